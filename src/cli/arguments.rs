@@ -1,0 +1,180 @@
+//! The names and flags of the command line. They are public: add to them, and never change one.
+
+use crate::debugger::{Input, Limits, Program, Recipe};
+use crate::languages::Origin;
+use crate::syntax::{Diagnostic, Source};
+use crate::tui::Launch;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  semdbg                              pick a sample and step through it
+  semdbg prog.l1                      debug a program; ? shows the keys
+  semdbg run -e '1 + 2 * 3'           its outcome
+  semdbg trace prog.l1                every step, with its redex and rule
+  semdbg prog.l1 --compare call-by-name
+  semdbg derive prog.l1 --format latex --standalone > tree.tex
+
+Exit codes: 0 a value, or yes; 1 stuck, an exception, a loop, or no; 2 bad input; 3 a limit was reached.";
+
+/// A terminal debugger for operational semantics
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES, override_usage = "semdbg [FILE] [OPTIONS]\n       semdbg COMMAND [FILE] [OPTIONS]")]
+pub struct Arguments {
+    /// The program to debug, or - for standard input. Its extension picks the language
+    pub file: Option<PathBuf>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print a program's outcome
+    Run { file: Option<PathBuf> },
+    /// Print every step, with its redex marked and its rule named
+    Trace { file: Option<PathBuf> },
+    /// Print a program's type
+    Type {
+        file: Option<PathBuf>,
+        /// Print the typing derivation too
+        #[arg(long)]
+        derivation: bool,
+    },
+    /// Print the big-step tree, or the tree of one small step
+    Derive {
+        file: Option<PathBuf>,
+        /// The small step whose tree to print, counted from 1
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+        step: Option<u64>,
+    },
+    /// Print a language's definition file, or list the languages and their semantics
+    Rules {
+        #[arg(value_name = "LANG")]
+        language: Option<String>,
+    },
+    /// List the built-in samples, or print one
+    Samples { name: Option<String> },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Latex,
+}
+
+#[derive(Args)]
+pub struct Options {
+    /// The program itself, in place of a file
+    #[arg(short = 'e', value_name = "TEXT", global = true, allow_hyphen_values = true)]
+    pub text: Option<String>,
+    /// A built-in language, or your own definition
+    #[arg(long, value_name = "NAME|FILE.sem", global = true)]
+    pub lang: Option<String>,
+    /// The semantics to run under; `semdbg rules` lists them
+    #[arg(long, value_name = "NAME", global = true)]
+    pub semantics: Option<String>,
+    /// A second semantics, beside the first
+    #[arg(long, value_name = "NAME", global = true)]
+    pub compare: Option<String>,
+    /// A cell of the initial store, such as l1=0; repeat it for more
+    #[arg(long, value_name = "CELL=VALUE", global = true)]
+    set: Vec<String>,
+    /// What `read` reads, such as 3,4
+    #[arg(long, value_name = "VALUES", global = true, allow_hyphen_values = true)]
+    input: Vec<String>,
+    /// Choose at random where several steps are possible, rather than by the first rule
+    #[arg(long, value_name = "N", global = true)]
+    pub seed: Option<u64>,
+    /// Stop after this many steps; 0 is no limit [default: 10000000 for run, 10000 for trace and derive]
+    #[arg(long, value_name = "N", global = true)]
+    max_steps: Option<u64>,
+    /// Stop at this much memory; 0 is no limit
+    #[arg(long, value_name = "MIB", global = true, default_value_t = 2048)]
+    max_memory: u64,
+    /// How to print
+    #[arg(long, global = true, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+    /// With --format latex, print a whole document
+    #[arg(long, global = true)]
+    pub standalone: bool,
+    /// Show functions as the rules have them, not folded to their names
+    #[arg(long, global = true)]
+    pub unfold: bool,
+    /// Use no character outside ASCII
+    #[arg(long, global = true)]
+    pub ascii: bool,
+    /// Start at a breakpoint: a rule, a term pattern, a line number or a store cell; repeat it for more
+    #[arg(long = "break", value_name = "SPEC", allow_hyphen_values = true, help_heading = "Debugger")]
+    breakpoints: Vec<String>,
+    /// Start at this step
+    #[arg(long, value_name = "N", help_heading = "Debugger")]
+    goto: Option<u64>,
+    /// default, dark, light, projector, colorblind, mono, or your own
+    #[arg(long, value_name = "NAME|FILE", help_heading = "Debugger")]
+    theme: Option<String>,
+}
+
+impl Options {
+    pub fn limits(&self, default_steps: u64) -> Limits {
+        Limits::new(self.max_steps.unwrap_or(default_steps), self.max_memory)
+    }
+
+    pub fn recipe(&self, file: Option<&Path>) -> Result<Recipe, Diagnostic> {
+        let named = self.lang.as_deref().map(Origin::named).transpose()?;
+        let (language, input) = match (file, &self.text) {
+            (Some(file), Some(_)) => {
+                return Err(Diagnostic::new(format!("give either {} or -e, not both", file.display())));
+            }
+            (None, None) => {
+                return Err(
+                    Diagnostic::new("there is no program").help("name a file, `-` for standard input, or `-e TEXT`")
+                );
+            }
+            (None, Some(text)) => (named.unwrap_or_default(), Input::Text(Source::new("-e", text))),
+            (Some(file), None) if file == Path::new("-") => {
+                (named.unwrap_or_default(), Input::Text(Source::read("stdin", std::io::stdin())?))
+            }
+            (Some(file), None) => {
+                // That a file is missing, or is a folder, says more than its extension does.
+                let by_extension =
+                    || Origin::of_program(file).map_err(|error| Source::open(file).err().unwrap_or(error));
+                (named.map_or_else(by_extension, Ok)?, Input::File(file.into()))
+            }
+        };
+        let queue = self.input.iter().flat_map(|list| Recipe::items(list)).collect();
+        Ok(Recipe {
+            language,
+            input,
+            semantics: self.semantics.clone(),
+            cells: self.set.clone(),
+            queue,
+            seed: self.seed,
+        })
+    }
+
+    /// Each program of the file; with `--compare`, under both semantics in turn.
+    pub fn programs(&self, file: Option<&Path>) -> Result<Vec<Program>, Diagnostic> {
+        let mut programs = Vec::new();
+        for program in self.recipe(file)?.load()? {
+            let other = self.compare.as_deref().map(|name| program.under(name)).transpose()?;
+            programs.extend([program].into_iter().chain(other));
+        }
+        Ok(programs)
+    }
+
+    pub fn launch(&self, recipe: Option<Recipe>) -> Launch {
+        Launch {
+            recipe,
+            compare: self.compare.clone(),
+            breakpoints: self.breakpoints.clone(),
+            goto: self.goto,
+            theme: self.theme.clone(),
+            folds: !self.unfold,
+            limits: self.limits(0),
+        }
+    }
+}

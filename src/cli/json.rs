@@ -1,0 +1,125 @@
+//! The JSON forms of terms, states and trees. Their keys are public: add to them, and never change one.
+
+use super::Status;
+use crate::debugger::Program;
+use crate::definition::{Answer, Language};
+use crate::engine::{End, Verdict};
+use crate::render::{Branch, Explainer, Line, Share, TreeWriter, Writer, outcome_word};
+use crate::term::{Con, Term, deep};
+use serde_json::{Map, Value, json};
+use std::cell::Cell;
+use std::io::{self, Write};
+
+/// The most parts of a term that are printed whole: in an outcome, in a line of a trace, and in a node of a tree.
+pub const OUTCOME_PARTS: usize = 4_000_000;
+pub const TRACE_PARTS: usize = 100_000;
+const TREE_PARTS: usize = 5_000;
+const TREE_CONTEXT_COLUMNS: usize = 2_000;
+const REASON_COLUMNS: usize = 100;
+
+impl From<&End> for Status {
+    fn from(end: &End) -> Status {
+        match end {
+            End::Value => Status::Yes,
+            End::Exception | End::Stuck(_) | End::Loop { .. } => Status::No,
+            End::Limit(_) => Status::Undecided,
+        }
+    }
+}
+
+/// Writes the terms of one JSON object, and remembers whether any was too large.
+pub struct Terms<'a> {
+    writer: Writer<'a>,
+    most: usize,
+    elided: Cell<bool>,
+}
+
+impl<'a> Terms<'a> {
+    pub fn new(language: &'a Language, most: usize) -> Self {
+        Terms { writer: Writer::exact(language), most, elided: Cell::new(false) }
+    }
+
+    pub fn text(&self, term: &Term) -> String {
+        let (text, is_cut) = self.writer.source(term, self.most);
+        self.elided.set(self.elided.get() | is_cut);
+        text
+    }
+
+    pub fn store(&self, state: &Term) -> Value {
+        let cells = state.kids().iter().filter_map(Term::map).flat_map(|store| store.iter());
+        cells.map(|(key, value)| (self.text(key), self.text(value).into())).collect::<Map<_, _>>().into()
+    }
+
+    pub fn output(&self, state: &Term) -> Vec<String> {
+        state
+            .kids()
+            .iter()
+            .filter(|part| part.con() == Con::BACK)
+            .flat_map(Term::queued)
+            .map(|item| self.text(item))
+            .collect()
+    }
+
+    pub fn finish(&self, mut object: Value) -> Value {
+        if self.elided.get() {
+            object["elided"] = true.into();
+        }
+        object
+    }
+}
+
+/// Why a run ended as it did, on one line. A value needs no reason.
+pub fn reason(program: &Program, end: &End, term: &Term, verdict: Option<&Verdict>) -> Option<String> {
+    let writer = Writer::new(program.language());
+    let explainer = Explainer { writer: &writer, program, term_width: REASON_COLUMNS };
+    let mut sentences = vec![explainer.ending(end, term)];
+    if let End::Stuck(stuck) = end {
+        sentences.extend(
+            explainer
+                .refusals(&program.semantics.rules, stuck)
+                .into_iter()
+                .map(|(name, why)| name.say(" ").and(why).say(".")),
+        );
+        sentences.extend(verdict.and_then(|verdict| explainer.hindsight(verdict)));
+    }
+    (!matches!(end, End::Value)).then(|| Line::joined(sentences, &Line::plain(" ")).source())
+}
+
+pub fn outcome(program: &Program, end: &End, steps: u64, last: &Answer, verdict: Option<&Verdict>) -> Value {
+    let terms = Terms::new(program.language(), OUTCOME_PARTS);
+    terms.finish(json!({
+        "outcome": outcome_word(end),
+        "steps": steps,
+        "term": terms.text(&last.result),
+        "type": verdict.and_then(Verdict::type_of).map(|found| terms.text(found)),
+        "store": terms.store(&last.state),
+        "output": terms.output(&last.state),
+        "reason": reason(program, end, &last.result, verdict),
+        "semantics": program.semantics.rules.name,
+    }))
+}
+
+/// A tree with `extra` keys at its root. It is written as it is walked, since it may be too deep to hold as a value.
+pub fn tree(out: &mut dyn Write, writer: &TreeWriter, branch: Branch, extra: &Value) -> io::Result<()> {
+    let rule = match branch {
+        Branch::Done(derivation) => Some(derivation.rule),
+        Branch::Open(goals) => goals[0].survivors.first().map(|attempt| attempt.rule),
+    };
+    let conclusion = writer.judgment_with(branch, &|term, share| match share {
+        Share::Entry { used } if used > TREE_CONTEXT_COLUMNS => Line::default(),
+        _ => writer.writer.long_line(term, TREE_PARTS),
+    });
+    write!(
+        out,
+        r#"{{"rule":{},"conclusion":{},"premises":["#,
+        json!(rule.map(|rule| &writer.rules[rule].name)),
+        json!(conclusion.source())
+    )?;
+    for (index, premise) in branch.premises().into_iter().enumerate() {
+        write!(out, "{}", if index > 0 { "," } else { "" })?;
+        deep(|| tree(out, writer, premise, &Value::Null))?;
+    }
+    write!(out, "]")?;
+    extra.as_object().into_iter().flatten().try_for_each(|(key, value)| write!(out, ",{}:{value}", json!(key)))?;
+    write!(out, "}}")
+}

@@ -1,0 +1,71 @@
+//! The command line: its arguments, its commands and their exit codes.
+
+mod arguments;
+mod catalogue;
+mod json;
+mod output;
+mod progress;
+mod running;
+mod trees;
+
+use crate::syntax::Diagnostic;
+use crate::tui;
+use arguments::{Arguments, Command, Format};
+use clap::Parser;
+use output::Output;
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+/// How a command came out. With several programs the worst counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+enum Status {
+    #[default]
+    Yes = 0,
+    No = 1,
+    BadInput = 2,
+    Undecided = 3,
+}
+
+pub fn main() -> ExitCode {
+    let status = dispatch(&Arguments::parse()).unwrap_or_else(|error| {
+        if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return Status::Yes;
+        }
+        report(&error.downcast().unwrap_or_else(|other: anyhow::Error| Diagnostic::new(format!("{other:#}"))));
+        Status::BadInput
+    });
+    ExitCode::from(status as u8)
+}
+
+fn report(diagnostic: &Diagnostic) {
+    // With standard error closed there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{}", crate::render::shown(&diagnostic.render(output::width())));
+}
+
+fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
+    let options = &arguments.options;
+    // JSON is for programs, whose names must come through whole.
+    crate::render::set_ascii(options.ascii && options.format == Format::Text);
+    let is_bare = arguments.file.is_none() && options.text.is_none();
+    if arguments.command.is_none() && io::stdout().is_terminal() && options.format == Format::Text {
+        let recipe = (!is_bare).then(|| options.recipe(arguments.file.as_deref())).transpose()?;
+        tui::run(options.launch(recipe))?;
+        return Ok(Status::Yes);
+    }
+    if let (Some(_), Some(file)) = (&arguments.command, &arguments.file) {
+        return Err(Diagnostic::new(format!("the command comes before the file {}", file.display())).into());
+    }
+    let mut output = Output::new(options);
+    let status = match &arguments.command {
+        None if is_bare => catalogue::samples(&mut output, None),
+        None => running::trace(&mut output, options, arguments.file.as_deref()),
+        Some(Command::Run { file }) => running::run(&mut output, options, file.as_deref()),
+        Some(Command::Trace { file }) => running::trace(&mut output, options, file.as_deref()),
+        Some(Command::Type { file, derivation }) => trees::types(&mut output, options, file.as_deref(), *derivation),
+        Some(Command::Derive { file, step }) => trees::derive(&mut output, options, file.as_deref(), *step),
+        Some(Command::Rules { language }) => catalogue::rules(&mut output, options, language.as_deref()),
+        Some(Command::Samples { name }) => catalogue::samples(&mut output, name.as_deref()),
+    }?;
+    output.finish()?;
+    Ok(status)
+}

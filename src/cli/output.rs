@@ -1,0 +1,85 @@
+//! Standard output, in the format that was asked for.
+
+use super::arguments::{Format, Options};
+use crate::render::{Handout, Medium};
+use crate::syntax::Diagnostic;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+
+const WIDTH_OF_A_PIPE: usize = 100;
+
+pub fn width() -> usize {
+    let columns = io::stdout()
+        .is_terminal()
+        .then(crossterm::terminal::size)
+        .and_then(Result::ok)
+        .map(|(columns, _)| columns.into());
+    columns
+        .or_else(|| std::env::var("COLUMNS").ok()?.parse().ok())
+        .filter(|columns| (20..=2000).contains(columns))
+        .unwrap_or(WIDTH_OF_A_PIPE)
+}
+
+pub struct Output {
+    out: BufWriter<StdoutLock<'static>>,
+    pub format: Format,
+    standalone: bool,
+    has_begun: bool,
+}
+
+impl Output {
+    pub fn new(options: &Options) -> Output {
+        Output {
+            out: BufWriter::new(io::stdout().lock()),
+            format: options.format,
+            standalone: options.standalone,
+            has_begun: false,
+        }
+    }
+
+    fn handout(&mut self) -> Handout<'_> {
+        let medium = if self.format == Format::Latex { Medium::Latex } else { Medium::Text { width: width() } };
+        Handout { out: &mut self.out, medium }
+    }
+
+    /// A handout for the next program, set apart from the one before.
+    pub fn section(&mut self) -> io::Result<Handout<'_>> {
+        let (is_first, standalone) = (!std::mem::replace(&mut self.has_begun, true), self.standalone);
+        let mut handout = self.handout();
+        if is_first { handout.begin(standalone) } else { handout.gap() }.map(|()| handout)
+    }
+
+    pub fn json(&mut self, value: &serde_json::Value) -> io::Result<()> {
+        writeln!(self.out, "{value}")
+    }
+
+    pub fn raw(&mut self) -> &mut dyn Write {
+        &mut self.out
+    }
+
+    /// Refuses a format that the command does not have.
+    pub fn allow(&self, command: &str, formats: &[Format]) -> Result<(), Diagnostic> {
+        let name = |format: &Format| {
+            clap::ValueEnum::to_possible_value(format).map(|value| value.get_name().to_owned()).unwrap_or_default()
+        };
+        let refusal = || {
+            format!(
+                "`{command}` has no {} format; it has {}",
+                name(&self.format),
+                crate::syntax::list_of(formats.iter().map(name), "and")
+            )
+        };
+        formats.contains(&self.format).then_some(()).ok_or_else(|| Diagnostic::new(refusal()))
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        if self.has_begun {
+            let standalone = self.standalone;
+            self.handout().end(standalone)?;
+        }
+        self.flush()
+    }
+}

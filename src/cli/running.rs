@@ -1,0 +1,137 @@
+//! `run` and `trace`.
+
+use super::arguments::{Format, Options};
+use super::json::{self, TRACE_PARTS, Terms};
+use super::output::Output;
+use super::progress::Progress;
+use super::{Status, report};
+use crate::debugger::{Limits, Program};
+use crate::engine::{End, Machine, Purpose, Verdict};
+use crate::render::{Explainer, Handout, Line, Trace, Writer};
+use crate::syntax::Diagnostic;
+use serde_json::json;
+use std::io;
+use std::path::Path;
+
+const RUN_STEPS: u64 = 10_000_000;
+pub const TRACE_STEPS: u64 = 10_000;
+
+/// Runs up to step `until`, and gives the end if that comes first.
+pub fn drive(program: &Program, machine: &mut dyn Machine, limits: &Limits, until: u64) -> Option<End> {
+    let mut progress = Progress::new("steps");
+    while machine.steps() < until {
+        if let Some(end) = limits.slice(machine, until, &program.chooser) {
+            return Some(end);
+        }
+        progress.show(machine.counted());
+    }
+    None
+}
+
+pub fn to_the_end(program: &Program, purpose: Purpose, limits: &Limits) -> (Box<dyn Machine>, End) {
+    let mut machine = program.start(purpose);
+    let end =
+        drive(program, &mut *machine, limits, u64::MAX).unwrap_or(End::Limit(crate::engine::Limit::Steps(u64::MAX)));
+    (machine, end)
+}
+
+/// A type error as a message with its place.
+pub fn type_error(program: &Program, verdict: &Verdict) -> Option<Diagnostic> {
+    let Verdict::IllTyped(stuck) = verdict else { return None };
+    let writer = Writer::new(program.language());
+    let (sentence, place) = Explainer { writer: &writer, program, term_width: 60 }.type_error(stuck);
+    let diagnostic = Diagnostic::new(format!("ill-typed: {}", sentence.source()));
+    Some(place.into_iter().fold(diagnostic, |diagnostic, place| diagnostic.at(&program.source, place)))
+}
+
+/// An ill-typed program still runs, with a warning: getting stuck is the lesson.
+fn type_and_warn(output: &mut Output, program: &Program) -> io::Result<Option<Verdict>> {
+    let verdict = program.typing(Purpose::Outcome).map(|mut typing| typing.finish());
+    if let Some(error) = verdict.as_ref().and_then(|verdict| type_error(program, verdict)) {
+        output.flush()?;
+        report(&error.warning());
+    }
+    Ok(verdict)
+}
+
+fn section<'a>(output: &'a mut Output, options: &Options, program: &Program) -> io::Result<Handout<'a>> {
+    let mut handout = output.section()?;
+    if options.compare.is_some() {
+        handout.lines(&[Line::plain(format!("under {}:", program.semantics.rules.name))])?;
+    }
+    Ok(handout)
+}
+
+pub fn run(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
+    output.allow("run", &[Format::Text, Format::Json])?;
+    let mut status = Status::Yes;
+    for program in options.programs(file)? {
+        let verdict = type_and_warn(output, &program)?;
+        let (machine, end) = to_the_end(&program, Purpose::Outcome, &options.limits(RUN_STEPS));
+        if output.format == Format::Json {
+            output.json(&json::outcome(
+                &program,
+                &end,
+                machine.counted(),
+                &machine.configuration(),
+                verdict.as_ref(),
+            ))?;
+        } else {
+            let mut handout = section(output, options, &program)?;
+            handout.last_term(&program, &*machine, &end)?;
+            handout.outcome(&program, &*machine, &end, verdict.as_ref())?;
+        }
+        status = status.max(Status::from(&end));
+    }
+    Ok(status)
+}
+
+pub fn trace(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
+    output.allow("trace", &[Format::Text, Format::Json, Format::Latex])?;
+    let mut status = Status::Yes;
+    for program in options.programs(file)? {
+        let verdict = type_and_warn(output, &program)?;
+        let (machine, end) = to_the_end(&program, Purpose::Outcome, &options.limits(TRACE_STEPS));
+        let mut trace = Trace::new(&program, &program.chooser, machine.steps(), output.format == Format::Json);
+        if output.format == Format::Json {
+            json_steps(output, &program, trace)?;
+            output.json(&json::outcome(
+                &program,
+                &end,
+                machine.counted(),
+                &machine.configuration(),
+                verdict.as_ref(),
+            ))?;
+        } else {
+            let mut handout = section(output, options, &program)?;
+            handout.trace(&program, &mut trace, !options.unfold)?;
+            handout.gap()?;
+            handout.outcome(&program, &*machine, &end, verdict.as_ref())?;
+        }
+        status = status.max(Status::from(&end));
+    }
+    Ok(status)
+}
+
+/// A line holds the rules and the redex of the step that led to it. In a big-step run, the term is the redex's result.
+fn json_steps(output: &mut Output, program: &Program, trace: Trace) -> io::Result<()> {
+    let mut line = |step: u64, term, state, rules: &[crate::definition::RuleId], redex: Option<&_>| {
+        let terms = Terms::new(program.language(), TRACE_PARTS);
+        let rules: Vec<&str> = rules.iter().map(|rule| program.semantics.rules[*rule].name.as_str()).collect();
+        let redex = redex.map(|redex| terms.text(redex));
+        output.json(&terms.finish(json!({"step": step, "term": terms.text(&term), "rules": rules, "redex": redex, "store": terms.store(&state)})))
+    };
+    line(0, program.term.clone(), program.state.clone(), &[], None)?;
+    for entry in trace {
+        if let Some(answer) = entry.answer {
+            line(
+                entry.number + u64::from(!entry.concludes),
+                answer.result,
+                answer.state,
+                &entry.rules,
+                entry.redex.as_ref(),
+            )?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,154 @@
+//! `type` and `derive`.
+
+use super::Status;
+use super::arguments::{Format, Options};
+use super::json::{self, OUTCOME_PARTS, Terms};
+use super::output::Output;
+use super::running::{TRACE_STEPS, drive, to_the_end, type_error};
+use crate::debugger::Program;
+use crate::definition::Style;
+use crate::engine::{Ahead, End, Purpose, Verdict};
+use crate::render::{Branch, Line, TreeWriter, Writer, outcome_word};
+use crate::syntax::Diagnostic;
+use serde_json::{Value, json};
+use std::cell::RefCell;
+use std::path::Path;
+
+const TOO_LARGE: &str = "undecided: the types grow too large to work out";
+
+pub fn types(output: &mut Output, options: &Options, file: Option<&Path>, with_tree: bool) -> anyhow::Result<Status> {
+    output.allow("type", &[Format::Text, Format::Json, Format::Latex])?;
+    let mut status = Status::Yes;
+    for program in options.recipe(file)?.load()? {
+        let untyped = || Diagnostic::new(format!("{} has no typing rules", program.language().title));
+        let rules = program.typing_rules().ok_or_else(untyped)?;
+        let typing =
+            RefCell::new(program.typing(if with_tree { Purpose::Tree } else { Purpose::Outcome }).ok_or_else(untyped)?);
+        let verdict = typing.borrow_mut().finish();
+        let tree = (with_tree && !matches!(verdict, Verdict::Undecided)).then(|| typing.borrow().tree(usize::MAX));
+        let writer = if output.format == Format::Json {
+            Writer::exact(program.language())
+        } else {
+            Writer::new(program.language())
+        };
+        // The type is written first, so that its variables are X, Y and Z in the tree as well.
+        let found = verdict.type_of().map(|found| writer.long_line(found, OUTCOME_PARTS));
+        let trees = TreeWriter { typing: Some(&typing), ..TreeWriter::new(&writer, rules) };
+        let error = type_error(&program, &verdict);
+        if output.format == Format::Json {
+            let head = type_json(&program, &verdict, error.as_ref()).to_string();
+            match &tree {
+                Some(tree) => {
+                    write!(output.raw(), r#"{},"derivation":"#, &head[..head.len() - 1])?;
+                    json::tree(output.raw(), &trees, Branch::root(tree), &Value::Null)?;
+                    writeln!(output.raw(), "}}")?;
+                }
+                None => writeln!(output.raw(), "{head}")?,
+            }
+        } else {
+            let mut handout = output.section()?;
+            if let Some(tree) = &tree {
+                handout.tree(&trees, Branch::root(tree))?;
+                handout.gap()?;
+            }
+            let message = error.map_or(TOO_LARGE.to_owned(), |error| error.render(handout.width()));
+            handout.lines(&found.map_or_else(|| message.lines().map(Line::plain).collect(), |found| vec![found]))?;
+        }
+        status = status.max(match verdict {
+            Verdict::Typed(_) => Status::Yes,
+            Verdict::IllTyped(_) => Status::No,
+            Verdict::Undecided => Status::Undecided,
+        });
+    }
+    Ok(status)
+}
+
+fn type_json(program: &Program, verdict: &Verdict, error: Option<&Diagnostic>) -> Value {
+    if let Some(found) = verdict.type_of() {
+        let terms = Terms::new(program.language(), OUTCOME_PARTS);
+        return terms.finish(json!({"type": terms.text(found)}));
+    }
+    let position = error.and_then(|error| error.place.as_ref()).map(|(source, span)| source.position(*span));
+    let reason = error.map_or(TOO_LARGE, |error| &error.message);
+    json!({"type": null, "reason": reason, "line": position.map(|at| at.line), "column": position.map(|at| at.column)})
+}
+
+pub fn derive(
+    output: &mut Output,
+    options: &Options,
+    file: Option<&Path>,
+    step: Option<u64>,
+) -> anyhow::Result<Status> {
+    output.allow("derive", &[Format::Text, Format::Json, Format::Latex])?;
+    let mut status = Status::Yes;
+    for program in options.programs(file)? {
+        let program = in_style(program, if step.is_some() { Style::Steps } else { Style::Evaluates }, options)?;
+        status = status.max(match step {
+            Some(step) => small_step(output, options, &program, step)?,
+            None => big_step(output, options, &program)?,
+        });
+    }
+    Ok(status)
+}
+
+/// The program under the language's first semantics of this style, unless the user has named one.
+fn in_style(program: Program, style: Style, options: &Options) -> Result<Program, Diagnostic> {
+    if program.semantics.rules.style == style {
+        return Ok(program);
+    }
+    let names = program.language().semantics_names();
+    let fitting =
+        names.iter().find(|name| program.language().semantics(Some(name)).is_ok_and(|rules| rules.style == style));
+    if let Some(name) = fitting.filter(|_| options.semantics.is_none()) {
+        return program.under(name);
+    }
+    let name = &program.semantics.rules.name;
+    let (message, other) = match style {
+        Style::Steps => (format!("{name} takes no small steps"), "leave out `--step`"),
+        _ => (format!("{name} has no tree for a whole run"), "name a step with `--step N`"),
+    };
+    Err(Diagnostic::new(message)
+        .help(fitting.map_or(other.to_owned(), |name| format!("{other}, or use `--semantics {name}`"))))
+}
+
+fn print(output: &mut Output, program: &Program, root: Branch, folds: bool, extra: &Value) -> std::io::Result<()> {
+    let (language, rules) = (program.language(), &program.semantics.rules);
+    if output.format == Format::Json {
+        json::tree(output.raw(), &TreeWriter::new(&Writer::exact(language), rules), root, extra)?;
+        return writeln!(output.raw());
+    }
+    let writer = if folds { Writer::new(language).folding([&root.goal().subject], &[]) } else { Writer::new(language) };
+    output.section()?.tree(&TreeWriter::new(&writer, rules), root)
+}
+
+fn big_step(output: &mut Output, options: &Options, program: &Program) -> anyhow::Result<Status> {
+    let (machine, end) = to_the_end(program, Purpose::Tree, &options.limits(TRACE_STEPS));
+    let view = machine.view(usize::MAX);
+    let extra = json!({"outcome": outcome_word(&end), "reason": json::reason(program, &end, &view.term, None)});
+    view.tree.iter().try_for_each(|tree| print(output, program, Branch::root(tree), !options.unfold, &extra))?;
+    if output.format != Format::Json && !matches!(end, End::Value) {
+        output.section()?.outcome(program, &*machine, &end, None)?;
+    }
+    Ok(Status::from(&end))
+}
+
+fn small_step(output: &mut Output, options: &Options, program: &Program, step: u64) -> anyhow::Result<Status> {
+    let (mut machine, limits) = (program.start(Purpose::Outcome), options.limits(TRACE_STEPS.max(step)));
+    let end =
+        drive(program, &mut *machine, &limits, step - 1).or_else(|| limits.out_of_steps(&*machine, &program.chooser));
+    let end = match end.map_or_else(|| machine.view(usize::MAX).ahead, Ahead::End) {
+        Ahead::Steps(steps) => {
+            let derivation = &steps[program.chooser.pick(step - 1, steps.len())];
+            print(output, program, Branch::Done(derivation), !options.unfold, &Value::Null)?;
+            return Ok(Status::Yes);
+        }
+        Ahead::End(end) => end,
+        Ahead::Growth(_) => End::Value,
+    };
+    super::report(&Diagnostic::new(format!(
+        "there is no step {step}: the run ends at step {} ({})",
+        machine.steps(),
+        outcome_word(&end)
+    )));
+    Ok(if matches!(end, End::Limit(_)) { Status::Undecided } else { Status::BadInput })
+}

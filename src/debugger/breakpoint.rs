@@ -1,0 +1,116 @@
+//! What a run can be told to stop at: a rule, a term pattern, a source line or a store cell.
+
+use super::Program;
+use super::program::location;
+use crate::engine::Event;
+use crate::syntax::{Diagnostic, Mode, Parser, SortKind, Source, ascii, did_you_mean};
+use crate::term::{Con, Name, Span, Term, deep};
+
+#[derive(Clone)]
+pub struct Breakpoint {
+    /// As the user would write it.
+    pub text: String,
+    pub(super) target: Target,
+}
+
+#[derive(Clone)]
+pub(super) enum Target {
+    /// By rule: whether it is the one named. A family of operators shares a name.
+    Rule(Vec<bool>),
+    Pattern(Term),
+    Line(Span),
+    Cell(Term),
+}
+
+impl Breakpoint {
+    /// A lone number is a line, and a lone key of the store is a cell.
+    pub fn new(spec: &str, program: &Program) -> Result<Breakpoint, Diagnostic> {
+        let source = Source::new("breakpoint", spec.trim());
+        let spec = &*source.text;
+        let line = spec.strip_prefix("line").or(spec.strip_prefix(':')).unwrap_or(spec).trim();
+        if let Ok(number) = line.parse::<usize>() {
+            let span = program
+                .source
+                .line(number)
+                .ok_or_else(|| Diagnostic::new(format!("{} has no line {number}", program.source.name)))?;
+            return Ok(Breakpoint { text: format!("line {number}"), target: Target::Line(span) });
+        }
+        let language = program.language();
+        let cell = language.state.iter().find_map(|component| match language.notation[component.sort].kind {
+            SortKind::Map { key, .. } if language.notation[key].kind == SortKind::Location => location(language, spec),
+            SortKind::Map { .. } => Some(Name::new(spec))
+                .filter(|name| program.term.has_free(*name))
+                .map(|name| language.signature().variable(name)),
+            _ => None,
+        });
+        match cell {
+            Some(key) => Ok(Breakpoint { text: spec.to_owned(), target: Target::Cell(key) }),
+            None => Breakpoint::search(spec, program),
+        }
+    }
+
+    /// A rule or a term.
+    pub fn search(spec: &str, program: &Program) -> Result<Breakpoint, Diagnostic> {
+        let source = Source::new("pattern", spec.trim());
+        let (spec, rules) = (&*source.text, &program.semantics.rules.rules);
+        if let Some(rule) = rules.iter().find(|rule| ascii(&rule.name).eq_ignore_ascii_case(&ascii(spec))) {
+            return Ok(Breakpoint {
+                text: rule.name.clone(),
+                target: Target::Rule(rules.iter().map(|own| own.name == rule.name).collect()),
+            });
+        }
+        // `E-Bta` would also read as a subtraction, which is never what was meant.
+        let has_family = |(family, _): (&str, &str)| {
+            rules.iter().any(|rule| rule.name.strip_prefix(family).is_some_and(|rest| rest.starts_with('-')))
+        };
+        if !spec.contains(' ')
+            && spec.split_once('-').is_some_and(|parts| has_family(parts) || parts.0.starts_with(char::is_uppercase))
+        {
+            let names: Vec<_> = rules.iter().map(|rule| ascii(&rule.name)).collect();
+            let message = format!("{} has no rule `{spec}`", program.semantics.rules.name);
+            return Err(Diagnostic::new(message).maybe_help(did_you_mean(spec, names.iter().map(|name| &**name))));
+        }
+        let notation = &program.language().notation;
+        let parser = Parser::new(notation, &source, source.whole(), Mode::Search)?;
+        let pattern = parser.whole(|at| parser.term(notation.program_sort(), at))?;
+        Ok(Breakpoint { text: spec.to_owned(), target: Target::Pattern(pattern) })
+    }
+
+    /// Whether the step that comes next is the one named. The rules of the context are left to the caller.
+    pub(super) fn is_hit(&self, event: &Event) -> bool {
+        match &self.target {
+            Target::Rule(named) => event.rules.iter().any(|rule| named[rule.0 as usize]),
+            Target::Pattern(pattern) => {
+                event.redex.iter().chain(&event.near).any(|term| fits(pattern, term))
+                    || event
+                        .evaluated
+                        .as_ref()
+                        .is_some_and(|[written, evaluated]| fits(pattern, evaluated) && !fits(pattern, written))
+            }
+            Target::Line(line) => event
+                .redex
+                .as_ref()
+                .and_then(Term::span)
+                .is_some_and(|span| line.range().contains(&(span.start as usize))),
+            Target::Cell(key) => event.written.contains(key),
+        }
+    }
+}
+
+/// A name in a pattern also stands for a function that is folded to it, and for a location that is written so.
+fn fits(pattern: &Term, term: &Term) -> bool {
+    match (pattern.con(), term.con()) {
+        (Con::WILDCARD | Con::OMITTED, _) => true,
+        (Con::VARIABLE, Con::LOCATION) => {
+            pattern.name().is_some_and(|name| *name.text() == format!("l{}", term.number()))
+        }
+        (Con::VARIABLE, _) => pattern.name() == term.folded_name().or(term.name()),
+        _ if pattern.kids().is_empty() => pattern == term,
+        (a, b) => {
+            let mut kids = pattern.kids().iter().zip(term.kids());
+            a == b
+                && pattern.kids().len() == term.kids().len()
+                && deep(|| kids.all(|(pattern, kid)| fits(pattern, kid)))
+        }
+    }
+}

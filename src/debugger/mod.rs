@@ -1,0 +1,18 @@
+//! Programs and their runs: history, motions and breakpoints. It knows no terminal.
+
+mod breakpoint;
+mod history;
+mod limits;
+mod parting;
+mod program;
+mod run;
+mod session;
+mod watch;
+
+pub use breakpoint::Breakpoint;
+pub use limits::Limits;
+pub use parting::Parting;
+pub use program::{Input, Program, Recipe};
+pub use run::{Motion, Run};
+pub use session::Session;
+pub use watch::Watch;

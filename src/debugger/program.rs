@@ -1,0 +1,202 @@
+//! From what the user asked for to programs that are ready to run.
+
+use crate::definition::{Language, RuleSet};
+use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
+use crate::languages::Origin;
+use crate::syntax::{Diagnostic, Mode, Parser, SortId, SortKind, Source};
+use crate::term::{Con, Map, Substitution, Term};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+/// All that decides what is run. Loading it again picks up changed files.
+#[derive(Clone)]
+pub struct Recipe {
+    pub language: Origin,
+    pub input: Input,
+    pub semantics: Option<String>,
+    /// Cells of the store, as `l1=0`.
+    pub cells: Vec<String>,
+    /// What `read` reads.
+    pub queue: Vec<String>,
+    pub seed: Option<u64>,
+}
+
+#[derive(Clone)]
+pub enum Input {
+    File(PathBuf),
+    Text(Source),
+}
+
+#[derive(Clone)]
+pub struct Program {
+    pub source: Source,
+    pub term: Term,
+    pub state: Term,
+    pub semantics: Rc<Semantics>,
+    pub chooser: Chooser,
+    typing: Option<Rc<RuleSet>>,
+}
+
+impl Recipe {
+    pub fn new(language: Origin, input: Input) -> Recipe {
+        Recipe { language, input, semantics: None, cells: Vec::new(), queue: Vec::new(), seed: None }
+    }
+
+    /// The items of a list such as `3,4` or `3 4`.
+    pub fn items(list: &str) -> impl Iterator<Item = String> {
+        list.split([',', ' ', '\n']).filter(|item| !item.is_empty()).map(str::to_owned)
+    }
+
+    pub fn source(&self) -> Result<Source, Diagnostic> {
+        match &self.input {
+            Input::File(path) => Source::open(path),
+            Input::Text(source) => Ok(source.clone()),
+        }
+    }
+
+    /// The files that it reads.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let program = if let Input::File(path) = &self.input { Some(path.clone()) } else { None };
+        let definition = if let Origin::File(path) = &self.language { Some(path.clone()) } else { None };
+        program.into_iter().chain(definition).collect()
+    }
+
+    /// Every program of the file; there is at least one.
+    pub fn load(&self) -> Result<Vec<Program>, Diagnostic> {
+        self.load_in(self.language.load()?)
+    }
+
+    pub fn load_in(&self, language: Rc<Language>) -> Result<Vec<Program>, Diagnostic> {
+        let semantics = Semantics::new(language.clone(), language.semantics(self.semantics.as_deref())?);
+        let source = self.source()?;
+        let terms = Parser::programs(&language.notation, &source)?;
+        let state = self.state(&language)?;
+        let chooser = Chooser { seed: self.seed, ..Chooser::default() };
+        let program = Program { source, term: Term::default(), state, semantics, chooser, typing: language.typing()? };
+        Ok(terms
+            .into_iter()
+            .map(|term| Program { term: with_locations(&language, term, &program.state), ..program.clone() })
+            .collect())
+    }
+
+    fn state(&self, language: &Language) -> Result<Term, Diagnostic> {
+        let (signature, empty) = (language.signature(), || language.signature().node(Con::EMPTY, []));
+        let (mut cells, mut queue, mut components) = (&self.cells[..], &self.queue[..], Vec::new());
+        for component in &language.state {
+            components.push(match language.notation[component.sort].kind {
+                SortKind::Map { key, value } => store(language, std::mem::take(&mut cells), key, value)?,
+                SortKind::Input(item) => {
+                    let items =
+                        std::mem::take(&mut queue).iter().map(|text| read_value(language, "--input", text, item));
+                    let items: Vec<Term> = items.collect::<Result<_, _>>()?;
+                    items.into_iter().rfold(empty(), |rest, item| signature.node(Con::FRONT, [item, rest]))
+                }
+                _ => empty(),
+            });
+        }
+        match (cells, queue) {
+            ([], []) if components.is_empty() => Ok(Term::default()),
+            ([], []) => Ok(signature.node(Con::STATE, components)),
+            ([], _) => Err(Diagnostic::new(format!("{} has no input, so --input means nothing to it", language.title))),
+            _ => Err(Diagnostic::new(format!("{} has no store, so --set means nothing to it", language.title))),
+        }
+    }
+}
+
+fn store(language: &Language, cells: &[String], key: SortId, value: SortId) -> Result<Term, Diagnostic> {
+    let mut entries = Vec::new();
+    for cell in cells {
+        let is_location = language.notation[key].kind == SortKind::Location;
+        let example = if is_location { "l1=0" } else { "x=5" };
+        let malformed = || {
+            Diagnostic::new(format!("`--set {cell}` does not name a cell and its value"))
+                .help(format!("write it as `--set {example}`"))
+        };
+        let (name, text) = cell.split_once('=').ok_or_else(malformed)?;
+        let key =
+            if is_location { location(language, name.trim()) } else { read_value(language, "--set", name, key).ok() };
+        entries.push((key.ok_or_else(malformed)?, read_term(language, "--set", text, value)?, cell));
+    }
+    let declared: Term =
+        entries.iter().fold(Map::default(), |map, (key, ..)| map.with(key.clone(), key.clone())).into();
+    let declared = language.signature().node(Con::STATE, [declared]);
+    let filled = entries.into_iter().try_fold(Map::default(), |map, (key, term, cell)| {
+        let term = with_locations(language, term, &declared);
+        let is_value = term.is(language.values) || language.notation[value].kind.leaf().is_some();
+        is_value
+            .then(|| map.with(key, term))
+            .ok_or_else(|| Diagnostic::new(format!("in `--set {cell}`, the cell must be given a value")))
+    });
+    filled.map(Term::from)
+}
+
+fn read_term(language: &Language, option: &str, text: &str, sort: SortId) -> Result<Term, Diagnostic> {
+    let source = Source::new(option, text);
+    let parser = Parser::new(&language.notation, &source, source.whole(), Mode::Program)?;
+    // A place in an option must not be taken for a place in the program.
+    parser
+        .whole(|at| parser.term(sort, at))
+        .map(|term| language.signature().rewrite(&term, &mut |part| part.with_span(Default::default())))
+}
+
+fn read_value(language: &Language, option: &str, text: &str, sort: SortId) -> Result<Term, Diagnostic> {
+    let term = read_term(language, option, text, sort)?;
+    let is_value = term.is(language.values) || language.notation[sort].kind.leaf().is_some();
+    is_value.then_some(term).ok_or_else(|| Diagnostic::new(format!("in {option}, `{text}` is not a value")))
+}
+
+/// The location that `l`, `l1`, `l2`, … stands for.
+pub(super) fn location(language: &Language, name: &str) -> Option<Term> {
+    let digits = name.strip_prefix('l').filter(|digits| !digits.starts_with(['0', '+']))?;
+    let number = if digits.is_empty() { Some(0) } else { digits.parse().ok() };
+    number.map(|number| language.signature().location(number))
+}
+
+/// Makes locations of the free names that the store declares, or of all that look like one if programs may write them.
+fn with_locations(language: &Language, term: Term, state: &Term) -> Term {
+    let notation = &language.notation;
+    let is_writable = notation
+        .rows
+        .iter()
+        .any(|row| !row.is_internal && row.holes().any(|(_, sort)| notation[sort].kind == SortKind::Location));
+    let is_declared =
+        |location: &Term| state.kids().iter().filter_map(Term::map).any(|store| store.get(location).is_some());
+    term.free_names().into_iter().fold(term, |term, name| match location(language, &name.text()) {
+        Some(location) if is_writable || is_declared(&location) => {
+            Substitution::new(language.signature(), name, location).apply(term)
+        }
+        _ => term,
+    })
+}
+
+impl Program {
+    pub fn language(&self) -> &Language {
+        &self.semantics.language
+    }
+
+    pub fn start(&self, purpose: Purpose) -> Box<dyn Machine> {
+        self.semantics.start(self.term.clone(), self.state.clone(), purpose)
+    }
+
+    /// The same program under another semantics of its language.
+    pub fn under(&self, semantics: &str) -> Result<Program, Diagnostic> {
+        let language = self.semantics.language.clone();
+        Ok(Program {
+            semantics: Semantics::new(language.clone(), language.semantics(Some(semantics))?),
+            ..self.clone()
+        })
+    }
+
+    pub fn typing_rules(&self) -> Option<&RuleSet> {
+        self.typing.as_deref()
+    }
+
+    /// The typing of the program as it starts, if the language has types.
+    pub fn typing(&self, purpose: Purpose) -> Option<Typing> {
+        self.typing_of(self.term.clone(), &self.state, purpose)
+    }
+
+    pub fn typing_of(&self, term: Term, state: &Term, purpose: Purpose) -> Option<Typing> {
+        Some(Typing::new(self.semantics.language.clone(), self.typing.clone()?, term, state, purpose))
+    }
+}

@@ -1,0 +1,124 @@
+//! A program being debugged: its run, what there is to see at the cursor, and the current term's type.
+
+use super::{Limits, Motion, Program, Run};
+use crate::definition::Style;
+use crate::engine::{Ahead, Derivation, Purpose, Typing, Verdict, View};
+use std::rc::Rc;
+
+/// How many levels of context a frame of the screen reads.
+const REACH: usize = 160;
+/// How much typing is done for one frame, or in one idle moment.
+const TYPING_MOVES: u64 = 3_000;
+
+pub struct Session {
+    pub program: Program,
+    pub run: Run,
+    pub view: View,
+    /// The step that `view` shows.
+    pub step: u64,
+    /// The types of the program as it started, and of the term at the cursor.
+    original: TypeJob,
+    current: TypeJob,
+}
+
+enum TypeJob {
+    /// The language has no types, or the term's type is that of the program.
+    None,
+    /// The whole term has yet to be put together.
+    Postponed,
+    Running(Box<Typing>),
+    Done(Verdict),
+}
+
+impl TypeJob {
+    fn new(typing: Option<Typing>) -> TypeJob {
+        let mut job = typing.map_or(TypeJob::None, |typing| TypeJob::Running(Box::new(typing)));
+        job.work();
+        job
+    }
+
+    fn work(&mut self) {
+        if let TypeJob::Running(typing) = self
+            && let Some(verdict) = typing.work(TYPING_MOVES)
+        {
+            *self = TypeJob::Done(verdict);
+        }
+    }
+
+    fn is_pending(&self) -> bool {
+        matches!(self, TypeJob::Postponed | TypeJob::Running(_))
+    }
+
+    fn verdict(&self) -> Option<&Verdict> {
+        if let TypeJob::Done(verdict) = self { Some(verdict) } else { None }
+    }
+}
+
+impl Session {
+    pub fn new(program: Program, limits: Limits) -> Session {
+        let run = Run::new(&program, limits);
+        let (view, original) = (run.view(REACH), TypeJob::new(program.typing(Purpose::Outcome)));
+        Session { program, run, view, step: 0, original, current: TypeJob::None }
+    }
+
+    pub fn begin(&mut self, motion: Motion) {
+        self.run.begin(motion);
+    }
+
+    /// Brings the view up to the cursor.
+    pub fn refresh(&mut self) {
+        (self.view, self.step) = (self.run.view(REACH), self.run.step());
+        self.current = match self.program.semantics.rules.style {
+            Style::Steps if self.step > 0 && self.program.typing_rules().is_some() => match self.view.hidden {
+                0 => TypeJob::new(self.program.typing_of(self.view.term.clone(), &self.view.state, Purpose::Outcome)),
+                _ => TypeJob::Postponed,
+            },
+            _ => TypeJob::None,
+        };
+    }
+
+    /// The steps that are possible, and the number of the one that will be taken.
+    pub fn choices(&self) -> Option<(&[Rc<Derivation>], usize)> {
+        let Ahead::Steps(steps) = &self.view.ahead else { return None };
+        Some((steps, self.run.chooser().pick(self.step, steps.len())))
+    }
+
+    /// The small step that comes next.
+    pub fn next_step(&self) -> Option<&Rc<Derivation>> {
+        self.choices().map(|(steps, chosen)| &steps[chosen])
+    }
+
+    pub fn has_idle_work(&self) -> bool {
+        self.original.is_pending() || self.current.is_pending()
+    }
+
+    pub fn idle(&mut self) {
+        if let TypeJob::Postponed = self.current {
+            self.current = TypeJob::new(self.typing(Purpose::Outcome));
+        }
+        self.original.work();
+        self.current.work();
+    }
+
+    /// The typing of the whole term at the cursor. A big-step run has no term but the program.
+    pub fn typing(&self, purpose: Purpose) -> Option<Typing> {
+        if self.program.semantics.rules.style != Style::Steps {
+            return self.program.typing(purpose);
+        }
+        let whole = self.run.machine().configuration();
+        self.program.typing_of(whole.result, &whole.state, purpose)
+    }
+
+    pub fn original_type(&self) -> Option<&Verdict> {
+        self.original.verdict()
+    }
+
+    /// `None` while it is being worked out. A term that has only lost what told a record's type keeps the program's.
+    pub fn current_type(&self) -> Option<&Verdict> {
+        match &self.current {
+            TypeJob::None => self.original_type(),
+            TypeJob::Done(verdict) if verdict.lacks_annotation() => self.original_type(),
+            job => job.verdict(),
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! Side conditions: the small fixed vocabulary that follows `where`.
+
+use super::document::Text;
+use super::read_rule::Reader;
+use crate::syntax::{Diagnostic, is_word_char};
+use crate::term::{Arithmetic, Classes, Term};
+use nom::branch::alt;
+use nom::bytes::complete::take_while1;
+use nom::character::complete::{char, digit1, multispace0};
+use nom::combinator::{all_consuming, opt, recognize};
+use nom::sequence::{delimited, preceded};
+use nom::{IResult, Parser};
+use std::cmp::Ordering;
+
+const MAX_LENGTH: usize = 400;
+
+#[derive(Clone)]
+pub enum Condition {
+    Holds(Expression),
+    /// `n = n1 + n2`, or with the sides the other way round, `σ(l) = v`.
+    Matches {
+        pattern: Term,
+        value: Expression,
+        pattern_first: bool,
+    },
+    /// `l ∈ σ` or `l ∉ σ`.
+    Member {
+        key: Term,
+        map: Term,
+        wanted: bool,
+    },
+    /// `l ∉ σ`, where nothing else says what `l` is.
+    Fresh {
+        key: Term,
+        map: Term,
+    },
+    /// `S = gen T if e is w`
+    Generalises {
+        scheme: Term,
+        of: Term,
+        provided: Option<(Term, Classes, String)>,
+    },
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Expression {
+    Term(Term),
+    Calculate(Arithmetic, Box<[Expression; 2]>),
+    Compare(Relation, Box<[Expression; 2]>),
+    Connect(Connective, Box<[Expression; 2]>),
+    Not(Box<Expression>),
+    Lookup {
+        map: Term,
+        key: Term,
+    },
+    /// A type scheme with fresh variables for its quantified ones.
+    Instance(Box<Expression>),
+}
+
+/// The set of orderings that a comparison accepts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Relation(u8);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Connective {
+    And,
+    Or,
+}
+
+#[derive(Clone, Copy)]
+enum Operator {
+    Calculate(Arithmetic),
+    Compare(Relation),
+    Connect(Connective),
+}
+
+/// Loosest first. The first spelling of each is the one shown.
+const OPERATORS: [&[(&[&str], Operator)]; 5] = [
+    &[
+        (&["≠", "!=", "<>"], Operator::Compare(Relation(0b101))),
+        (&["≤", "<="], Operator::Compare(Relation(0b011))),
+        (&["≥", ">="], Operator::Compare(Relation(0b110))),
+        (&["<"], Operator::Compare(Relation(0b001))),
+        (&[">"], Operator::Compare(Relation(0b100))),
+        (&["="], Operator::Compare(Relation::EQUAL)),
+    ],
+    &[(&["or", "∨"], Operator::Connect(Connective::Or))],
+    &[(&["and", "∧"], Operator::Connect(Connective::And))],
+    &[(&["+"], Operator::Calculate(Arithmetic::Add)), (&["-"], Operator::Calculate(Arithmetic::Subtract))],
+    &[
+        (&["*", "×"], Operator::Calculate(Arithmetic::Multiply)),
+        (&["/"], Operator::Calculate(Arithmetic::Divide)),
+        (&["%"], Operator::Calculate(Arithmetic::Remainder)),
+    ],
+];
+
+impl Relation {
+    pub const EQUAL: Relation = Relation(0b010);
+
+    #[inline]
+    pub fn accepts(self, order: Ordering) -> bool {
+        self.0 >> (order as i8 + 1) & 1 == 1
+    }
+
+    pub fn negated(self) -> Relation {
+        Relation(!self.0 & 0b111)
+    }
+
+    pub fn excludes(self, other: Relation) -> bool {
+        self.0 & other.0 == 0
+    }
+
+    /// `=` and `≠` compare any terms; the others, integers.
+    pub fn is_equality(self) -> bool {
+        self == Relation::EQUAL || self == Relation::EQUAL.negated()
+    }
+}
+
+impl Expression {
+    /// The symbol of a binary expression, how tightly it holds, and its operands.
+    pub fn binary(&self) -> Option<(&'static str, usize, &[Expression; 2])> {
+        let rows = OPERATORS.iter().enumerate().flat_map(|(level, row)| row.iter().map(move |entry| (level, entry)));
+        rows.into_iter().find_map(|(level, (spellings, operator))| match (self, operator) {
+            (Expression::Calculate(a, sides), Operator::Calculate(b)) if a == b => {
+                Some((spellings[0], level, &**sides))
+            }
+            (Expression::Compare(a, sides), Operator::Compare(b)) if a == b => Some((spellings[0], level, &**sides)),
+            (Expression::Connect(a, sides), Operator::Connect(b)) if a == b => Some((spellings[0], level, &**sides)),
+            _ => None,
+        })
+    }
+
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Expression::Term(term) => vec![term],
+            Expression::Lookup { map, key } => vec![map, key],
+            Expression::Not(inner) | Expression::Instance(inner) => inner.terms(),
+            Expression::Calculate(_, sides) | Expression::Compare(_, sides) | Expression::Connect(_, sides) => {
+                sides.iter().flat_map(Expression::terms).collect()
+            }
+        }
+    }
+}
+
+impl Condition {
+    /// The terms it reads, and the pattern it binds.
+    pub fn terms(&self) -> (Vec<&Term>, Option<&Term>) {
+        match self {
+            Condition::Holds(expression) => (expression.terms(), None),
+            Condition::Matches { pattern, value, .. } => (value.terms(), Some(pattern)),
+            Condition::Member { key, map, .. } => (vec![key, map], None),
+            Condition::Fresh { key, map } => (vec![map], Some(key)),
+            Condition::Generalises { scheme, of, provided } => {
+                ([of].into_iter().chain(provided.as_ref().map(|(term, ..)| term)).collect(), Some(scheme))
+            }
+        }
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn condition(&self, text: &Text) -> Result<Condition, Diagnostic> {
+        if text.str().len() > MAX_LENGTH {
+            return Err(text.error("this condition is too long: split it with commas"));
+        }
+        for (symbol, wanted) in [("∉", false), ("not in", false), ("∈", true), ("in", true)] {
+            if let Some((key, map)) = text.cuts(symbol).pop() {
+                let bare = map.str().trim_start_matches("dom").trim_start_matches("Dom").trim_matches(['(', ')', ' ']);
+                if let (Some(key), Some(map)) = (self.metavariable(key.str()), self.metavariable(bare)) {
+                    return Ok(Condition::Member { key, map, wanted });
+                }
+            }
+        }
+        if let Some((left, right)) = text.cuts("=").into_iter().next()
+            && let Some(rest) = right.str().strip_prefix("gen ")
+        {
+            return self.generalisation(&left, &right.part(rest));
+        }
+        if let Ok((_, expression)) = all_consuming(|input| self.expression(input, 0)).parse(text.str()) {
+            return Ok(Condition::Holds(expression));
+        }
+        // One side of `=` or `≠` may be a term of the language.
+        for (symbol, relation) in
+            [("=", Relation::EQUAL), ("≠", Relation::EQUAL.negated()), ("!=", Relation::EQUAL.negated())]
+        {
+            if let Some((left, right)) = text.cuts(symbol).into_iter().next() {
+                return Ok(Condition::Holds(Expression::Compare(
+                    relation,
+                    Box::new([self.side(&left)?, self.side(&right)?]),
+                )));
+            }
+        }
+        Err(text
+            .error("this is not a condition")
+            .help("conditions look like `n = n1 + n2`, `n1 < n2`, `σ(l) = v` or `l ∉ σ`"))
+    }
+
+    fn side(&self, text: &Text) -> Result<Expression, Diagnostic> {
+        match all_consuming(|input| self.expression(input, 0)).parse(text.str()) {
+            Ok((_, expression)) => Ok(expression),
+            Err(_) => self.term_of_any_sort(text).map(Expression::Term),
+        }
+    }
+
+    fn generalisation(&self, scheme: &Text, rest: &Text) -> Result<Condition, Diagnostic> {
+        let (of, provided) = rest.cuts("if").pop().map_or((rest.clone(), None), |(of, test)| (of, Some(test)));
+        let provided = provided.map(|test| {
+            let malformed = || test.error("expected something like `e1 is v`, with a class after `is`");
+            let (term, class) = test.cuts("is").pop().ok_or_else(malformed)?;
+            let classes = self.language.notation.stem(class.str()).and_then(|stem| stem.class).ok_or_else(malformed)?;
+            Ok((self.term_of_any_sort(&term)?, classes, class.str().to_owned()))
+        });
+        let (scheme, of) = (self.term_of_any_sort(scheme)?, self.term_of_any_sort(&of)?);
+        Ok(Condition::Generalises { scheme, of, provided: provided.transpose()? })
+    }
+
+    fn expression<'t>(&self, input: &'t str, level: usize) -> IResult<&'t str, Expression> {
+        let Some(operators) = OPERATORS.get(level) else { return self.operand(input.trim_start()) };
+        let (mut rest, mut left) = self.expression(input, level + 1)?;
+        while let Some((after, operator)) = self.operator(rest.trim_start(), operators) {
+            let (after, right) = self.expression(after, level + 1)?;
+            let sides = Box::new([left, right]);
+            (rest, left) = match operator {
+                Operator::Calculate(operation) => (after, Expression::Calculate(operation, sides)),
+                // Comparisons do not chain.
+                Operator::Compare(relation) => return Ok((after, Expression::Compare(relation, sides))),
+                Operator::Connect(connective) => (after, Expression::Connect(connective, sides)),
+            };
+        }
+        Ok((rest, left))
+    }
+
+    fn operator<'t>(&self, input: &'t str, operators: &[(&[&str], Operator)]) -> Option<(&'t str, Operator)> {
+        let (rest, written) = match word(input) {
+            Ok((rest, word)) => (rest, Some(self.spelling_of_operator(word).unwrap_or(word))),
+            Err(_) => (input, None),
+        };
+        let mut all =
+            operators.iter().flat_map(|(spellings, operator)| spellings.iter().map(move |text| (*text, *operator)));
+        all.find_map(|(text, operator)| match written {
+            Some(written) => (written == text).then_some((rest, operator)),
+            None => input.strip_prefix(text).map(|rest| (rest, operator)),
+        })
+    }
+
+    fn operand<'t>(&self, input: &'t str) -> IResult<&'t str, Expression> {
+        let enclosed = |input| {
+            delimited(char('('), |input| self.expression(input, 0), preceded(multispace0, char(')'))).parse(input)
+        };
+        let number = recognize((opt(char('-')), digit1)).map_res(str::parse);
+        let number = number.map(|value| Expression::Term(self.language.signature().integer(value)));
+        alt((enclosed, number, |input| self.named(input))).parse(input)
+    }
+
+    fn named<'t>(&self, input: &'t str) -> IResult<&'t str, Expression> {
+        let (rest, name) = alt((word, recognize(char('¬')))).parse(input)?;
+        let term = |name: &str| self.metavariable(name).or_else(|| self.language.notation.constant(name));
+        match name {
+            "not" | "¬" => self.operand(rest.trim_start()).map(|(rest, inner)| match inner {
+                Expression::Compare(relation, sides) => (rest, Expression::Compare(relation.negated(), sides)),
+                inner => (rest, Expression::Not(Box::new(inner))),
+            }),
+            "inst" => {
+                self.operand(rest.trim_start()).map(|(rest, inner)| (rest, Expression::Instance(Box::new(inner))))
+            }
+            _ => {
+                let (_, first) = word.map_opt(term).parse(input)?;
+                let (rest, key) = opt(delimited(char('('), word.map_opt(term), char(')'))).parse(rest)?;
+                Ok((rest, key.map_or(Expression::Term(first.clone()), |key| Expression::Lookup { map: first, key })))
+            }
+        }
+    }
+}
+
+fn word(input: &str) -> IResult<&str, &str> {
+    take_while1(is_word_char).parse(input)
+}

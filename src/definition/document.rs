@@ -1,0 +1,176 @@
+//! The outline of a definition file: sections that begin at the margin, with their indented lines.
+
+use crate::syntax::{Diagnostic, Source, did_you_mean};
+use crate::term::Span;
+
+/// The version of the format that this program writes and reads.
+const FORMAT: &str = "1";
+
+/// A stretch of a definition file, which knows where it is.
+#[derive(Clone)]
+pub struct Text {
+    pub source: Source,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Language,
+    Metavariables,
+    State,
+    Syntax,
+    Spellings,
+    Operators,
+    Class,
+    Values,
+    Exceptions,
+    Semantics,
+    Typing,
+}
+
+const KINDS: [(&str, Kind); 11] = [
+    ("language", Kind::Language),
+    ("metavariables", Kind::Metavariables),
+    ("state", Kind::State),
+    ("syntax", Kind::Syntax),
+    ("spellings", Kind::Spellings),
+    ("operators", Kind::Operators),
+    ("class", Kind::Class),
+    ("values", Kind::Values),
+    ("exceptions", Kind::Exceptions),
+    ("semantics", Kind::Semantics),
+    ("typing", Kind::Typing),
+];
+
+#[derive(Clone)]
+pub struct Section {
+    pub kind: Kind,
+    /// The rest of its first line.
+    pub head: Text,
+    /// Its lines, trimmed, in the runs that blank lines and comments set apart.
+    pub paragraphs: Vec<Vec<Text>>,
+}
+
+impl Section {
+    pub fn lines(&self) -> impl Iterator<Item = &Text> {
+        self.paragraphs.iter().flatten()
+    }
+}
+
+pub fn sections(source: &Source) -> Result<Vec<Section>, Diagnostic> {
+    let whole = Text { source: source.clone(), span: source.whole() };
+    let mut sections: Vec<Section> = Vec::new();
+    let (mut versioned, mut parted) = (false, true);
+    for line in source.text.lines().map(without_comment) {
+        let text = whole.part(line.trim());
+        if text.str().is_empty() {
+            parted = true;
+        } else if !versioned {
+            check_version(&text)?;
+            versioned = true;
+        } else if !line.starts_with([' ', '\t']) {
+            let (word, head) = text.first_word();
+            let Some((_, kind)) = KINDS.iter().find(|(name, _)| *name == word.str()) else {
+                let help = did_you_mean(word.str(), KINDS.map(|(name, _)| name));
+                let help = help.unwrap_or_else(|| "indent a line to put it in the section above".to_owned());
+                return Err(word.error(format!("`{}` does not begin a section", word.str())).help(help));
+            };
+            sections.push(Section { kind: *kind, head, paragraphs: Vec::new() });
+            parted = true;
+        } else {
+            let section = sections.last_mut().ok_or_else(|| text.error("this indented line is in no section"))?;
+            match section.paragraphs.last_mut().filter(|_| !parted) {
+                Some(paragraph) => paragraph.push(text),
+                None => section.paragraphs.push(vec![text]),
+            }
+            parted = false;
+        }
+    }
+    if versioned {
+        Ok(sections)
+    } else {
+        Err(Diagnostic::new(format!("{} is empty: it defines no language", source.name)))
+    }
+}
+
+/// A comment begins with `//`, at the start of a line or after two spaces.
+fn without_comment(line: &str) -> &str {
+    if line.trim_start().starts_with("//") {
+        return &line[..0];
+    }
+    line.find("  //").or_else(|| line.find("\t//")).map_or(line, |comment| &line[..comment])
+}
+
+fn check_version(line: &Text) -> Result<(), Diagnostic> {
+    match line.first_word() {
+        (word, version) if word.str() == "semdbg" && version.str() == FORMAT => Ok(()),
+        (word, version) if word.str() == "semdbg" && version.str().parse::<u32>().is_ok() => {
+            let message = format!("this file is in format {}, and this semdbg reads format {FORMAT}", version.str());
+            Err(version.error(message).help("install a newer semdbg"))
+        }
+        _ => Err(line.error(format!("a definition begins with the line `semdbg {FORMAT}`"))),
+    }
+}
+
+impl Text {
+    pub fn str(&self) -> &str {
+        self.source.slice(self.span)
+    }
+
+    /// `part` is a slice of the same file.
+    pub fn part(&self, part: &str) -> Text {
+        Text { source: self.source.clone(), span: self.source.span_of(part) }
+    }
+
+    pub fn to(&self, last: &Text) -> Text {
+        Text { source: self.source.clone(), span: self.span.to(last.span) }
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        self.source.error(self.span, message)
+    }
+
+    pub fn indentation(&self) -> usize {
+        let before = &self.source.text[..self.span.start as usize];
+        before.chars().rev().take_while(|c| *c != '\n').map(|c| if c == '\t' { 4 } else { 1 }).sum()
+    }
+
+    pub fn first_word(&self) -> (Text, Text) {
+        let text = self.str();
+        let (word, rest) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
+        (self.part(word), self.part(rest.trim_start()))
+    }
+
+    pub fn words(&self) -> Vec<Text> {
+        self.str().split_whitespace().map(|word| self.part(word)).collect()
+    }
+
+    /// The parts that a tab, or two spaces or more, set apart.
+    pub fn cells(&self) -> Vec<Text> {
+        let cells = self.str().split("  ").flat_map(|cell| cell.split('\t')).map(str::trim);
+        cells.filter(|cell| !cell.is_empty()).map(|cell| self.part(cell)).collect()
+    }
+
+    /// Every way to cut the text at `symbol`, where it has space on both sides.
+    pub fn cuts(&self, symbol: &str) -> Vec<(Text, Text)> {
+        let text = self.str();
+        let sides = text.match_indices(symbol).map(|(at, _)| (&text[..at], &text[at + symbol.len()..]));
+        let spaced = sides
+            .filter(|(before, after)| before.ends_with(char::is_whitespace) && after.starts_with(char::is_whitespace));
+        spaced.map(|(before, after)| (self.part(before.trim()), self.part(after.trim()))).collect()
+    }
+
+    /// The parts between those `separator`s that no bracket encloses.
+    pub fn split(&self, separator: &str) -> Vec<Text> {
+        let (text, mut parts, mut start, mut depth) = (self.str(), Vec::new(), 0, 0);
+        for (at, c) in text.char_indices() {
+            depth += i32::from("([{⟨".contains(c)) - i32::from(")]}⟩".contains(c));
+            if depth == 0 && at >= start && text[at..].starts_with(separator) {
+                parts.push(self.part(text[start..at].trim()));
+                start = at + separator.len();
+            }
+        }
+        parts.push(self.part(text[start..].trim()));
+        parts
+    }
+}

@@ -1,0 +1,342 @@
+//! Builds the notation table from a definition's declarations.
+
+use super::document::{Kind, Section, Text};
+use super::production::{Attribute, Production, productions};
+use super::{Component, Library};
+use crate::syntax::{
+    Comment, Diagnostic, Fixity, Gap, HookAction, Item, Meaning, Mode, Notation, Parser, Part, Reservation, Row, RowId,
+    SortId, SortKind, Stem, did_you_mean, greek, is_word_start,
+};
+use crate::term::{Con, Constructor, Map, Name, Term};
+use std::cell::RefCell;
+
+/// A notation table in the making.
+#[derive(Default)]
+pub struct Grammar {
+    pub notation: Notation,
+    pub state: Vec<Component>,
+    /// Each constructor by the text of its form, for hooks to ask for.
+    forms: Vec<(String, Con)>,
+    /// Sugar, whose meaning can be read only once the classes are known.
+    sugar: Vec<(Vec<RowId>, Vec<String>, Text)>,
+}
+
+pub fn of_kind(sections: &[Section], kind: Kind) -> impl Iterator<Item = &Section> {
+    sections.iter().filter(move |section| section.kind == kind)
+}
+
+impl Grammar {
+    /// A line of the `language` section that concerns the notation. Returns whether it was one.
+    pub fn setting(&mut self, word: &str, rest: &[Text]) -> bool {
+        let notation = &mut self.notation;
+        match (word, rest) {
+            ("comment", [marker]) => notation.comments.push(Comment::Line(marker.str().to_owned())),
+            ("comment", [open, close]) => {
+                notation.comments.push(Comment::Block { open: open.str().to_owned(), close: close.str().to_owned() });
+            }
+            ("separator", [symbol]) => {
+                let separator = notation.intern(symbol.str());
+                notation.spelling_mut(separator).is_internal = false;
+                notation.separator = Some(separator);
+            }
+            ("rebindable", words) => {
+                for word in words {
+                    let keyword = notation.intern(word.str());
+                    notation.spelling_mut(keyword).reservation = Reservation::Rebindable;
+                }
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    pub fn add_stem(&mut self, word: &Text, stem: impl FnOnce(String) -> Stem) -> Result<(), Diagnostic> {
+        let text = greek(word.str());
+        if !text.chars().all(is_word_start) || text.is_empty() {
+            return Err(word.error("a metavariable is declared by its letters alone, as `e` is for `e1` and `e'`"));
+        }
+        if self.notation.stem(text).is_some() {
+            return Err(word.error(format!("the metavariable `{text}` is declared twice")));
+        }
+        self.notation.stems.push(stem(text.to_owned()));
+        Ok(())
+    }
+
+    fn add_sort(&mut self, letters: &Text, noun: &str, kind: SortKind) -> Result<SortId, Diagnostic> {
+        let sort = self.notation.add_sort(noun, kind);
+        letters.words().iter().try_for_each(|word| self.add_stem(word, |text| Stem { text, sort, class: None }))?;
+        Ok(sort)
+    }
+
+    pub fn sort(&self, word: &Text) -> Result<SortId, Diagnostic> {
+        let unknown = || {
+            let help = did_you_mean(word.str(), self.notation.stems.iter().map(|stem| stem.text.as_str()));
+            let help =
+                help.unwrap_or_else(|| "declare it under `metavariables`, or give it a `syntax` section".to_owned());
+            word.error(format!("`{}` is of no known sort", word.str())).help(help)
+        };
+        self.notation.stem(word.str()).map(|stem| stem.sort).ok_or_else(unknown)
+    }
+
+    /// The sorts that `syntax` sections name.
+    pub fn declare_forms(&mut self, sections: &[Section]) -> Result<(), Diagnostic> {
+        for section in of_kind(sections, Kind::Syntax) {
+            let cells = section.head.cells();
+            let letters =
+                cells.first().ok_or_else(|| section.head.error("name the sort's metavariable, as in `syntax e`"))?;
+            match self.notation.stem(letters.first_word().0.str()) {
+                Some(_) => {}
+                None => drop(self.add_sort(letters, cells.get(1).map_or("a term", Text::str), SortKind::Forms)?),
+            }
+        }
+        Ok(())
+    }
+
+    /// The built-in sorts under `metavariables` and `state`. Maps and queues come in a second round.
+    pub fn declare_built_in(&mut self, sections: &[Section], collections: bool) -> Result<(), Diagnostic> {
+        for section in of_kind(sections, Kind::Metavariables).chain(of_kind(sections, Kind::State)) {
+            for line in section.lines() {
+                let all = line.words();
+                let words: Vec<&str> = all.iter().map(Text::str).collect();
+                let kinds = ["integer", "natural", "name", "label", "location", "map", "input", "output"];
+                let Some(at) = words.iter().skip(1).position(|word| kinds.contains(word)).map(|at| at + 1) else {
+                    let last = all.last().unwrap_or(line);
+                    let help = format!("the built-in sorts are {}", crate::syntax::list_of(kinds, "and"));
+                    return Err(last.error(format!("`{}` is an unknown sort", last.str())).help(help));
+                };
+                if collections != matches!(words[at], "map" | "input" | "output") {
+                    continue;
+                }
+                let sort = |offset: usize| self.sort(&all[at + offset]);
+                let (noun, kind) = match words[at..] {
+                    ["integer"] => ("a number", SortKind::Integer),
+                    ["natural"] => ("a number", SortKind::Natural),
+                    ["name"] => ("a name", SortKind::Name),
+                    ["label"] => ("a label", SortKind::Label),
+                    ["location"] => ("a location", SortKind::Location),
+                    ["map", "from", _, "to", _] => ("a map", SortKind::Map { key: sort(2)?, value: sort(4)? }),
+                    ["input", "of", _] => ("the input", SortKind::Input(sort(2)?)),
+                    ["output", "of", _] => ("the output", SortKind::Output(sort(2)?)),
+                    _ => {
+                        return Err(
+                            line.error("expected something like `n  integer`, `σ  map from l to v` or `ι  input of n`")
+                        );
+                    }
+                };
+                if matches!(kind, SortKind::Map { key, .. } if self.notation[key].kind.leaf().is_none()) {
+                    return Err(all[at + 2].error("the keys of a map are names, labels, locations or numbers"));
+                }
+                if section.kind == Kind::State && !collections {
+                    return Err(line.error("the state is made of maps, an input and an output"));
+                }
+                let sort = self.add_sort(&all[0].to(&all[at - 1]), noun, kind)?;
+                if section.kind == Kind::State {
+                    self.state.push(Component { letter: greek(words[0]).to_owned(), sort });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn read_spellings(&mut self, sections: &[Section]) {
+        let built_in = [vec!["↦", "|->"], vec!["·", "."], vec!["ε", "empty"]];
+        let lines: Vec<Vec<Text>> =
+            of_kind(sections, Kind::Spellings).flat_map(Section::lines).map(Text::words).collect();
+        for words in lines.iter().map(|words| words.iter().map(Text::str).collect()).chain(built_in) {
+            let keywords: Vec<_> = words.iter().map(|word| self.notation.intern(word)).collect();
+            self.notation.spelling_mut(keywords[0]).others.extend(&keywords[1..]);
+        }
+    }
+
+    pub fn read_forms(&mut self, sections: &[Section], library: &dyn Library) -> Result<(), Diagnostic> {
+        let mut hooked = Vec::new();
+        for section in of_kind(sections, Kind::Syntax) {
+            let letters = section.head.first_word().0;
+            let sort = self.sort(&letters)?;
+            if self.notation[sort].kind != SortKind::Forms {
+                return Err(letters.error("a built-in sort has no forms of its own"));
+            }
+            for production in productions(section.lines())? {
+                self.production(sort, &production, library)?;
+                hooked.extend(production.get(Attribute::Hook).cloned());
+            }
+        }
+        for (name, (hook, cons)) in hooked.iter().zip(&mut self.notation.hooks) {
+            for needed in hook.needs {
+                let found = self.forms.iter().find(|(form, _)| form == needed);
+                cons.push(found.ok_or_else(|| name.error(format!("this hook needs the form `{needed}`")))?.1);
+            }
+        }
+        self.add_built_in_rows();
+        self.notation.reserve_words();
+        Ok(())
+    }
+
+    fn production(&mut self, sort: SortId, production: &Production, library: &dyn Library) -> Result<(), Diagnostic> {
+        let mut row = production.row(&mut self.notation, sort, &production.form)?;
+        self.refuse_left_recursion(&row, &production.form)?;
+        let hook = production.get(Attribute::Hook).map(|name| {
+            library.hook(name.str()).ok_or_else(|| name.error(format!("there is no hook `{}`", name.str())))
+        });
+        let hook = hook.transpose()?;
+        self.notation.hooks.extend(hook.map(|hook| (hook, Vec::new())));
+        let means = production.get(Attribute::Means);
+        row.meaning = match (hook.map(|hook| &hook.action), row.holes().count(), row.items.len()) {
+            (Some(HookAction::Form { .. }), ..) => Meaning::Hook(self.notation.hooks.len() - 1),
+            _ if means.is_some() => Meaning::Template(Term::default()),
+            (_, 1, 1) => Meaning::Template(Term::marker(Con::META, 0)),
+            (_, holes, _) => {
+                let same = |other: &&Row| other.sort == sort && other.con().is_some() && other.looks_like(&row);
+                if self.notation.rows.iter().any(|other| same(&other)) {
+                    return Err(production.form.error("this form is declared twice"));
+                }
+                let is_function = production.get(Attribute::Function).is_some();
+                let constructor =
+                    Constructor::new(row.binders.clone(), row.repeat.as_ref().map(|_| holes), is_function);
+                let con = self.notation.signature.declare(constructor);
+                let con = con.ok_or_else(|| production.form.error("the language has too many forms"))?;
+                self.forms.push((production.form.str().to_owned(), con));
+                Meaning::Con(con)
+            }
+        };
+        if let Some(text) = production.get(Attribute::Counts) {
+            let zero = text.str().strip_prefix("from ").and_then(|zero| self.notation.constant(zero));
+            let zero = zero.filter(|_| row.holes().count() == 1);
+            row.counts_from =
+                Some(zero.ok_or_else(|| text.error("expected `counts from 0`, with `0` declared above"))?.con());
+        }
+        let meaning = row.meaning.clone();
+        let mut rows = vec![self.notation.add_row(row)];
+        for (attribute, is_print_only) in [(Attribute::Also, false), (Attribute::Printed, true)] {
+            for form in production.all(attribute) {
+                let other = production.row(&mut self.notation, sort, form)?;
+                self.refuse_left_recursion(&other, form)?;
+                rows.push(self.notation.add_row(Row { meaning: meaning.clone(), is_print_only, ..other }));
+            }
+        }
+        let holes = production.holes(&self.notation).into_iter().map(str::to_owned).collect();
+        self.sugar.extend(means.map(|means| (rows, holes, means.clone())));
+        Ok(())
+    }
+
+    /// A sort may begin with another, but not with one that begins with it: the parser would never take a token.
+    fn refuse_left_recursion(&self, row: &Row, form: &Text) -> Result<(), Diagnostic> {
+        let first = |row: &Row| {
+            row.holes().next().map(|(_, sort)| sort).filter(|sort| row.keyword(0).is_none() && *sort != row.sort)
+        };
+        let mut reached: Vec<SortId> = first(row).into_iter().collect();
+        while let Some(sort) = reached.pop() {
+            if sort == row.sort {
+                return Err(form.error("this form begins with a sort that can begin with this one"));
+            }
+            reached.extend(self.notation.rows.iter().filter(|row| row.sort == sort).filter_map(first));
+        }
+        Ok(())
+    }
+
+    /// Parentheses for every sort, `_` for an annotation left out, and the notations of maps and queues.
+    fn add_built_in_rows(&mut self) {
+        use Word::{Hole, Spaced, Symbol};
+        let optional =
+            self.notation.rows.iter().flat_map(|row| row.optional.iter().flat_map(|run| &row.items[run.clone()]));
+        let annotations: Vec<SortId> = optional
+            .filter_map(|item| if let Part::Hole { sort, .. } = item.part { Some(sort) } else { None })
+            .collect();
+        for sort in (0..self.notation.sorts.len()).map(SortId) {
+            let template = |term| Meaning::Template(term);
+            let rows = match self.notation[sort].kind {
+                SortKind::Forms => {
+                    let mut rows =
+                        vec![(vec![Symbol("("), Hole(sort), Symbol(")")], template(Term::marker(Con::META, 0)))];
+                    if annotations.contains(&sort) && !self.notation[sort].takes_names {
+                        rows.push((vec![Symbol("_")], template(Term::marker(Con::OMITTED, 0))));
+                    }
+                    rows
+                }
+                SortKind::Map { key, value } => vec![
+                    (vec![Symbol("∅")], template(Map::default().into())),
+                    (vec![Symbol("{"), Symbol("}")], template(Map::default().into())),
+                    (
+                        vec![Hole(sort), Symbol("["), Hole(key), Spaced, Symbol("↦"), Spaced, Hole(value), Symbol("]")],
+                        Meaning::Con(Con::UPDATE),
+                    ),
+                    (
+                        vec![Hole(sort), Symbol(","), Spaced, Hole(key), Spaced, Symbol("↦"), Spaced, Hole(value)],
+                        Meaning::Con(Con::BIND),
+                    ),
+                    (
+                        vec![Hole(sort), Symbol(","), Spaced, Hole(key), Symbol(":"), Hole(value)],
+                        Meaning::Con(Con::ASSUME),
+                    ),
+                ],
+                SortKind::Input(item) => vec![
+                    (vec![Symbol("ε")], Meaning::Con(Con::EMPTY)),
+                    (vec![Hole(item), Symbol("·"), Hole(sort)], Meaning::Con(Con::FRONT)),
+                ],
+                SortKind::Output(item) => vec![
+                    (vec![Symbol("ε")], Meaning::Con(Con::EMPTY)),
+                    (vec![Hole(sort), Symbol("·"), Hole(item)], Meaning::Con(Con::BACK)),
+                ],
+                _ => Vec::new(),
+            };
+            rows.into_iter().for_each(|(words, meaning)| self.add_built_in_row(sort, &words, meaning));
+        }
+    }
+
+    fn add_built_in_row(&mut self, sort: SortId, words: &[Word], meaning: Meaning) {
+        let (mut items, mut gap, mut kids) = (Vec::new(), Gap::None, 0..);
+        for word in words {
+            let part = match *word {
+                Word::Symbol(text) => Part::Keyword(self.notation.intern(text)),
+                Word::Hole(sort) => Part::Hole { sort, kid: kids.next().unwrap_or(0), power: 0 },
+                Word::Spaced => {
+                    gap = Gap::Space;
+                    continue;
+                }
+            };
+            items.push(Item { part, gap: std::mem::replace(&mut gap, Gap::None) });
+        }
+        let fixity =
+            if matches!(words[0], Word::Hole(first) if first == sort) { Fixity::Left(1) } else { Fixity::Atom };
+        let is_internal = self.notation[sort].kind != SortKind::Forms;
+        self.notation.add_row(Row { is_internal, ..Row::new(sort, items, meaning, fixity) });
+    }
+
+    /// Reads what each `means` says. A name that is no hole of the form stands for itself.
+    pub fn read_sugar(&mut self) -> Result<(), Diagnostic> {
+        for (rows, holes, text) in std::mem::take(&mut self.sugar) {
+            let notation = &self.notation;
+            let metas = RefCell::new(Vec::new());
+            let parser = Parser::new(notation, &text.source, text.span, Mode::Rule { metas: &metas, operator: None })?;
+            let pattern = parser.whole(|at| parser.term(notation[rows[0]].sort, at))?;
+            let mut problem = None;
+            let template = notation.signature.rewrite(&pattern, &mut |part| {
+                let meta = (part.con() == Con::META).then(|| metas.borrow()[part.number()].clone());
+                match meta.map(|meta| (holes.iter().position(|hole| **hole == *meta.name), meta)) {
+                    Some((Some(kid), _)) => return Term::marker(Con::META, kid),
+                    Some((None, meta)) if notation[meta.sort].kind == SortKind::Name => {
+                        return notation.signature.variable(Name::new(&meta.name));
+                    }
+                    Some((None, meta)) => problem = Some(format!("the form has no `{}`", meta.name)),
+                    None if matches!(part.con(), Con::HOLE | Con::SUBSTITUTE | Con::REPEATED) => {
+                        problem = Some("sugar stands for plain forms, or for sugar declared above it".to_owned());
+                    }
+                    None => {}
+                }
+                part
+            });
+            if let Some(problem) = problem {
+                return Err(text.error(problem));
+            }
+            rows.iter().for_each(|row| self.notation.rows[row.0].meaning = Meaning::Template(template.clone()));
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Word {
+    Symbol(&'static str),
+    Hole(SortId),
+    Spaced,
+}

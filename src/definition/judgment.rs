@@ -1,0 +1,102 @@
+//! Judgments: their declared forms, and their instances in rules and in runs.
+
+use super::document::Text;
+use crate::syntax::{Diagnostic, Notation, SortId};
+use crate::term::Term;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+pub struct JudgmentId(pub usize);
+
+/// `e --> e'`, `ρ ⊢ e ⇓ v` or `Γ ⊢ e : T`. What stands before the last symbol is given; what follows it is found.
+#[derive(Clone)]
+pub struct Judgment {
+    /// The metavariable before `⊢`, and its sort.
+    pub context: Option<(String, SortId)>,
+    pub subject: SortId,
+    pub symbol: String,
+    pub result: SortId,
+}
+
+/// The inputs of a judgment. A part that the judgment lacks is a hole.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Goal {
+    pub judgment: JudgmentId,
+    pub context: Term,
+    pub subject: Term,
+    pub state: Term,
+}
+
+/// The outputs of a judgment.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Answer {
+    pub result: Term,
+    pub state: Term,
+}
+
+/// A premise or a conclusion.
+#[derive(Clone, Default, PartialEq)]
+pub struct Claim {
+    pub goal: Goal,
+    pub answer: Answer,
+}
+
+/// Each symbol as it is shown, and as it can be typed.
+const SYMBOLS: [[&str; 2]; 3] = [["⟶", "-->"], ["⇓", "==>"], ["⊢", "|-"]];
+
+fn spellings(symbol: &str) -> Vec<&str> {
+    SYMBOLS.iter().find(|pair| pair.contains(&symbol)).map_or(vec![symbol], |pair| pair.to_vec())
+}
+
+/// A line of a rule, cut at a judgment's symbols.
+pub(super) struct Sides {
+    pub context: Option<Text>,
+    pub subject: Text,
+    pub result: Text,
+}
+
+impl Judgment {
+    pub(super) fn read(notation: &Notation, text: &Text) -> Result<Judgment, Diagnostic> {
+        let sort = |word: &Text| {
+            let stem = notation.stem(word.str()).map(|stem| (stem.text.clone(), stem.sort));
+            stem.ok_or_else(|| word.error(format!("`{}` is of no known sort", word.str())))
+        };
+        let (context, subject, symbol, result) = match &text.words()[..] {
+            [subject, symbol, result] => (None, sort(subject)?, symbol.clone(), sort(result)?),
+            [context, turnstile, subject, symbol, result] if spellings("⊢").contains(&turnstile.str()) => {
+                let (letter, sort_id) = sort(context)?;
+                if !matches!(notation[sort_id].kind, crate::syntax::SortKind::Map { .. }) {
+                    return Err(context.error("what stands before `⊢` is a map"));
+                }
+                (Some((letter, sort_id)), sort(subject)?, symbol.clone(), sort(result)?)
+            }
+            _ => return Err(text.error("expected a judgment such as `e --> e'`, `ρ ⊢ e ⇓ v` or `Γ ⊢ e : T`")),
+        };
+        Ok(Judgment { context, subject: subject.1, symbol: spellings(symbol.str())[0].to_owned(), result: result.1 })
+    }
+
+    /// The ways to cut `text`. The language may use the same symbol, so each is tried until one parses.
+    pub(super) fn cut(&self, text: &Text) -> Vec<Sides> {
+        let turnstile = spellings("⊢").into_iter().find_map(|symbol| text.cuts(symbol).into_iter().next());
+        let (context, rest) = match turnstile {
+            Some(_) if self.context.is_none() => return Vec::new(),
+            Some((context, rest)) => (Some(context), rest),
+            None => (None, text.clone()),
+        };
+        let cuts = spellings(&self.symbol).into_iter().flat_map(|symbol| rest.cuts(symbol));
+        cuts.rev().map(|(subject, result)| Sides { context: context.clone(), subject, result }).collect()
+    }
+}
+
+impl Claim {
+    pub fn terms(&self) -> [&Term; 5] {
+        [&self.goal.context, &self.goal.subject, &self.goal.state, &self.answer.result, &self.answer.state]
+    }
+
+    pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Claim {
+        let [context, subject, state, result, after] = self.terms().map(&mut change);
+        Claim {
+            goal: Goal { judgment: self.goal.judgment, context, subject, state },
+            answer: Answer { result, state: after },
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! A language: its notation, its classes and the semantics that its definition offers.
+
+use super::classes::{self, Declared, Operators};
+use super::document::{self, Kind, Section, Text};
+use super::grammar::{Grammar, of_kind};
+use super::{RuleSet, rule_set};
+use crate::syntax::{Diagnostic, Hook, Notation, SortId, Source, did_you_mean, list_of};
+use crate::term::{Classes, Signature, Term};
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+/// What a definition can ask for by name.
+pub trait Library {
+    fn hook(&self, name: &str) -> Option<&'static Hook>;
+    /// The definition that `extends NAME` means in the file `from`.
+    fn definition(&self, name: &str, from: &Source) -> Result<Source, Diagnostic>;
+}
+
+const MAX_EXTENSION_DEPTH: usize = 16;
+
+pub struct Language {
+    pub title: String,
+    pub source: Source,
+    pub notation: Notation,
+    pub values: Classes,
+    pub exceptions: Classes,
+    /// `false` and `true`, if the language has them.
+    pub booleans: [Option<Term>; 2],
+    /// What a configuration holds beside its term.
+    pub state: Vec<Component>,
+    pub(super) operators: Vec<Operators>,
+    pub(super) sections: Vec<Section>,
+    /// Rules are read when they are first asked for, so that a run pays for one semantics and not for six.
+    semantics: Vec<(String, OnceCell<Rc<RuleSet>>)>,
+    typing: OnceCell<Option<Rc<RuleSet>>>,
+}
+
+pub struct Component {
+    pub letter: String,
+    pub sort: SortId,
+}
+
+impl Language {
+    pub fn load(source: &Source, library: &dyn Library) -> Result<Language, Diagnostic> {
+        let (title, sections) = with_ancestors(source, library, 0)?;
+        let mut grammar = Grammar::default();
+        let settings: Vec<Vec<Text>> =
+            of_kind(&sections, Kind::Language).flat_map(Section::lines).map(Text::words).collect();
+        let is_case = |words: &&Vec<Text>| words.iter().map(Text::str).eq(["ignore", "case"]);
+        grammar.notation.ignores_case = settings.iter().any(|words| is_case(&words));
+        for words in settings.iter().filter(|words| !is_case(words)) {
+            if !grammar.setting(words[0].str(), &words[1..]) {
+                let known = "`comment --`, `comment (* *)`, `separator ;;`, `rebindable WORD…` or `ignore case`";
+                return Err(words[0].error(format!("expected {known}")));
+            }
+        }
+        grammar.declare_forms(&sections)?;
+        if grammar.notation.sorts.is_empty() {
+            return Err(Diagnostic::new(format!("{} has no `syntax` section", source.name)));
+        }
+        grammar.declare_built_in(&sections, false)?;
+        let classes = Declared::new(&mut grammar, &sections)?;
+        grammar.declare_built_in(&sections, true)?;
+        grammar.read_spellings(&sections);
+        grammar.read_forms(&sections, library)?;
+        classes.fill(&mut grammar.notation)?;
+        grammar.read_sugar()?;
+
+        let mut semantics: Vec<(String, OnceCell<_>)> = Vec::new();
+        for name in of_kind(&sections, Kind::Semantics).map(|section| section.head.first_word().0) {
+            if name.str().is_empty() {
+                return Err(name.error("name the semantics, as in `semantics small-step`"));
+            } else if semantics.iter().all(|(known, _)| known != name.str()) {
+                semantics.push((name.str().to_owned(), OnceCell::new()));
+            }
+        }
+        if semantics.is_empty() {
+            return Err(Diagnostic::new(format!("{} has no `semantics` section", source.name)));
+        }
+        let Grammar { mut notation, state, .. } = grammar;
+        notation.type_sort = rule_set::type_sort(&notation, &sections)?;
+        let operators = classes::operators(&notation, &sections)?;
+        let (values, exceptions, source) = (classes.values, classes.exceptions, source.clone());
+        let booleans = ["false", "true"].map(|word| notation.constant(word));
+        Ok(Language {
+            title,
+            source,
+            notation,
+            values,
+            exceptions,
+            booleans,
+            state,
+            operators,
+            sections,
+            semantics,
+            typing: OnceCell::new(),
+        })
+    }
+
+    pub fn signature(&self) -> &Signature {
+        &self.notation.signature
+    }
+
+    /// The default comes first.
+    pub fn semantics_names(&self) -> Vec<&str> {
+        self.semantics.iter().map(|(name, _)| name.as_str()).collect()
+    }
+
+    pub fn semantics(&self, name: Option<&str>) -> Result<Rc<RuleSet>, Diagnostic> {
+        let found = self.semantics.iter().find(|(known, _)| name.is_none_or(|name| known.eq_ignore_ascii_case(name)));
+        let Some((name, cell)) = found else {
+            let (name, names) = (name.unwrap_or_default(), self.semantics_names());
+            let message = format!("{} has no semantics `{name}`; it has {}", self.title, list_of(&names, "and"));
+            return Err(Diagnostic::new(message).maybe_help(did_you_mean(name, names)));
+        };
+        if let Some(rules) = cell.get() {
+            return Ok(rules.clone());
+        }
+        let rules = Rc::new(RuleSet::semantics(self, name)?);
+        Ok(cell.get_or_init(|| rules).clone())
+    }
+
+    pub fn typing(&self) -> Result<Option<Rc<RuleSet>>, Diagnostic> {
+        if let Some(rules) = self.typing.get() {
+            return Ok(rules.clone());
+        }
+        let rules = RuleSet::typing(self)?.map(Rc::new);
+        Ok(self.typing.get_or_init(|| rules).clone())
+    }
+
+    /// Every semantics and then the typing rules, which reads and checks them all.
+    pub fn rule_sets(&self) -> Result<Vec<Rc<RuleSet>>, Diagnostic> {
+        let semantics = self.semantics_names().into_iter().map(|name| self.semantics(Some(name)));
+        semantics.chain(self.typing().transpose()).collect()
+    }
+}
+
+/// The language's title, and its sections after those of the languages it extends.
+fn with_ancestors(source: &Source, library: &dyn Library, depth: usize) -> Result<(String, Vec<Section>), Diagnostic> {
+    let own = document::sections(source)?;
+    let head = match own.first() {
+        Some(section) if section.kind == Kind::Language && !section.head.str().is_empty() => section.head.clone(),
+        _ => {
+            let place = own.first().map_or(source.whole(), |section| section.head.span);
+            return Err(
+                source.error(place, "expected `language NAME`, or `language NAME extends l1`, as the first section")
+            );
+        }
+    };
+    let Some((title, parent)) = head.cuts("extends").pop() else { return Ok((head.str().to_owned(), own)) };
+    if depth == MAX_EXTENSION_DEPTH {
+        return Err(parent.error("this language extends itself"));
+    }
+    let located = |error: Diagnostic| if error.place.is_some() { error } else { error.at(source, parent.span) };
+    let (_, inherited) =
+        with_ancestors(&library.definition(parent.str(), source).map_err(located)?, library, depth + 1)?;
+    Ok((title.str().to_owned(), inherited.into_iter().chain(own).collect()))
+}

@@ -1,0 +1,96 @@
+//! A rule, as the engine runs it and the screen shows it. Its patterns are terms with metavariables for leaves.
+
+use super::{Claim, Condition};
+use crate::syntax::{Keyword, Meta};
+use crate::term::{Con, Path, Signature, Term};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct RuleId(pub u32);
+
+#[derive(Clone)]
+pub struct Rule {
+    pub name: String,
+    pub metas: Vec<Meta>,
+    pub premises: Vec<Premise>,
+    pub conditions: Vec<Condition>,
+    pub conclusion: Claim,
+    /// The order in which its premises and conditions are tried.
+    pub program: Vec<Instruction>,
+    /// For a rule that a family of operators shares under one name: its operator, and the family's word.
+    pub operator: Option<(Keyword, String)>,
+    pub origin: Origin,
+}
+
+#[derive(Clone)]
+pub struct Premise {
+    pub claim: Claim,
+    /// Followed by `…`: it holds of each item in turn.
+    pub is_repeated: bool,
+    /// Where its subject stands in the conclusion's, if it is a metavariable that is a proper part of it.
+    pub place: Option<Path>,
+}
+
+impl Premise {
+    pub(super) fn new(claim: Claim, is_repeated: bool, conclusion: &Claim) -> Premise {
+        let inner = &claim.goal.subject;
+        let place =
+            conclusion.goal.subject.places().skip(1).find(|(_, part)| inner.con() == Con::META && *part == inner);
+        Premise { place: place.map(|(path, _)| path), claim, is_repeated }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Instruction {
+    Check(usize),
+    Derive(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Written,
+    /// It lets an exception out of another rule's premise.
+    Propagation,
+}
+
+/// The numbers of a pattern's metavariables, as often as they occur.
+pub fn metavariables(pattern: &Term) -> impl Iterator<Item = usize> {
+    pattern.subterms().filter(|part| part.con() == Con::META).map(Term::number)
+}
+
+impl Rule {
+    /// The hole of a congruence rule: one step premise, whose result is put back and whose state is passed along.
+    pub fn hole(&self, signature: &Signature) -> Option<Path> {
+        let ([Premise { claim: inner, is_repeated: false, place: Some(path) }], []) =
+            (&self.premises[..], &self.conditions[..])
+        else {
+            return None;
+        };
+        let outer = &self.conclusion;
+        let is_open = |part: &Term| part.con() == Con::META && self.is_unconstrained(part.number());
+        let takes_all = |state: &Term| {
+            state.con() == Con::HOLE || state.subterms().all(|part| part.con() == Con::STATE || part.con() == Con::META)
+        };
+        let result = &inner.answer.result;
+        let is_new = |term: &Term| {
+            metavariables(term)
+                .all(|slot| outer.terms()[..3].iter().all(|given| metavariables(given).all(|own| own != slot)))
+        };
+        let passes_along = inner.goal.judgment == outer.goal.judgment
+            && (&inner.goal.context, &inner.goal.state, &inner.answer.state)
+                == (&outer.goal.context, &outer.goal.state, &outer.answer.state)
+            && takes_all(&outer.goal.state)
+            && takes_all(&outer.answer.state)
+            && is_new(&outer.answer.state);
+        let puts_back = signature.replace(&outer.goal.subject, path, result.clone()) == outer.answer.result;
+        (passes_along && is_open(result) && is_new(result) && puts_back).then(|| path.clone())
+    }
+
+    /// Whether a metavariable ranges over a whole sort of forms.
+    pub fn is_unconstrained(&self, slot: usize) -> bool {
+        self.metas[slot].class.is_none() && self.metas[slot].leaf.is_none()
+    }
+
+    pub fn claims(&self) -> impl Iterator<Item = &Claim> {
+        self.premises.iter().map(|premise| &premise.claim).chain([&self.conclusion])
+    }
+}

@@ -1,0 +1,205 @@
+//! One rule being tried on one goal. The plain interpreter, the prover and why-stuck all drive rules through this.
+
+use super::condition::Unmet;
+use super::pattern::{Bindings, Matcher, Mismatch, Workbench};
+use super::unify::Clash;
+use super::{Limit, Refusal};
+use crate::definition::{Answer, Claim, Goal, Instruction, Premise, RuleId, RuleSet};
+use crate::term::{Con, Term};
+
+#[derive(Clone)]
+pub struct Attempt {
+    pub rule: RuleId,
+    pub bindings: Bindings,
+    /// How many of the rule's instructions are done.
+    done: u32,
+    /// The answers so far to a premise under `…`.
+    repeated: Option<Box<Vec<Answer>>>,
+}
+
+pub enum Next {
+    Premise(Goal),
+    Concluded(Answer),
+}
+
+/// How a rule failed to apply.
+#[derive(Clone)]
+pub enum Failure {
+    /// The goal does not have the form of the conclusion.
+    Form {
+        pattern: Term,
+        found: Term,
+    },
+    Condition(usize),
+    /// The premise has no derivation.
+    Premise(Goal),
+    /// The premise has a derivation, but with another result than the rule needs.
+    Result {
+        goal: Goal,
+        expected: Term,
+        found: Term,
+        clash: Clash,
+    },
+    Limit(Limit),
+}
+
+/// The ways in which rules fit a goal's form, in the definition's order.
+#[derive(Clone, Copy, Default)]
+pub struct Candidates {
+    rule: u32,
+    pivot: u32,
+}
+
+impl Candidates {
+    /// The next that fits. Rules that do not are added to `refusals`, if it is given.
+    pub fn next(
+        &mut self,
+        bench: &mut Workbench,
+        rules: &RuleSet,
+        goal: &Goal,
+        mut refusals: Option<&mut Vec<Refusal>>,
+    ) -> Option<Attempt> {
+        loop {
+            let id = *rules.candidates(goal).get(self.rule as usize)?;
+            let mut attempt = Attempt { rule: id, bindings: Bindings::new(&rules[id]), done: 0, repeated: None };
+            let fitted = attempt.fit(bench, rules, goal, self.pivot);
+            let is_first = self.pivot == 0;
+            *self = match attempt.bindings.pivot.filter(|_| fitted.is_ok()) {
+                Some(pivot) => Candidates { rule: self.rule, pivot: pivot + 1 },
+                None => Candidates { rule: self.rule + 1, pivot: 0 },
+            };
+            match (fitted, refusals.as_mut()) {
+                (Ok(()), _) => return Some(attempt),
+                (Err(Mismatch { pattern, found, .. }), Some(refusals)) if is_first => {
+                    refusals.push(Refusal { attempt, failure: Failure::Form { pattern, found } });
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+impl Attempt {
+    fn matcher<'a, 'w>(&'a mut self, bench: &'a mut Workbench<'w>, rules: &'a RuleSet) -> Matcher<'a, 'w> {
+        Matcher { bench, rule: &rules[self.rule], bindings: &mut self.bindings }
+    }
+
+    fn fit(&mut self, bench: &mut Workbench, rules: &RuleSet, goal: &Goal, first_pivot: u32) -> Result<(), Mismatch> {
+        let pattern = &rules[self.rule].conclusion.goal;
+        bench.work += 4;
+        let mut matcher = self.matcher(bench, rules);
+        matcher.matches(&pattern.subject, &goal.subject, first_pivot)?;
+        matcher.matches(&pattern.context, &goal.context, 0)?;
+        matcher.matches(&pattern.state, &goal.state, 0)
+    }
+
+    /// The number of the premise that the attempt waits for.
+    pub fn awaited(&self, rules: &RuleSet) -> Option<usize> {
+        match rules[self.rule].program.get(self.done as usize)? {
+            Instruction::Derive(index) => Some(*index),
+            Instruction::Check(_) => None,
+        }
+    }
+
+    /// Whether that premise is about a proper part of the subject. Only the others can go on for ever.
+    pub fn awaits_a_part(&self, rules: &RuleSet) -> bool {
+        self.awaited(rules).is_some_and(|index| rules[self.rule].premises[index].place.is_some())
+    }
+
+    /// Checks conditions up to the next premise, or to the conclusion. Asking again gives the same premise.
+    pub fn next(&mut self, bench: &mut Workbench, rules: &RuleSet, goal: &Goal) -> Result<Next, Failure> {
+        let rule = &rules[self.rule];
+        while let Some(instruction) = rule.program.get(self.done as usize) {
+            match *instruction {
+                Instruction::Check(index) => match self.matcher(bench, rules).check(&rule.conditions[index]) {
+                    Ok(()) => {}
+                    Err(Unmet::False) => return Err(Failure::Condition(index)),
+                    Err(Unmet::Limit(limit)) => return Err(Failure::Limit(limit)),
+                },
+                Instruction::Derive(index) => {
+                    if let Some(goal) = self.premise(bench, rules, &rule.premises[index])? {
+                        return Ok(Next::Premise(goal));
+                    }
+                }
+            }
+            self.done += 1;
+        }
+        let Claim { goal: pattern, answer } = &rule.conclusion;
+        let mut matcher = self.matcher(bench, rules);
+        // A term that evaluates to itself keeps its place in the source and its folded name.
+        let result =
+            if answer.result == pattern.subject { goal.subject.clone() } else { matcher.build(&answer.result) };
+        Ok(Next::Concluded(Answer { result, state: matcher.build(&answer.state) }))
+    }
+
+    /// `None` once a repeated premise has been derived for every item.
+    fn premise(&mut self, bench: &mut Workbench, rules: &RuleSet, premise: &Premise) -> Result<Option<Goal>, Failure> {
+        let Claim { goal, answer } = &premise.claim;
+        let build = |matcher: &mut Matcher| Goal {
+            judgment: goal.judgment,
+            context: matcher.build(&goal.context),
+            subject: matcher.build(&goal.subject),
+            state: matcher.build(&goal.state),
+        };
+        if !premise.is_repeated {
+            return Ok(Some(build(&mut self.matcher(bench, rules))));
+        }
+        let answers = self.repeated.take().unwrap_or_default();
+        let mut matcher = self.matcher(bench, rules);
+        let sequences = matcher.bindings.sequences([&goal.context, &goal.subject]);
+        let state = answers.last().map_or_else(|| matcher.build(&goal.state), |last| last.state.clone());
+        if sequences.iter().all(|(_, sequence)| answers.len() < sequence.kids().len()) {
+            let next = matcher.at_item(&sequences, answers.len(), build);
+            self.repeated = Some(answers);
+            return Ok(Some(Goal { state, ..next }));
+        }
+        let results: Vec<Term> = answers.into_iter().map(|answer| answer.result).collect();
+        let fitted = matcher.matches_run(std::slice::from_ref(&answer.result), &results);
+        let fitted = fitted.and_then(|()| matcher.matches(&answer.state, &state, 0));
+        fitted.map(|()| None).map_err(|Mismatch { pattern, found, .. }| Failure::Form { pattern, found })
+    }
+
+    /// Takes the answer to the premise that [`Attempt::next`] gave.
+    pub fn accept(
+        &mut self,
+        bench: &mut Workbench,
+        rules: &RuleSet,
+        goal: &Goal,
+        answer: &Answer,
+    ) -> Result<(), Failure> {
+        let Some(premise) = self.awaited(rules).map(|index| &rules[self.rule].premises[index]) else { return Ok(()) };
+        let expected = &premise.claim.answer;
+        let before = bench.types.as_ref().map(|(unifier, _)| unifier.now());
+        if premise.is_repeated {
+            // An item of the wrong class, such as an exception, ends the attempt before the next is derived.
+            let class =
+                (expected.result.con() == Con::META).then(|| rules[self.rule].metas[expected.result.number()].class);
+            if class.flatten().is_none_or(|class| answer.result.is(class)) {
+                self.repeated.get_or_insert_default().push(answer.clone());
+                return Ok(());
+            }
+        }
+        let mut matcher = self.matcher(bench, rules);
+        if let Err(Mismatch { clash, .. }) = matcher.matches(&expected.result, &answer.result, 0) {
+            let (signature, mut expected, mut found) =
+                (matcher.signature(), expected.result.clone(), answer.result.clone());
+            if let Some(before) = before {
+                expected = if expected.subterms().any(|part| part.con() == Con::REPEATED) {
+                    expected
+                } else {
+                    matcher.build(&expected)
+                };
+                if let Some((unifier, _)) = &mut bench.types {
+                    unifier.undo(before);
+                    (expected, found) = (unifier.resolve(signature, &expected), unifier.resolve(signature, &found));
+                }
+            }
+            return Err(Failure::Result { goal: goal.clone(), expected, found, clash });
+        }
+        matcher
+            .matches(&expected.state, &answer.state, 0)
+            .map_err(|Mismatch { pattern, found, .. }| Failure::Form { pattern, found })?;
+        self.done += 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,104 @@
+//! Derivation trees. A small step is one, and so is a big step or a typing.
+
+use super::pattern::{Matcher, Workbench};
+use super::{Bindings, Semantics};
+use crate::definition::{Answer, Goal, RuleId, RuleSet};
+use crate::term::{Con, Name, Path, Signature, Term, deep};
+use std::rc::Rc;
+
+#[derive(Clone)]
+pub struct Derivation {
+    pub rule: RuleId,
+    pub goal: Goal,
+    pub answer: Answer,
+    pub bindings: Bindings,
+    /// Empty, with `size` above 1, where the run has let go of them.
+    pub premises: Vec<Rc<Derivation>>,
+    /// How many rules it applies in all.
+    pub size: u64,
+}
+
+/// What the substitutions at the top of a rule's result do.
+pub struct Replacement {
+    pub pairs: Vec<(Name, Term)>,
+    pub body: Term,
+    pub renamed: Vec<(Name, Name)>,
+}
+
+impl Derivation {
+    /// The premise that is a step of a part of the subject, and where that part is.
+    fn inner_step(&self, signature: &Signature, rules: &RuleSet) -> Option<(&Derivation, Path)> {
+        let rule = &rules[self.rule];
+        let mut steps =
+            rule.premises.iter().zip(&self.premises).filter(|(_, inner)| inner.goal.judgment == self.goal.judgment);
+        let ((premise, inner), None) = (steps.next()?, steps.next()) else { return None };
+        Some((
+            inner,
+            place_in_term(signature, &rule.conclusion.goal.subject, premise.place.as_ref()?, self.bindings.pivot),
+        ))
+    }
+
+    /// Of a small step: the derivations from the root down to the one at the redex, and the place of that redex.
+    pub fn spine(&self, semantics: &Semantics) -> (Vec<&Derivation>, Path) {
+        let (mut spine, mut path) = (vec![self], Path::default());
+        while let Some((inner, place)) =
+            spine[spine.len() - 1].inner_step(semantics.language.signature(), &semantics.rules)
+        {
+            spine.push(inner);
+            path.0.extend(place.0);
+        }
+        (spine, path)
+    }
+
+    /// The rules of the same judgment, from the root to the redex or the redexes.
+    pub fn rules(&self) -> Vec<RuleId> {
+        let (mut rules, mut pending) = (Vec::new(), vec![self]);
+        while let Some(next) = pending.pop() {
+            rules.push(next.rule);
+            pending.extend(
+                next.premises.iter().rev().map(Rc::as_ref).filter(|inner| inner.goal.judgment == self.goal.judgment),
+            );
+        }
+        rules
+    }
+
+    pub fn replacement(&self, semantics: &Semantics) -> Option<Replacement> {
+        let rule = &semantics.rules[self.rule];
+        let template = Some(&rule.conclusion.answer.result).filter(|result| result.con() == Con::SUBSTITUTE)?;
+        let mut bench = Workbench::new(&semantics.language);
+        let mut matcher = Matcher { bench: &mut bench, rule, bindings: &mut self.bindings.clone() };
+        let (pairs, body) = matcher.substitutions(template);
+        if pairs.iter().any(|(_, value)| !value.is_closed()) {
+            matcher.build(template);
+        }
+        Some(Replacement { pairs, body, renamed: bench.renamed })
+    }
+
+    /// A copy with only `levels` levels of premises.
+    pub(super) fn pruned(&self, levels: usize) -> Derivation {
+        let kept = self.premises.iter().filter(|_| levels > 0).map(|premise| Rc::new(premise.pruned(levels - 1)));
+        let (goal, answer, bindings) = (self.goal.clone(), self.answer.clone(), self.bindings.clone());
+        Derivation { rule: self.rule, goal, answer, bindings, premises: kept.collect(), size: self.size }
+    }
+}
+
+/// A place in a pattern as a place in the term it matched, where an item under `…` stands for `pivot` of them.
+pub(super) fn place_in_term(signature: &Signature, pattern: &Term, place: &Path, pivot: Option<u32>) -> Path {
+    let steps = place.iter().enumerate().map(|(depth, &index)| {
+        let parent = pattern.at(&place[..depth]).unwrap_or(pattern);
+        let follows_run = parent.kids()[..index].iter().any(|kid| kid.con() == Con::REPEATED);
+        match signature[parent.con()].stride.zip(pivot).filter(|_| follows_run) {
+            Some((stride, pivot)) => index + pivot as usize * stride - stride,
+            None => index,
+        }
+    });
+    Path(steps.collect())
+}
+
+impl Drop for Derivation {
+    fn drop(&mut self) {
+        if !self.premises.is_empty() {
+            deep(|| self.premises.clear());
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! The plain interpreter: every derivation of a goal, found from the root. It defines what a definition means.
+
+use super::attempt::{Candidates, Next};
+use super::pattern::Workbench;
+use super::{Attempt, Derivation, Failure, Limit, Refusal};
+use crate::definition::{Goal, JudgmentId, Language, RuleSet};
+use crate::term::{Classes, Identity, deep};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// How deeply premises may nest that are not about a part of their conclusion's subject, and so need not end.
+const MAX_DETOURS: u32 = 10_000;
+const MAX_DERIVATIONS: u64 = 4_000_000;
+
+type Derivations = Rc<[Rc<Derivation>]>;
+
+pub struct Interpreter<'a> {
+    bench: Workbench<'a>,
+    rules: &'a RuleSet,
+    inert: Classes,
+    /// Each goal is derived once. It is kept so that its identity stays its own.
+    known: FxHashMap<(JudgmentId, [Identity; 3]), (Goal, Derivations)>,
+    detours: u32,
+    derived: u64,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(language: &'a Language, rules: &'a RuleSet) -> Self {
+        Interpreter {
+            bench: Workbench::new(language),
+            rules,
+            inert: Classes::NONE,
+            known: FxHashMap::default(),
+            detours: 0,
+            derived: 0,
+        }
+    }
+
+    /// Takes it as proved that terms of these classes have no derivation of the main judgment.
+    pub(super) fn skipping(self, inert: Classes) -> Self {
+        Interpreter { inert, ..self }
+    }
+
+    pub(super) fn work(&self) -> u64 {
+        self.bench.work
+    }
+
+    /// In the order of the rules.
+    pub fn derive(&mut self, goal: &Goal) -> Result<Vec<Rc<Derivation>>, Limit> {
+        self.search(goal, None)
+    }
+
+    /// How each rule that could fit the goal's head fails on it.
+    pub fn refusals(&mut self, goal: &Goal) -> Vec<Refusal> {
+        let mut refusals = Vec::new();
+        // A limit cuts the list short, and what it holds is still true.
+        let _ = self.search(goal, Some(&mut refusals));
+        refusals
+    }
+
+    fn search(&mut self, goal: &Goal, mut refusals: Option<&mut Vec<Refusal>>) -> Result<Vec<Rc<Derivation>>, Limit> {
+        let (mut found, mut candidates) = (Vec::new(), Candidates::default());
+        while let Some(attempt) = candidates.next(&mut self.bench, self.rules, goal, refusals.as_deref_mut()) {
+            self.pursue(attempt, goal, Vec::new(), &mut found, &mut refusals)?;
+        }
+        Ok(found)
+    }
+
+    fn pursue(
+        &mut self,
+        mut attempt: Attempt,
+        goal: &Goal,
+        premises: Vec<Rc<Derivation>>,
+        found: &mut Vec<Rc<Derivation>>,
+        refusals: &mut Option<&mut Vec<Refusal>>,
+    ) -> Result<(), Limit> {
+        self.derived += 1;
+        match attempt.next(&mut self.bench, self.rules, goal) {
+            _ if self.derived > MAX_DERIVATIONS => Err(Limit::Search),
+            Err(failure) => refuse(refusals, attempt, failure),
+            Ok(Next::Concluded(answer)) => {
+                let size = premises.iter().fold(1, |size: u64, premise| size.saturating_add(premise.size));
+                found.push(Rc::new(Derivation {
+                    rule: attempt.rule,
+                    goal: goal.clone(),
+                    answer,
+                    bindings: attempt.bindings,
+                    premises,
+                    size,
+                }));
+                Ok(())
+            }
+            Ok(Next::Premise(inner)) => {
+                let derivations = self.premise(&inner, attempt.awaits_a_part(self.rules))?;
+                if derivations.is_empty() {
+                    return refuse(refusals, attempt, Failure::Premise(inner));
+                }
+                derivations.iter().try_for_each(|derivation| {
+                    let mut branch = attempt.clone();
+                    match branch.accept(&mut self.bench, self.rules, &inner, &derivation.answer) {
+                        Ok(()) => deep(|| {
+                            self.pursue(
+                                branch,
+                                goal,
+                                [&premises[..], std::slice::from_ref(derivation)].concat(),
+                                found,
+                                refusals,
+                            )
+                        }),
+                        Err(failure) => refuse(refusals, branch, failure),
+                    }
+                })
+            }
+        }
+    }
+
+    fn premise(&mut self, goal: &Goal, is_part: bool) -> Result<Derivations, Limit> {
+        if goal.judgment == JudgmentId(0) && goal.subject.is(self.inert) {
+            return Ok(Derivations::default());
+        }
+        let key = (goal.judgment, [&goal.context, &goal.subject, &goal.state].map(|term| term.identity()));
+        if let Some((_, derivations)) = self.known.get(&key) {
+            return Ok(derivations.clone());
+        }
+        if self.detours == MAX_DETOURS {
+            return Err(Limit::Search);
+        }
+        self.detours += u32::from(!is_part);
+        let derivations = deep(|| self.search(goal, None)).map(Derivations::from);
+        self.detours -= u32::from(!is_part);
+        derivations.inspect(|derivations| drop(self.known.insert(key, (goal.clone(), derivations.clone()))))
+    }
+}
+
+fn refuse(refusals: &mut Option<&mut Vec<Refusal>>, attempt: Attempt, failure: Failure) -> Result<(), Limit> {
+    match (failure, refusals) {
+        (Failure::Limit(limit), _) => return Err(limit),
+        (failure, Some(refusals)) => refusals.push(Refusal { attempt, failure }),
+        (_, None) => {}
+    }
+    Ok(())
+}

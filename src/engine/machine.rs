@@ -1,0 +1,214 @@
+//! The one trait that the debugger and the commands know, and the data that it hands them.
+
+use super::evaluation::Evaluation;
+use super::plan::Plan;
+use super::stepper::Stepper;
+use super::{Attempt, Derivation, Interpreter, Stuck};
+use crate::definition::{Answer, Goal, Language, RuleId, RuleSet, Style};
+use crate::term::{Map, Path, Term};
+use smallvec::SmallVec;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// A run at one of its steps.
+pub trait Machine {
+    /// How many times it has moved.
+    fn steps(&self) -> u64;
+
+    /// The steps that count toward a limit. A big-step run counts the rules it has concluded.
+    fn counted(&self) -> u64 {
+        self.steps()
+    }
+
+    /// Moves until step `until`, the end, or about `work` nodes' worth of effort.
+    ///
+    /// A loop may be noticed late. The machine then goes back to the first step at which a configuration returned.
+    fn advance(&mut self, until: u64, work: u64, chooser: &Chooser) -> Option<End>;
+
+    /// The step that comes next, or the end. With `near`, the event holds the terms around the redex too.
+    fn probe(&mut self, chooser: &Chooser, near: bool) -> Result<Event, End>;
+
+    /// The rules of all the levels that enclose the redex that [`Machine::probe`] found, outermost first.
+    fn context_rules(&self) -> Vec<RuleId>;
+
+    /// Cheap at any depth.
+    fn snapshot(&self) -> Box<dyn Machine>;
+
+    /// What there is to see within `reach` levels of the focus.
+    fn view(&self, reach: usize) -> View;
+
+    /// The whole term and the state. It costs the depth of the focus.
+    fn configuration(&self) -> Answer;
+}
+
+/// How a run ends.
+#[derive(Clone)]
+pub enum End {
+    Value,
+    Exception,
+    Stuck(Rc<Stuck>),
+    /// The configuration of step `since` came back.
+    Loop {
+        since: u64,
+    },
+    Limit(Limit),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Limit {
+    Steps(u64),
+    Memory {
+        mebibytes: u64,
+    },
+    Integer,
+    /// The rules call themselves, or branch, without end within one step.
+    Search,
+}
+
+/// What a breakpoint needs to know of the next step.
+#[derive(Default)]
+pub struct Event {
+    /// How many levels of context enclose the redex, and how many of them have stood since the last step.
+    pub depth: usize,
+    pub kept: usize,
+    /// The rules of the levels that have not, outermost first.
+    pub entered: Vec<RuleId>,
+    /// The rules at the redex.
+    pub rules: SmallVec<[RuleId; 2]>,
+    pub redex: Option<Term>,
+    /// In a big step: the subject, and the same with the operands that are done replaced by their values.
+    pub evaluated: Option<[Term; 2]>,
+    /// The environment that the redex is evaluated in.
+    pub context: Term,
+    /// What the last step produced, and the terms entered on the way to the redex.
+    pub near: Vec<Term>,
+    /// The keys that the step writes in the store.
+    pub written: Vec<Term>,
+    /// How many steps are possible.
+    pub choices: usize,
+}
+
+pub struct View {
+    /// The term, or the part of it within reach.
+    pub term: Term,
+    /// How many levels of context are out of reach.
+    pub hidden: usize,
+    /// Where in `term` the last step put its result.
+    pub produced: Option<Path>,
+    pub state: Term,
+    /// The state before the last step.
+    pub earlier_state: Term,
+    /// Names and their values, innermost first: the environment, or the substitutions that enclose the redex.
+    pub scope: Vec<(Term, Term)>,
+    /// The tree of a big-step run.
+    pub tree: Option<Tree>,
+    pub ahead: Ahead,
+}
+
+pub enum Ahead {
+    /// Every step that `term` can take.
+    Steps(Vec<Rc<Derivation>>),
+    Growth(Growth),
+    End(End),
+}
+
+/// What happens next to the innermost open goal.
+pub enum Growth {
+    Enter(Goal),
+    Conclude(Answer),
+}
+
+pub enum Tree {
+    /// The open goals within reach, each a premise of the one before.
+    Growing(Vec<OpenGoal>),
+    Complete(Rc<Derivation>),
+}
+
+pub struct OpenGoal {
+    pub goal: Goal,
+    pub premises: Vec<Rc<Derivation>>,
+    /// The rules that may still conclude it, the one being tried first.
+    pub survivors: Vec<Attempt>,
+}
+
+/// Decides between steps. It depends on nothing but the step's number, so a replay chooses as the run did.
+#[derive(Clone, Default)]
+pub struct Chooser {
+    pub seed: Option<u64>,
+    pub picked: BTreeMap<u64, usize>,
+}
+
+impl Chooser {
+    pub fn pick(&self, step: u64, choices: usize) -> usize {
+        let random = |seed: u64| {
+            fastrand::Rng::with_seed(seed.rotate_left(32) ^ step.wrapping_mul(0x9e37_79b9_7f4a_7c15))
+                .u64(..choices as u64)
+        };
+        let picked = self.picked.get(&step).copied().filter(|picked| *picked < choices);
+        picked.or_else(|| self.seed.map(|seed| random(seed) as usize)).unwrap_or(0)
+    }
+}
+
+/// What a run is for, which decides how much it remembers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Only the end matters.
+    Outcome,
+    /// Each step will be shown.
+    Watching,
+    /// The whole tree is wanted.
+    Tree,
+}
+
+/// One semantics of a language, ready to run.
+pub struct Semantics {
+    pub language: Rc<Language>,
+    pub rules: Rc<RuleSet>,
+    pub(super) plan: Plan,
+}
+
+impl Semantics {
+    pub fn new(language: Rc<Language>, rules: Rc<RuleSet>) -> Rc<Semantics> {
+        let plan = if rules.style == Style::Steps { Plan::new(&language, &rules) } else { Plan::default() };
+        Rc::new(Semantics { language, rules, plan })
+    }
+
+    pub fn goal(&self, subject: Term, state: Term) -> Goal {
+        let context = self.rules.main().context.as_ref().map(|_| Map::default().into()).unwrap_or_default();
+        Goal { context, subject, state, ..Goal::default() }
+    }
+
+    pub fn start(self: &Rc<Self>, term: Term, state: Term, purpose: Purpose) -> Box<dyn Machine> {
+        match self.rules.style {
+            Style::Steps => Box::new(Stepper::new(self.clone(), term, state, purpose)),
+            Style::Evaluates | Style::Types => Box::new(Evaluation::new(self.clone(), self.goal(term, state), purpose)),
+        }
+    }
+
+    /// The plain interpreter, told which terms are proved never to step.
+    pub fn interpreter(&self) -> Interpreter<'_> {
+        Interpreter::new(&self.language, &self.rules).skipping(self.plan.inert)
+    }
+
+    /// How a run ends at a term that takes no step, unless it is stuck there.
+    pub fn proper_end(&self, term: &Term) -> Option<End> {
+        match (self.language.values, self.language.exceptions) {
+            (_, exceptions) if term.is(exceptions) => Some(End::Exception),
+            (values, _) if term.is(values) || values == crate::term::Classes::NONE => Some(End::Value),
+            _ => None,
+        }
+    }
+}
+
+/// The keys that a step from `before` to `after` has written in the maps of the state.
+pub(super) fn written(before: &Term, after: &Term) -> Vec<Term> {
+    let maps = before.kids().iter().zip(after.kids()).filter_map(|(before, after)| before.map().zip(after.map()));
+    maps.flat_map(|(before, after)| after.written_since(before)).cloned().collect()
+}
+
+impl View {
+    /// The keys that the last step wrote.
+    pub fn written(&self) -> Vec<Term> {
+        written(&self.earlier_state, &self.state)
+    }
+}

@@ -1,0 +1,29 @@
+//! Runs rules. It knows no language and no convention: only patterns, premises and side conditions.
+
+mod attempt;
+mod condition;
+mod cycle;
+mod derivation;
+mod evaluation;
+mod interpreter;
+mod machine;
+mod overlap;
+mod pattern;
+mod plan;
+mod prover;
+mod quick;
+mod stack;
+mod stepper;
+mod stuck;
+mod typing;
+mod unify;
+mod walker;
+
+pub use attempt::{Attempt, Failure};
+pub use derivation::{Derivation, Replacement};
+pub use interpreter::Interpreter;
+pub use machine::{Ahead, Chooser, End, Event, Growth, Limit, Machine, OpenGoal, Purpose, Semantics, Tree, View};
+pub use pattern::Bindings;
+pub use stuck::{Refusal, Stuck};
+pub use typing::{Typing, Verdict};
+pub use unify::Clash;

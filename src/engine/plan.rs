@@ -1,0 +1,158 @@
+//! Sorts the rules of a small-step semantics into frames, quick axioms and the rest.
+//!
+//! A congruence rule becomes a frame only if no other rule can apply while its hole is not inert. Then the steps of
+//! the whole term are exactly the steps of the hole, and the stepper can stay down there. Whatever cannot be shown
+//! safe is left to the plain interpreter, from that node.
+
+use super::overlap::{disjoint, inert_classes, shape, stepping_places};
+use super::quick::{Filter, Quick};
+use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet};
+use crate::term::{Classes, Con, Signature, Term};
+
+#[derive(Default)]
+pub struct Plan {
+    /// Terms of these classes take no step.
+    pub inert: Classes,
+    /// By head constructor.
+    pub heads: Vec<Head>,
+}
+
+pub struct Head {
+    pub frames: Vec<FrameRule>,
+    pub others: Vec<OtherRule>,
+}
+
+pub struct FrameRule {
+    pub rule: RuleId,
+    pub hole: Hole,
+}
+
+pub enum Hole {
+    Kid(usize, Filter),
+    /// In this column of the first item that is not `done` there.
+    Item {
+        stride: usize,
+        column: usize,
+        done: Classes,
+    },
+}
+
+pub struct OtherRule {
+    pub filter: Filter,
+    /// Present if the filter decides the match, and no other rule can apply when this one does.
+    pub quick: Option<Quick>,
+}
+
+impl FrameRule {
+    /// The child to go into, if the rule fits `term` and that child might step.
+    #[inline]
+    pub fn hole(&self, term: &Term, inert: Classes) -> Option<usize> {
+        let kids = term.kids();
+        match &self.hole {
+            Hole::Kid(index, filter) => (!kids[*index].is(inert) && filter.passes(kids)).then_some(*index),
+            Hole::Item { stride, column, done } => (*column..kids.len())
+                .step_by(*stride)
+                .find(|index| !kids[*index].is(*done))
+                .filter(|index| !kids[*index].is(inert)),
+        }
+    }
+}
+
+impl Plan {
+    pub fn new(language: &Language, rules: &RuleSet) -> Plan {
+        let (signature, inert) = (language.signature(), inert_classes(language, rules));
+        // Deep in a frame the stepper cannot see that the whole term is a value, so values must be proved inert.
+        let ends_are_inert = (language.values | language.exceptions).without(inert) == Classes::NONE;
+        let head = |con| {
+            let all = rules.for_head(JudgmentId(0), con);
+            let rivals = |id: RuleId| all.iter().filter(move |other| **other != id).map(|other| &rules[*other]);
+            let frame =
+                |id: &RuleId| Some(FrameRule { rule: *id, hole: frame(language, &rules[*id], rivals(*id), inert)? });
+            let frames: Vec<FrameRule> = all.iter().filter(|_| ends_are_inert).filter_map(frame).collect();
+            let rest: Vec<RuleId> =
+                all.iter().copied().filter(|id| frames.iter().all(|frame| frame.rule != *id)).collect();
+            let quick: Vec<Option<Quick>> = rest.iter().map(|id| Quick::new(language, *id, &rules[*id])).collect();
+            let is_alone = |index: usize| {
+                (0..rest.len()).filter(|other| *other != index).all(|other| {
+                    let [own, rival] = [index, other].map(|index| &rules[rest[index]]);
+                    never_both(signature, own, rival)
+                        || quick[index].as_ref().zip(quick[other].as_ref()).is_some_and(|(a, b)| a.excludes(b))
+                })
+            };
+            let other = |index: usize| OtherRule {
+                filter: Filter::new(language, &rules[rest[index]]),
+                quick: quick[index].clone().filter(|_| is_alone(index)),
+            };
+            Head { others: (0..rest.len()).map(other).collect(), frames }
+        };
+        Plan { inert, heads: signature.cons().map(head).collect() }
+    }
+}
+
+fn never_both(signature: &Signature, a: &Rule, b: &Rule) -> bool {
+    disjoint(
+        signature,
+        &shape(signature, a, &a.conclusion.goal.subject),
+        &shape(signature, b, &b.conclusion.goal.subject),
+    )
+}
+
+fn frame<'r>(
+    language: &Language,
+    rule: &Rule,
+    mut rivals: impl Iterator<Item = &'r Rule>,
+    inert: Classes,
+) -> Option<Hole> {
+    let (signature, subject) = (language.signature(), &rule.conclusion.goal.subject);
+    let [index] = rule.hole(signature)?[..] else { return None };
+    if !rule.is_unconstrained(subject.kid(index).number()) {
+        return None;
+    }
+    if let Some(stride) = signature[subject.con()].stride {
+        return item_frame(language, rule, rivals, inert, stride, index);
+    }
+    let filter = Some(Filter::new(language, rule)).filter(|filter| filter.is_exact)?;
+    let is_inert_at =
+        |rule: &Rule, place: &[usize]| rule.conclusion.goal.subject.at(place).is_some_and(|part| part.is(inert));
+    let gives_way = |rival: &Rule| {
+        is_inert_at(rival, &[index])
+            || stepping_places(rival).any(|place| is_inert_at(rule, place))
+            || never_both(signature, rule, rival)
+    };
+    rivals.all(gives_way).then_some(Hole::Kid(index, filter))
+}
+
+/// `{l1 = v1 …, l = e, l2 = e2 …}`, whose rivals all want something else that is inert after the values.
+fn item_frame<'r>(
+    language: &Language,
+    rule: &Rule,
+    mut rivals: impl Iterator<Item = &'r Rule>,
+    inert: Classes,
+    stride: usize,
+    index: usize,
+) -> Option<Hole> {
+    let (signature, subject, column) = (language.signature(), &rule.conclusion.goal.subject, index % stride);
+    let parts = |rule: &Rule| -> Option<Vec<Term>> {
+        let kids = rule.conclusion.goal.subject.kids();
+        let runs = kids.iter().step_by(stride).map(|first| first.con() == Con::REPEATED);
+        let bare = |kid: &Term| if kid.con() == Con::REPEATED { kid.kid(0).clone() } else { kid.clone() };
+        (rule.conclusion.goal.subject.con() == subject.con() && runs.eq([true, false, true]))
+            .then(|| kids.iter().map(bare).collect())
+    };
+    let own = parts(rule)?;
+    let sorts: Vec<_> = language.notation.row_of(subject.con())?.holes().collect();
+    let is_open = |(at, part): (usize, &Term)| {
+        let meta = rule.metas.get(part.number()).filter(|_| part.con() == Con::META && !own[..at].contains(part));
+        meta.is_some_and(|meta| meta.sort == sorts[at % stride].1 && (at == column || meta.class.is_none()))
+    };
+    let done = own.iter().enumerate().all(is_open).then(|| rule.metas[own[column].number()].class)??;
+    let gives_way = |rival: &Rule| {
+        parts(rival).is_some_and(|theirs| {
+            let (before, single) = (&theirs[column], &theirs[stride + column]);
+            before.is(inert)
+                && single.is(inert)
+                && disjoint(signature, &shape(signature, rival, single), &shape(signature, rule, &own[column]))
+        })
+    };
+    (own[column].is(inert) && rivals.all(gives_way)).then_some(Hole::Item { stride, column, done })
+}

@@ -1,0 +1,223 @@
+//! A small-step run as a [`Machine`]: the walker, with loops proved and the bindings in scope remembered.
+
+use super::cycle::{CycleFinder, Replay};
+use super::machine::written;
+use super::stack::Stack;
+use super::walker::{Found, Walker};
+use super::{Ahead, Chooser, End, Event, Machine, Purpose, Semantics, View};
+use crate::definition::{Answer, Rule, RuleId};
+use crate::term::{Con, Name, Signature, Term};
+use std::rc::Rc;
+
+/// How many of the terms around a redex a search looks at.
+const NEAR: usize = 16;
+/// How many bindings a view looks through, and how far down a repeated name is replaced rather than added.
+const SCOPE_REACH: usize = 512;
+const REBINDING_REACH: usize = 4;
+
+#[derive(Clone)]
+pub struct Stepper {
+    semantics: Rc<Semantics>,
+    walker: Walker,
+    cycles: CycleFinder,
+    replay: Option<Box<Replay>>,
+    /// The state before the last step that went through the plain interpreter, and that step's number.
+    earlier: (Term, u64),
+    scope: Option<Scope>,
+}
+
+/// The substitutions whose bodies enclose the redex.
+#[derive(Clone)]
+struct Scope {
+    bindings: Stack<Binding>,
+    /// By rule: whether it calls a function, and so ends the bindings of the caller that it takes the place of.
+    calls: Rc<[bool]>,
+}
+
+#[derive(Clone)]
+struct Binding {
+    depth: usize,
+    name: Name,
+    value: Term,
+}
+
+fn calls_a_function(signature: &Signature, rule: &Rule) -> bool {
+    let (subject, result) = (&rule.conclusion.goal.subject, &rule.conclusion.answer.result);
+    let binds = |part: &Term| signature[part.con()].is_function && part.kids().contains(result.kid(1));
+    result.con() == Con::SUBSTITUTE && subject.subterms().any(binds)
+}
+
+impl Scope {
+    #[inline]
+    fn leave(&mut self, depth: usize) {
+        while self.bindings.last().is_some_and(|binding| binding.depth >= depth) {
+            self.bindings.pop();
+        }
+    }
+
+    fn bind(&mut self, rule: RuleId, depth: usize, name: Name, value: &Term) {
+        let here = self.bindings.iter().take(REBINDING_REACH).take_while(|binding| binding.depth == depth);
+        let old = here.map(|binding| binding.name).position(|old| old == name);
+        if self.calls[rule.0 as usize] {
+            self.leave(depth);
+        } else if let Some(old) = old {
+            let newer: Vec<Binding> = (0..=old).filter_map(|_| self.bindings.pop()).collect();
+            newer.into_iter().take(old).rev().for_each(|binding| self.bindings.push(binding));
+        }
+        self.bindings.push(Binding { depth, name, value: value.clone() });
+    }
+}
+
+impl Stepper {
+    pub fn new(semantics: Rc<Semantics>, term: Term, state: Term, purpose: Purpose) -> Stepper {
+        let walker = Walker::new(term, state);
+        let calls = || {
+            semantics.rules.rules.iter().map(|rule| calls_a_function(semantics.language.signature(), rule)).collect()
+        };
+        let scope = (purpose == Purpose::Watching).then(|| Scope { bindings: Stack::default(), calls: calls() });
+        Stepper {
+            cycles: CycleFinder::new(&walker),
+            semantics,
+            walker,
+            replay: None,
+            earlier: Default::default(),
+            scope,
+        }
+    }
+
+    /// The end of a run whose term takes no step.
+    fn end(&self, goal: crate::definition::Goal, is_whole: bool) -> End {
+        let proper = self
+            .semantics
+            .proper_end(&goal.subject)
+            .filter(|_| is_whole || self.semantics.language.values == Default::default());
+        proper.unwrap_or_else(|| End::Stuck(Rc::new(self.semantics.why_stuck(goal))))
+    }
+
+    fn end_at_focus(&self) -> End {
+        self.end(self.walker.goal(), self.walker.context.len() == 0)
+    }
+
+    fn follow(&mut self, derivations: &[Rc<super::Derivation>], chooser: &Chooser) {
+        let derivation = &derivations[chooser.pick(self.walker.steps, derivations.len())];
+        if let Some(scope) = &mut self.scope {
+            let pairs = derivation.replacement(&self.semantics).map(|replacement| replacement.pairs);
+            pairs
+                .iter()
+                .flatten()
+                .for_each(|(name, value)| scope.bind(derivation.rule, self.walker.context.len(), *name, value));
+        }
+        self.earlier = (self.walker.state.clone(), self.walker.steps + 1);
+        self.walker.follow(derivation);
+        if derivations.len() > 1 {
+            self.cycles = CycleFinder::new(&self.walker);
+        }
+    }
+
+    fn finish_replay(&mut self, work: u64) -> Option<End> {
+        let replay = self.replay.take_if(|replay| replay.work(&self.semantics, work))?;
+        self.walker = replay.ahead;
+        Some(End::Loop { since: replay.behind.steps })
+    }
+}
+
+impl Machine for Stepper {
+    fn steps(&self) -> u64 {
+        self.walker.steps
+    }
+
+    fn advance(&mut self, until: u64, work: u64, chooser: &Chooser) -> Option<End> {
+        if self.replay.is_some() {
+            return self.finish_replay(work);
+        }
+        let (semantics, enough) = (self.semantics.clone(), self.walker.work.saturating_add(work));
+        while self.walker.steps < until && self.walker.work < enough {
+            let found = self.walker.locate(&semantics);
+            if let Some(replay) = self.cycles.observe(&self.walker) {
+                self.replay = Some(replay);
+                return self.finish_replay(work);
+            }
+            if let Some(scope) = &mut self.scope {
+                scope.leave(self.walker.kept + 1);
+                if let Found::Quick(rule, super::quick::Contractum { substitution: Some((name, value)), .. }) = &found {
+                    scope.bind(*rule, self.walker.context.len(), *name, value);
+                }
+            }
+            match found {
+                Found::Quick(_, contractum) => self.walker.contract(&semantics, contractum),
+                Found::Derived(derivations) => self.follow(&derivations, chooser),
+                Found::Normal => return Some(self.end_at_focus()),
+                Found::Limit(limit) => return Some(End::Limit(limit)),
+            }
+        }
+        None
+    }
+
+    fn probe(&mut self, chooser: &Chooser, near: bool) -> Result<Event, End> {
+        let mut event = Event { choices: 1, ..Event::default() };
+        event.near.extend((near && self.walker.steps > 0).then(|| self.walker.focus.clone()));
+        match self.walker.locate(&self.semantics) {
+            Found::Quick(rule, _) => {
+                event.rules.push(rule);
+                event.redex = Some(self.walker.focus.clone());
+            }
+            Found::Derived(derivations) => {
+                let derivation = &derivations[chooser.pick(self.walker.steps, derivations.len())];
+                event.rules.extend(derivation.rules());
+                event.redex = derivation.spine(&self.semantics).0.last().map(|inner| inner.goal.subject.clone());
+                event.written = written(&self.walker.state, &derivation.answer.state);
+                event.choices = derivations.len();
+            }
+            Found::Normal => return Err(self.end_at_focus()),
+            Found::Limit(limit) => return Err(End::Limit(limit)),
+        }
+        (event.depth, event.kept) = (self.walker.context.len(), self.walker.kept);
+        event.entered.extend(self.walker.context.iter().take(event.depth - event.kept).map(|frame| frame.rule));
+        event.entered.reverse();
+        if near {
+            event.near.extend(self.walker.enclosing(&self.semantics).take(1 + NEAR.min(event.depth - event.kept)));
+        }
+        Ok(event)
+    }
+
+    fn context_rules(&self) -> Vec<RuleId> {
+        let mut rules: Vec<RuleId> = self.walker.context.iter().map(|frame| frame.rule).collect();
+        rules.reverse();
+        rules
+    }
+
+    fn snapshot(&self) -> Box<dyn Machine> {
+        Box::new(self.clone())
+    }
+
+    fn view(&self, reach: usize) -> View {
+        let (semantics, mut walker) = (&*self.semantics, self.walker.clone());
+        walker.locate(semantics);
+        let hidden = walker.context.len().saturating_sub(reach);
+        let term = walker.enclosing(semantics).take(reach.saturating_add(1)).last().unwrap_or_default();
+        let is_near = walker.kept >= hidden && self.walker.context.len() - hidden <= reach.saturating_mul(2);
+        let produced = (walker.steps > 0 && is_near).then(|| self.walker.place(hidden));
+        let goal = semantics.goal(term.clone(), walker.state.clone());
+        let ahead = match semantics.interpreter().derive(&goal) {
+            Ok(derivations) if derivations.is_empty() => Ahead::End(self.end(goal, hidden == 0)),
+            Ok(derivations) => Ahead::Steps(derivations),
+            Err(limit) => Ahead::End(End::Limit(limit)),
+        };
+        let is_over = matches!(ahead, Ahead::End(End::Value | End::Exception));
+        let bindings = self.scope.iter().flat_map(|scope| scope.bindings.iter()).filter(|_| !is_over).take(SCOPE_REACH);
+        let scope = bindings.filter(|binding| binding.depth <= walker.kept);
+        let scope = scope
+            .map(|binding| (semantics.language.signature().variable(binding.name), binding.value.clone()))
+            .collect();
+        let earlier_state =
+            if self.earlier.1 == walker.steps && walker.steps > 0 { &self.earlier.0 } else { &walker.state }.clone();
+        View { term, hidden, produced, state: walker.state, earlier_state, scope, tree: None, ahead }
+    }
+
+    fn configuration(&self) -> Answer {
+        Answer {
+            result: self.walker.enclosing(&self.semantics).last().unwrap_or_default(),
+            state: self.walker.state.clone(),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Why a term is stuck: the innermost goal that blocks, and how each of its rules fails.
+
+use super::derivation::place_in_term;
+use super::{Attempt, Failure, Semantics};
+use crate::definition::{Goal, JudgmentId};
+use crate::term::Path;
+
+/// Rules may send the search round in a circle, so it goes no further than this into premises that are no subterms.
+const MAX_DETOURS: usize = 64;
+
+#[derive(Clone)]
+pub struct Stuck {
+    pub goal: Goal,
+    /// Where the blocking term stands in the one that was asked about.
+    pub place: Path,
+    pub refusals: Vec<Refusal>,
+}
+
+#[derive(Clone)]
+pub struct Refusal {
+    pub attempt: Attempt,
+    pub failure: Failure,
+}
+
+impl Semantics {
+    /// For a goal with no derivation.
+    pub fn why_stuck(&self, goal: Goal) -> Stuck {
+        let mut interpreter = self.interpreter();
+        let mut stuck = Stuck { refusals: interpreter.refusals(&goal), goal, place: Path::default() };
+        let mut detours = 0;
+        while let Some((inner, place)) = stuck.refusals.iter().find_map(|refusal| self.blocked_premise(refusal)) {
+            match place.filter(|_| detours == 0) {
+                Some(place) => stuck.place.0.extend(place.0),
+                None if detours == MAX_DETOURS => break,
+                None => detours += 1,
+            }
+            (stuck.refusals, stuck.goal) = (interpreter.refusals(&inner), inner);
+        }
+        stuck
+    }
+
+    /// A premise that should have a derivation and has none. That a value takes no step is no such fault.
+    fn blocked_premise(&self, refusal: &Refusal) -> Option<(Goal, Option<Path>)> {
+        let Failure::Premise(goal) = &refusal.failure else { return None };
+        if goal.judgment == JudgmentId(0) && self.proper_end(&goal.subject).is_some() {
+            return None;
+        }
+        let rule = &self.rules[refusal.attempt.rule];
+        let place = rule.premises[refusal.attempt.awaited(&self.rules)?].place.as_ref();
+        let (signature, pivot) = (self.language.signature(), refusal.attempt.bindings.pivot);
+        Some((goal.clone(), place.map(|place| place_in_term(signature, &rule.conclusion.goal.subject, place, pivot))))
+    }
+}

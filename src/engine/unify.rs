@@ -1,0 +1,169 @@
+//! Unification of types, with a trail to undo it and generalisation by age.
+//!
+//! A variable's level is the number of the oldest variable that leads to it. Those of a level that was reached after
+//! a goal was entered cannot occur in its context, so they are the ones that the goal may generalise.
+
+use crate::term::{Con, Identity, Signature, Term, deep};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Nested polymorphic `let`s can double a type each. Past this many nodes the checker gives up.
+const MAX_WORK: u64 = 20_000_000;
+
+#[derive(Clone, Default)]
+pub struct Unifier {
+    variables: Vec<Variable>,
+    trail: Vec<(usize, Variable)>,
+    pub work: u64,
+}
+
+#[derive(Clone)]
+struct Variable {
+    value: Option<Term>,
+    level: usize,
+}
+
+/// A moment to go back to, or to generalise from.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    variables: usize,
+    trail: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Clash {
+    Different,
+    /// A type would have to contain itself.
+    Infinite,
+    /// A record's type is needed, and is not known yet.
+    Undetermined,
+}
+
+impl Unifier {
+    pub fn is_exhausted(&self) -> bool {
+        self.work > MAX_WORK
+    }
+
+    pub fn fresh(&mut self) -> Term {
+        self.variables.push(Variable { value: None, level: self.variables.len() });
+        Term::unknown(self.variables.len() - 1)
+    }
+
+    pub fn now(&self) -> Moment {
+        Moment { variables: self.variables.len(), trail: self.trail.len() }
+    }
+
+    pub fn undo(&mut self, moment: Moment) {
+        for (number, variable) in self.trail.drain(moment.trail.min(self.trail.len())..).rev() {
+            self.variables[number] = variable;
+        }
+    }
+
+    /// Follows variables until a constructor, or one that is still open.
+    pub fn head(&self, term: &Term) -> Term {
+        let value =
+            |term: &&Term| self.variables.get(term.number()).filter(|_| term.con() == Con::UNKNOWN)?.value.as_ref();
+        std::iter::successors(Some(term), value).last().unwrap_or(term).clone()
+    }
+
+    pub fn unify(&mut self, a: &Term, b: &Term) -> Result<(), Clash> {
+        self.unify_once(a, b, &mut FxHashSet::default())
+    }
+
+    fn unify_once(&mut self, a: &Term, b: &Term, seen: &mut FxHashSet<(Identity, Identity)>) -> Result<(), Clash> {
+        let (a, b) = (self.head(a), self.head(b));
+        self.work += 1;
+        match (a.con(), b.con()) {
+            (Con::UNKNOWN, Con::UNKNOWN) if a.number() == b.number() => Ok(()),
+            (Con::UNKNOWN, Con::UNKNOWN) if a.number() < b.number() => self.assign(b.number(), a),
+            (Con::UNKNOWN, _) => self.assign(a.number(), b),
+            (_, Con::UNKNOWN) => self.assign(b.number(), a),
+            _ if !a.has_unknowns() && !b.has_unknowns() => (a == b).then_some(()).ok_or(Clash::Different),
+            _ if a.con() != b.con() || a.kids().len() != b.kids().len() => Err(Clash::Different),
+            _ if a.identity() == b.identity() || !seen.insert((a.identity(), b.identity())) => Ok(()),
+            _ => deep(|| a.kids().iter().zip(b.kids()).try_for_each(|(a, b)| self.unify_once(a, b, seen))),
+        }
+    }
+
+    fn assign(&mut self, number: usize, value: Term) -> Result<(), Clash> {
+        let level = self.variables[number].level;
+        let (mut pending, mut seen) = (vec![value.clone()], FxHashSet::default());
+        while let Some(part) = pending.pop() {
+            let part = self.head(&part);
+            self.work += 1;
+            if part.con() != Con::UNKNOWN {
+                let is_new = part.has_unknowns() && seen.insert(part.identity());
+                pending.extend(part.kids().iter().filter(|kid| is_new && kid.has_unknowns()).cloned());
+            } else if part.number() == number {
+                return Err(Clash::Infinite);
+            } else if self.variables[part.number()].level > level {
+                self.set(part.number(), Variable { value: None, level });
+            }
+        }
+        self.set(number, Variable { value: Some(value), level });
+        Ok(())
+    }
+
+    fn set(&mut self, number: usize, variable: Variable) {
+        self.trail.push((number, std::mem::replace(&mut self.variables[number], variable)));
+    }
+
+    /// The type with all that is known filled in.
+    pub fn resolve(&mut self, signature: &Signature, term: &Term) -> Term {
+        self.copy(signature, term, false, &mut |_, leaf| leaf, &mut FxHashMap::default())
+    }
+
+    /// The type, as a scheme if it has variables that are newer than `since`.
+    pub fn generalise(&mut self, signature: &Signature, term: &Term, since: Moment) -> Term {
+        let mut is_generic = false;
+        let mut quantify = |this: &mut Unifier, leaf: Term| {
+            if leaf.con() != Con::UNKNOWN || this.variables[leaf.number()].level < since.variables {
+                return leaf;
+            }
+            is_generic = true;
+            Term::generic(leaf.number())
+        };
+        let body = self.copy(signature, term, false, &mut quantify, &mut FxHashMap::default());
+        if is_generic { signature.node(Con::SCHEME, [body]) } else { body }
+    }
+
+    pub fn instantiate(&mut self, signature: &Signature, scheme: &Term) -> Term {
+        if scheme.con() != Con::SCHEME {
+            return scheme.clone();
+        }
+        let mut instances = FxHashMap::default();
+        let mut refresh = |this: &mut Unifier, leaf: Term| match leaf.con() {
+            Con::GENERIC => instances.entry(leaf.number()).or_insert_with(|| this.fresh()).clone(),
+            _ => leaf,
+        };
+        self.copy(signature, scheme.kid(0), false, &mut refresh, &mut FxHashMap::default())
+    }
+
+    /// An annotation, with a variable for each part that it leaves out.
+    pub fn fill(&mut self, signature: &Signature, annotation: &Term) -> Term {
+        let mut fill = |this: &mut Unifier, leaf: Term| if leaf.con() == Con::OMITTED { this.fresh() } else { leaf };
+        self.copy(signature, annotation, true, &mut fill, &mut FxHashMap::default())
+    }
+
+    /// Copies the parts of a type that hold variables, or `everything`, once each, and changes their leaves.
+    fn copy(
+        &mut self,
+        signature: &Signature,
+        term: &Term,
+        everything: bool,
+        change: &mut dyn FnMut(&mut Unifier, Term) -> Term,
+        done: &mut FxHashMap<Identity, Term>,
+    ) -> Term {
+        let term = self.head(term);
+        self.work += 1;
+        if term.kids().is_empty() {
+            return change(self, term);
+        } else if !(everything || term.has_unknowns()) || self.is_exhausted() {
+            return term;
+        } else if let Some(copy) = done.get(&term.identity()) {
+            return copy.clone();
+        }
+        let kids: Vec<Term> =
+            deep(|| term.kids().iter().map(|kid| self.copy(signature, kid, everything, change, done)).collect());
+        done.entry(term.identity()).or_insert(signature.node(term.con(), kids)).clone()
+    }
+}

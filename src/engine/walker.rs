@@ -1,0 +1,146 @@
+//! The fast path: a term held as a focus and its context, so that a step costs the same at any depth.
+
+use super::quick::{Contractum, Verdict};
+use super::stack::Stack;
+use super::{Derivation, Limit, Semantics};
+use crate::definition::{Goal, RuleId};
+use crate::term::{Path, Substitution, Term};
+use std::rc::Rc;
+
+#[derive(Clone)]
+pub struct Walker {
+    pub focus: Term,
+    pub context: Stack<Frame>,
+    pub state: Term,
+    pub steps: u64,
+    /// How many frames have stood since the last step.
+    pub kept: usize,
+    pub work: u64,
+}
+
+/// A congruence rule in use: its subject, with a hole.
+#[derive(Clone, PartialEq)]
+pub struct Frame {
+    parent: Term,
+    pub hole: u32,
+    pub rule: RuleId,
+}
+
+pub enum Found {
+    Quick(RuleId, Contractum),
+    /// All the steps of the focus, of which there is at least one.
+    Derived(Vec<Rc<Derivation>>),
+    /// The whole term takes no step. If it is stuck, the focus is the part that blocks.
+    Normal,
+    Limit(Limit),
+}
+
+impl Walker {
+    pub fn new(term: Term, state: Term) -> Walker {
+        Walker { focus: term, context: Stack::default(), state, steps: 0, kept: 0, work: 0 }
+    }
+
+    pub fn goal(&self) -> Goal {
+        Goal { subject: self.focus.clone(), state: self.state.clone(), ..Goal::default() }
+    }
+
+    /// Moves the focus to the next redex.
+    #[inline]
+    pub fn locate(&mut self, semantics: &Semantics) -> Found {
+        let (plan, signature) = (&semantics.plan, semantics.language.signature());
+        'search: loop {
+            while self.focus.is(plan.inert) {
+                let Some(Frame { mut parent, hole, .. }) = self.context.pop() else { return Found::Normal };
+                signature.plug(&mut parent, hole as usize, std::mem::take(&mut self.focus));
+                self.focus = parent;
+                self.kept = self.kept.min(self.context.len());
+            }
+            let head = &plan.heads[self.focus.con().index()];
+            for frame in &head.frames {
+                if let Some(hole) = frame.hole(&self.focus, plan.inert) {
+                    let kid = self.focus.take_kid(hole);
+                    self.context.push(Frame {
+                        parent: std::mem::replace(&mut self.focus, kid),
+                        hole: hole as u32,
+                        rule: frame.rule,
+                    });
+                    continue 'search;
+                }
+            }
+            let kids = self.focus.kids();
+            for other in head.others.iter().filter(|other| other.filter.passes(kids)) {
+                let Some(quick) = &other.quick else { return self.derive(semantics) };
+                match quick.apply(signature, kids, &mut self.work) {
+                    Verdict::Fires(contractum) => return Found::Quick(quick.rule, contractum),
+                    Verdict::Refuses => {}
+                    Verdict::Declines => return self.derive(semantics),
+                }
+            }
+            return Found::Normal;
+        }
+    }
+
+    #[cold]
+    fn derive(&mut self, semantics: &Semantics) -> Found {
+        let mut interpreter = semantics.interpreter();
+        let derivations = interpreter.derive(&self.goal());
+        self.work += interpreter.work();
+        match derivations {
+            Ok(derivations) if derivations.is_empty() => Found::Normal,
+            Ok(derivations) => Found::Derived(derivations),
+            Err(limit) => Found::Limit(limit),
+        }
+    }
+
+    #[inline]
+    pub fn contract(&mut self, semantics: &Semantics, contractum: Contractum) {
+        // The redex goes first, so that a body which nothing else holds is substituted in place.
+        self.focus = contractum.term;
+        if let Some((name, value)) = contractum.substitution {
+            let mut substitution = Substitution::new(semantics.language.signature(), name, value);
+            self.focus = substitution.apply(std::mem::take(&mut self.focus));
+            self.work += substitution.rebuilt;
+        }
+        self.count_step();
+    }
+
+    pub fn follow(&mut self, derivation: &Derivation) {
+        (self.focus, self.state) = (derivation.answer.result.clone(), derivation.answer.state.clone());
+        self.count_step();
+    }
+
+    #[inline]
+    fn count_step(&mut self) {
+        self.steps += 1;
+        self.work += 1;
+        self.kept = self.context.len();
+    }
+
+    /// Whether both stand at the redex of one and the same configuration.
+    #[inline]
+    pub fn coincides(&self, other: &Walker) -> bool {
+        self.context.len() == other.context.len()
+            && self.focus.head() == other.focus.head()
+            && self.focus == other.focus
+            && self.state == other.state
+            && self.context.iter().eq(other.context.iter())
+    }
+
+    /// The focus, and then the terms that enclose it, outward.
+    pub fn enclosing<'a>(&'a self, semantics: &'a Semantics) -> impl Iterator<Item = Term> + 'a {
+        let mut frames = self.context.iter();
+        std::iter::successors(Some(self.focus.clone()), move |inner| {
+            let Frame { mut parent, hole, .. } = frames.next()?.clone();
+            semantics.language.signature().plug(&mut parent, hole as usize, inner.clone());
+            Some(parent)
+        })
+    }
+
+    /// The place of the focus in the term that begins `hidden` frames from the root.
+    pub fn place(&self, hidden: usize) -> Path {
+        let mut holes: Vec<usize> =
+            self.context.iter().take(self.context.len() - hidden).map(|frame| frame.hole as usize).collect();
+        holes.reverse();
+        Path(holes)
+    }
+}

@@ -1,0 +1,109 @@
+//! The built-in languages. Each is a definition file, and Rust only for what a table cannot say.
+
+mod l1;
+mod samples;
+
+pub use samples::{SAMPLES, Sample};
+
+use crate::definition::{Language, Library};
+use crate::syntax::{Diagnostic, Hook, Source, did_you_mean, list_of};
+use std::path::Path;
+use std::rc::Rc;
+
+pub struct BuiltIn {
+    pub name: &'static str,
+    pub extensions: &'static [&'static str],
+    pub definition: &'static str,
+    hooks: &'static [Hook],
+}
+
+/// The first is the language of a program that has no file.
+pub const BUILT_IN: &[BuiltIn] = &[
+    BuiltIn { name: "l1", extensions: &["l1", "l2"], definition: include_str!("l1/l1.sem"), hooks: &l1::HOOKS },
+    BuiltIn { name: "arith", extensions: &["arith"], definition: include_str!("arith/arith.sem"), hooks: &[] },
+];
+
+const DEFINITION_EXTENSION: &str = "sem";
+
+/// Where a language comes from.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Origin {
+    BuiltIn(usize),
+    File(std::path::PathBuf),
+}
+
+impl Default for Origin {
+    fn default() -> Origin {
+        Origin::BuiltIn(0)
+    }
+}
+
+impl Origin {
+    /// What `--lang` names.
+    pub fn named(name: &str) -> Result<Origin, Diagnostic> {
+        let path = Path::new(name);
+        if let Some(index) = BUILT_IN.iter().position(|language| language.name.eq_ignore_ascii_case(name)) {
+            return Ok(Origin::BuiltIn(index));
+        } else if path.extension().is_some_and(|own| own.eq_ignore_ascii_case(DEFINITION_EXTENSION)) {
+            return Ok(Origin::File(path.into()));
+        }
+        let names = || BUILT_IN.iter().map(|language| language.name);
+        let message =
+            format!("there is no language `{name}`; there are {}, or your own FILE.sem", list_of(names(), "and"));
+        Err(Diagnostic::new(message).maybe_help(did_you_mean(name, names())))
+    }
+
+    /// The language that a program's extension picks.
+    pub fn of_program(path: &Path) -> Result<Origin, Diagnostic> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if let Some(index) = BUILT_IN.iter().position(|language| language.extensions.contains(&&*extension)) {
+            return Ok(Origin::BuiltIn(index));
+        }
+        let known =
+            list_of(BUILT_IN.iter().flat_map(|language| language.extensions).map(|own| format!(".{own}")), "or");
+        let help = match &*extension {
+            DEFINITION_EXTENSION => {
+                format!("it defines a language: run a program in it with `--lang {}`", path.display())
+            }
+            _ => format!("end the name in {known}, or name the language with `--lang`"),
+        };
+        Err(Diagnostic::new(format!("the name of {} does not say which language it is in", path.display())).help(help))
+    }
+
+    pub fn source(&self) -> Result<Source, Diagnostic> {
+        match self {
+            Origin::BuiltIn(index) => {
+                Ok(Source::new(&format!("{}.sem", BUILT_IN[*index].name), BUILT_IN[*index].definition))
+            }
+            Origin::File(path) => Source::open(path),
+        }
+    }
+
+    /// A user's definition is checked whole. A built-in one is checked by the tests, and read as it is needed.
+    pub fn load(&self) -> Result<Rc<Language>, Diagnostic> {
+        let language = read(&self.source()?)?;
+        if matches!(self, Origin::File(_)) {
+            language.rule_sets()?;
+        }
+        Ok(language)
+    }
+}
+
+pub fn read(definition: &Source) -> Result<Rc<Language>, Diagnostic> {
+    Language::load(definition, &Shelf).map(Rc::new)
+}
+
+struct Shelf;
+
+impl Library for Shelf {
+    fn hook(&self, name: &str) -> Option<&'static Hook> {
+        BUILT_IN.iter().flat_map(|language| language.hooks).find(|hook| hook.name == name)
+    }
+
+    fn definition(&self, name: &str, from: &Source) -> Result<Source, Diagnostic> {
+        match Origin::named(name)? {
+            Origin::File(path) => Source::open(&Path::new(&*from.name).with_file_name("").join(path)),
+            built_in => built_in.source(),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The sample programs, built into the binary.
+
+use crate::syntax::{Diagnostic, Source, did_you_mean};
+
+pub struct Sample {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! samples {
+    ($($name:literal),* $(,)?) => {
+        &[$(Sample { name: $name, text: include_str!(concat!("../../samples/", $name)) }),*]
+    };
+}
+
+/// In the order of the course.
+pub const SAMPLES: &[Sample] = samples![
+    "factorial.l1",
+    "stuck.l1",
+    "ill-typed-yet-fine.l1",
+    "well-typed-yet-stuck.l1",
+    "map.l1",
+    "by-name.l1",
+    "scope.l1",
+    "polymorphism.l1",
+    "records.l1",
+    "exceptions.l1",
+    "counter.l1",
+    "sum-of-input.l1",
+    "omega.l1",
+    "numbers.arith",
+];
+
+impl Sample {
+    /// By its name, with the extension or without.
+    pub fn named(name: &str) -> Result<&'static Sample, Diagnostic> {
+        let found = SAMPLES
+            .iter()
+            .find(|sample| sample.name.eq_ignore_ascii_case(name) || sample.stem().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| {
+            let help = did_you_mean(name, SAMPLES.iter().flat_map(|sample| [sample.stem(), sample.name]));
+            Diagnostic::new(format!("there is no sample `{name}`"))
+                .help(help.unwrap_or_else(|| "`semdbg samples` lists them".to_owned()))
+        })
+    }
+
+    fn stem(&self) -> &'static str {
+        self.name.rsplit_once('.').map_or(self.name, |(stem, _)| stem)
+    }
+
+    pub fn source(&self) -> Source {
+        Source::new(self.name, self.text)
+    }
+
+    /// The first line of the comment that it opens with.
+    pub fn summary(&self) -> &'static str {
+        let first = self.text.lines().next().unwrap_or_default();
+        first.trim_start_matches(|c: char| !c.is_alphanumeric()).trim_end_matches([' ', '*', ')', '/'])
+    }
+}

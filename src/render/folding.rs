@@ -1,0 +1,81 @@
+//! Shows a function as the name it was bound to, so that recursion stays readable.
+
+use crate::syntax::{Notation, Part};
+use crate::term::{Con, Name, Term};
+
+/// The functions that are shown by name. Different ones that share a name get subscripts.
+#[derive(Default)]
+pub struct Folding {
+    pub functions: Vec<(Name, Term)>,
+}
+
+impl Folding {
+    pub fn add(&mut self, term: &Term) {
+        if let Some(name) = term.folded_name()
+            && !self.functions.iter().any(|known| known.0 == name && known.1 == *term)
+        {
+            self.functions.push((name, term.clone()));
+        }
+    }
+
+    /// Orders the functions by where they were written, so that a subscript does not change from step to step.
+    pub fn settle(&mut self) {
+        let place = |term: &Term| term.subterms().take(16).find_map(Term::span).map(|span| span.start);
+        self.functions.sort_by_key(|(_, term)| (place(term), term.hash_code()));
+    }
+
+    /// What stands for a function.
+    pub fn name(&self, notation: &Notation, term: &Term) -> Option<Term> {
+        let name = term.folded_name()?;
+        let namesakes = || self.functions.iter().filter(|known| known.0 == name);
+        let nth = namesakes().position(|known| known.1 == *term).or((namesakes().count() == 0).then_some(0))?;
+        let subscript = if namesakes().count() > 1 { nth + 1 } else { 0 };
+        Some(notation.signature.node(Con::FOLDED, [notation.signature.label(name), Term::marker(Con::NOTE, subscript)]))
+    }
+
+    /// What stands for a part of a term, if not the part itself.
+    pub fn show(&self, notation: &Notation, part: &Term, parent: Option<(&Term, usize)>) -> Option<Term> {
+        if let Some((parent, index)) = parent
+            && let Some(definition) = repeated_definition(notation, parent)
+        {
+            let row = notation.row_of(parent.con())?;
+            let mut optional = row.optional.iter().flat_map(|run| &row.items[run.clone()]);
+            if index == definition {
+                return Some(Term::marker(Con::ELIDED, 0));
+            } else if optional.any(|item| matches!(item.part, Part::Hole { kid, .. } if kid == index)) {
+                return Some(Term::marker(Con::OMITTED, 0));
+            }
+        }
+        self.name(notation, part)
+    }
+}
+
+/// In a `let rec` that a rule has made, and not the program's author: the child that repeats the function.
+pub fn repeated_definition(notation: &Notation, term: &Term) -> Option<usize> {
+    let (signature, kids) = (&notation.signature, term.kids());
+    let is_recursive = |index: &usize| {
+        signature[kids[*index].con()].is_function && signature[term.con()].bound_in(kids, *index).next().is_some()
+    };
+    (0..kids.len().saturating_sub(1)).find(is_recursive).filter(|_| term.span().is_none())
+}
+
+/// Gives a subscript to each folded name that stands where a variable of that name is bound.
+pub fn set_apart(notation: &Notation, term: &Term, bound: &mut Vec<Name>) -> Term {
+    let signature = &notation.signature;
+    match (term.con(), term.kids()) {
+        (Con::FOLDED, [name, note]) if note.number() == 0 && name.name().is_some_and(|name| bound.contains(&name)) => {
+            signature.node(Con::FOLDED, [name.clone(), Term::marker(Con::NOTE, 1)])
+        }
+        (Con::FOLDED | Con::ELIDED, _) | (_, []) => term.clone(),
+        (con, kids) => {
+            let visit = |(index, kid)| {
+                let outer = bound.len();
+                bound.extend(signature[con].bound_in(kids, index));
+                let kid = crate::term::deep(|| set_apart(notation, kid, bound));
+                bound.truncate(outer);
+                kid
+            };
+            signature.node(con, kids.iter().enumerate().map(visit).collect::<Vec<_>>())
+        }
+    }
+}

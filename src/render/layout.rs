@@ -1,0 +1,115 @@
+//! Breaks the printer's pieces into lines, by Oppen's method.
+//!
+//! General pretty-printers let indentation grow with depth until nothing fits. Here it stops at half the width, and
+//! what still does not fit is cut, so that no line is ever wider than its pane.
+
+use super::{Line, shown};
+use crate::syntax::{Mark, Piece, Role};
+use unicode_width::UnicodeWidthStr;
+
+pub fn flat(pieces: &[Piece]) -> Line {
+    layout(pieces, usize::MAX / 4).pop().unwrap_or_default()
+}
+
+pub fn layout(pieces: &[Piece], width: usize) -> Vec<Line> {
+    let width = width.max(4);
+    let needs = needs(pieces);
+    let mut page = Page { lines: Vec::new(), line: Line::default(), column: 0, marks: Vec::new(), width };
+    // For each open group: its indentation, and whether it is broken.
+    let mut groups = vec![(0, true)];
+    for (piece, need) in pieces.iter().zip(needs) {
+        let (indentation, is_broken) = groups.last().copied().unwrap_or_default();
+        let fits = page.column + need <= width;
+        match piece {
+            Piece::Text(text, role) => page.write(text, *role, indentation),
+            Piece::Break(more) if is_broken => page.new_line(indentation + more),
+            Piece::Fill if !fits && page.column > indentation => page.new_line(indentation),
+            Piece::Space | Piece::Break(_) | Piece::Fill => page.write(" ", Role::Plain, indentation),
+            Piece::Open { aligned, indent } => {
+                let base = if *aligned && page.column <= width / 2 {
+                    page.column
+                } else {
+                    indentation + usize::from(*aligned)
+                };
+                groups.push(((base + indent).min(width / 2), is_broken && !fits));
+            }
+            Piece::Close => drop(groups.pop()),
+            Piece::Mark(mark) => page.marks.push(*mark),
+            Piece::Unmark => drop(page.marks.pop()),
+        }
+    }
+    page.lines.push(page.line);
+    page.lines
+}
+
+/// For each group, and each fill, the columns it needs up to the next place where the line could break.
+fn needs(pieces: &[Piece]) -> Vec<usize> {
+    let mut columns = vec![0];
+    for piece in pieces {
+        let width = match piece {
+            Piece::Text(text, _) => shown(text).width(),
+            Piece::Space | Piece::Break(_) | Piece::Fill => 1,
+            _ => 0,
+        };
+        columns.push(columns[columns.len() - 1] + width);
+    }
+    let (mut needs, mut ends, mut next_break) = (vec![0; pieces.len()], Vec::new(), pieces.len());
+    // Where the group that the next piece opens would end, if it is small enough to be kept whole.
+    let mut item_end = None;
+    for (index, piece) in pieces.iter().enumerate().rev() {
+        match piece {
+            Piece::Close => ends.push(next_break),
+            Piece::Open { aligned, .. } => {
+                let end = ends.pop().unwrap_or(next_break);
+                needs[index] = columns[end] - columns[index];
+                item_end = (*aligned && needs[index] <= KEPT_WHOLE).then_some(end);
+            }
+            Piece::Fill | Piece::Break(_) => {
+                needs[index] = columns[item_end.take().unwrap_or(next_break)] - columns[index];
+                next_break = index;
+            }
+            Piece::Text(text, _) if &**text != "(" => item_end = None,
+            _ => {}
+        }
+    }
+    needs
+}
+
+/// A fill moves a group of up to this many columns to the next line rather than let it break.
+const KEPT_WHOLE: usize = 24;
+
+struct Page {
+    lines: Vec<Line>,
+    line: Line,
+    column: usize,
+    marks: Vec<Mark>,
+    width: usize,
+}
+
+impl Page {
+    fn new_line(&mut self, indentation: usize) {
+        self.lines.push(std::mem::replace(&mut self.line, Line::blank(indentation)));
+        self.column = indentation;
+    }
+
+    fn write(&mut self, text: &str, role: Role, indentation: usize) {
+        // What the last step produced is only a background: the redex shows through it, whichever is inside the other.
+        let mark = self.marks.iter().rfind(|mark| **mark != Mark::Produced).or(self.marks.last()).copied();
+        let mut rest = Line::default();
+        rest.push(text, role, mark);
+        if self.column + rest.width() > self.width && indentation + rest.width() <= self.width {
+            self.new_line(indentation);
+            if text == " " {
+                return;
+            }
+        }
+        while self.column + rest.width() > self.width {
+            let (head, tail) = rest.split(self.width - self.column);
+            self.line.spans.extend(head.spans);
+            self.new_line(indentation);
+            rest = tail;
+        }
+        self.column += rest.width();
+        rest.spans.iter().for_each(|span| self.line.push(&span.text, span.role, span.mark));
+    }
+}

@@ -1,0 +1,22 @@
+//! Terms, rules, trees and explanations as tagged text, for the screen, for traces and for LaTeX.
+
+mod blackboard;
+mod explain;
+mod folding;
+mod handout;
+mod latex;
+mod layout;
+mod rule;
+mod text;
+mod trace;
+mod tree;
+mod writer;
+
+pub use blackboard::blackboard;
+pub use explain::{Explainer, outcome_word};
+pub use handout::{Handout, Medium};
+pub use rule::RuleWriter;
+pub use text::{Line, Span, grouped, set_ascii, shown, widest};
+pub use trace::{Entry, Trace, TraceWriter, chain, marked_term};
+pub use tree::{Branch, Row, Share, TreeWriter};
+pub use writer::Writer;

@@ -1,0 +1,178 @@
+//! Draws a rule as the notes do, from the very patterns that the engine matches.
+
+use super::layout::flat;
+use super::text::widest;
+use super::{Line, Writer};
+use crate::definition::{Claim, Condition, Expression, Language, Rule, RuleSet, metavariables};
+use crate::engine::Bindings;
+use crate::syntax::{Parentheses, Piece, Printer, Role};
+use crate::term::{Con, Term};
+
+const PREMISE_GAP: usize = 4;
+
+pub struct RuleWriter<'a> {
+    language: &'a Language,
+    rules: &'a RuleSet,
+    pub rule: &'a Rule,
+}
+
+fn subscripted(name: &str) -> String {
+    name.chars().map(|c| c.to_digit(10).and_then(|digit| char::from_u32('₀' as u32 + digit)).unwrap_or(c)).collect()
+}
+
+impl<'a> RuleWriter<'a> {
+    pub fn new(language: &'a Language, rules: &'a RuleSet, rule: &'a Rule) -> Self {
+        RuleWriter { language, rules, rule }
+    }
+
+    pub fn name(&self) -> Line {
+        Line::new(&self.rule.name, Role::RuleName)
+    }
+
+    pub fn pattern(&self, pattern: &Term) -> Line {
+        let operator = self.rule.operator.as_ref().map(|(keyword, word)| (*keyword, word.as_str()));
+        let mut pieces = Printer::new(&self.language.notation, Parentheses::Clear)
+            .for_rule(&self.rule.metas, operator)
+            .print(pattern);
+        for piece in &mut pieces {
+            if let Piece::Text(name, Role::Meta(_)) = piece {
+                *name = subscripted(name).into();
+            }
+        }
+        flat(&pieces)
+    }
+
+    pub fn meta(&self, slot: usize) -> Line {
+        self.pattern(&Term::marker(Con::META, slot))
+    }
+
+    /// A term with the components of the state that the rule mentions.
+    fn configuration(&self, term: &Term, state: &Term) -> Line {
+        let is_shown = |part: &&Term| part.con() != Con::META || !self.rule.metas[part.number()].is_hidden;
+        Line::joined(
+            [term].into_iter().chain(state.kids().iter().filter(is_shown)).map(|part| self.pattern(part)),
+            &Line::plain(", "),
+        )
+    }
+
+    /// What stands before the judgment's symbol, and the symbol with what follows it.
+    fn sides(&self, claim: &Claim) -> (Line, Line) {
+        let Claim { goal, answer } = claim;
+        let judgment = &self.rules.judgments[goal.judgment.0];
+        let context = judgment
+            .context
+            .as_ref()
+            .map(|_| self.pattern(&goal.context).then(" ⊢ ", Role::Symbol))
+            .unwrap_or_default();
+        let result = Line::new(format!("{} ", judgment.symbol), Role::Symbol)
+            .and(self.configuration(&answer.result, &answer.state));
+        (context.and(self.configuration(&goal.subject, &goal.state)), result)
+    }
+
+    pub fn claim(&self, claim: &Claim) -> Line {
+        let (left, right) = self.sides(claim);
+        left.say(" ").and(right)
+    }
+
+    fn expression(&self, expression: &Expression, least: usize) -> Line {
+        match (expression, expression.binary()) {
+            (Expression::Term(term), _) => self.pattern(term),
+            (Expression::Lookup { map, key }, _) => self.pattern(map).say("(").and(self.pattern(key)).say(")"),
+            (Expression::Not(inner), _) => Line::plain("not ").and(self.expression(inner, usize::MAX)),
+            (Expression::Instance(inner), _) => Line::plain("inst ").and(self.expression(inner, usize::MAX)),
+            (_, Some((symbol, level, [a, b]))) => {
+                let line = self.expression(a, level).say(format!(" {symbol} ")).and(self.expression(b, level + 1));
+                if level < least { Line::plain("(").and(line).say(")") } else { line }
+            }
+            (_, None) => Line::default(),
+        }
+    }
+
+    pub fn condition(&self, condition: &Condition) -> Line {
+        match condition {
+            Condition::Holds(expression) => self.expression(expression, 0),
+            Condition::Matches { pattern, value, pattern_first } => {
+                let is_comparison = matches!(value, Expression::Compare(..));
+                let mut sides =
+                    [self.pattern(pattern), self.expression(value, if is_comparison { usize::MAX } else { 0 })];
+                sides.rotate_left(usize::from(!pattern_first));
+                Line::joined(sides, &Line::plain(" = "))
+            }
+            Condition::Member { key, map, wanted: true } => self.pattern(key).say(" ∈ ").and(self.pattern(map)),
+            Condition::Member { key, map, .. } | Condition::Fresh { key, map } => {
+                self.pattern(key).say(" ∉ ").and(self.pattern(map))
+            }
+            Condition::Generalises { scheme, of, provided } => {
+                let proviso = provided
+                    .as_ref()
+                    .map(|(term, _, class)| Line::plain(" if ").and(self.pattern(term)).say(format!(" is {class}")));
+                self.pattern(scheme).say(" = gen ").and(self.pattern(of)).and(proviso.unwrap_or_default())
+            }
+        }
+    }
+
+    pub fn premises(&self) -> Vec<Line> {
+        let line = |premise: &crate::definition::Premise| {
+            self.claim(&premise.claim).then(if premise.is_repeated { " …" } else { "" }, Role::Faint)
+        };
+        self.rule.premises.iter().map(line).collect()
+    }
+
+    pub fn conditions(&self) -> Vec<Line> {
+        self.rule.conditions.iter().map(|condition| self.condition(condition)).collect()
+    }
+
+    /// The premises and conditions, as many to a line as fit; and the conclusion, on as few lines as it can be.
+    pub fn above_and_below(&self, width: usize) -> (Vec<Line>, Vec<Line>) {
+        let mut above: Vec<Line> = Vec::new();
+        for next in self.premises().into_iter().chain(self.conditions()) {
+            match above.pop_if(|last| last.width() + PREMISE_GAP + next.width() <= width) {
+                Some(last) => above.push(last.and(next.indented(PREMISE_GAP))),
+                None => above.extend(next.wrapped(width, 2)),
+            }
+        }
+        let (left, right) = self.sides(&self.rule.conclusion);
+        let below = match left.width() + 1 + right.width() <= width {
+            true => vec![left.say(" ").and(right)],
+            false => [left.wrapped(width, 4), right.indented(2).wrapped(width, 4)].concat(),
+        };
+        (above, below)
+    }
+
+    pub fn draw(&self, width: usize) -> Vec<Line> {
+        let (above, below) = self.above_and_below(width);
+        let full = widest(&above).max(widest(&below));
+        let bar = full.min(width.saturating_sub(self.name().width() + 1));
+        let indentation = (full - widest(&below)) / 2;
+        let above = above.into_iter().map(|line| line.centred(full));
+        let bar = Line::new("─".repeat(bar), Role::Symbol).say(" ").and(self.name());
+        above.chain([bar]).chain(below.into_iter().map(|line| line.indented(indentation))).collect()
+    }
+
+    /// Each metavariable that the rule shows, with what it stands for in at most `width` columns.
+    pub fn matched(&self, bindings: &Bindings, writer: &Writer, width: usize) -> Vec<Line> {
+        let premises = self.rule.premises.iter().map(|premise| &premise.claim);
+        let mut slots: Vec<usize> = Vec::new();
+        for slot in [&self.rule.conclusion].into_iter().chain(premises).flat_map(Claim::terms).flat_map(metavariables) {
+            if !slots.contains(&slot) && !self.rule.metas[slot].is_hidden {
+                slots.push(slot);
+            }
+        }
+        let line = |slot: usize| {
+            let value = bindings.get(slot).filter(|value| value.con() != Con::OMITTED)?;
+            let name = self.meta(slot).then(" = ", Role::Faint);
+            let room = width.saturating_sub(name.width());
+            Some(name.and(match value.con() {
+                Con::FRONT | Con::BACK => writer.queue(value, room),
+                Con::SEQUENCE if value.kids().is_empty() => return None,
+                _ => writer.line(value, room),
+            }))
+        };
+        let operator = self.rule.operator.as_ref().map(|(keyword, word)| {
+            Line::new(word, Role::Meta(self.rule.metas.len()))
+                .then(" = ", Role::Faint)
+                .say(&*self.language.notation[*keyword].text)
+        });
+        slots.into_iter().filter_map(line).chain(operator).collect()
+    }
+}

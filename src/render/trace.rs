@@ -1,0 +1,235 @@
+//! A run as a list of steps, each with its redex marked and its rules named.
+
+use super::{Line, Writer};
+use crate::debugger::Program;
+use crate::definition::{RuleId, Style};
+use crate::engine::{Ahead, Chooser, Derivation, End, Growth, Machine, Purpose, Tree, View};
+use crate::syntax::{Mark, Role, SortKind};
+use crate::term::{Con, Path, Term};
+
+/// A trace for people shows this much context around a redex, and this many lines of one term.
+const REACH: usize = 400;
+const MAX_LINES: usize = 60;
+
+/// Goes through a run, up to a last step that is known beforehand, so that a loop is cut where it first closes.
+pub struct Trace<'a> {
+    program: &'a Program,
+    machine: Box<dyn Machine>,
+    chooser: Chooser,
+    reach: usize,
+    pub last: u64,
+    is_done: bool,
+}
+
+/// One configuration of a small-step run, or one rule concluded in a big-step run.
+pub struct Entry {
+    pub number: u64,
+    pub view: View,
+    /// From the root to the redex, for the step that comes next or the rule being concluded.
+    pub rules: Vec<RuleId>,
+    pub redex: Option<Term>,
+    /// Where the redex, or the part that is stuck, stands in the view's term.
+    pub place: Option<(Path, Mark)>,
+    /// What that step or that rule gives.
+    pub answer: Option<crate::definition::Answer>,
+    pub concludes: bool,
+}
+
+impl<'a> Trace<'a> {
+    /// With `whole`, views hold the entire term however deep its redex is.
+    pub fn new(program: &'a Program, chooser: &Chooser, last: u64, whole: bool) -> Self {
+        let (machine, reach) = (program.start(Purpose::Outcome), if whole { usize::MAX } else { REACH });
+        Trace { program, machine, chooser: chooser.clone(), reach, last, is_done: false }
+    }
+
+    fn small_step(&self) -> Entry {
+        let (number, view) = (self.machine.steps(), self.machine.view(self.reach));
+        let next = match &view.ahead {
+            Ahead::Steps(steps) if number < self.last => Some(&steps[self.chooser.pick(number, steps.len())]),
+            _ => None,
+        };
+        let place = place(self.program, &view, next.map(|next| &**next));
+        let redex = next.and(place.as_ref()).and_then(|(path, _)| view.term.at(path)).cloned();
+        let (rules, answer) = (next.map(|next| next.rules()).unwrap_or_default(), next.map(|next| next.answer.clone()));
+        Entry { number, rules, redex, place, answer, concludes: false, view }
+    }
+
+    fn conclusion(&mut self) -> Option<Entry> {
+        let is_concluding = self.machine.probe(&self.chooser, false).is_ok_and(|event| !event.rules.is_empty());
+        let view = (is_concluding && self.machine.steps() < self.last).then(|| self.machine.view(self.reach))?;
+        let (Ahead::Growth(Growth::Conclude(answer)), Some(Tree::Growing(goals))) = (&view.ahead, &view.tree) else {
+            return None;
+        };
+        let rules = goals.iter().filter_map(|goal| goal.survivors.first()).map(|attempt| attempt.rule).collect();
+        let (redex, answer) = (Some(view.term.clone()), Some(answer.clone()));
+        Some(Entry { number: self.machine.counted() + 1, rules, redex, place: None, answer, concludes: true, view })
+    }
+}
+
+impl Iterator for Trace<'_> {
+    type Item = Entry;
+
+    fn next(&mut self) -> Option<Entry> {
+        while !self.is_done {
+            let entry = if self.program.semantics.rules.style == Style::Steps {
+                Some(self.small_step())
+            } else {
+                self.conclusion()
+            };
+            let step = self.machine.steps();
+            self.is_done = step >= self.last
+                || self.machine.advance(step + 1, u64::MAX, &self.chooser).is_some() && self.machine.steps() <= step;
+            if entry.is_some() {
+                return entry;
+            }
+        }
+        None
+    }
+}
+
+/// Where the redex of `next` is, or else the part that is stuck.
+fn place(program: &Program, view: &View, next: Option<&Derivation>) -> Option<(Path, Mark)> {
+    match (next, &view.ahead) {
+        (Some(next), _) => Some((next.spine(&program.semantics).1, Mark::Redex)),
+        (None, Ahead::End(End::Stuck(stuck))) => Some((stuck.place.clone(), Mark::Stuck)),
+        _ => None,
+    }
+}
+
+/// The view's term with the redex of `next`, or the part that is stuck, under a mark; and the place of that part.
+pub fn marked_term(program: &Program, view: &View, next: Option<&Derivation>) -> (Term, Path) {
+    let Some((path, mark)) = place(program, view, next) else {
+        return (view.term.clone(), view.produced.clone().unwrap_or_default());
+    };
+    (mark.at(&view.term, &path, program.language().signature()), path)
+}
+
+/// Lays out the entries of a trace for people.
+pub struct TraceWriter<'a> {
+    pub program: &'a Program,
+    pub width: usize,
+    pub folds: bool,
+    /// The functions that have been introduced by name.
+    pub introduced: Vec<(String, Term)>,
+}
+
+/// An entry in its parts.
+pub struct Written {
+    pub term: Vec<Line>,
+    /// Names that appear here for the first time, and the state if it has changed.
+    pub notes: Vec<Line>,
+    pub rules: Line,
+}
+
+impl TraceWriter<'_> {
+    pub fn write(&mut self, entry: &Entry) -> Written {
+        let (language, rules, view) = (self.program.language(), &self.program.semantics.rules, &entry.view);
+        let centre = entry.place.as_ref().map(|(path, _)| path.clone()).unwrap_or_default();
+        let writer =
+            if self.folds { Writer::new(language).folding([&view.term], &centre) } else { Writer::new(language) };
+        let mut notes = Vec::new();
+        for (name, function) in writer.folded() {
+            if !self.introduced.iter().any(|known| known.0 == name.text() && known.1 == *function) {
+                self.introduced.retain(|known| known.0 != name.text());
+                self.introduced.push((name.text(), function.clone()));
+                let head = Line::faint("where ").and(name).then(" is ", Role::Faint);
+                let lines = writer.block(
+                    &function.clone().folded(None),
+                    &[],
+                    false,
+                    self.width.saturating_sub(head.width()),
+                    MAX_LINES,
+                );
+                notes.extend(head.hanging(lines));
+            }
+        }
+        let name = |id: &RuleId| Line::new(&rules[*id].name, Role::RuleName);
+        let Some(answer) = entry.answer.as_ref().filter(|_| entry.concludes) else {
+            let term = entry
+                .place
+                .as_ref()
+                .map_or(view.term.clone(), |(path, mark)| mark.at(&view.term, path, language.signature()));
+            notes.extend(self.changes(
+                &writer,
+                if entry.number == 0 { None } else { Some(&view.earlier_state) },
+                &view.state,
+            ));
+            let term = writer.block(&term, &centre, view.hidden > 0, self.width, MAX_LINES);
+            return Written { term, notes, rules: chain(entry.rules.iter().map(name).collect(), self.width) };
+        };
+        notes.extend(self.changes(&writer, Some(&view.state), &answer.state));
+        let result = Line::new(format!(" {} ", rules.main().symbol), Role::Symbol)
+            .and(writer.line(&answer.result, self.width / 3));
+        let term = vec![writer.line(&view.term, self.width.saturating_sub(result.width())).and(result)];
+        Written { term, notes, rules: entry.rules.last().map(name).unwrap_or_default() }
+    }
+
+    /// The components that differ from `before`, or at the start those that hold anything.
+    fn changes(&self, writer: &Writer, before: Option<&Term>, state: &Term) -> Vec<Line> {
+        let is_empty = |part: &Term| part.con() == Con::EMPTY || part.map().is_some_and(|map| map.len() == 0);
+        let is_new = |index: usize| {
+            before.map_or(!is_empty(state.kid(index)), |before| {
+                before.kid(index).identity() != state.kid(index).identity()
+            })
+        };
+        (0..state.kids().len())
+            .filter(|index| is_new(*index))
+            .map(|index| writer.component(index, state.kid(index), self.width))
+            .collect()
+    }
+}
+
+impl Writer<'_> {
+    /// `store: {l1 ↦ 0}` or `output: 1, 2`
+    pub fn component(&self, index: usize, value: &Term, width: usize) -> Line {
+        let room = width.saturating_sub(8);
+        match self.language.notation[self.language.state[index].sort].kind {
+            SortKind::Input(_) if value.con() == Con::EMPTY => Line::faint("input: none left"),
+            SortKind::Input(_) => Line::faint("input: ").and(self.queue(value, room)),
+            SortKind::Output(_) => Line::faint("output: ").and(self.queue(value, room)),
+            _ => Line::faint("store: ").and(self.line(value, room)),
+        }
+    }
+}
+
+/// `E-Op2 ×12 › E-If › E-Op<True`, without as many of the outermost as it takes to fit.
+pub fn chain(names: Vec<Line>, width: usize) -> Line {
+    let runs = names.chunk_by(|a, b| a == b).map(|run| match run.len() {
+        1 => run[0].clone(),
+        count => run[0].clone().then(format!(" ×{}", super::grouped(count as u64)), Role::Faint),
+    });
+    let (between, mut kept, mut used) = (Line::faint(" › "), Vec::new(), 0);
+    for run in runs.rev() {
+        used += run.width() + between.width();
+        if used + 2 > width && !kept.is_empty() {
+            kept.push(Line::faint("…"));
+            break;
+        }
+        kept.push(run);
+    }
+    Line::joined(kept.into_iter().rev(), &between)
+}
+
+impl Written {
+    /// As plain lines: the step's number in the margin, and `^` under the redex.
+    pub fn lines(self, number: u64, margin: usize, width: usize) -> Vec<Line> {
+        let mut lines: Vec<Line> = Vec::new();
+        let is_marked = self.term.iter().any(|line| line.has(Mark::Redex));
+        let last_marked =
+            self.term.iter().rposition(|line| line.has(Mark::Redex)).unwrap_or(self.term.len().saturating_sub(1));
+        for (index, line) in self.term.into_iter().enumerate() {
+            let under = line.underline(&[Mark::Redex, Mark::Stuck]);
+            lines.extend([line].into_iter().chain(under));
+            if index == last_marked && !self.rules.spans.is_empty() {
+                let beside = lines.pop_if(|last| margin + 5 + last.width() + self.rules.width() <= width);
+                lines.push(
+                    beside
+                        .map_or(Line::blank(2), |last| last.say(if is_marked { " " } else { "   " }))
+                        .and(self.rules.clone()),
+                );
+            }
+        }
+        lines.extend(self.notes);
+        Line::faint(format!("{number:>margin$}  ")).hanging(lines)
+    }
+}

@@ -1,0 +1,249 @@
+//! Derivations as labelled trees, finished or still growing, and as outlines that fold.
+
+use super::{Line, Writer};
+use crate::definition::{Answer, Goal, RuleSet, Style};
+use crate::engine::{Derivation, OpenGoal, Tree, Typing};
+use crate::syntax::{Mark, Role};
+use crate::term::{Con, Map, Term};
+use std::cell::RefCell;
+
+/// A node of a tree.
+#[derive(Clone, Copy)]
+pub enum Branch<'t> {
+    Done(&'t Derivation),
+    /// An open goal, followed by the open goals above it.
+    Open(&'t [OpenGoal]),
+}
+
+impl<'t> Branch<'t> {
+    pub fn root(tree: &'t Tree) -> Branch<'t> {
+        match tree {
+            Tree::Complete(derivation) => Branch::Done(derivation),
+            Tree::Growing(goals) => Branch::Open(goals),
+        }
+    }
+
+    pub fn premises(self) -> Vec<Branch<'t>> {
+        let (done, open) = match self {
+            Branch::Done(derivation) => (&derivation.premises, None),
+            Branch::Open(goals) => (&goals[0].premises, (goals.len() > 1).then(|| Branch::Open(&goals[1..]))),
+        };
+        done.iter().map(|premise| Branch::Done(premise)).chain(open).collect()
+    }
+
+    /// How many rules a finished branch applies above its own.
+    pub fn rules_above(self) -> u64 {
+        if let Branch::Done(derivation) = self { derivation.size - 1 } else { 0 }
+    }
+
+    pub fn is_current(self) -> bool {
+        matches!(self, Branch::Open([_]))
+    }
+
+    pub fn goal(self) -> &'t Goal {
+        match self {
+            Branch::Done(derivation) => &derivation.goal,
+            Branch::Open(goals) => &goals[0].goal,
+        }
+    }
+}
+
+/// A line of an outline.
+#[derive(Clone, Copy)]
+pub struct Row<'t> {
+    pub branch: Branch<'t>,
+    pub depth: usize,
+    /// Its number among its siblings.
+    pub nth: usize,
+    pub is_last: bool,
+    pub is_folded: bool,
+}
+
+impl<'t> Row<'t> {
+    /// The rows of an outline from the root down, leaving out what is above a branch that `is_folded` at its path.
+    pub fn outline(
+        root: Branch<'t>,
+        mut is_folded: impl FnMut(&[usize], Branch) -> bool,
+    ) -> impl Iterator<Item = Row<'t>> {
+        let mut pending = vec![Row { branch: root, depth: 0, nth: 0, is_last: true, is_folded: false }];
+        let mut path = Vec::new();
+        std::iter::from_fn(move || {
+            let mut row = pending.pop()?;
+            path.truncate(row.depth);
+            path.push(row.nth);
+            let premises = row.branch.premises();
+            row.is_folded =
+                if premises.is_empty() { row.branch.rules_above() > 0 } else { is_folded(&path, row.branch) };
+            let count = premises.len();
+            let above =
+                |(nth, branch)| Row { branch, depth: row.depth + 1, nth, is_last: nth + 1 == count, is_folded: false };
+            pending.extend(premises.into_iter().enumerate().rev().filter(|_| !row.is_folded).map(above));
+            Some(row)
+        })
+    }
+}
+
+pub struct TreeWriter<'a> {
+    pub writer: &'a Writer<'a>,
+    pub rules: &'a RuleSet,
+    /// For a typing tree: it knows what each type variable has turned out to be.
+    pub typing: Option<&'a RefCell<Typing>>,
+    /// How the innermost open goal is marked, and whether its rule is given away.
+    pub current: Option<Mark>,
+    pub hides_rule: bool,
+}
+
+impl<'a> TreeWriter<'a> {
+    pub fn new(writer: &'a Writer<'a>, rules: &'a RuleSet) -> Self {
+        TreeWriter { writer, rules, typing: None, current: None, hides_rule: false }
+    }
+
+    fn resolved(&self, term: &Term) -> Term {
+        self.typing.map_or_else(|| term.clone(), |typing| typing.borrow_mut().resolve(term))
+    }
+
+    /// The rule of a finished branch; of an open one, those that may still conclude it.
+    pub fn rule_names(&self, branch: Branch) -> Line {
+        match branch {
+            Branch::Done(derivation) => Line::new(&self.rules[derivation.rule].name, Role::RuleName),
+            Branch::Open([_]) if self.hides_rule => Line::faint("?"),
+            Branch::Open(goals) => Line::joined(
+                goals[0].survivors.iter().map(|attempt| Line::faint(&self.rules[attempt.rule].name)),
+                &Line::faint("/"),
+            ),
+        }
+    }
+
+    /// The branch's judgment, with each of its terms written by `term`, which is told how many share the line.
+    pub fn judgment_with(&self, branch: Branch, term: &dyn Fn(&Term, Share) -> Line) -> Line {
+        let (goal, answer) = (branch.goal(), if let Branch::Done(done) = branch { Some(&done.answer) } else { None });
+        let context = goal.context.map().map(|map| self.context(map, term).then(" ⊢ ", Role::Symbol));
+        let mut subject = term(&goal.subject, Share::Subject);
+        if let Some(mark) = self.current.filter(|_| branch.is_current()) {
+            subject = subject.marked(mark);
+        }
+        let symbol = format!(" {} ", self.rules.judgments[goal.judgment.0].symbol);
+        let result = answer.map_or(Line::faint("?"), |Answer { result, state }| {
+            term(&self.resolved(result), Share::Result).and(self.state(state, &goal.state, term))
+        });
+        let before = self.state(&goal.state, answer.map_or(&goal.state, |answer| &answer.state), term);
+        context.unwrap_or_default().and(subject).and(before).then(symbol, Role::Symbol).and(result)
+    }
+
+    /// The store if it holds anything, and a queue if this judgment changes it.
+    fn state(&self, state: &Term, other: &Term, term: &dyn Fn(&Term, Share) -> Line) -> Line {
+        let is_shown = |(own, other): &(&Term, &Term)| {
+            own.map().map_or(own.identity() != other.identity(), |map| {
+                map.len() > 0 || other.map().is_some_and(|map| map.len() > 0)
+            })
+        };
+        let component = |own: &Term| match own.con() {
+            Con::MAP => term(own, Share::Aside),
+            _ => Line::plain("[").and(self.writer.queue(own, 16)).say("]"),
+        };
+        state
+            .kids()
+            .iter()
+            .zip(other.kids())
+            .filter(is_shown)
+            .fold(Line::default(), |line, (own, _)| line.say(", ").and(component(own)))
+    }
+
+    fn context(&self, map: &Map, term: &dyn Fn(&Term, Share) -> Line) -> Line {
+        let between = if self.rules.style == Style::Types { ":" } else { " ↦ " };
+        let mut entries: Vec<Line> = Vec::new();
+        for (name, value) in map.latest() {
+            let used: usize = entries.iter().map(|entry| entry.width() + 2).sum();
+            let value = term(&self.resolved(value), Share::Entry { used });
+            if value.spans.is_empty() {
+                entries.push(Line::faint("…"));
+                break;
+            }
+            entries.push(term(name, Share::Aside).then(between, Role::Symbol).and(value));
+        }
+        if entries.is_empty() {
+            Line::new("∅", Role::Symbol)
+        } else {
+            Line::joined(entries.into_iter().rev(), &Line::plain(", "))
+        }
+    }
+
+    /// In about `width` columns, or fewer.
+    pub fn judgment(&self, branch: Branch, width: usize) -> Line {
+        let attempt = |subject: usize, rest: usize| {
+            self.judgment_with(branch, &|term, share| match share {
+                Share::Subject => self.writer.line(term, subject),
+                Share::Result => self.writer.line(term, rest.max(6)),
+                Share::Entry { used } if used > 0 && used + 8 > rest => Line::default(),
+                Share::Entry { used } => self.writer.line(term, rest.saturating_sub(used + 4).max(6)),
+                Share::Aside => self.writer.line(term, rest.max(10)),
+            })
+        };
+        let roomy = attempt(width, width);
+        if roomy.width() <= width {
+            return roomy;
+        }
+        let others = attempt(0, width / 3).width();
+        attempt(width.saturating_sub(others).max(width / 3), width / 3).clipped(width)
+    }
+
+    /// A row of an outline. `guides` says, for each level below it, whether a later sibling is still to come.
+    pub fn row(&self, row: &Row, guides: &[bool], width: usize) -> Line {
+        let mut line =
+            guides.iter().fold(Line::default(), |line, more| line.then(if *more { "│ " } else { "  " }, Role::Faint));
+        if row.depth > 0 {
+            line = line.then(if row.is_last { "└ " } else { "├ " }, Role::Faint);
+        }
+        let folded = if row.is_folded {
+            Line::faint(format!(" ▸ {}", super::grouped(row.branch.rules_above().max(1))))
+        } else {
+            Line::default()
+        };
+        let name = self.rule_names(row.branch).clipped(width / 3).and(folded);
+        let room = width.saturating_sub(line.width() + name.width() + 2).max(12);
+        line.and(self.judgment(row.branch, room)).say("  ").and(name).clipped(width)
+    }
+
+    /// The whole tree: as on a blackboard where that fits, and else as an outline.
+    pub fn page(&self, root: Branch, width: usize) -> Vec<Line> {
+        super::blackboard(self, root, (width, width), width, &|_, _| false).unwrap_or_else(|| {
+            let (levels, mut more) = ((width / 8).max(1), Vec::new());
+            let line = |row: Row| {
+                more.resize(row.depth, false);
+                // Indentation starts again every so many levels, and a number in the margin says how many came before.
+                let skipped = row.depth.saturating_sub(1) / levels * levels;
+                let margin = if skipped > 0 { Line::faint(format!("+{skipped} ")) } else { Line::default() };
+                let line =
+                    self.row(&row, more.get(skipped + 1..).unwrap_or_default(), width.saturating_sub(margin.width()));
+                more.push(!row.is_last);
+                margin.and(line)
+            };
+            Row::outline(root, |_, _| false).map(line).collect()
+        })
+    }
+
+    /// Consecutive rows of an outline. Indentation is counted from the shallowest of them, and stops at `levels`.
+    pub fn rows(&self, rows: &[Row], shown: std::ops::Range<usize>, levels: usize, width: usize) -> Vec<Line> {
+        let depths = || rows[shown.clone()].iter().map(|row| row.depth);
+        let (least, most) = (depths().min().unwrap_or(0).max(1), depths().max().unwrap_or(0));
+        let base = least.max(most.saturating_sub(levels));
+        let (mut more, mut lines) = (Vec::new(), Vec::new());
+        for (index, row) in rows[..shown.end].iter().enumerate() {
+            more.resize(row.depth, false);
+            if shown.contains(&index) {
+                lines.push(self.row(row, more.get(base..).unwrap_or_default(), width));
+            }
+            more.push(!row.is_last);
+        }
+        lines
+    }
+}
+
+/// Which part of a judgment a term is. For an entry of the context, an empty line leaves it and the older ones out.
+#[derive(Clone, Copy)]
+pub enum Share {
+    Subject,
+    Result,
+    Entry { used: usize },
+    Aside,
+}

@@ -1,0 +1,180 @@
+//! Writes terms to fit a space: folded, abridged far from what matters, and laid out.
+
+use super::Line;
+use super::folding::{Folding, repeated_definition, set_apart};
+use super::layout::{flat, layout};
+use crate::definition::Language;
+use crate::syntax::{Abridger, Parentheses, Piece, Printer, TypeNames, plain_text};
+use crate::term::{Con, Term};
+use std::cell::RefCell;
+
+/// How many parts of a term are looked through for functions to name.
+const FOLDING_REACH: usize = 600;
+/// A term that is too large to write whole is cut down to this many parts.
+const ABRIDGED_PARTS: usize = 1_000;
+
+const MAX_ITEM_WIDTH: usize = 4_000;
+
+pub struct Writer<'a> {
+    pub language: &'a Language,
+    folding: Option<Folding>,
+    parentheses: Parentheses,
+    unknowns: RefCell<TypeNames>,
+}
+
+impl<'a> Writer<'a> {
+    /// For people to read, with nothing folded.
+    pub fn new(language: &'a Language) -> Self {
+        Writer { language, folding: None, parentheses: Parentheses::Clear, unknowns: RefCell::default() }
+    }
+
+    /// For programs to read.
+    pub fn exact(language: &'a Language) -> Self {
+        Writer { parentheses: Parentheses::Needed, ..Writer::new(language) }
+    }
+
+    /// Folds functions to their names, telling apart those near `centre` in the first term, and those in the others.
+    pub fn folding<'t>(self, terms: impl IntoIterator<Item = &'t Term>, mut centre: &[usize]) -> Self {
+        let (mut folding, mut reach) = (Folding::default(), FOLDING_REACH);
+        for term in terms {
+            Abridger::new(self.language.signature(), term, centre, reach, &mut |part, _| {
+                folding.add(part);
+                part.folded_name().map(|_| Term::default())
+            });
+            (centre, reach) = (&[], FOLDING_REACH / 10);
+        }
+        folding.settle();
+        Writer { folding: Some(folding), ..self }
+    }
+
+    pub fn is_folding(&self) -> bool {
+        self.folding.is_some()
+    }
+
+    /// The functions that are shown by name: each name, and the function.
+    pub fn folded(&self) -> Vec<(Line, &Term)> {
+        self.folding
+            .iter()
+            .flat_map(|folding| &folding.functions)
+            .map(|(_, term)| (self.line(term, 40), term))
+            .collect()
+    }
+
+    /// What a folded name stands for. The `let rec` that a recursive function carries inside is left out.
+    pub fn definition(&self, function: &Term) -> Term {
+        let (notation, last) = (&self.language.notation, function.kids().len().saturating_sub(1));
+        let inner =
+            function.kids().last().filter(|body| self.is_folding() && repeated_definition(notation, body).is_some());
+        match inner.and_then(|inner| inner.kids().last()) {
+            Some(body) => notation.signature.replace(function, &[last], body.clone()),
+            None => function.clone().folded(None),
+        }
+    }
+
+    fn abridger(&self, term: &Term, centre: &[usize], most: usize) -> Abridger<'a> {
+        let notation = &self.language.notation;
+        Abridger::new(&notation.signature, term, centre, most, &mut |part, parent| {
+            self.folding.as_ref()?.show(notation, part, parent)
+        })
+    }
+
+    fn print(&self, term: &Term) -> Vec<Piece> {
+        let mut printer = Printer::new(&self.language.notation, self.parentheses);
+        printer.unknowns = self.unknowns.take();
+        let pieces = printer.print(term);
+        self.unknowns.replace(printer.unknowns);
+        pieces
+    }
+
+    fn pieces(&self, abridger: &Abridger, budget: usize, is_inner: bool) -> Vec<Piece> {
+        let (mut term, is_cut) = abridger.cut(budget);
+        if self.is_folding() {
+            term = set_apart(&self.language.notation, &term, &mut Vec::new());
+        }
+        let pieces = self.print(&term);
+        if !is_cut && !is_inner {
+            return pieces;
+        }
+        let dots = |text: &str| Piece::Text(text.into(), crate::syntax::Role::Faint);
+        [dots("… ")].into_iter().chain(pieces).chain([Piece::Fill, dots("…")]).collect()
+    }
+
+    /// The most of the term that `fits`, or the least of it.
+    fn fit<T>(&self, abridger: &Abridger, is_inner: bool, set: impl Fn(&[Piece]) -> T, fits: impl Fn(&T) -> bool) -> T {
+        let attempt = |budget: usize| set(&self.pieces(abridger, budget, is_inner));
+        let whole = attempt(abridger.ranked);
+        if fits(&whole) {
+            return whole;
+        }
+        let (mut low, mut high, mut best) = (1, abridger.ranked, None);
+        // Within an eighth of the most that fits is close enough, and saves half the attempts.
+        while high > low + low / 8 + 1 {
+            let middle = usize::midpoint(low, high);
+            match Some(attempt(middle)).filter(&fits) {
+                Some(fitting) => (low, best) = (middle, Some(fitting)),
+                None => high = middle,
+            }
+        }
+        best.unwrap_or_else(|| attempt(low))
+    }
+
+    /// On one line of at most `width` columns.
+    pub fn line(&self, term: &Term, width: usize) -> Line {
+        self.line_around(term, &[], false, width)
+    }
+
+    /// With `is_inner`, the term is itself a part of a larger one.
+    pub fn line_around(&self, term: &Term, centre: &[usize], is_inner: bool, width: usize) -> Line {
+        self.fit(&self.abridger(term, centre, width / 2 + 2), is_inner, flat, |line| line.width() <= width)
+            .clipped(width)
+    }
+
+    /// On at most `height` lines, if even the part at `centre` can be made to fit them.
+    pub fn block(&self, term: &Term, centre: &[usize], is_inner: bool, width: usize, height: usize) -> Vec<Line> {
+        let abridger = self.abridger(term, centre, width * height / 4 + 2);
+        self.fit(&abridger, is_inner, |pieces| layout(pieces, width), |lines| lines.len() <= height)
+    }
+
+    /// All of a term with at most `most` parts, or else its top; and whether it had to be cut.
+    pub fn whole(&self, term: &Term, most: usize) -> (Vec<Piece>, bool) {
+        if term.subterms().nth(most).is_none() {
+            return (self.print(term), false);
+        }
+        (self.pieces(&self.abridger(term, &[], ABRIDGED_PARTS), ABRIDGED_PARTS, false), true)
+    }
+
+    /// [`Writer::whole`], as one line of ASCII syntax.
+    pub fn source(&self, term: &Term, most: usize) -> (String, bool) {
+        let (pieces, is_cut) = self.whole(term, most);
+        (plain_text(&pieces), is_cut)
+    }
+
+    /// [`Writer::whole`], on as many lines as it takes.
+    pub fn lines(&self, term: &Term, most: usize, width: usize) -> Vec<Line> {
+        layout(&self.whole(term, most).0, width)
+    }
+
+    /// [`Writer::whole`], on one line however long.
+    pub fn long_line(&self, term: &Term, most: usize) -> Line {
+        flat(&self.whole(term, most).0)
+    }
+
+    /// The items of a queue, as many of those at its open end as fit.
+    pub fn queue(&self, queue: &Term, width: usize) -> Line {
+        let (mut items, mut room) = (Vec::new(), width);
+        for item in queue.queue_from_its_open_end() {
+            let line = self.line(item, width.min(MAX_ITEM_WIDTH));
+            match room.checked_sub(line.width() + 4).or(items.is_empty().then_some(0)) {
+                Some(left) => (room, _) = (left + 2, items.push(line)),
+                None => {
+                    items.push(Line::faint("…"));
+                    break;
+                }
+            }
+        }
+        if queue.con() == Con::BACK {
+            items.reverse();
+        }
+        Line::joined(items, &Line::plain(", ")).clipped(width)
+    }
+}

@@ -1,0 +1,119 @@
+//! Cuts a text into words, numbers and the symbols of a notation table.
+
+use super::{Comment, Diagnostic, Keyword, Notation, Source};
+use crate::term::Span;
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_while};
+use nom::character::complete::{digit1, satisfy};
+use nom::combinator::recognize;
+use nom::{IResult, Parser};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token {
+    pub kind: TokenKind,
+    pub keyword: Option<Keyword>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum TokenKind {
+    Word,
+    Number,
+    Symbol,
+    /// The slash of `{v/x}e`, which is not a division.
+    Over,
+}
+
+pub fn is_word_start(c: char) -> bool {
+    c == '_' || c.is_alphabetic()
+}
+
+pub fn is_word_char(c: char) -> bool {
+    c == '_' || c == '\'' || c.is_alphanumeric() || unicode_normalization::char::is_combining_mark(c)
+}
+
+fn word(text: &str) -> IResult<&str, &str> {
+    recognize((satisfy(is_word_start), take_while(is_word_char))).parse(text)
+}
+
+fn word_or_number(text: &str) -> IResult<&str, (TokenKind, &str)> {
+    alt((word.map(|word| (TokenKind::Word, word)), digit1.map(|digits| (TokenKind::Number, digits)))).parse(text)
+}
+
+fn line_comment<'t>(text: &'t str, marker: &str) -> IResult<&'t str, &'t str> {
+    recognize((tag(marker), take_till(|c| c == '\n'))).parse(text)
+}
+
+/// What follows a comment that `text` opens, if it is ever closed. Comments nest.
+fn after_block_comment<'t>(mut text: &'t str, open: &str, close: &str) -> Option<&'t str> {
+    let mut depth = 0usize;
+    loop {
+        if let Some(rest) = text.strip_prefix(close).filter(|_| depth > 0) {
+            (text, depth) = (rest, depth - 1);
+            if depth == 0 {
+                return Some(text);
+            }
+        } else if let Some(rest) = text.strip_prefix(open) {
+            (text, depth) = (rest, depth + 1);
+        } else {
+            text = &text[text.chars().next()?.len_utf8()..];
+        }
+    }
+}
+
+/// The tokens of a program or, with `internal` symbols and no comments, of a part of a rule.
+pub fn tokens(notation: &Notation, source: &Source, span: Span, internal: bool) -> Result<Vec<Token>, Diagnostic> {
+    let usable = |keyword: &Keyword| internal || !notation[*keyword].is_internal;
+    let is_symbol = |text: &str| !word_or_number(text).is_ok_and(|(rest, _)| rest.is_empty());
+    let mut symbols: Vec<(&str, Keyword)> = notation.spellings().map(|(id, spelling)| (&*spelling.text, id)).collect();
+    symbols.retain(|(text, keyword)| is_symbol(text) && usable(keyword));
+    symbols.sort_by_key(|(text, _)| std::cmp::Reverse(text.len()));
+    let comments = if internal { &[][..] } else { &notation.comments };
+
+    let mut tokens = Vec::new();
+    let mut text = source.slice(span).trim_start();
+    while let Some(first) = text.chars().next() {
+        let mut symbol = symbols.iter().filter(|(symbol, _)| symbol.starts_with(first));
+        let symbol = symbol.find(|(symbol, _)| text.starts_with(symbol));
+        let symbol_length = symbol.map_or(0, |(symbol, _)| symbol.len());
+        if let Some(rest) = skip_comment(comments, source, text, symbol_length)? {
+            text = rest.trim_start();
+            continue;
+        }
+        let (kind, keyword, length) = match (word_or_number(text), symbol) {
+            (Ok((_, (kind, word))), _) if word.len() > symbol_length => {
+                (kind, notation.keyword(word).filter(usable), word.len())
+            }
+            (_, Some((_, keyword))) => (TokenKind::Symbol, Some(*keyword), symbol_length),
+            _ => (TokenKind::Symbol, None, first.len_utf8()),
+        };
+        tokens.push(Token { kind, keyword, span: source.span_of(&text[..length]) });
+        text = text[length..].trim_start();
+    }
+    Ok(tokens)
+}
+
+/// What follows the comment that `text` begins with, unless a longer symbol begins there too, as `-->` does.
+fn skip_comment<'t>(
+    comments: &[Comment],
+    source: &Source,
+    text: &'t str,
+    symbol_length: usize,
+) -> Result<Option<&'t str>, Diagnostic> {
+    for comment in comments {
+        match comment {
+            Comment::Line(marker) if marker.len() >= symbol_length => {
+                if let Ok((rest, _)) = line_comment(text, marker) {
+                    return Ok(Some(rest));
+                }
+            }
+            Comment::Block { open, close } if open.len() >= symbol_length && text.starts_with(open) => {
+                let unclosed = || source.error(source.span_of(&text[..open.len()]), "this comment is never closed");
+                let rest = after_block_comment(text, open, close);
+                return rest.map(Some).ok_or_else(|| unclosed().help(format!("end it with `{close}`")));
+            }
+            _ => {}
+        }
+    }
+    Ok(None)
+}

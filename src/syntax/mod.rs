@@ -1,0 +1,22 @@
+//! From bytes to terms and back, driven by a language's notation table.
+
+mod abridge;
+mod diagnostic;
+mod expected;
+mod lexer;
+mod notation;
+mod parser;
+mod piece;
+mod precedence;
+mod printer;
+mod rows;
+mod source;
+
+pub use abridge::Abridger;
+pub use diagnostic::{Diagnostic, did_you_mean, list_of};
+pub use lexer::{is_word_char, is_word_start};
+pub use notation::*;
+pub use parser::{At, Mode, Parsed, Parser};
+pub use piece::{Mark, Piece, Role, ascii, greek, plain_text};
+pub use printer::{Parentheses, Printer, TypeNames};
+pub use source::{Position, Source, printable};

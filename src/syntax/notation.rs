@@ -1,0 +1,395 @@
+//! The notation table: how each constructor of a language is written. The parser and the printer both read it.
+
+use super::{At, Parsed, Parser, Printer};
+use crate::term::{Classes, Con, Signature, Term};
+use rustc_hash::FxHashMap;
+use std::ops::{Index, Range};
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct SortId(pub usize);
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct RowId(pub usize);
+
+/// One spelling of a word or symbol.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Keyword(usize);
+
+/// How tightly an edge of a form holds on: twice its level, plus one on the side it does not associate to.
+pub type Power = u32;
+
+#[derive(Default)]
+pub struct Notation {
+    pub signature: Signature,
+    pub sorts: Vec<Sort>,
+    pub rows: Vec<Row>,
+    pub stems: Vec<Stem>,
+    pub comments: Vec<Comment>,
+    /// What stands between the programs of one file.
+    pub separator: Option<Keyword>,
+    pub ignores_case: bool,
+    /// The sort that the typing rules give, whose terms are unified rather than matched.
+    pub type_sort: Option<SortId>,
+    pub hooks: Vec<(&'static Hook, Vec<Con>)>,
+    keywords: Vec<Spelling>,
+    keyword_by_text: FxHashMap<Rc<str>, Keyword>,
+    row_by_con: FxHashMap<Con, RowId>,
+}
+
+pub struct Spelling {
+    pub text: Rc<str>,
+    /// Accepted wherever this one is expected.
+    pub others: Vec<Keyword>,
+    pub reservation: Reservation,
+    /// Only rules and breakpoints may use it.
+    pub is_internal: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reservation {
+    /// A name wherever a name can stand: the words of types, say.
+    Free,
+    Reserved,
+    /// A name where the program binds it.
+    Rebindable,
+}
+
+pub enum Comment {
+    Line(String),
+    Block { open: String, close: String },
+}
+
+pub struct Sort {
+    /// For messages: "an expression".
+    pub noun: String,
+    pub kind: SortKind,
+    /// Rows by the keyword they begin with.
+    pub(super) leading: FxHashMap<Keyword, Vec<RowId>>,
+    /// Rows that begin with a term of another sort.
+    pub(super) borrowing: Vec<RowId>,
+    /// Rows that begin with a term of this sort, by their next keyword; under `None`, juxtaposition.
+    pub(super) following: FxHashMap<Option<Keyword>, Vec<RowId>>,
+    /// Whether a bare name is a term of this sort.
+    pub takes_names: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum SortKind {
+    Forms,
+    Integer,
+    Natural,
+    Name,
+    Label,
+    Location,
+    Map { key: SortId, value: SortId },
+    Input(SortId),
+    Output(SortId),
+}
+
+/// The letters that a family of metavariables shares: `e` for `e1` and `e'`.
+#[derive(Clone)]
+pub struct Stem {
+    pub text: String,
+    pub sort: SortId,
+    /// The class it ranges over, if not over the whole sort.
+    pub class: Option<Classes>,
+}
+
+/// A metavariable of one rule.
+#[derive(Clone)]
+pub struct Meta {
+    pub name: Rc<str>,
+    pub sort: SortId,
+    pub class: Option<Classes>,
+    /// The one constructor it can match, if it is of a built-in sort.
+    pub leaf: Option<Con>,
+    /// Added by a convention, and not shown.
+    pub is_hidden: bool,
+}
+
+#[derive(Clone)]
+pub struct Row {
+    pub sort: SortId,
+    pub items: Vec<Item>,
+    pub meaning: Meaning,
+    pub fixity: Fixity,
+    /// Runs of items that may be left out.
+    pub optional: Vec<Range<usize>>,
+    pub repeat: Option<Repeat>,
+    /// For each child that binds a name: its position, and the children it is bound in.
+    pub binders: Vec<crate::term::Binder>,
+    /// Only a run produces it.
+    pub is_internal: bool,
+    /// Only the printer uses it.
+    pub is_print_only: bool,
+    /// A decimal numeral stands for that many of this form around this constructor.
+    pub counts_from: Option<Con>,
+}
+
+#[derive(Clone)]
+pub enum Meaning {
+    Con(Con),
+    /// Sugar: a term whose metavariable number `i` stands for child `i`.
+    Template(Term),
+    Hook(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Fixity {
+    Atom,
+    Prefix(u32),
+    Left(u32),
+    Right(u32),
+    /// Read as `Left`, but printed with parentheses on either side.
+    Neither(u32),
+}
+
+#[derive(Clone)]
+pub struct Repeat {
+    pub items: Range<usize>,
+    pub separator: Keyword,
+}
+
+#[derive(Clone, Copy)]
+pub struct Item {
+    pub part: Part,
+    pub gap: Gap,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Keyword(Keyword),
+    Hole { sort: SortId, kid: usize, power: Power },
+}
+
+/// What the printer puts before an item.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gap {
+    None,
+    Space,
+    Break,
+}
+
+/// Rust for a form that no row can describe.
+pub struct Hook {
+    pub name: &'static str,
+    /// The rows whose constructors it is given, as the definition writes them.
+    pub needs: &'static [&'static str],
+    pub action: HookAction,
+}
+
+pub enum HookAction {
+    /// Reads a form; and may print terms of its first constructor, returning whether it did.
+    Form { parse: fn(&Parser, &[Con], At) -> Parsed<Term>, print: Option<fn(&mut Printer, &[Con], &Term) -> bool> },
+    /// Revises a whole program once it is read.
+    Revise(fn(&Signature, &[Con], Term) -> Term),
+}
+
+impl Fixity {
+    pub fn level(self) -> Option<u32> {
+        match self {
+            Fixity::Atom => None,
+            Fixity::Prefix(level) | Fixity::Left(level) | Fixity::Right(level) | Fixity::Neither(level) => Some(level),
+        }
+    }
+
+    pub fn right_power(self) -> Power {
+        self.level().map_or(0, |level| 2 * level + u32::from(self != Fixity::Right(level)))
+    }
+}
+
+impl Row {
+    pub fn new(sort: SortId, items: Vec<Item>, meaning: Meaning, fixity: Fixity) -> Row {
+        let (optional, binders) = (Vec::new(), Vec::new());
+        let (is_internal, is_print_only) = (false, false);
+        Row {
+            sort,
+            items,
+            meaning,
+            fixity,
+            optional,
+            repeat: None,
+            binders,
+            is_internal,
+            is_print_only,
+            counts_from: None,
+        }
+    }
+
+    fn is_own_hole(&self, item: Option<&Item>) -> bool {
+        matches!(item, Some(Item { part: Part::Hole { sort, .. }, .. }) if *sort == self.sort)
+    }
+
+    /// Present when the row begins with a term of its own sort.
+    pub fn left_power(&self) -> Option<Power> {
+        self.is_own_hole(self.items.first()).then(|| 2 * self.fixity.level().unwrap_or(0))
+    }
+
+    /// Present when the row ends with a term of its own sort.
+    pub fn right_power(&self) -> Option<Power> {
+        self.is_own_hole(self.items.last()).then(|| self.fixity.right_power())
+    }
+
+    pub fn keyword(&self, index: usize) -> Option<Keyword> {
+        match self.items.get(index)?.part {
+            Part::Keyword(keyword) => Some(keyword),
+            Part::Hole { .. } => None,
+        }
+    }
+
+    pub fn keywords(&self) -> impl Iterator<Item = Keyword> + '_ {
+        (0..self.items.len()).filter_map(|index| self.keyword(index))
+    }
+
+    /// Each hole's child and sort.
+    pub fn holes(&self) -> impl Iterator<Item = (usize, SortId)> + '_ {
+        self.items.iter().filter_map(|item| match item.part {
+            Part::Hole { kid, sort, .. } => Some((kid, sort)),
+            Part::Keyword(_) => None,
+        })
+    }
+
+    /// The same keywords and sorts in the same order.
+    pub fn looks_like(&self, other: &Row) -> bool {
+        let outline = |item: &Item| match item.part {
+            Part::Keyword(keyword) => Ok(keyword),
+            Part::Hole { sort, .. } => Err(sort),
+        };
+        self.items.iter().map(outline).eq(other.items.iter().map(outline))
+    }
+
+    pub fn con(&self) -> Option<Con> {
+        if let Meaning::Con(con) = self.meaning { Some(con) } else { None }
+    }
+}
+
+impl Notation {
+    /// The sort of whole programs: the first that has forms.
+    pub fn program_sort(&self) -> SortId {
+        SortId(self.sorts.iter().position(|sort| sort.kind == SortKind::Forms).unwrap_or(0))
+    }
+
+    pub fn add_sort(&mut self, noun: &str, kind: SortKind) -> SortId {
+        let (leading, borrowing, following) = Default::default();
+        self.sorts.push(Sort { noun: noun.to_owned(), kind, leading, borrowing, following, takes_names: false });
+        SortId(self.sorts.len() - 1)
+    }
+
+    pub fn intern(&mut self, text: &str) -> Keyword {
+        self.keyword(text).unwrap_or_else(|| {
+            let keyword = Keyword(self.keywords.len());
+            let spelling =
+                Spelling { text: text.into(), others: Vec::new(), reservation: Reservation::Free, is_internal: true };
+            self.keywords.push(spelling);
+            self.keyword_by_text
+                .insert(if self.ignores_case { text.to_lowercase().into() } else { text.into() }, keyword);
+            keyword
+        })
+    }
+
+    pub fn keyword(&self, text: &str) -> Option<Keyword> {
+        let found = self.keyword_by_text.get(text);
+        found.or_else(|| self.ignores_case.then(|| self.keyword_by_text.get(&*text.to_lowercase()))?).copied()
+    }
+
+    pub fn spelling_mut(&mut self, keyword: Keyword) -> &mut Spelling {
+        &mut self.keywords[keyword.0]
+    }
+
+    pub fn spellings(&self) -> impl Iterator<Item = (Keyword, &Spelling)> {
+        self.keywords.iter().enumerate().map(|(index, spelling)| (Keyword(index), spelling))
+    }
+
+    pub fn accepts(&self, expected: Keyword, found: Keyword) -> bool {
+        expected == found || self[expected].others.contains(&found)
+    }
+
+    fn all_spellings(&self, keyword: Keyword) -> Vec<Keyword> {
+        std::iter::once(keyword).chain(self[keyword].others.iter().copied()).collect()
+    }
+
+    /// The row that prints `con`.
+    pub fn row_of(&self, con: Con) -> Option<&Row> {
+        self.row_by_con.get(&con).map(|row| &self[*row])
+    }
+
+    /// The stem of a metavariable, such as `e` in `e1'`.
+    pub fn stem(&self, word: &str) -> Option<&Stem> {
+        let letters = word.trim_end_matches('\'').trim_end_matches(char::is_numeric);
+        let letters = super::piece::greek(letters);
+        self.stems.iter().find(|stem| stem.text == letters)
+    }
+
+    /// The constructor with no children that is written `word`.
+    pub fn constant(&self, word: &str) -> Option<Term> {
+        let keyword = self.keyword(word)?;
+        let row = self.rows.iter().find(|row| row.items.len() == 1 && row.keyword(0) == Some(keyword))?;
+        Some(self.signature.node(row.con()?, []))
+    }
+
+    /// Adds a row. Other spellings of its keywords must be known by now.
+    pub fn add_row(&mut self, row: Row) -> RowId {
+        let id = RowId(self.rows.len());
+        if let Some(con) = row.con().filter(|con| row.is_print_only || !self.row_by_con.contains_key(con)) {
+            self.row_by_con.insert(con, id);
+        }
+        let separator = row.repeat.as_ref().map(|repeat| repeat.separator);
+        for keyword in row.keywords().chain(separator).filter(|_| !row.is_internal) {
+            self.all_spellings(keyword).into_iter().for_each(|keyword| self.keywords[keyword.0].is_internal = false);
+        }
+        let continues = row.left_power().is_some();
+        let keys = row.keyword(usize::from(continues)).map(|keyword| self.all_spellings(keyword));
+        let is_name = matches!(row.holes().next(), Some((_, sort)) if self[sort].kind == SortKind::Name);
+        let sort = &mut self.sorts[row.sort.0];
+        sort.takes_names |= is_name && row.items.len() == 1;
+        match (continues, keys) {
+            _ if row.is_print_only => {}
+            (true, Some(keys)) => {
+                keys.into_iter().for_each(|key| sort.following.entry(Some(key)).or_default().push(id))
+            }
+            (true, None) => sort.following.entry(None).or_default().push(id),
+            (false, Some(keys)) => keys.into_iter().for_each(|key| sort.leading.entry(key).or_default().push(id)),
+            (false, None) => sort.borrowing.push(id),
+        }
+        self.rows.push(row);
+        id
+    }
+
+    /// Reserves the words of every sort in which names can occur.
+    pub fn reserve_words(&mut self) {
+        let mut has_names: Vec<bool> = self.sorts.iter().map(|sort| sort.kind == SortKind::Name).collect();
+        for _ in 0..self.sorts.len() {
+            self.rows.iter().for_each(|row| has_names[row.sort.0] |= row.holes().any(|(_, sort)| has_names[sort.0]));
+        }
+        let rows = self.rows.iter().filter(|row| has_names[row.sort.0]);
+        let words: Vec<Keyword> = rows.flat_map(Row::keywords).flat_map(|word| self.all_spellings(word)).collect();
+        for word in words {
+            self.keywords[word.0].reservation = self[word].reservation.max(Reservation::Reserved);
+        }
+    }
+}
+
+impl Index<SortId> for Notation {
+    type Output = Sort;
+
+    fn index(&self, id: SortId) -> &Sort {
+        &self.sorts[id.0]
+    }
+}
+
+impl Index<RowId> for Notation {
+    type Output = Row;
+
+    fn index(&self, id: RowId) -> &Row {
+        &self.rows[id.0]
+    }
+}
+
+impl Index<Keyword> for Notation {
+    type Output = Spelling;
+
+    fn index(&self, keyword: Keyword) -> &Spelling {
+        &self.keywords[keyword.0]
+    }
+}

@@ -1,0 +1,283 @@
+//! The parser's state and its smallest steps: keywords, names, numbers and whole programs.
+//!
+//! Its input is a position in a list of tokens, so that nom's combinators can backtrack for free. The rows of the
+//! table are read in [`super::rows`].
+
+use super::expected::{Expected, Misses};
+use super::lexer::{self, Token, TokenKind};
+use super::{Diagnostic, HookAction, Keyword, Meta, Notation, Reservation, SortId, SortKind, Source};
+use crate::term::{Classes, Con, MAX_INTEGER_BITS, Name, Signature, Span, Term};
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+use std::cell::{Cell, RefCell};
+
+/// A position in the tokens.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+pub struct At(pub(super) usize);
+
+/// No parse here. What was expected is kept by the parser, which reports the miss that came furthest.
+#[derive(Clone, Copy)]
+pub struct Miss;
+
+impl nom::error::ParseError<At> for Miss {
+    fn from_error_kind(_: At, _: nom::error::ErrorKind) -> Miss {
+        Miss
+    }
+
+    fn append(_: At, _: nom::error::ErrorKind, other: Miss) -> Miss {
+        other
+    }
+}
+
+pub type Parsed<T> = nom::IResult<At, T, Miss>;
+
+#[derive(Clone, Copy)]
+pub enum Mode<'a> {
+    Program,
+    /// A breakpoint or a search, in which `_` stands for anything.
+    Search,
+    /// A part of a rule. In an instance of a schema, the word `operator.0` stands for that keyword.
+    Rule {
+        metas: &'a RefCell<Vec<Meta>>,
+        operator: Option<(&'a str, Keyword)>,
+    },
+}
+
+pub struct Parser<'a> {
+    pub notation: &'a Notation,
+    pub(super) source: &'a Source,
+    pub(super) span: Span,
+    pub(super) tokens: Vec<Token>,
+    pub(super) mode: Mode<'a>,
+    pub(super) misses: RefCell<Misses>,
+    /// Operands already read, by position, sort and least level, so that rows which begin alike cost nothing.
+    pub(super) operands: RefCell<FxHashMap<(At, SortId, u32), Parsed<Term>>>,
+    pub(super) nesting: Cell<u32>,
+    /// How many binders in scope have taken each rebindable word as their name.
+    rebound: RefCell<FxHashMap<Keyword, u32>>,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(notation: &'a Notation, source: &'a Source, span: Span, mode: Mode<'a>) -> Result<Self, Diagnostic> {
+        let mut tokens = lexer::tokens(notation, source, span, matches!(mode, Mode::Rule { .. }))?;
+        if let Mode::Rule { operator, .. } = mode {
+            for index in 0..tokens.len() {
+                let text = |offset: usize| tokens.get(index + offset).map_or("", |token| source.slice(token.span));
+                let is_name = |word| notation.stem(word).is_some_and(|stem| notation[stem.sort].kind == SortKind::Name);
+                if text(0) == "/" && is_name(text(1)) && text(2) == "}" {
+                    tokens[index] = Token { kind: TokenKind::Over, keyword: None, ..tokens[index] };
+                } else if let Some((_, keyword)) = operator.filter(|(word, _)| *word == text(0)) {
+                    tokens[index] = Token { kind: TokenKind::Symbol, keyword: Some(keyword), ..tokens[index] };
+                }
+            }
+        }
+        let (misses, operands, nesting, rebound) = Default::default();
+        Ok(Parser { notation, source, span, tokens, mode, misses, operands, nesting, rebound })
+    }
+
+    /// All the programs of a file, of which there is at least one.
+    pub fn programs(notation: &Notation, source: &Source) -> Result<Vec<Term>, Diagnostic> {
+        let parser = Parser::new(notation, source, source.whole(), Mode::Program)?;
+        let is_separator = |at| notation.separator.is_some_and(|separator| parser.is_keyword(at, separator));
+        let (mut programs, mut at) = (Vec::new(), At(0));
+        loop {
+            while is_separator(at) {
+                at = at.next();
+            }
+            if parser.token(at).is_none() {
+                break;
+            }
+            let (end, program) = parser.term(notation.program_sort(), at).map_err(|_| parser.diagnose(at, at))?;
+            if parser.token(end).is_some() && !is_separator(end) {
+                return Err(parser.diagnose(at, end));
+            }
+            programs.push(notation.hooks.iter().fold(program, |program, (hook, cons)| match hook.action {
+                HookAction::Revise(revise) => revise(&notation.signature, cons, program),
+                HookAction::Form { .. } => program,
+            }));
+            parser.operands.take();
+            at = end;
+        }
+        if programs.is_empty() {
+            let but = if source.text.trim().is_empty() { "" } else { " but for comments" };
+            return Err(Diagnostic::new(format!("{} is empty{but}: there is no program to run", source.name)));
+        }
+        Ok(programs)
+    }
+
+    /// Reads all the tokens with `read`.
+    pub fn whole<T>(&self, read: impl FnOnce(At) -> Parsed<T>) -> Result<T, Diagnostic> {
+        match read(At(0)) {
+            Ok((end, result)) if self.token(end).is_none() => Ok(result),
+            Ok((end, _)) => Err(self.diagnose(At(0), end)),
+            Err(_) => Err(self.diagnose(At(0), At(0))),
+        }
+    }
+
+    pub fn signature(&self) -> &'a Signature {
+        &self.notation.signature
+    }
+
+    pub(super) fn token(&self, at: At) -> Option<&Token> {
+        self.tokens.get(at.0)
+    }
+
+    pub(super) fn text(&self, at: At) -> &'a str {
+        self.token(at).map_or("", |token| self.source.slice(token.span))
+    }
+
+    /// From the token at `from` up to the one before `to`.
+    pub fn span(&self, from: At, to: At) -> Span {
+        let last = self.tokens.get(to.0.max(from.0 + 1) - 1);
+        self.token(from).zip(last).map(|(first, last)| first.span.to(last.span)).unwrap_or_default()
+    }
+
+    pub(super) fn is_keyword(&self, at: At, expected: Keyword) -> bool {
+        self.token(at).and_then(|token| token.keyword).is_some_and(|found| self.notation.accepts(expected, found))
+    }
+
+    pub(super) fn miss<T>(&self, at: At, expected: Expected) -> Parsed<T> {
+        self.misses.borrow_mut().record(at, expected);
+        Err(nom::Err::Error(Miss))
+    }
+
+    /// Stops the parse with a message of its own.
+    pub fn refuse<T>(&self, span: Span, message: impl Into<String>) -> Parsed<T> {
+        self.misses.borrow_mut().fatal.get_or_insert(self.source.error(span, message));
+        Err(nom::Err::Failure(Miss))
+    }
+
+    pub(super) fn expect(&self, keyword: Keyword, opener: Option<At>, at: At) -> Parsed<()> {
+        if self.is_keyword(at, keyword) {
+            Ok((at.next(), ()))
+        } else {
+            self.miss(at, Expected::Keyword(keyword, opener))
+        }
+    }
+
+    /// A keyword that the form which began at `opener` cannot do without.
+    pub fn required(&self, text: &'static str, opener: At) -> impl Fn(At) -> Parsed<()> {
+        move |at| {
+            self.notation.keyword(text).map_or(Err(nom::Err::Error(Miss)), |word| self.expect(word, Some(opener), at))
+        }
+    }
+
+    /// A keyword that may well be absent, and is not offered in messages.
+    pub fn symbol(&self, text: &'static str) -> impl Fn(At) -> Parsed<()> {
+        let found =
+            move |at| self.notation.keyword(text).map_or(self.text(at) == text, |word| self.is_keyword(at, word));
+        move |at| if found(at) { Ok((at.next(), ())) } else { Err(nom::Err::Error(Miss)) }
+    }
+
+    /// The sort of a constructor's child.
+    pub fn sort_of(&self, con: Con, kid: usize) -> SortId {
+        let hole = self.notation.row_of(con).and_then(|row| row.holes().find(|hole| hole.0 == kid));
+        hole.map_or(self.notation.program_sort(), |(_, sort)| sort)
+    }
+
+    /// Runs `read` with these variables in scope.
+    pub fn within<'t, T>(&self, variables: impl Iterator<Item = &'t Term>, read: impl FnOnce() -> T) -> T {
+        let words: Vec<Keyword> =
+            variables.filter_map(|variable| self.notation.keyword(&variable.name()?.text())).collect();
+        words.iter().for_each(|word| *self.rebound.borrow_mut().entry(*word).or_default() += 1);
+        let result = read();
+        words.iter().for_each(|word| *self.rebound.borrow_mut().entry(*word).or_default() -= 1);
+        result
+    }
+
+    pub(super) fn is_rebound(&self, keyword: Keyword) -> bool {
+        self.rebound.borrow().get(&keyword).is_some_and(|count| *count > 0)
+    }
+
+    /// The name that a form binds.
+    pub fn binder(&self, sort: SortId, at: At) -> Parsed<Term> {
+        self.leaf(sort, at, true).or_else(|error| self.miss::<()>(at, Expected::Sort(sort)).and(Err(error)))
+    }
+
+    /// A metavariable or a literal of this very sort. Misses are left for the caller to record.
+    pub(super) fn leaf(&self, sort: SortId, at: At, binds: bool) -> Parsed<Term> {
+        let miss = Err(nom::Err::Error(Miss));
+        let Some(token) = self.token(at) else { return miss };
+        let (text, signature) = (self.text(at), self.signature());
+        let is_name = token.kind == TokenKind::Word
+            && token.keyword.is_none_or(|keyword| match self.notation[keyword].reservation {
+                Reservation::Free => true,
+                Reservation::Reserved => false,
+                Reservation::Rebindable => binds || self.is_rebound(keyword),
+            });
+        let leaf = match (self.mode, self.notation[sort].kind) {
+            (Mode::Search, _) if text == "_" => Term::marker(Con::WILDCARD, 0),
+            (Mode::Rule { metas, .. }, _) if token.kind == TokenKind::Word && text != "_" => {
+                match self.metavariable(text, sort, &mut metas.borrow_mut()) {
+                    Some(meta) => meta,
+                    None => return miss,
+                }
+            }
+            (_, SortKind::Name) if is_name => signature.variable(Name::new(text)),
+            (_, SortKind::Label) if token.kind == TokenKind::Word => signature.label(Name::new(text)),
+            (_, SortKind::Integer) if text == "-" && !binds => return self.number(at, at.next()),
+            (_, SortKind::Integer | SortKind::Natural) => return self.number(at, at),
+            _ => return miss,
+        };
+        Ok((at.next(), leaf.with_span(token.span)))
+    }
+
+    fn number(&self, start: At, digits: At) -> Parsed<Term> {
+        if self.token(digits).is_none_or(|token| token.kind != TokenKind::Number) {
+            return Err(nom::Err::Error(Miss));
+        }
+        let (text, span) = (self.text(digits).trim_start_matches('0'), self.span(start, digits.next()));
+        // A decimal digit holds over three bits, so a longer text need not be read to be refused.
+        let value = (text.len() as u64 * 3 <= MAX_INTEGER_BITS).then(|| text.parse::<BigInt>().unwrap_or_default());
+        match value.filter(|value| value.bits() <= MAX_INTEGER_BITS) {
+            Some(value) => {
+                let value = if start == digits { value } else { -value };
+                Ok((digits.next(), self.signature().integer(value).with_span(span)))
+            }
+            None => self.refuse(span, "this number is over the limit of 1,000,000 bits"),
+        }
+    }
+
+    fn metavariable(&self, word: &str, sort: SortId, metas: &mut Vec<Meta>) -> Option<Term> {
+        self.notation.stem(word).filter(|stem| stem.sort == sort)?;
+        self.notation.metavariable(word, metas)
+    }
+}
+
+impl Notation {
+    /// The leaf for a metavariable, which is added to `metas` if it is new. Its classes are those of all it matches.
+    pub fn metavariable(&self, word: &str, metas: &mut Vec<Meta>) -> Option<Term> {
+        let stem = self.stem(word)?;
+        let decoration = &word[word.trim_end_matches('\'').trim_end_matches(char::is_numeric).len()..];
+        let digit =
+            |c: char| if ('₀'..='₉').contains(&c) { char::from(b'0' + (c as u32 - '₀' as u32) as u8) } else { c };
+        let name: String = stem.text.chars().chain(decoration.chars().map(digit)).collect();
+        let slot = metas.iter().position(|meta| *meta.name == name).unwrap_or_else(|| {
+            let leaf = self[stem.sort].kind.leaf();
+            metas.push(Meta { name: name.into(), sort: stem.sort, class: stem.class, leaf, is_hidden: false });
+            metas.len() - 1
+        });
+        let literal = self[stem.sort].kind.leaf().map_or(Classes::NONE, |con| self.signature.classes_of(con));
+        let implied = stem.class.map_or(Classes::NONE, |class| self.signature.implied_by(class));
+        Some(Term::classed_marker(Con::META, literal | implied, slot))
+    }
+}
+
+impl SortKind {
+    /// The one constructor of a built-in sort.
+    pub fn leaf(self) -> Option<Con> {
+        match self {
+            SortKind::Integer | SortKind::Natural => Some(Con::INTEGER),
+            SortKind::Name => Some(Con::VARIABLE),
+            SortKind::Label => Some(Con::LABEL),
+            SortKind::Location => Some(Con::LOCATION),
+            SortKind::Forms | SortKind::Map { .. } | SortKind::Input(_) | SortKind::Output(_) => None,
+        }
+    }
+}
+
+impl At {
+    pub(super) fn next(self) -> At {
+        At(self.0 + 1)
+    }
+}

@@ -1,0 +1,190 @@
+//! What the printer produces: words tagged with their roles, and the places where a line may break.
+
+use crate::term::{Con, Signature, Term};
+use std::borrow::Cow;
+use std::rc::Rc;
+use unicode_normalization::UnicodeNormalization;
+
+#[derive(Clone)]
+pub enum Piece {
+    Text(Rc<str>, Role),
+    Space,
+    /// A space if the enclosing group fits on one line; otherwise a new line, with this much more indentation.
+    Break(usize),
+    /// A space if the next word fits.
+    Fill,
+    /// Opens a group whose breaks go to the present column, or to the enclosing group's, plus `indent`.
+    Open {
+        aligned: bool,
+        indent: usize,
+    },
+    Close,
+    Mark(Mark),
+    Unmark,
+}
+
+/// What a stretch of text is. Themes colour by role.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Role {
+    #[default]
+    Plain,
+    Keyword,
+    Symbol,
+    Constant,
+    Name,
+    /// A function shown as its name.
+    Folded,
+    Type,
+    /// A rule's metavariable, by its number.
+    Meta(usize),
+    RuleName,
+    Faint,
+    Heading,
+    Good,
+    Bad,
+    Key,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Mark {
+    Redex,
+    /// What the last step produced, or the cell it wrote.
+    Produced,
+    Stuck,
+    /// An occurrence that a substitution replaces, or what replaces it.
+    Replaced,
+    /// What the user points at.
+    Selected,
+}
+
+impl Mark {
+    const ALL: [Mark; 5] = [Mark::Redex, Mark::Produced, Mark::Stuck, Mark::Replaced, Mark::Selected];
+
+    /// `term` under this mark, for display.
+    pub fn around(self, term: Term, signature: &Signature) -> Term {
+        signature.node(Con::MARKED, [term, Term::marker(Con::NOTE, self as usize)])
+    }
+
+    /// `term` with the part at `path` under this mark. Marks on the way do not count as steps of the path.
+    pub fn at(self, term: &Term, path: &[usize], signature: &Signature) -> Term {
+        let (mut here, mut through) = (term, Vec::new());
+        for &index in path {
+            while let Some((_, inner)) = Mark::on(here) {
+                through.push(0);
+                here = inner;
+            }
+            let Some(kid) = here.kids().get(index) else { return term.clone() };
+            through.push(index);
+            here = kid;
+        }
+        signature.replace(term, &through, self.around(here.clone(), signature))
+    }
+
+    /// The mark on a term and what is under it.
+    pub fn on(term: &Term) -> Option<(Mark, &Term)> {
+        (term.con() == Con::MARKED).then(|| (Mark::ALL[term.kid(1).number()], term.kid(0)))
+    }
+
+    pub fn strip(mut term: &Term) -> &Term {
+        while let Some((_, inner)) = Mark::on(term) {
+            term = inner;
+        }
+        term
+    }
+}
+
+/// The pieces on one line, with ASCII for the symbols. Names stay as their authors wrote them.
+pub fn plain_text(pieces: &[Piece]) -> String {
+    let mut text = String::new();
+    for piece in pieces {
+        match piece {
+            Piece::Text(word, Role::Name | Role::Folded | Role::Keyword | Role::Type) => text.push_str(word),
+            Piece::Text(word, _) => text.push_str(&ascii(word)),
+            Piece::Space | Piece::Break(_) | Piece::Fill => text.push(' '),
+            _ => {}
+        }
+    }
+    text
+}
+
+const GREEK: [(&str, &str); 16] = [
+    ("alpha", "α"),
+    ("beta", "β"),
+    ("Gamma", "Γ"),
+    ("Delta", "Δ"),
+    ("iota", "ι"),
+    ("kappa", "κ"),
+    ("lambda", "λ"),
+    ("mu", "μ"),
+    ("nu", "ν"),
+    ("pi", "π"),
+    ("rho", "ρ"),
+    ("sigma", "σ"),
+    ("Sigma", "Σ"),
+    ("tau", "τ"),
+    ("omega", "ω"),
+    ("Omega", "Ω"),
+];
+
+/// A Greek letter for its name; any other word as it is.
+pub fn greek(word: &str) -> &str {
+    GREEK.iter().find(|(name, _)| *name == word).map_or(word, |(_, letter)| letter)
+}
+
+fn stand_in(c: char) -> Option<&'static str> {
+    Some(match c {
+        '⟶' => "-->",
+        '→' => "->",
+        '←' => "<-",
+        '↑' | '▲' => "^",
+        '↓' | '▼' | '▾' => "v",
+        '⇓' => "==>",
+        '⇒' => "=>",
+        '↦' => "|->",
+        '⊢' => "|-",
+        '⟨' | '‹' | '«' => "<",
+        '⟩' | '›' | '»' | '▸' | '▶' => ">",
+        '⟦' => "[[",
+        '⟧' => "]]",
+        '≤' => "<=",
+        '≥' => ">=",
+        '≠' => "!=",
+        '∈' => "in",
+        '∉' => "not in",
+        '∧' => "and",
+        '∨' => "or",
+        '¬' => "not ",
+        '∀' => "forall ",
+        '∃' => "exists ",
+        '⊥' => "_|_",
+        '∅' => "{}",
+        'ε' => "empty",
+        '…' | '⋯' => "...",
+        '·' => ".",
+        '×' | '✗' => "x",
+        '✓' => "ok",
+        '□' => "[]",
+        '─' | '–' | '╌' => "-",
+        '━' => "=",
+        '│' | '┃' => "|",
+        '├' | '└' | '╭' | '╮' | '╰' | '╯' => "+",
+        '●' => "O",
+        '◆' => "*",
+        _ => return GREEK.iter().find(|(_, letter)| letter.starts_with(c)).map(|(name, _)| *name),
+    })
+}
+
+/// The nearest text in ASCII.
+pub fn ascii(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let mut result = String::new();
+    for c in text.chars().filter(|c| !unicode_normalization::char::is_combining_mark(*c)) {
+        match stand_in(c) {
+            Some(stand_in) => result.push_str(stand_in),
+            None => result.push(std::iter::once(c).nfkd().find(char::is_ascii).unwrap_or('?')),
+        }
+    }
+    result.into()
+}

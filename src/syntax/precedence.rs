@@ -1,0 +1,95 @@
+//! Decides where the printer needs parentheses.
+
+use super::{Fixity, Keyword, Notation, Parentheses, Part, Power, Row, SortId};
+use crate::term::{Con, Term};
+
+/// Where a term stands in the text around it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Place<'a> {
+    /// What the parser will ask of its operators here.
+    pub power: Power,
+    pub follow: Follow,
+    /// The row it is a child of, and its item there.
+    pub parent: Option<(&'a Row, usize)>,
+}
+
+/// What comes next in the text.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Follow {
+    #[default]
+    Nothing,
+    Keyword(Keyword),
+    Operand,
+}
+
+impl Row {
+    /// `succ t`, `either T1 T2`, `#lab e`: one leading keyword, then operands.
+    pub(super) fn is_prefix_word(&self) -> bool {
+        matches!(self.fixity, Fixity::Prefix(_)) && self.keyword(0).is_some() && self.keywords().count() == 1
+    }
+
+    pub(super) fn is_juxtaposition(&self) -> bool {
+        self.items.len() == 2 && self.keywords().next().is_none()
+    }
+}
+
+impl Notation {
+    /// The tightest hold that `follow` could take on a term of `sort` before it.
+    fn pull(&self, sort: SortId, follow: Follow) -> Option<Power> {
+        let key = match follow {
+            Follow::Nothing => return None,
+            Follow::Keyword(keyword) => Some(keyword),
+            Follow::Operand => None,
+        };
+        self[sort].following.get(&key)?.iter().filter_map(|row| self[*row].left_power()).max()
+    }
+
+    pub(super) fn needs_parentheses(&self, row: &Row, term: &Term, place: Place, style: Parentheses) -> bool {
+        row.left_power().is_some_and(|left| left < place.power)
+            || self.would_absorb(row, term, place.follow)
+            || place.parent.is_some_and(|(parent, item)| is_unclear(row, parent, item, place, style))
+    }
+
+    /// Whether the parser would take what follows as a part of this form.
+    fn would_absorb(&self, row: &Row, term: &Term, follow: Follow) -> bool {
+        if let Some(right) = row.right_power() {
+            return self.pull(row.sort, follow) >= Some(right);
+        }
+        let last = row.items.last().map(|item| item.part);
+        match (last, row.optional.iter().find(|run| run.end == row.items.len())) {
+            (Some(Part::Hole { kid, .. }), Some(run)) if term.kid(kid).con() == Con::OMITTED => {
+                row.keyword(run.start).map(Follow::Keyword) == Some(follow)
+            }
+            (Some(Part::Hole { sort, .. }), _) => follow == Follow::Operand || self.pull(sort, follow).is_some(),
+            // A constant that is also a prefix word, as `raise` is.
+            (Some(Part::Keyword(word)), _) if row.items.len() == 1 && follow == Follow::Operand => {
+                self[row.sort].leading.get(&word).into_iter().flatten().any(|other| self[*other].is_prefix_word())
+            }
+            _ => false,
+        }
+    }
+
+    /// A negative number is written with a sign, so it cannot be an argument.
+    pub(super) fn is_argument(&self, place: Place) -> bool {
+        place.parent.is_some_and(|(parent, item)| parent.is_prefix_word() || parent.is_juxtaposition() && item == 1)
+    }
+}
+
+/// Parentheses that an argument needs, or that the parser could do without and a reader could not.
+fn is_unclear(row: &Row, parent: &Row, item: usize, place: Place, style: Parentheses) -> bool {
+    let (Some(level), Some(outer)) = (row.fixity.level(), parent.fixity.level()) else { return false };
+    if row.sort != parent.sort {
+        return false;
+    }
+    let is_prefix = row.left_power().is_none();
+    match parent.fixity {
+        _ if parent.is_prefix_word() || parent.is_juxtaposition() && item == 1 => level <= outer,
+        Fixity::Neither(_) if level == outer => true,
+        // `(maybe int) list`
+        Fixity::Left(_) if is_prefix && parent.right_power().is_none() => level <= outer,
+        _ if style == Parentheses::Needed || !is_prefix => false,
+        Fixity::Left(_) | Fixity::Neither(_) => level < outer,
+        // An `if` before another's `else`, a `match` before another's `|`.
+        _ => matches!(place.follow, Follow::Keyword(next) if row.keywords().any(|own| own == next)),
+    }
+}

@@ -1,0 +1,382 @@
+//! Prints terms by the rows of the notation table.
+
+use super::precedence::{Follow, Place};
+use super::{
+    Gap, HookAction, Keyword, Mark, Meta, Notation, Part, Piece, Role, Row, SortKind, is_word_char, is_word_start,
+};
+use crate::term::{Con, Term, deep};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Parentheses {
+    /// Only those that the parser needs.
+    Needed,
+    /// Also those that help a reader, as in `5 * (if a then b else c)`.
+    Clear,
+}
+
+/// Type variables are named in order of appearance. Hand these from printer to printer to keep the names.
+#[derive(Default)]
+pub struct TypeNames(FxHashMap<usize, usize>);
+
+pub struct Printer<'a> {
+    pub notation: &'a Notation,
+    parentheses: Parentheses,
+    metas: &'a [Meta],
+    /// In a rule that stands for a family of operators: the keyword to print as the family's word.
+    operator: Option<(Keyword, &'a str)>,
+    pub unknowns: TypeNames,
+    pieces: Vec<Piece>,
+    /// The last word, while nothing stands between it and the next.
+    touching: Option<Rc<str>>,
+    parent: Option<(&'a Row, usize)>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(notation: &'a Notation, parentheses: Parentheses) -> Self {
+        let (unknowns, pieces) = Default::default();
+        Printer { notation, parentheses, metas: &[], operator: None, unknowns, pieces, touching: None, parent: None }
+    }
+
+    pub fn for_rule(self, metas: &'a [Meta], operator: Option<(Keyword, &'a str)>) -> Self {
+        Printer { metas, operator, ..self }
+    }
+
+    pub fn print(&mut self, term: &Term) -> Vec<Piece> {
+        self.term(term);
+        self.touching = None;
+        std::mem::take(&mut self.pieces)
+    }
+
+    /// Prints a term that stands between delimiters.
+    pub fn term(&mut self, term: &Term) {
+        self.placed(term, Place::default());
+    }
+
+    /// Prints a term that must hold tighter than the infix `con`.
+    pub fn operand_before(&mut self, term: &Term, con: Con) {
+        let power = self.notation.row_of(con).and_then(Row::left_power).map_or(0, |power| power + 1);
+        self.placed(term, Place { power, ..Place::default() });
+    }
+
+    /// Whether the term being printed is the last child of a `con`.
+    pub fn is_last_child_of(&self, con: Con) -> bool {
+        self.parent.is_some_and(|(row, item)| row.con() == Some(con) && item + 1 == row.items.len())
+    }
+
+    pub fn push(&mut self, piece: Piece) {
+        if matches!(piece, Piece::Space | Piece::Break(_) | Piece::Fill) {
+            self.touching = None;
+        }
+        self.pieces.push(piece);
+    }
+
+    pub fn text(&mut self, text: impl Into<Rc<str>>, role: Role) {
+        let text = text.into();
+        if self.touching.as_ref().is_some_and(|last| self.would_fuse(last, &text)) {
+            self.pieces.push(Piece::Space);
+        }
+        self.touching = Some(text.clone());
+        self.pieces.push(Piece::Text(text, role));
+    }
+
+    /// Whether two words with no space between them would be read as something else.
+    fn would_fuse(&self, first: &str, second: &str) -> bool {
+        let (Some(end), Some(start)) = (first.chars().next_back(), second.chars().next()) else { return false };
+        if is_word_char(end) || is_word_char(start) {
+            return is_word_char(end) && is_word_char(start);
+        }
+        let joined = format!("{first}{start}");
+        let opens_comment = |comment: &super::Comment| match comment {
+            super::Comment::Line(open) | super::Comment::Block { open, .. } => *open == joined,
+        };
+        !matches!((end, start), ('(', ')') | ('[', ']') | ('{', '}'))
+            && (self.notation.keyword(&joined).is_some() || self.notation.comments.iter().any(opens_comment))
+    }
+
+    fn placed(&mut self, term: &Term, place: Place<'a>) {
+        if term.con().is_built_in() && self.built_in(term, place) {
+            return;
+        }
+        deep(|| {
+            self.parent = place.parent;
+            for (hook, cons) in &self.notation.hooks {
+                if let HookAction::Form { print: Some(print), .. } = hook.action
+                    && cons.first() == Some(&term.con())
+                    && print(self, cons, term)
+                {
+                    return;
+                }
+            }
+            match self.notation.row_of(term.con()) {
+                Some(row) if self.notation.needs_parentheses(row, term, place, self.parentheses) => {
+                    self.text("(", Role::Symbol);
+                    self.row(row, term, Place { parent: place.parent, ..Place::default() });
+                    self.text(")", Role::Symbol);
+                }
+                Some(row) => self.row(row, term, place),
+                None => self.text("?", Role::Faint),
+            }
+        });
+    }
+
+    fn built_in(&mut self, term: &Term, place: Place<'a>) -> bool {
+        match term.con() {
+            Con::INTEGER if term.is_negative() && self.notation.is_argument(place) => {
+                self.text("(", Role::Symbol);
+                self.term(term);
+                self.text(")", Role::Symbol);
+            }
+            Con::INTEGER => self.text(term.integer().unwrap_or_default().to_string(), Role::Constant),
+            Con::VARIABLE | Con::LABEL => {
+                self.text(term.name().map(|name| name.text()).unwrap_or_default(), Role::Name)
+            }
+            Con::LOCATION if term.number() == 0 => self.text("l", Role::Constant),
+            Con::LOCATION => self.text(format!("l{}", term.number()), Role::Constant),
+            Con::META => match self.metas.get(term.number()) {
+                Some(meta) => self.text(meta.name.clone(), Role::Meta(term.number())),
+                None => self.text("_", Role::Faint),
+            },
+            Con::UNKNOWN | Con::GENERIC => self.unknown(term.number()),
+            Con::HOLE => self.text("□", Role::Symbol),
+            Con::OMITTED | Con::WILDCARD => self.text("_", Role::Faint),
+            Con::ELIDED if term.kids().first().is_some_and(|whole| whole.con() == Con::INTEGER) => {
+                let digits = term.kid(0).integer().map_or(0, |value| value.bits()) as f64 * std::f64::consts::LOG10_2;
+                self.text(format!("‹about {digits:.0} digits›"), Role::Constant);
+            }
+            Con::ELIDED => self.text("…", Role::Faint),
+            Con::FOLDED => {
+                let name = term.kid(0).name().map(|name| name.text()).unwrap_or_default();
+                let subscript = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
+                let count = Some(term.kid(1).number()).filter(|count| *count > 0).map(|count| count.to_string());
+                let subscript: String = count.unwrap_or_default().chars().filter_map(subscript).collect();
+                self.text(format!("{name}{subscript}"), Role::Folded);
+            }
+            Con::MARKED => {
+                let Some((mark, inner)) = Mark::on(term) else { return false };
+                self.marked(mark, inner, place);
+            }
+            Con::REPEATED => self.placed(term.kid(0), place),
+            Con::SUBSTITUTE => self.substitution(term, place),
+            Con::SCHEME => self.scheme(term.kid(0)),
+            Con::MAP => {
+                let entries = term.map().into_iter().flat_map(|map| map.iter());
+                let entries: Vec<Term> = entries.flat_map(|(key, value)| [key.clone(), value.clone()]).collect();
+                self.entries(&entries);
+            }
+            Con::ENTRIES => self.entries(term.kids()),
+            Con::SEQUENCE | Con::STATE => self.separated(term.kids().iter(), Printer::term),
+            _ => return false,
+        }
+        true
+    }
+
+    /// The mark covers the term, but not the parentheses around it.
+    fn marked(&mut self, mark: Mark, inner: &Term, place: Place<'a>) {
+        let bare = Mark::strip(inner);
+        let row = self.notation.row_of(bare.con());
+        let enclosed = row.is_some_and(|row| self.notation.needs_parentheses(row, bare, place, self.parentheses));
+        let start = self.pieces.len();
+        self.push(Piece::Mark(mark));
+        self.placed(inner, place);
+        self.push(Piece::Unmark);
+        let end = self.pieces.len() - 1;
+        if enclosed && matches!(&self.pieces[start + 1], Piece::Text(text, _) if &**text == "(") {
+            self.pieces.swap(start, start + 1);
+            self.pieces.swap(end - 1, end);
+        }
+    }
+
+    fn unknown(&mut self, number: usize) {
+        let next = self.unknowns.0.len();
+        let nth = *self.unknowns.0.entry(number).or_insert(next);
+        let letter = ["X", "Y", "Z"][nth % 3];
+        self.text(if nth < 3 { letter.to_owned() } else { format!("{letter}{}", nth / 3) }, Role::Type);
+    }
+
+    fn scheme(&mut self, body: &Term) {
+        self.text("∀", Role::Symbol);
+        let mut seen = Vec::new();
+        for generic in body.subterms().filter(|part| part.con() == Con::GENERIC) {
+            if !seen.contains(&generic.number()) {
+                seen.push(generic.number());
+                self.unknown(generic.number());
+            }
+        }
+        self.text(".", Role::Symbol);
+        self.push(Piece::Space);
+        self.term(body);
+    }
+
+    fn substitution(&mut self, term: &Term, place: Place<'a>) {
+        self.text("{", Role::Symbol);
+        self.term(term.kid(0));
+        let spaced = !term.kid(0).kids().is_empty();
+        self.text(if spaced { " / " } else { "/" }, Role::Symbol);
+        self.term(term.kid(1));
+        self.text("}", Role::Symbol);
+        self.placed(term.kid(2), Place { power: u32::MAX, follow: place.follow, parent: None });
+    }
+
+    fn entries(&mut self, entries: &[Term]) {
+        self.text("{", Role::Symbol);
+        self.separated(entries.chunks(2), |printer, entry| {
+            printer.term(&entry[0]);
+            if let Some(value) = entry.get(1) {
+                printer.text(" ↦ ", Role::Symbol);
+                deep(|| printer.term(value));
+            }
+        });
+        self.text("}", Role::Symbol);
+    }
+
+    /// Items with commas between them, as many to a line as fit.
+    pub fn separated<T>(&mut self, items: impl Iterator<Item = T>, mut print: impl FnMut(&mut Self, T)) {
+        self.push(Piece::Open { aligned: true, indent: 0 });
+        for (index, item) in items.enumerate() {
+            if index > 0 {
+                self.text(",", Role::Symbol);
+                self.push(Piece::Fill);
+            }
+            print(self, item);
+        }
+        self.push(Piece::Close);
+    }
+
+    fn row(&mut self, row: &'a Row, term: &Term, place: Place<'a>) {
+        let shares_group = place.parent.is_some_and(|(parent, item)| {
+            let is_edge = item == 0 || item + 1 == parent.items.len();
+            is_edge && place.power > 0 && parent.fixity == row.fixity && row.left_power().is_some()
+        });
+        if shares_group {
+            return self.items(row, 0..row.items.len(), term.kids(), place);
+        }
+        let hangs = place.parent.is_some_and(|(parent, item)| self.hangs(parent, item, term));
+        let indents = row.left_power().is_some() && row.items.iter().all(|item| item.gap != Gap::Break);
+        self.push(Piece::Open { aligned: !hangs, indent: if indents && !hangs { 2 } else { 0 } });
+        self.items(row, 0..row.items.len(), term.kids(), place);
+        self.push(Piece::Close);
+    }
+
+    /// Whether a child goes on from its parent's line and indentation: a function after `=`, `else if`, `1 + (2 + …)`.
+    fn hangs(&self, parent: &Row, item: usize, kid: &Term) -> bool {
+        let kid = Mark::strip(kid);
+        let is_last = item + 1 == parent.items.len();
+        match parent.left_power() {
+            Some(_) => {
+                let is_infix = self.notation.row_of(kid.con()).is_some_and(|row| row.left_power().is_some());
+                is_last && is_infix && parent.items[item].gap != Gap::Break
+            }
+            None if parent.is_prefix_word() => true,
+            None if parent.items[item].gap != Gap::Space => false,
+            None => self.notation.signature[kid.con()].is_function || is_last && parent.con() == Some(kid.con()),
+        }
+    }
+
+    fn items(&mut self, row: &'a Row, items: Range<usize>, kids: &[Term], place: Place<'a>) {
+        let is_omitted = |run: &Range<usize>| {
+            let mut holes = row.items[run.clone()].iter().map(|item| item.part);
+            holes.any(|part| matches!(part, Part::Hole { kid, .. } if kids[kid].con() == Con::OMITTED))
+        };
+        let is_shown = |index: &usize| !row.optional.iter().any(|run| run.contains(index) && is_omitted(run));
+        let repeat = row.repeat.as_ref().filter(|repeat| repeat.items != items);
+        let mut shown = items.clone().filter(is_shown).peekable();
+        while let Some(index) = shown.next() {
+            match (repeat, row.items[index].part) {
+                (Some(repeat), _) if repeat.items.start == index => self.repeated(row, kids),
+                (Some(repeat), _) if repeat.items.contains(&index) => {}
+                (_, Part::Keyword(keyword)) => {
+                    self.gap(row, index, index == items.start);
+                    self.keyword(row, keyword);
+                }
+                (_, Part::Hole { kid, power, .. }) => {
+                    let follow = match shown.peek() {
+                        Some(&next) => row.keyword(next).map_or(Follow::Operand, Follow::Keyword),
+                        None => place.follow,
+                    };
+                    let power = if index == 0 && row.left_power().is_some() { place.power.max(1) } else { power };
+                    let inner = Place { power, follow, parent: Some((row, index)) };
+                    self.hole(row, index, index == items.start, &kids[kid], inner);
+                }
+            }
+        }
+    }
+
+    fn hole(&mut self, row: &'a Row, index: usize, is_first: bool, kid: &Term, place: Place<'a>) {
+        if is_first || row.items[index].gap != Gap::Space {
+            self.gap(row, index, is_first);
+            return self.placed(kid, place);
+        }
+        let is_small = Mark::strip(kid).kids().is_empty() || Mark::strip(kid).con().is_built_in();
+        if row.left_power().is_some() {
+            self.push(if is_small || self.hangs(row, index, kid) { Piece::Fill } else { Piece::Break(0) });
+            self.placed(kid, place);
+        } else if index == 1 || is_small || self.hangs(row, index, kid) {
+            self.push(Piece::Space);
+            self.placed(kid, place);
+        } else {
+            self.push(Piece::Open { aligned: false, indent: 2 });
+            self.push(Piece::Break(0));
+            self.placed(kid, place);
+            self.push(Piece::Close);
+        }
+    }
+
+    fn gap(&mut self, row: &Row, index: usize, is_first: bool) {
+        match row.items[index].gap {
+            _ if is_first => {}
+            Gap::None => {}
+            Gap::Space => self.push(Piece::Space),
+            Gap::Break => {
+                // The first arm of a `match` lines up with those that follow a `|`.
+                let later = (index + 1..row.items.len()).filter(|later| row.items[*later].gap == Gap::Break);
+                let mut bars = later.filter_map(|later| row.keyword(later)).map(|bar| &self.notation[bar].text);
+                let bar = bars.find(|bar| !bar.starts_with(is_word_start));
+                self.push(Piece::Break(bar.map_or(0, |bar| bar.len() + 1)));
+            }
+        }
+    }
+
+    fn keyword(&mut self, row: &Row, keyword: Keyword) {
+        if let Some((_, word)) =
+            self.operator.filter(|(operator, _)| *operator == keyword && row.left_power().is_some())
+        {
+            return self.text(word, Role::Meta(self.metas.len()));
+        }
+        let text = self.notation[keyword].text.clone();
+        let is_constant =
+            row.items.len() == 1 || row.optional.first().is_some_and(|run| run.len() + 1 == row.items.len());
+        let role = match self.notation[row.sort].kind {
+            SortKind::Forms if text.starts_with(is_word_char) => match self.notation.type_sort {
+                Some(types) if types == row.sort => Role::Type,
+                _ if is_constant => Role::Constant,
+                _ => Role::Keyword,
+            },
+            _ => Role::Symbol,
+        };
+        self.text(text, role);
+    }
+
+    fn repeated(&mut self, row: &'a Row, kids: &[Term]) {
+        let Some(repeat) = &row.repeat else { return };
+        let stride = row.holes().count();
+        self.push(Piece::Open { aligned: true, indent: 0 });
+        for (index, item) in kids.chunks(stride).enumerate() {
+            if index > 0 {
+                self.keyword(row, repeat.separator);
+                self.push(Piece::Break(0));
+            }
+            if item.len() < stride {
+                self.text("…", Role::Faint);
+                continue;
+            }
+            self.items(row, repeat.items.clone(), item, Place::default());
+            if item[0].con() == Con::REPEATED {
+                self.text(" …", Role::Faint);
+            }
+        }
+        self.push(Piece::Close);
+    }
+}

@@ -1,0 +1,145 @@
+//! Equality and hashing. Neither sees spans or folded names, and both visit a shared node once.
+
+use super::{Con, Identity, Name, Signature, Term, deep};
+use rustc_hash::{FxHashSet, FxHasher};
+use std::hash::{Hash, Hasher};
+
+/// Most comparisons are settled within this many nodes, without hashes or a record of what was seen.
+const GLANCE: u32 = 24;
+
+impl PartialEq for Term {
+    /// The same tree, names of bound variables included.
+    fn eq(&self, other: &Term) -> bool {
+        let mut patience = GLANCE;
+        glance(self, other, &mut patience).unwrap_or_else(|| Comparison::new(None).equal(self, other))
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u32(self.hash_code());
+    }
+}
+
+fn same_leaf(a: &Term, b: &Term) -> bool {
+    a.datum() == b.datum() && (a.con() != Con::INTEGER || a.compare_integers(b).is_some_and(|order| order.is_eq()))
+}
+
+fn glance(a: &Term, b: &Term, patience: &mut u32) -> Option<bool> {
+    if a.con() != b.con() {
+        return Some(false);
+    }
+    if a.con().has_datum() {
+        return Some(same_leaf(a, b));
+    }
+    if a.identity() == b.identity() {
+        return Some(true);
+    }
+    *patience = patience.checked_sub(1).filter(|_| a.con() != Con::MAP)?;
+    for (a, b) in a.kids().iter().zip(b.kids()) {
+        if !glance(a, b, patience)? {
+            return Some(false);
+        }
+    }
+    Some(a.kids().len() == b.kids().len())
+}
+
+impl Signature {
+    /// The same tree up to the names of bound variables.
+    pub fn alpha_equal(&self, a: &Term, b: &Term) -> bool {
+        Comparison::new(Some(self)).equal(a, b)
+    }
+}
+
+struct Comparison<'a> {
+    /// Present when bound variables may differ in name.
+    signature: Option<&'a Signature>,
+    bound: Vec<(Name, Name)>,
+    /// How many of `bound` pair different names.
+    renamed: usize,
+    known_equal: FxHashSet<(Identity, Identity)>,
+}
+
+impl<'a> Comparison<'a> {
+    fn new(signature: Option<&'a Signature>) -> Self {
+        Comparison { signature, bound: Vec::new(), renamed: 0, known_equal: FxHashSet::default() }
+    }
+
+    fn equal(&mut self, a: &Term, b: &Term) -> bool {
+        if a.con() != b.con() {
+            return false;
+        }
+        if let (Con::VARIABLE, Some(x), Some(y), 1..) = (a.con(), a.name(), b.name(), self.renamed) {
+            return self.bound.iter().rfind(|pair| pair.0 == x || pair.1 == y).map_or(x == y, |pair| *pair == (x, y));
+        }
+        if a.con().has_datum() {
+            return same_leaf(a, b);
+        }
+        let pair = (a.identity(), b.identity());
+        let stands_alone = self.renamed == 0 || a.is_closed() && b.is_closed();
+        if stands_alone && (pair.0 == pair.1 || self.known_equal.contains(&pair)) {
+            return true;
+        }
+        let equal = a.hash_code() == b.hash_code() && deep(|| self.equal_inside(a, b));
+        if equal && stands_alone && (a.is_shared() || b.is_shared() || a.con() == Con::MAP) {
+            self.known_equal.insert(pair);
+        }
+        equal
+    }
+
+    fn equal_inside(&mut self, a: &Term, b: &Term) -> bool {
+        if let (Some(a), Some(b)) = (a.map(), b.map()) {
+            return a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| a.0 == b.0 && self.equal(a.1, b.1));
+        }
+        let (left, right) = (a.kids(), b.kids());
+        let constructor = self.signature.map(|signature| &signature[a.con()]);
+        left.len() == right.len()
+            && (0..left.len()).all(|index| {
+                let Some(constructor) = constructor else { return self.equal(&left[index], &right[index]) };
+                if constructor.is_binder(index) {
+                    return true;
+                }
+                let outer = (self.bound.len(), self.renamed);
+                for pair in constructor.bound_in(left, index).zip(constructor.bound_in(right, index)) {
+                    self.bound.push(pair);
+                    self.renamed += usize::from(pair.0 != pair.1);
+                }
+                let equal = self.equal(&left[index], &right[index]);
+                self.bound.truncate(outer.0);
+                self.renamed = outer.1;
+                equal
+            })
+    }
+}
+
+pub(super) fn mix(a: u32, b: u32) -> u32 {
+    let product = (u64::from(a) << 32 | u64::from(b) ^ 0x9e37_79b9).wrapping_mul(0xd6e8_feb8_6659_fd93);
+    let product = (product ^ product >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
+    (product >> 32) as u32
+}
+
+impl Term {
+    /// A hash that is blind to the names of variables, so that it serves α-equivalence too. Nodes keep theirs.
+    pub fn hash_code(&self) -> u32 {
+        let con = self.con();
+        let seed = con.index() as u32;
+        if let Some(map) = self.map() {
+            return mix(seed, map.hash);
+        }
+        if con == Con::INTEGER && self.small_integer().is_none() {
+            let mut hasher = FxHasher::default();
+            self.integer().hash(&mut hasher);
+            return hasher.finish() as u32;
+        }
+        if con.has_datum() && con != Con::VARIABLE {
+            return mix(seed ^ (self.datum() >> 32 << 10) as u32, self.datum() as u32);
+        }
+        let Some(node) = self.node.as_ref().filter(|node| node.arity > 0) else { return mix(seed, 0) };
+        if node.hash.get() == 0 {
+            node.hash.set(deep(|| node.kids().iter().fold(seed, |hash, kid| mix(hash, kid.hash_code()))).max(1));
+        }
+        node.hash.get()
+    }
+}

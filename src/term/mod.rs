@@ -1,0 +1,25 @@
+//! The one tree that holds the programs, types, stores and rule patterns of every language.
+
+mod equal;
+mod free;
+mod integer;
+mod map;
+mod name;
+mod node;
+mod path;
+mod signature;
+mod substitute;
+
+pub use integer::{Arithmetic, ArithmeticError, MAX_INTEGER_BITS};
+pub use map::Map;
+pub use name::Name;
+pub use node::{Identity, Span, Term};
+pub use path::Path;
+pub use signature::{Binder, Classes, Con, Constructor, Shape, Signature};
+pub use substitute::Substitution;
+
+/// Runs `work` with room on the stack. Every recursion on the depth of a user's data goes through here.
+#[inline]
+pub fn deep<R>(work: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, work)
+}

@@ -1,0 +1,63 @@
+//! Interned names of variables and labels.
+
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::fmt;
+use std::rc::Rc;
+
+/// A name, numbered in order of first appearance.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Name(pub(super) u32);
+
+#[derive(Default)]
+struct Interner {
+    texts: Vec<Rc<str>>,
+    names: FxHashMap<Rc<str>, Name>,
+}
+
+thread_local! {
+    static INTERNER: RefCell<Interner> = RefCell::default();
+}
+
+impl Name {
+    pub fn new(text: &str) -> Name {
+        INTERNER.with_borrow_mut(|interner| {
+            if let Some(&name) = interner.names.get(text) {
+                return name;
+            }
+            let name = Name(interner.texts.len() as u32);
+            let text: Rc<str> = text.into();
+            interner.texts.push(text.clone());
+            interner.names.insert(text, name);
+            name
+        })
+    }
+
+    pub fn text(self) -> Rc<str> {
+        INTERNER.with_borrow(|interner| interner.texts[self.0 as usize].clone())
+    }
+
+    /// The first of `x'`, `x''`, `x1`, `x2`, … that is not `taken`.
+    pub fn variant(self, taken: impl Fn(Name) -> bool) -> Name {
+        let text = self.text();
+        let stem = text.trim_end_matches('\'');
+        let mut attempt = 0u64;
+        loop {
+            attempt += 1;
+            let name = Name::new(&match attempt {
+                1 => format!("{stem}'"),
+                2 => format!("{stem}''"),
+                _ => format!("{stem}{}", attempt - 2),
+            });
+            if name != self && !taken(name) {
+                return name;
+            }
+        }
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.text())
+    }
+}

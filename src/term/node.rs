@@ -1,0 +1,356 @@
+//! How a term is laid out: a word that answers most questions, and a shared node for the rest.
+
+use super::free::{self, FreeNames, Overflow};
+use super::{Classes, Con, Map, Name};
+use num_bigint::BigInt;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+/// An immutable tree. Cloning is cheap, and a node that nothing else shares is reused in place.
+///
+/// The word packs the constructor, the class bits and one datum: a leaf's number or name, or the name that an inner
+/// node is folded to. A word and a pointer travel in registers, and computed integers need no node at all.
+#[derive(Clone, Default)]
+pub struct Term {
+    pub(super) word: u64,
+    pub(super) node: Option<Rc<Node>>,
+}
+
+pub(super) const INLINE_KIDS: usize = 4;
+const CLASS_SHIFT: u32 = Con::BITS;
+const DATUM_SHIFT: u32 = Con::BITS + Classes::BITS;
+const CON_MASK: u64 = (1 << CLASS_SHIFT) - 1;
+const HEAD_MASK: u64 = (1 << DATUM_SHIFT) - 1;
+/// The least datum. An integer leaf with this datum keeps its value in its node.
+pub(super) const DATUM_MIN: i64 = i64::MIN >> DATUM_SHIFT;
+
+#[derive(Clone, Default)]
+pub(super) struct Node {
+    pub free: u64,
+    pub inline: [Term; INLINE_KIDS],
+    pub arity: u32,
+    /// Zero until asked for.
+    pub hash: Cell<u32>,
+    pub span: Span,
+    pub rare: Option<Box<Rare>>,
+}
+
+/// What few nodes need, kept out of the way of the rest.
+#[derive(Clone, Default)]
+pub(super) struct Rare {
+    pub overflow: Option<Overflow>,
+    pub payload: Payload,
+}
+
+#[derive(Clone, Default)]
+pub(super) enum Payload {
+    #[default]
+    None,
+    Kids(Vec<Term>),
+    Integer(BigInt),
+    Map(Map),
+}
+
+/// A range of bytes in a source text. Empty for what a run has built.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(range: std::ops::Range<usize>) -> Span {
+        Span { start: range.start as u32, end: range.end as u32 }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+}
+
+/// Tells one shared node from another, for as long as the term is kept alive.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Identity(u64, *const ());
+
+impl Term {
+    #[inline]
+    pub(super) fn pack(con: Con, classes: Classes, datum: i64) -> u64 {
+        u64::from(con.0) | u64::from(classes.0) << CLASS_SHIFT | (datum << DATUM_SHIFT) as u64
+    }
+
+    /// A leaf that belongs to no class: a part of a pattern, a type or a display.
+    pub fn marker(con: Con, datum: usize) -> Term {
+        Term::classed_marker(con, Classes::NONE, datum)
+    }
+
+    pub fn classed_marker(con: Con, classes: Classes, datum: usize) -> Term {
+        Term { word: Term::pack(con, classes, datum as i64), node: None }
+    }
+
+    /// The type variable with this number.
+    pub fn unknown(number: usize) -> Term {
+        Term::type_variable(Con::UNKNOWN, number)
+    }
+
+    /// The type variable with this number, quantified.
+    pub fn generic(number: usize) -> Term {
+        Term::type_variable(Con::GENERIC, number)
+    }
+
+    fn type_variable(con: Con, number: usize) -> Term {
+        let mut node = Node::default();
+        node.free = free::HAS_UNKNOWNS;
+        Term { node: Some(Rc::new(node)), ..Term::marker(con, number) }
+    }
+
+    #[inline]
+    pub fn con(&self) -> Con {
+        Con((self.word & CON_MASK) as u16)
+    }
+
+    #[inline]
+    pub fn classes(&self) -> Classes {
+        Classes(((self.word & HEAD_MASK) >> CLASS_SHIFT) as u16)
+    }
+
+    /// Whether the term belongs to any of `classes`.
+    #[inline]
+    pub fn is(&self, classes: Classes) -> bool {
+        self.classes().meets(classes)
+    }
+
+    /// The constructor and the classes: all that a parent's classes depend on, unless its class looks deeper.
+    #[inline]
+    pub fn head(&self) -> u32 {
+        (self.word & HEAD_MASK) as u32
+    }
+
+    /// The bits of [`Term::head`] that hold a constructor and some classes.
+    pub fn head_bits(con: Option<Con>, classes: Classes) -> (u32, u32) {
+        let want = Term::pack(con.unwrap_or(Con(0)), classes, 0) as u32;
+        (if con.is_some() { want | CON_MASK as u32 } else { want }, want)
+    }
+
+    #[inline]
+    pub(super) fn datum(&self) -> i64 {
+        self.word as i64 >> DATUM_SHIFT
+    }
+
+    /// The number of a location, a metavariable, a type variable or a mark.
+    #[inline]
+    pub fn number(&self) -> usize {
+        self.datum() as usize
+    }
+
+    /// The name of a variable or a label.
+    #[inline]
+    pub fn name(&self) -> Option<Name> {
+        matches!(self.con(), Con::VARIABLE | Con::LABEL).then(|| Name(self.datum() as u32))
+    }
+
+    /// The name that this function replaced, and is shown as. No comparison sees it.
+    pub fn folded_name(&self) -> Option<Name> {
+        (!self.con().has_datum() && self.datum() > 0).then(|| Name(self.datum() as u32 - 1))
+    }
+
+    #[inline]
+    pub fn folded(self, name: Option<Name>) -> Term {
+        if self.con().has_datum() {
+            return self;
+        }
+        let datum = name.map_or(0, |name| u64::from(name.0) + 1);
+        Term { word: self.word & HEAD_MASK | datum << DATUM_SHIFT, node: self.node }
+    }
+
+    #[inline]
+    pub fn kids(&self) -> &[Term] {
+        self.node.as_deref().map_or(&[], Node::kids)
+    }
+
+    #[inline]
+    pub fn kid(&self, index: usize) -> &Term {
+        &self.kids()[index]
+    }
+
+    pub fn span(&self) -> Option<Span> {
+        self.node.as_ref().map(|node| node.span).filter(|span| span.end > 0)
+    }
+
+    pub fn with_span(mut self, span: Span) -> Term {
+        Rc::make_mut(self.node.get_or_insert_default()).span = span;
+        self
+    }
+
+    pub fn identity(&self) -> Identity {
+        match &self.node {
+            Some(node) => Identity(0, Rc::as_ptr(node).cast()),
+            None => Identity(self.word, std::ptr::null()),
+        }
+    }
+
+    /// Whether a walk could come to this node twice.
+    #[inline]
+    pub fn is_shared(&self) -> bool {
+        self.node.as_ref().is_some_and(|node| node.arity > 0 && Rc::strong_count(node) > 1)
+    }
+
+    #[inline]
+    pub(super) fn free_bits(&self) -> u64 {
+        self.node.as_ref().map_or(0, |node| node.free)
+    }
+
+    pub(super) fn free(&self) -> FreeNames {
+        self.node.as_deref().map(Node::free).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn is_closed(&self) -> bool {
+        self.free_bits() & !free::HAS_UNKNOWNS == 0
+    }
+
+    #[inline]
+    pub fn has_unknowns(&self) -> bool {
+        self.free_bits() & free::HAS_UNKNOWNS != 0
+    }
+
+    #[inline]
+    pub fn has_free(&self, name: Name) -> bool {
+        match free::bit(name) {
+            Some(bit) => self.free_bits() & bit != 0,
+            None => self.rare().and_then(|rare| rare.overflow.as_ref()).is_some_and(|names| names.contains(&name)),
+        }
+    }
+
+    pub fn free_names(&self) -> Vec<Name> {
+        self.free().names().collect()
+    }
+
+    pub(super) fn rare(&self) -> Option<&Rare> {
+        self.node.as_ref()?.rare.as_deref()
+    }
+
+    pub(super) fn with_payload(word: u64, payload: Payload) -> Term {
+        let mut node = Node::default();
+        node.rare = Some(Box::new(Rare { overflow: None, payload }));
+        Term { word, node: Some(Rc::new(node)) }
+    }
+
+    /// The node, made this term's own so that it can change.
+    #[inline]
+    pub(super) fn edit(&mut self) -> Option<&mut Node> {
+        self.word &= HEAD_MASK;
+        let node = Rc::make_mut(self.node.as_mut()?);
+        node.hash.set(0);
+        Some(node)
+    }
+
+    /// Takes a child out and leaves a hole, for [`Signature::plug`](super::Signature::plug) to fill.
+    #[inline]
+    pub fn take_kid(&mut self, index: usize) -> Term {
+        self.edit().map(|node| std::mem::take(&mut node.kids_mut()[index])).unwrap_or_default()
+    }
+}
+
+impl Node {
+    #[inline]
+    pub fn new(kids: impl IntoIterator<Item = Term>) -> Node {
+        let mut node = Node::default();
+        let mut kids = kids.into_iter();
+        for kid in kids.by_ref().take(INLINE_KIDS) {
+            node.inline[node.arity as usize] = kid;
+            node.arity += 1;
+        }
+        if let Some(fifth) = kids.next() {
+            let all: Vec<Term> = std::mem::take(&mut node.inline).into_iter().chain([fifth]).chain(kids).collect();
+            node.arity = all.len() as u32;
+            node.rare = Some(Box::new(Rare { overflow: None, payload: Payload::Kids(all) }));
+        }
+        node
+    }
+
+    #[inline]
+    pub fn kids(&self) -> &[Term] {
+        match self.inline.get(..self.arity as usize) {
+            Some(kids) => kids,
+            None => match self.rare.as_deref() {
+                Some(Rare { payload: Payload::Kids(kids), .. }) => kids,
+                _ => &[],
+            },
+        }
+    }
+
+    #[inline]
+    pub fn kids_mut(&mut self) -> &mut [Term] {
+        match self.inline.get_mut(..self.arity as usize) {
+            Some(kids) => kids,
+            None => match self.rare.as_deref_mut() {
+                Some(Rare { payload: Payload::Kids(kids), .. }) => kids,
+                _ => &mut [],
+            },
+        }
+    }
+
+    pub fn free(&self) -> FreeNames {
+        FreeNames { bits: self.free, overflow: self.rare.as_ref().and_then(|rare| rare.overflow.clone()) }
+    }
+
+    pub fn set_free(&mut self, free: FreeNames) {
+        self.free = free.bits;
+        if free.overflow.is_some() || self.rare.is_some() {
+            self.rare.get_or_insert_default().overflow = free.overflow;
+        }
+    }
+}
+
+type Remains = ([Term; INLINE_KIDS], Option<Box<Rare>>);
+
+thread_local! {
+    static DROP_DEPTH: Cell<u32> = const { Cell::new(0) };
+    static POSTPONED: RefCell<Vec<Remains>> = const { RefCell::new(Vec::new()) };
+}
+
+const MAX_DROP_DEPTH: u32 = 64;
+/// Set in `DROP_DEPTH` while `POSTPONED` holds something.
+const SOME_POSTPONED: u32 = 1 << 31;
+
+/// Children are dropped by recursion up to a small depth. What lies deeper waits for the outermost drop.
+impl Drop for Node {
+    #[inline]
+    fn drop(&mut self) {
+        let frees_more = |kid: &Term| kid.node.as_ref().is_some_and(|node| Rc::strong_count(node) <= INLINE_KIDS);
+        if self.rare.is_some() || self.inline.iter().any(frees_more) {
+            self.drop_children();
+        }
+    }
+}
+
+impl Node {
+    fn drop_children(&mut self) {
+        let remains = (std::mem::take(&mut self.inline), self.rare.take());
+        let depth = DROP_DEPTH.get();
+        if depth & !SOME_POSTPONED >= MAX_DROP_DEPTH {
+            // While a thread ends the list may be gone already, and the remains are dropped here after all.
+            let _ = POSTPONED.try_with(|list| list.borrow_mut().push(remains));
+            return DROP_DEPTH.set(depth | SOME_POSTPONED);
+        }
+        DROP_DEPTH.set(depth + 1);
+        drop(remains);
+        if DROP_DEPTH.get() == SOME_POSTPONED | 1 {
+            while let Ok(Some(remains)) = POSTPONED.try_with(|list| list.borrow_mut().pop()) {
+                drop(remains);
+            }
+            DROP_DEPTH.set(1);
+        }
+        DROP_DEPTH.set(DROP_DEPTH.get() - 1);
+    }
+}
+
+impl std::fmt::Debug for Term {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Term({}, {} children)", self.con().0, self.kids().len())
+    }
+}

@@ -1,0 +1,74 @@
+//! Places in a term.
+
+use super::{Signature, Term};
+
+/// The children to take, from the root down.
+#[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
+pub struct Path(pub Vec<usize>);
+
+impl Path {
+    pub fn join(&self, rest: &[usize]) -> Path {
+        Path([&self.0, rest].concat())
+    }
+}
+
+impl std::ops::Deref for Path {
+    type Target = [usize];
+
+    fn deref(&self) -> &[usize] {
+        &self.0
+    }
+}
+
+impl Term {
+    pub fn at(&self, path: &[usize]) -> Option<&Term> {
+        path.iter().try_fold(self, |term, &index| term.kids().get(index))
+    }
+
+    /// The term and its subterms, each parent before its children. A shared node comes as often as it occurs.
+    pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let term = pending.pop()?;
+            pending.extend(term.kids().iter().rev());
+            pending.extend(term.map().into_iter().flat_map(|map| map.iter().rev().map(|(_, value)| value)));
+            Some(term)
+        })
+    }
+
+    /// [`Term::subterms`] with their paths, for terms of a screen's size.
+    pub fn places(&self) -> impl Iterator<Item = (Path, &Term)> {
+        let mut pending = vec![(Path::default(), self)];
+        std::iter::from_fn(move || {
+            let (path, term) = pending.pop()?;
+            pending.extend(term.kids().iter().enumerate().rev().map(|(index, kid)| (path.join(&[index]), kid)));
+            Some((path, term))
+        })
+    }
+}
+
+impl Signature {
+    /// `term` with `new` at `path`.
+    pub fn replace(&self, term: &Term, path: &[usize], new: Term) -> Term {
+        let mut parents = Vec::with_capacity(path.len());
+        let mut here = term;
+        for &index in path {
+            let Some(kid) = here.kids().get(index) else { return term.clone() };
+            parents.push((here.clone(), index));
+            here = kid;
+        }
+        parents.into_iter().rfold(new, |kid, (mut parent, index)| {
+            self.plug(&mut parent, index, kid);
+            parent
+        })
+    }
+
+    /// Rewrites every node of a tree, children first.
+    pub fn rewrite(&self, term: &Term, change: &mut impl FnMut(Term) -> Term) -> Term {
+        if term.kids().is_empty() {
+            return change(term.clone());
+        }
+        let kids: Vec<Term> = super::deep(|| term.kids().iter().map(|kid| self.rewrite(kid, change)).collect());
+        change(self.rebuild(term, kids))
+    }
+}
