@@ -5,7 +5,7 @@
 //! safe is left to the plain interpreter, from that node.
 
 use super::overlap::{disjoint, inert_classes, shape, stepping_places};
-use super::quick::{Filter, Quick};
+use super::quick::{Filter, Heads, Quick};
 use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet};
 use crate::term::{Classes, Con, Signature, Term};
 
@@ -46,14 +46,14 @@ pub struct OtherRule {
 impl FrameRule {
     /// The child to go into, if the rule fits `term` and that child might step.
     #[inline]
-    pub fn hole(&self, term: &Term, inert: Classes) -> Option<usize> {
-        let kids = term.kids();
+    pub fn hole(&self, term: &Term, heads: &Heads, inert: Classes) -> Option<usize> {
+let kids = || term.kids();
         match &self.hole {
-            Hole::Kid(index, filter) => (!kids[*index].is(inert) && filter.passes(kids)).then_some(*index),
-            Hole::Item { stride, column, done } => (*column..kids.len())
+            Hole::Kid(index, filter) => filter.passes(term, heads).then_some(*index),
+            Hole::Item { stride, column, done } => (*column..kids().len())
                 .step_by(*stride)
-                .find(|index| !kids[*index].is(*done))
-                .filter(|index| !kids[*index].is(inert)),
+                .find(|index| !kids()[*index].is(*done))
+                .filter(|index| !kids()[*index].is(inert)),
         }
     }
 }
@@ -119,7 +119,7 @@ fn frame<'r>(
             || stepping_places(rival).any(|place| is_inert_at(rule, place))
             || never_both(signature, rule, rival)
     };
-    rivals.all(gives_way).then_some(Hole::Kid(index, filter))
+    rivals.all(gives_way).then_some(Hole::Kid(index, filter.forbidding(index, inert)))
 }
 
 /// `{l1 = v1 …, l = e, l2 = e2 …}`, whose rivals all want something else that is inert after the values.

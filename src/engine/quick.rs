@@ -4,10 +4,15 @@ use crate::definition::{Condition, Expression, Language, Relation, Rule, RuleId,
 use crate::syntax::SortKind;
 use crate::term::{Arithmetic, Classes, Con, Name, Signature, Term};
 
+pub type Heads = [u32; Term::INLINE_HEADS];
+
 /// Tests that every term which fits a rule's subject passes.
 #[derive(Clone)]
 pub struct Filter {
-    tests: Vec<Test>,
+    /// For the first children, all at once.
+    mask: Heads,
+    want: Heads,
+    deeper: Vec<Test>,
     /// Whether only those pass.
     pub is_exact: bool,
 }
@@ -49,7 +54,7 @@ impl Filter {
         let mut slots: Vec<usize> = metavariables(subject).collect();
         slots.sort_unstable();
         let is_linear = slots.windows(2).all(|pair| pair[0] != pair[1]);
-        let mut filter = Filter { tests: Vec::new(), is_exact: is_linear && !subject.con().is_built_in() };
+        let mut filter = Filter { mask: Heads::default(), want: Heads::default(), deeper: Vec::new(), is_exact: is_linear && !subject.con().is_built_in() };
         filter.add_children(language, rule, subject, &[]);
         filter
     }
@@ -79,7 +84,7 @@ impl Filter {
             match Place::new(&path) {
                 _ if mask == 0 => {}
                 Some(place) => {
-                    self.tests.push(Test { place, mask, want });
+                    self.add(Test { place, mask, want });
                     self.add_children(language, rule, kid, &path);
                 }
                 None => self.is_exact = false,
@@ -87,9 +92,31 @@ impl Filter {
         }
     }
 
-    #[inline]
-    pub fn passes(&self, kids: &[Term]) -> bool {
-        self.tests.iter().all(|test| test.place.get(kids).head() & test.mask == test.want)
+    fn add(&mut self, test: Test) {
+        match test.place {
+            Place::Kid(kid) if kid < Term::INLINE_HEADS => {
+                self.mask[kid] |= test.mask;
+                self.want[kid] |= test.want;
+            }
+            _ => self.deeper.push(test),
+        }
+    }
+
+    /// Also asks that the child at `index` be in none of `classes`.
+    pub fn forbidding(mut self, index: usize, classes: Classes) -> Filter {
+        self.add(Test { place: Place::Kid(index), mask: Term::head_bits(None, classes).0, want: 0 });
+        self
+    }
+
+    #[inline(always)]
+    pub fn passes(&self, term: &Term, heads: &Heads) -> bool {
+        let misfit = (0..heads.len()).fold(0, |misfit, kid| misfit | heads[kid] & self.mask[kid] ^ self.want[kid]);
+        misfit == 0 && (self.deeper.is_empty() || self.passes_deeper(term.kids()))
+    }
+
+    #[inline(never)]
+    fn passes_deeper(&self, kids: &[Term]) -> bool {
+        self.deeper.iter().all(|test| test.place.get(kids).head() & test.mask == test.want)
     }
 }
 
@@ -148,7 +175,7 @@ impl Operand {
 }
 
 impl Build {
-    #[inline]
+    #[inline(always)]
     fn build(&self, signature: &Signature, kids: &[Term]) -> Term {
         match self {
             Build::Copy(operand) => operand.get(kids).clone(),
@@ -156,6 +183,7 @@ impl Build {
         }
     }
 
+    #[inline(never)]
     fn node(signature: &Signature, con: Con, parts: &[Build], kids: &[Term]) -> Term {
         signature.node(con, parts.iter().map(|part| part.build(signature, kids)))
     }

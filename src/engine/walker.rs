@@ -56,8 +56,9 @@ impl Walker {
                 self.kept = self.kept.min(self.context.len());
             }
             let head = &plan.heads[self.focus.con().index()];
+            let heads = self.focus.kid_heads();
             for frame in &head.frames {
-                if let Some(hole) = frame.hole(&self.focus, plan.inert) {
+                if let Some(hole) = frame.hole(&self.focus, &heads, plan.inert) {
                     let kid = self.focus.take_kid(hole);
                     self.context.push(Frame {
                         parent: std::mem::replace(&mut self.focus, kid),
@@ -68,7 +69,7 @@ impl Walker {
                 }
             }
             let kids = self.focus.kids();
-            for other in head.others.iter().filter(|other| other.filter.passes(kids)) {
+            for other in head.others.iter().filter(|other| other.filter.passes(&self.focus, &heads)) {
                 let Some(quick) = &other.quick else { return self.derive(semantics) };
                 match quick.apply(signature, kids, &mut self.work) {
                     Verdict::Fires(contractum) => return Found::Quick(quick.rule, contractum),
@@ -117,7 +118,7 @@ impl Walker {
     }
 
     /// Whether both stand at the redex of one and the same configuration.
-    #[inline]
+    #[inline(always)]
     pub fn coincides(&self, other: &Walker) -> bool {
         self.context.len() == other.context.len()
             && self.focus.head() == other.focus.head()

@@ -64,17 +64,12 @@ fn after_block_comment<'t>(mut text: &'t str, open: &str, close: &str) -> Option
 /// The tokens of a program or, with `internal` symbols and no comments, of a part of a rule.
 pub fn tokens(notation: &Notation, source: &Source, span: Span, internal: bool) -> Result<Vec<Token>, Diagnostic> {
     let usable = |keyword: &Keyword| internal || !notation[*keyword].is_internal;
-    let is_symbol = |text: &str| !word_or_number(text).is_ok_and(|(rest, _)| rest.is_empty());
-    let mut symbols: Vec<(&str, Keyword)> = notation.spellings().map(|(id, spelling)| (&*spelling.text, id)).collect();
-    symbols.retain(|(text, keyword)| is_symbol(text) && usable(keyword));
-    symbols.sort_by_key(|(text, _)| std::cmp::Reverse(text.len()));
     let comments = if internal { &[][..] } else { &notation.comments };
 
     let mut tokens = Vec::new();
     let mut text = source.slice(span).trim_start();
     while let Some(first) = text.chars().next() {
-        let mut symbol = symbols.iter().filter(|(symbol, _)| symbol.starts_with(first));
-        let symbol = symbol.find(|(symbol, _)| text.starts_with(symbol));
+        let symbol = notation.symbols_from(first).find(|(symbol, keyword)| text.starts_with(symbol) && usable(keyword));
         let symbol_length = symbol.map_or(0, |(symbol, _)| symbol.len());
         if let Some(rest) = skip_comment(comments, source, text, symbol_length)? {
             text = rest.trim_start();
@@ -84,7 +79,7 @@ pub fn tokens(notation: &Notation, source: &Source, span: Span, internal: bool) 
             (Ok((_, (kind, word))), _) if word.len() > symbol_length => {
                 (kind, notation.keyword(word).filter(usable), word.len())
             }
-            (_, Some((_, keyword))) => (TokenKind::Symbol, Some(*keyword), symbol_length),
+            (_, Some((_, keyword))) => (TokenKind::Symbol, Some(keyword), symbol_length),
             _ => (TokenKind::Symbol, None, first.len_utf8()),
         };
         tokens.push(Token { kind, keyword, span: source.span_of(&text[..length]) });

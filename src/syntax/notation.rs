@@ -34,6 +34,8 @@ pub struct Notation {
     pub hooks: Vec<(&'static Hook, Vec<Con>)>,
     keywords: Vec<Spelling>,
     keyword_by_text: FxHashMap<Rc<str>, Keyword>,
+    /// The keywords that are neither words nor numbers, by their first character, longest first.
+    symbols: FxHashMap<char, Vec<Keyword>>,
     row_by_con: FxHashMap<Con, RowId>,
 }
 
@@ -282,6 +284,11 @@ impl Notation {
             let spelling =
                 Spelling { text: text.into(), others: Vec::new(), reservation: Reservation::Free, is_internal: true };
             self.keywords.push(spelling);
+            if let Some(first) = text.chars().next().filter(|_| !text.chars().all(super::is_word_char)) {
+                let alike = self.symbols.entry(first).or_default();
+                alike.push(keyword);
+                alike.sort_by_key(|symbol| std::cmp::Reverse(self.keywords[symbol.0].text.len()));
+            }
             self.keyword_by_text
                 .insert(if self.ignores_case { text.to_lowercase().into() } else { text.into() }, keyword);
             keyword
@@ -291,6 +298,10 @@ impl Notation {
     pub fn keyword(&self, text: &str) -> Option<Keyword> {
         let found = self.keyword_by_text.get(text);
         found.or_else(|| self.ignores_case.then(|| self.keyword_by_text.get(&*text.to_lowercase()))?).copied()
+    }
+
+    pub(super) fn symbols_from(&self, first: char) -> impl Iterator<Item = (&str, Keyword)> {
+        self.symbols.get(&first).into_iter().flatten().map(|symbol| (&*self[*symbol].text, *symbol))
     }
 
     pub fn spelling_mut(&mut self, keyword: Keyword) -> &mut Spelling {

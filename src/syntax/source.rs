@@ -113,6 +113,7 @@ fn tidy(text: &str) -> String {
     let mut chars = text.trim_end_matches('\u{1a}').chars().peekable();
     while let Some(c) = chars.next() {
         match c {
+            ' '..='~' => tidied.push(c),
             '\r' if chars.peek() == Some(&'\n') => {}
             '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}' => tidied.push('\n'),
             '\t' => tidied.push('\t'),
@@ -127,7 +128,7 @@ fn tidy(text: &str) -> String {
             _ => tidied.push(c),
         }
     }
-    if tidied.is_ascii() { tidied } else { tidied.nfc().collect() }
+    if unicode_normalization::is_nfc_quick(tidied.chars()) == unicode_normalization::IsNormalized::Yes { tidied } else { tidied.nfc().collect() }
 }
 
 /// Text that did not come through a [`Source`], such as a file's name, made safe for a terminal.

@@ -136,7 +136,7 @@ impl Term {
         if con.has_datum() && con != Con::VARIABLE {
             return mix(seed ^ (self.datum() >> 32 << 10) as u32, self.datum() as u32);
         }
-        let Some(node) = self.node.as_ref().filter(|node| node.arity > 0) else { return mix(seed, 0) };
+        let Some(node) = self.node.get().filter(|node| node.arity > 0) else { return mix(seed, 0) };
         if node.hash.get() == 0 {
             node.hash.set(deep(|| node.kids().iter().fold(seed, |hash, kid| mix(hash, kid.hash_code()))).max(1));
         }

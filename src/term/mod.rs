@@ -7,6 +7,7 @@ mod map;
 mod name;
 mod node;
 mod path;
+mod pool;
 mod signature;
 mod substitute;
 

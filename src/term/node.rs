@@ -3,7 +3,8 @@
 use super::free::{self, FreeNames, Overflow};
 use super::{Classes, Con, Map, Name};
 use num_bigint::BigInt;
-use std::cell::{Cell, RefCell};
+use super::pool::Slot;
+use std::cell::Cell;
 use std::rc::Rc;
 
 /// An immutable tree. Cloning is cheap, and a node that nothing else shares is reused in place.
@@ -13,7 +14,7 @@ use std::rc::Rc;
 #[derive(Clone, Default)]
 pub struct Term {
     pub(super) word: u64,
-    pub(super) node: Option<Rc<Node>>,
+    pub(super) node: Slot,
 }
 
 pub(super) const INLINE_KIDS: usize = 4;
@@ -88,7 +89,7 @@ impl Term {
     }
 
     pub fn classed_marker(con: Con, classes: Classes, datum: usize) -> Term {
-        Term { word: Term::pack(con, classes, datum as i64), node: None }
+        Term { word: Term::pack(con, classes, datum as i64), node: Slot(None) }
     }
 
     /// The type variable with this number.
@@ -102,9 +103,8 @@ impl Term {
     }
 
     fn type_variable(con: Con, number: usize) -> Term {
-        let mut node = Node::default();
-        node.free = free::HAS_UNKNOWNS;
-        Term { node: Some(Rc::new(node)), ..Term::marker(con, number) }
+        let node = Node { free: free::HAS_UNKNOWNS, ..Node::default() };
+        Term { node: Slot(Some(Rc::new(node))), ..Term::marker(con, number) }
     }
 
     #[inline]
@@ -128,6 +128,17 @@ impl Term {
     pub fn head(&self) -> u32 {
         (self.word & HEAD_MASK) as u32
     }
+
+    /// The heads of the first children side by side, so that one comparison can test them all.
+    #[inline(always)]
+    pub fn kid_heads(&self) -> [u32; Term::INLINE_HEADS] {
+        match self.node.get() {
+            Some(node) if node.arity as usize <= INLINE_KIDS => node.inline.each_ref().map(|kid| kid.word as u32),
+            _ => std::array::from_fn(|index| self.kids().get(index).map_or(0, Term::head)),
+        }
+    }
+
+    pub const INLINE_HEADS: usize = INLINE_KIDS;
 
     /// The bits of [`Term::head`] that hold a constructor and some classes.
     pub fn head_bits(con: Option<Con>, classes: Classes) -> (u32, u32) {
@@ -168,7 +179,7 @@ impl Term {
 
     #[inline]
     pub fn kids(&self) -> &[Term] {
-        self.node.as_deref().map_or(&[], Node::kids)
+        self.node.get().map_or(&[], Node::kids)
     }
 
     #[inline]
@@ -177,16 +188,16 @@ impl Term {
     }
 
     pub fn span(&self) -> Option<Span> {
-        self.node.as_ref().map(|node| node.span).filter(|span| span.end > 0)
+        self.node.get().map(|node| node.span).filter(|span| span.end > 0)
     }
 
     pub fn with_span(mut self, span: Span) -> Term {
-        Rc::make_mut(self.node.get_or_insert_default()).span = span;
+        Rc::make_mut(self.node.0.get_or_insert_default()).span = span;
         self
     }
 
     pub fn identity(&self) -> Identity {
-        match &self.node {
+        match &self.node.0 {
             Some(node) => Identity(0, Rc::as_ptr(node).cast()),
             None => Identity(self.word, std::ptr::null()),
         }
@@ -195,16 +206,16 @@ impl Term {
     /// Whether a walk could come to this node twice.
     #[inline]
     pub fn is_shared(&self) -> bool {
-        self.node.as_ref().is_some_and(|node| node.arity > 0 && Rc::strong_count(node) > 1)
+        self.node.0.as_ref().is_some_and(|node| node.arity > 0 && Rc::strong_count(node) > 1)
     }
 
     #[inline]
     pub(super) fn free_bits(&self) -> u64 {
-        self.node.as_ref().map_or(0, |node| node.free)
+        self.node.get().map_or(0, |node| node.free)
     }
 
     pub(super) fn free(&self) -> FreeNames {
-        self.node.as_deref().map(Node::free).unwrap_or_default()
+        self.node.get().map(Node::free).unwrap_or_default()
     }
 
     #[inline]
@@ -230,46 +241,74 @@ impl Term {
     }
 
     pub(super) fn rare(&self) -> Option<&Rare> {
-        self.node.as_ref()?.rare.as_deref()
+        self.node.get()?.rare.as_deref()
     }
 
     pub(super) fn with_payload(word: u64, payload: Payload) -> Term {
-        let mut node = Node::default();
-        node.rare = Some(Box::new(Rare { overflow: None, payload }));
-        Term { word, node: Some(Rc::new(node)) }
+        let node = Node { rare: Some(Box::new(Rare { overflow: None, payload })), ..Node::default() };
+        Term { word, node: Slot(Some(Rc::new(node))) }
     }
 
     /// The node, made this term's own so that it can change.
-    #[inline]
+    #[inline(always)]
     pub(super) fn edit(&mut self) -> Option<&mut Node> {
         self.word &= HEAD_MASK;
-        let node = Rc::make_mut(self.node.as_mut()?);
+        if Rc::strong_count(self.node.0.as_ref()?) > 1 {
+            self.unshare();
+        }
+        let node = Rc::get_mut(self.node.0.as_mut()?)?;
         node.hash.set(0);
         Some(node)
     }
 
+    #[inline(never)]
+    fn unshare(&mut self) {
+        let Some(old) = self.node.get() else { return };
+        self.node = Slot::filled(|node| {
+            (node.free, node.arity, node.span) = (old.free, old.arity, old.span);
+            node.inline.iter_mut().zip(&old.inline).for_each(|(new, old)| *new = old.clone());
+            if old.rare.is_some() {
+                node.rare = old.rare.clone();
+            }
+        })
+        .0;
+    }
+
+    /// The same constructor and classes around another node, with no folded name.
+    #[inline(always)]
+    pub(super) fn with_node(&self, node: Slot) -> Term {
+        Term { word: self.word & HEAD_MASK, node }
+    }
+
     /// Takes a child out and leaves a hole, for [`Signature::plug`](super::Signature::plug) to fill.
-    #[inline]
+    #[inline(always)]
     pub fn take_kid(&mut self, index: usize) -> Term {
         self.edit().map(|node| std::mem::take(&mut node.kids_mut()[index])).unwrap_or_default()
     }
 }
 
 impl Node {
-    #[inline]
-    pub fn new(kids: impl IntoIterator<Item = Term>) -> Node {
-        let mut node = Node::default();
-        let mut kids = kids.into_iter();
-        for kid in kids.by_ref().take(INLINE_KIDS) {
-            node.inline[node.arity as usize] = kid;
-            node.arity += 1;
+    /// Makes a spare node a new one with these children. Its free names are left to compute.
+    #[inline(always)]
+    pub fn fill(&mut self, kids: impl IntoIterator<Item = Term>) {
+        (self.free, self.span) = (0, Span::default());
+        self.hash.set(0);
+        let (mut kids, mut arity) = (kids.into_iter(), 0);
+        while let Some(kid) = kids.next() {
+            match self.inline.get_mut(arity) {
+                Some(slot) => *slot = kid,
+                None => return self.spill(&mut [kid].into_iter().chain(kids)),
+            }
+            arity += 1;
         }
-        if let Some(fifth) = kids.next() {
-            let all: Vec<Term> = std::mem::take(&mut node.inline).into_iter().chain([fifth]).chain(kids).collect();
-            node.arity = all.len() as u32;
-            node.rare = Some(Box::new(Rare { overflow: None, payload: Payload::Kids(all) }));
-        }
-        node
+        self.arity = arity as u32;
+    }
+
+    #[cold]
+    fn spill(&mut self, rest: &mut dyn Iterator<Item = Term>) {
+        let all: Vec<Term> = std::mem::take(&mut self.inline).into_iter().chain(rest).collect();
+        self.arity = all.len() as u32;
+        self.rare = Some(Box::new(Rare { overflow: None, payload: Payload::Kids(all) }));
     }
 
     #[inline]
@@ -303,49 +342,6 @@ impl Node {
         if free.overflow.is_some() || self.rare.is_some() {
             self.rare.get_or_insert_default().overflow = free.overflow;
         }
-    }
-}
-
-type Remains = ([Term; INLINE_KIDS], Option<Box<Rare>>);
-
-thread_local! {
-    static DROP_DEPTH: Cell<u32> = const { Cell::new(0) };
-    static POSTPONED: RefCell<Vec<Remains>> = const { RefCell::new(Vec::new()) };
-}
-
-const MAX_DROP_DEPTH: u32 = 64;
-/// Set in `DROP_DEPTH` while `POSTPONED` holds something.
-const SOME_POSTPONED: u32 = 1 << 31;
-
-/// Children are dropped by recursion up to a small depth. What lies deeper waits for the outermost drop.
-impl Drop for Node {
-    #[inline]
-    fn drop(&mut self) {
-        let frees_more = |kid: &Term| kid.node.as_ref().is_some_and(|node| Rc::strong_count(node) <= INLINE_KIDS);
-        if self.rare.is_some() || self.inline.iter().any(frees_more) {
-            self.drop_children();
-        }
-    }
-}
-
-impl Node {
-    fn drop_children(&mut self) {
-        let remains = (std::mem::take(&mut self.inline), self.rare.take());
-        let depth = DROP_DEPTH.get();
-        if depth & !SOME_POSTPONED >= MAX_DROP_DEPTH {
-            // While a thread ends the list may be gone already, and the remains are dropped here after all.
-            let _ = POSTPONED.try_with(|list| list.borrow_mut().push(remains));
-            return DROP_DEPTH.set(depth | SOME_POSTPONED);
-        }
-        DROP_DEPTH.set(depth + 1);
-        drop(remains);
-        if DROP_DEPTH.get() == SOME_POSTPONED | 1 {
-            while let Ok(Some(remains)) = POSTPONED.try_with(|list| list.borrow_mut().pop()) {
-                drop(remains);
-            }
-            DROP_DEPTH.set(1);
-        }
-        DROP_DEPTH.set(DROP_DEPTH.get() - 1);
     }
 }
 

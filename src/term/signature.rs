@@ -2,6 +2,7 @@
 
 use super::free::{self, FreeNames};
 use super::node::Node;
+use super::pool::Slot;
 use super::{Name, Term};
 use std::rc::Rc;
 
@@ -193,13 +194,18 @@ impl Constructor {
 
     #[inline]
     fn compute_free(&self, node: &mut Node) {
-        let kids = node.kids();
-        let mut bits = 0;
+        let (kids, mut bits) = (node.kids(), 0);
         for (index, kid) in kids.iter().enumerate() {
-            let own = kid.free_bits();
-            if own != 0 && !self.is_binder(index) {
-                bits |= self.bound_in(kids, index).fold(own, |own, name| own & !free::bit(name).unwrap_or(0));
+            let mut own = kid.free_bits();
+            for binder in self.binders.iter().filter(|_| kid.free_bits() != 0) {
+                if binder.position == index {
+                    own = 0;
+                } else if binder.covers(index) {
+                    // A variable's one free name is itself.
+                    own &= !kids[binder.position].free_bits() | free::HAS_OVERFLOW;
+                }
             }
+            bits |= own;
         }
         if (bits | node.free) & free::HAS_OVERFLOW == 0 { node.free = bits } else { self.compute_overflow(node) }
     }
@@ -289,13 +295,12 @@ impl Signature {
     #[inline]
     pub fn node(&self, con: Con, kids: impl IntoIterator<Item = Term>) -> Term {
         let constructor = &self[con];
-        let mut node = Node::new(kids);
-        let word = Term::pack(con, constructor.classes(node.kids()), 0);
-        if node.arity == 0 {
-            return Term { word, node: None };
-        }
-        constructor.compute_free(&mut node);
-        Term { word, node: Some(Rc::new(node)) }
+        let (node, (classes, is_leaf)) = Slot::filled(|node| {
+            node.fill(kids);
+            constructor.compute_free(node);
+            (constructor.classes(node.kids()), node.arity == 0)
+        });
+        Term { word: Term::pack(con, classes, 0), node: if is_leaf { Slot(None) } else { node } }
     }
 
     /// A node like `term`, from the same place in the source, with other children.
@@ -308,7 +313,7 @@ impl Signature {
     }
 
     /// Replaces a child, in place where nothing else shares the parent.
-    #[inline]
+    #[inline(always)]
     pub fn plug(&self, parent: &mut Term, index: usize, kid: Term) {
         let con = parent.con();
         let Some(node) = parent.edit() else { return };
@@ -332,13 +337,13 @@ impl Signature {
 
     #[inline]
     pub(super) fn leaf(&self, con: Con, datum: i64) -> Term {
-        Term { word: Term::pack(con, self[con].always, datum), node: None }
+        Term { word: Term::pack(con, self[con].always, datum), node: Slot(None) }
     }
 
     pub fn variable(&self, name: Name) -> Term {
         let mut node = Node::default();
         node.set_free(FreeNames::only(name));
-        Term { node: Some(Rc::new(node)), ..self.leaf(Con::VARIABLE, name.0.into()) }
+        Term { node: Slot(Some(Rc::new(node))), ..self.leaf(Con::VARIABLE, name.0.into()) }
     }
 
     pub fn label(&self, name: Name) -> Term {

@@ -1,6 +1,7 @@
 //! Substitution that renames rather than captures, and walks only where the name is free.
 
 use super::free::{self, FreeNames};
+use super::pool::Slot;
 use super::{Con, Identity, Name, Signature, Term, deep};
 use rustc_hash::FxHashMap;
 
@@ -14,7 +15,7 @@ pub struct Substitution<'a> {
     value: Term,
     /// The name's bit, when the value is closed too: then the free names of a rebuilt node are known at once.
     simple: Option<u64>,
-    done: Option<FxHashMap<Identity, (Term, Term)>>,
+    done: Option<Box<FxHashMap<Identity, (Term, Term)>>>,
     /// How many nodes it has rebuilt.
     pub rebuilt: u64,
     /// The binders it has renamed, old name first.
@@ -40,7 +41,7 @@ impl<'a> Substitution<'a> {
     }
 
     /// The name is free in `term`.
-    #[inline]
+    #[inline(always)]
     fn visit(&mut self, term: &mut Term) {
         if term.con() == Con::VARIABLE {
             *term = self.value.clone();
@@ -55,6 +56,10 @@ impl<'a> Substitution<'a> {
     }
 
     fn rebuild_simply(&mut self, term: &mut Term, bit: u64) {
+        if term.is_shared() {
+            *term = self.copy(term, bit);
+            return;
+        }
         let shielded = self.shielded(term);
         let Some(node) = term.edit() else { return };
         node.free &= !bit;
@@ -66,6 +71,34 @@ impl<'a> Substitution<'a> {
         self.signature.reclassify(term);
     }
 
+    /// [`Substitution::rebuild_simply`] for a node that must be left as it is.
+    fn copy(&mut self, term: &Term, bit: u64) -> Term {
+        let Some(old) = term.node.get().filter(|old| old.rare.is_none() && self.rebuilt < FORGETFUL_NODES) else {
+            let mut copy = term.clone();
+            deep(|| self.rebuild_once(&mut copy));
+            return copy;
+        };
+        let shielded = self.shielded(term);
+        let (node, ()) = Slot::filled(|node| {
+            (node.free, node.arity, node.span) = (old.free & !bit, old.arity, old.span);
+            node.hash.set(0);
+            for (index, (new, kid)) in node.inline.iter_mut().zip(old.kids()).enumerate() {
+                *new = if kid.free_bits() & bit == 0 || is_set(shielded, index) {
+                    kid.clone()
+                } else if kid.con() == Con::VARIABLE {
+                    self.value.clone()
+                } else {
+                    self.rebuilt += 1;
+                    self.copy(kid, bit)
+                };
+            }
+        });
+        let mut copy = term.with_node(node);
+        self.signature.reclassify(&mut copy);
+        copy
+    }
+
+    #[inline(never)]
     fn rebuild_once(&mut self, term: &mut Term) {
         if self.rebuilt < FORGETFUL_NODES || !term.is_shared() {
             return self.rebuild(term);
@@ -98,7 +131,7 @@ impl<'a> Substitution<'a> {
     }
 
     /// The children that are binders, or in which the name is bound anew.
-    #[inline]
+    #[inline(always)]
     fn shielded(&self, term: &Term) -> u32 {
         self.signature[term.con()].binders.iter().fold(0, |shielded, binder| {
             let rebinds = term.kid(binder.position).name() == Some(self.name);
