@@ -30,8 +30,8 @@ pub fn drive(program: &Program, machine: &mut dyn Machine, limits: &Limits, unti
 
 pub fn to_the_end(program: &Program, purpose: Purpose, limits: &Limits) -> (Box<dyn Machine>, End) {
     let mut machine = program.start(purpose);
-    let end =
-        drive(program, &mut *machine, limits, u64::MAX).unwrap_or(End::Limit(crate::engine::Limit::Steps(u64::MAX)));
+    let mut progress = Progress::new("steps");
+    let end = limits.run(&mut *machine, &program.chooser, |count| progress.show(count));
     (machine, end)
 }
 
@@ -92,7 +92,7 @@ pub fn trace(output: &mut Output, options: &Options, file: Option<&Path>) -> any
     for program in options.programs(file)? {
         let verdict = type_and_warn(output, &program)?;
         let (machine, end) = to_the_end(&program, Purpose::Outcome, &options.limits(TRACE_STEPS));
-        let mut trace = Trace::new(&program, &program.chooser, machine.steps(), output.format == Format::Json);
+        let mut trace = Trace::new(&program, machine.steps(), output.format == Format::Json);
         if output.format == Format::Json {
             json_steps(output, &program, trace)?;
             output.json(&json::outcome(

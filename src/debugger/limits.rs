@@ -49,6 +49,20 @@ impl Limits {
             .then_some(End::Limit(Limit::Memory { mebibytes }))
     }
 
+    /// Runs to the end, telling `progress` the count now and then.
+    pub fn run(&self, machine: &mut dyn Machine, chooser: &Chooser, mut progress: impl FnMut(u64)) -> End {
+        loop {
+            match self.slice(machine, u64::MAX, chooser) {
+                Some(end) => return end,
+                None => progress(machine.counted()),
+            }
+        }
+    }
+
+    pub fn with_steps(&self, most: u64) -> Limits {
+        Limits { steps: Some(self.steps.map_or(most, |own| own.min(most))), ..self.clone() }
+    }
+
     pub fn without_memory(&self) -> Limits {
         Limits { mebibytes: None, ..self.clone() }
     }

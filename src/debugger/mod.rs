@@ -3,14 +3,17 @@
 mod breakpoint;
 mod history;
 mod limits;
+mod lockstep;
 mod parting;
 mod program;
+pub mod quiz;
 mod run;
 mod session;
 mod watch;
 
 pub use breakpoint::Breakpoint;
 pub use limits::Limits;
+pub use lockstep::Lockstep;
 pub use parting::Parting;
 pub use program::{Input, Program, Recipe};
 pub use run::{Motion, Run};

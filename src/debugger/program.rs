@@ -2,7 +2,7 @@
 
 use crate::definition::{Language, RuleSet};
 use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
-use crate::languages::Origin;
+use crate::languages::{Origin, Sample};
 use crate::syntax::{Diagnostic, Mode, Parser, SortId, SortKind, Source};
 use crate::term::{Con, Map, Substitution, Term};
 use std::path::PathBuf;
@@ -38,6 +38,10 @@ pub struct Program {
 }
 
 impl Recipe {
+    pub fn of_sample(sample: &Sample) -> Result<Recipe, Diagnostic> {
+        Ok(Recipe::new(Origin::of_program(sample.name.as_ref())?, Input::Text(sample.source())))
+    }
+
     pub fn new(language: Origin, input: Input) -> Recipe {
         Recipe { language, input, semantics: None, cells: Vec::new(), queue: Vec::new(), seed: None }
     }
@@ -79,7 +83,8 @@ impl Recipe {
             .collect())
     }
 
-    fn state(&self, language: &Language) -> Result<Term, Diagnostic> {
+    /// The store and the queues that a run starts with.
+    pub fn state(&self, language: &Language) -> Result<Term, Diagnostic> {
         let (signature, empty) = (language.signature(), || language.signature().node(Con::EMPTY, []));
         let (mut cells, mut queue, mut components) = (&self.cells[..], &self.queue[..], Vec::new());
         for component in &language.state {

@@ -74,14 +74,6 @@ impl Run {
         })
     }
 
-    /// Where the cursor will be once the motion under way is done, as far as that is known.
-    pub fn destination(&self) -> u64 {
-        match self.task {
-            Some(Task::Seek(target)) if target < u64::MAX => target,
-            _ => self.step(),
-        }
-    }
-
     pub fn chooser(&self) -> &Chooser {
         &self.chooser
     }
@@ -105,14 +97,18 @@ impl Run {
         view
     }
 
-    /// The views of some steps that have been visited, in order.
-    pub fn views(&self, steps: std::ops::Range<u64>, reach: usize) -> Vec<View> {
-        let mut machine = self.history.before(steps.start).snapshot();
-        let view = |step: u64| {
-            while machine.steps() < step && machine.advance(step, u64::MAX, &self.chooser).is_none() {}
-            self.view_of(&*machine, reach)
-        };
-        steps.take_while(|step| *step <= self.furthest).map(view).collect()
+    /// The views of these steps, or of as many as the run has. They do not count as visited.
+    pub fn views(&mut self, steps: std::ops::Range<u64>, reach: usize) -> Vec<View> {
+        self.scout_ahead(steps.end.min(SCOUTED_STEPS));
+        let (mut machine, mut views) = (self.history.before(steps.start).snapshot(), Vec::new());
+        for step in steps {
+            while machine.steps() < step.min(self.last_step()) && !self.slice(&mut *machine, step) {}
+            if machine.steps() != step {
+                break;
+            }
+            views.push(self.view_of(&*machine, reach));
+        }
+        views
     }
 
     /// Picks among the steps that are possible here. What followed another choice is forgotten.
@@ -122,6 +118,12 @@ impl Run {
         self.chooser.picked.insert(step, choice);
         self.history.forget_after(step);
         (self.end, self.furthest, self.task, self.scout) = (None, step, None, self.cursor.snapshot());
+    }
+
+    /// Whether the step that comes next is one that the watch names.
+    pub fn stands_at(&self, watch: Watch) -> bool {
+        let (mut machine, mut watcher) = (self.cursor.snapshot(), Watcher::new(watch));
+        machine.probe(&self.chooser, watcher.looks_near()).is_ok_and(|event| watcher.is_hit(&event, &*machine))
     }
 
     pub fn begin(&mut self, motion: Motion) {
@@ -163,7 +165,8 @@ impl Run {
         self.task.is_none()
     }
 
-    fn last_step(&self) -> u64 {
+    /// The step of the end, once it is known.
+    pub fn last_step(&self) -> u64 {
         self.end.as_ref().map_or(u64::MAX, |(step, _)| *step)
     }
 

@@ -1,8 +1,8 @@
 //! A program being debugged: its run, what there is to see at the cursor, and the current term's type.
 
-use super::{Limits, Motion, Program, Run};
-use crate::definition::Style;
-use crate::engine::{Ahead, Derivation, Purpose, Typing, Verdict, View};
+use super::{Limits, Program, Run};
+use crate::definition::{RuleId, Style};
+use crate::engine::{Ahead, Derivation, End, Purpose, Tree, Typing, Verdict, View};
 use std::rc::Rc;
 
 /// How many levels of context a frame of the screen reads.
@@ -61,8 +61,8 @@ impl Session {
         Session { program, run, view, step: 0, original, current: TypeJob::None }
     }
 
-    pub fn begin(&mut self, motion: Motion) {
-        self.run.begin(motion);
+    pub fn end(&self) -> Option<&End> {
+        if let Ahead::End(end) = &self.view.ahead { Some(end) } else { None }
     }
 
     /// Brings the view up to the cursor.
@@ -86,6 +86,14 @@ impl Session {
     /// The small step that comes next.
     pub fn next_step(&self) -> Option<&Rc<Derivation>> {
         self.choices().map(|(steps, chosen)| &steps[chosen])
+    }
+
+    /// The rule at the redex, or the one being tried on the innermost goal.
+    pub fn next_rule(&self) -> Option<RuleId> {
+        match &self.view.tree {
+            Some(Tree::Growing(goals)) => goals.last()?.survivors.first().map(|attempt| attempt.rule),
+            _ => self.next_step()?.spine(&self.program.semantics).0.last().map(|redex| redex.rule),
+        }
     }
 
     pub fn has_idle_work(&self) -> bool {

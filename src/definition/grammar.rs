@@ -131,7 +131,7 @@ impl Grammar {
                 }
                 let sort = self.add_sort(&all[0].to(&all[at - 1]), noun, kind)?;
                 if section.kind == Kind::State {
-                    self.state.push(Component { letter: greek(words[0]).to_owned(), sort });
+                    self.state.push(Component { sort });
                 }
             }
         }

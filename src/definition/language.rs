@@ -36,7 +36,6 @@ pub struct Language {
 }
 
 pub struct Component {
-    pub letter: String,
     pub sort: SortId,
 }
 
@@ -99,6 +98,15 @@ impl Language {
 
     pub fn signature(&self) -> &Signature {
         &self.notation.signature
+    }
+
+    /// In a `let rec` that a rule has made, and not the program's author: the child that repeats the function.
+    pub fn repeated_definition(&self, term: &Term) -> Option<usize> {
+        let (signature, kids) = (self.signature(), term.kids());
+        let is_recursive = |index: &usize| {
+            signature[kids[*index].con()].is_function && signature[term.con()].bound_in(kids, *index).next().is_some()
+        };
+        (0..kids.len().saturating_sub(1)).find(is_recursive).filter(|_| term.span().is_none())
     }
 
     /// The default comes first.

@@ -14,8 +14,11 @@ pub struct Attempt {
     /// How many of the rule's instructions are done.
     done: u32,
     /// The answers so far to a premise under `…`.
-    repeated: Option<Box<Vec<Answer>>>,
+    repeated: Option<Box<Answers>>,
 }
+
+#[derive(Clone, Default)]
+struct Answers(Vec<Answer>);
 
 pub enum Next {
     Premise(Goal),
@@ -144,13 +147,13 @@ impl Attempt {
         if !premise.is_repeated {
             return Ok(Some(build(&mut self.matcher(bench, rules))));
         }
-        let answers = self.repeated.take().unwrap_or_default();
+        let Answers(answers) = *self.repeated.take().unwrap_or_default();
         let mut matcher = self.matcher(bench, rules);
         let sequences = matcher.bindings.sequences([&goal.context, &goal.subject]);
         let state = answers.last().map_or_else(|| matcher.build(&goal.state), |last| last.state.clone());
         if sequences.iter().all(|(_, sequence)| answers.len() < sequence.kids().len()) {
             let next = matcher.at_item(&sequences, answers.len(), build);
-            self.repeated = Some(answers);
+            self.repeated = Some(Box::new(Answers(answers)));
             return Ok(Some(Goal { state, ..next }));
         }
         let results: Vec<Term> = answers.into_iter().map(|answer| answer.result).collect();
@@ -175,7 +178,7 @@ impl Attempt {
             let class =
                 (expected.result.con() == Con::META).then(|| rules[self.rule].metas[expected.result.number()].class);
             if class.flatten().is_none_or(|class| answer.result.is(class)) {
-                self.repeated.get_or_insert_default().push(answer.clone());
+                self.repeated.get_or_insert_default().0.push(answer.clone());
                 return Ok(());
             }
         }

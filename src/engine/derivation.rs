@@ -40,10 +40,12 @@ impl Derivation {
 
     /// Of a small step: the derivations from the root down to the one at the redex, and the place of that redex.
     pub fn spine(&self, semantics: &Semantics) -> (Vec<&Derivation>, Path) {
+        self.spine_in(semantics.language.signature(), &semantics.rules)
+    }
+
+    pub fn spine_in(&self, signature: &Signature, rules: &RuleSet) -> (Vec<&Derivation>, Path) {
         let (mut spine, mut path) = (vec![self], Path::default());
-        while let Some((inner, place)) =
-            spine[spine.len() - 1].inner_step(semantics.language.signature(), &semantics.rules)
-        {
+        while let Some((inner, place)) = spine[spine.len() - 1].inner_step(signature, rules) {
             spine.push(inner);
             path.0.extend(place.0);
         }

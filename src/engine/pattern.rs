@@ -120,7 +120,10 @@ impl<'w> Matcher<'_, 'w> {
         };
         match self.bindings.get(slot).cloned() {
             Some(earlier) => self.same(&earlier, &term).or_else(|clash| mismatch(leaf, &term, clash)),
-            None => Ok(drop(self.bindings.set(slot, term))),
+            None => {
+                self.bindings.set(slot, term);
+                Ok(())
+            }
         }
     }
 
@@ -157,7 +160,10 @@ impl<'w> Matcher<'_, 'w> {
                 .and_then(|()| runs.iter().try_for_each(|run| self.matches_run(patterns[*run], items(*run))));
             match fitted {
                 Ok(()) if runs.len() < 2 => return Ok(()),
-                Ok(()) => return Ok(self.bindings.pivot = Some(pivot as u32)),
+                Ok(()) => {
+                    self.bindings.pivot = Some(pivot as u32);
+                    return Ok(());
+                }
                 Err(mismatch) if runs.len() < 2 => return Err(mismatch),
                 Err(_) => *self.bindings = before,
             }

@@ -47,7 +47,7 @@ impl FrameRule {
     /// The child to go into, if the rule fits `term` and that child might step.
     #[inline]
     pub fn hole(&self, term: &Term, heads: &Heads, inert: Classes) -> Option<usize> {
-let kids = || term.kids();
+        let kids = || term.kids();
         match &self.hole {
             Hole::Kid(index, filter) => filter.passes(term, heads).then_some(*index),
             Hole::Item { stride, column, done } => (*column..kids().len())

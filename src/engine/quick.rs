@@ -54,7 +54,12 @@ impl Filter {
         let mut slots: Vec<usize> = metavariables(subject).collect();
         slots.sort_unstable();
         let is_linear = slots.windows(2).all(|pair| pair[0] != pair[1]);
-        let mut filter = Filter { mask: Heads::default(), want: Heads::default(), deeper: Vec::new(), is_exact: is_linear && !subject.con().is_built_in() };
+        let mut filter = Filter {
+            mask: Heads::default(),
+            want: Heads::default(),
+            deeper: Vec::new(),
+            is_exact: is_linear && !subject.con().is_built_in(),
+        };
         filter.add_children(language, rule, subject, &[]);
         filter
     }

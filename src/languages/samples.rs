@@ -52,9 +52,15 @@ impl Sample {
         Source::new(self.name, self.text)
     }
 
-    /// The first line of the comment that it opens with.
+    /// The lines of the comment that it opens with, and the program. A blank line stands between them.
+    pub fn parts(&self) -> (Vec<&'static str>, &'static str) {
+        let (comment, program) = self.text.split_once("\n\n").unwrap_or(("", self.text));
+        let bare =
+            |line: &'static str| line.trim_start_matches(['-', '/', '*', '#', ' ']).trim_end_matches("*/").trim_end();
+        (comment.lines().map(bare).collect(), program)
+    }
+
     pub fn summary(&self) -> &'static str {
-        let first = self.text.lines().next().unwrap_or_default();
-        first.trim_start_matches(|c: char| !c.is_alphanumeric()).trim_end_matches([' ', '*', ')', '/'])
+        self.parts().0.first().copied().unwrap_or_default()
     }
 }

@@ -1,5 +1,6 @@
 //! Shows a function as the name it was bound to, so that recursion stays readable.
 
+use crate::definition::Language;
 use crate::syntax::{Notation, Part};
 use crate::term::{Con, Name, Term};
 
@@ -34,9 +35,10 @@ impl Folding {
     }
 
     /// What stands for a part of a term, if not the part itself.
-    pub fn show(&self, notation: &Notation, part: &Term, parent: Option<(&Term, usize)>) -> Option<Term> {
+    pub fn show(&self, language: &Language, part: &Term, parent: Option<(&Term, usize)>) -> Option<Term> {
+        let notation = &language.notation;
         if let Some((parent, index)) = parent
-            && let Some(definition) = repeated_definition(notation, parent)
+            && let Some(definition) = language.repeated_definition(parent)
         {
             let row = notation.row_of(parent.con())?;
             let mut optional = row.optional.iter().flat_map(|run| &row.items[run.clone()]);
@@ -48,15 +50,6 @@ impl Folding {
         }
         self.name(notation, part)
     }
-}
-
-/// In a `let rec` that a rule has made, and not the program's author: the child that repeats the function.
-pub fn repeated_definition(notation: &Notation, term: &Term) -> Option<usize> {
-    let (signature, kids) = (&notation.signature, term.kids());
-    let is_recursive = |index: &usize| {
-        signature[kids[*index].con()].is_function && signature[term.con()].bound_in(kids, *index).next().is_some()
-    };
-    (0..kids.len().saturating_sub(1)).find(is_recursive).filter(|_| term.span().is_none())
 }
 
 /// Gives a subscript to each folded name that stands where a variable of that name is bound.

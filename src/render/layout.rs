@@ -15,23 +15,33 @@ pub fn layout(pieces: &[Piece], width: usize) -> Vec<Line> {
     let width = width.max(4);
     let needs = needs(pieces);
     let mut page = Page { lines: Vec::new(), line: Line::default(), column: 0, marks: Vec::new(), width };
-    // For each open group: its indentation, and whether it is broken.
-    let mut groups = vec![(0, true)];
+    let mut groups = vec![Group { indentation: 0, is_broken: true, first_line: 0 }];
+    let mut has_rejoined = false;
     for (piece, need) in pieces.iter().zip(needs) {
-        let (indentation, is_broken) = groups.last().copied().unwrap_or_default();
+        let Group { indentation, is_broken, first_line } = groups[groups.len() - 1];
         let fits = page.column + need <= width;
         match piece {
             Piece::Text(text, role) => page.write(text, *role, indentation),
-            Piece::Break(more) if is_broken => page.new_line(indentation + more),
+            Piece::Break(more) if is_broken && !(std::mem::take(&mut has_rejoined) && fits) => {
+                page.new_line(indentation + more)
+            }
             Piece::Fill if !fits && page.column > indentation => page.new_line(indentation),
-            Piece::Space | Piece::Break(_) | Piece::Fill => page.write(" ", Role::Plain, indentation),
+            Piece::Rejoin if page.lines.len() > first_line => {
+                page.new_line(indentation);
+                has_rejoined = true;
+            }
+            Piece::Space | Piece::Break(_) | Piece::Fill | Piece::Rejoin => page.write(" ", Role::Plain, indentation),
             Piece::Open { aligned, indent } => {
                 let base = if *aligned && page.column <= width / 2 {
                     page.column
                 } else {
                     indentation + usize::from(*aligned)
                 };
-                groups.push(((base + indent).min(width / 2), is_broken && !fits));
+                groups.push(Group {
+                    indentation: (base + indent).min(width / 2),
+                    is_broken: is_broken && !fits,
+                    first_line: page.lines.len(),
+                });
             }
             Piece::Close => drop(groups.pop()),
             Piece::Mark(mark) => page.marks.push(*mark),
@@ -42,13 +52,13 @@ pub fn layout(pieces: &[Piece], width: usize) -> Vec<Line> {
     page.lines
 }
 
-/// For each group, and each fill, the columns it needs up to the next place where the line could break.
+/// The columns that each group, each fill and the rest of each break's group need, up to where the line could break.
 fn needs(pieces: &[Piece]) -> Vec<usize> {
     let mut columns = vec![0];
     for piece in pieces {
         let width = match piece {
             Piece::Text(text, _) => shown(text).width(),
-            Piece::Space | Piece::Break(_) | Piece::Fill => 1,
+            Piece::Space | Piece::Break(_) | Piece::Fill | Piece::Rejoin => 1,
             _ => 0,
         };
         columns.push(columns[columns.len() - 1] + width);
@@ -64,7 +74,11 @@ fn needs(pieces: &[Piece]) -> Vec<usize> {
                 needs[index] = columns[end] - columns[index];
                 item_end = (*aligned && needs[index] <= KEPT_WHOLE).then_some(end);
             }
-            Piece::Fill | Piece::Break(_) => {
+            Piece::Break(_) => {
+                needs[index] = columns[ends.last().copied().unwrap_or(pieces.len())] - columns[index];
+                (next_break, item_end) = (index, None);
+            }
+            Piece::Fill => {
                 needs[index] = columns[item_end.take().unwrap_or(next_break)] - columns[index];
                 next_break = index;
             }
@@ -77,6 +91,13 @@ fn needs(pieces: &[Piece]) -> Vec<usize> {
 
 /// A fill moves a group of up to this many columns to the next line rather than let it break.
 const KEPT_WHOLE: usize = 24;
+
+#[derive(Clone, Copy)]
+struct Group {
+    indentation: usize,
+    is_broken: bool,
+    first_line: usize,
+}
 
 struct Page {
     lines: Vec<Line>,

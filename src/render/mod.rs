@@ -17,6 +17,6 @@ pub use explain::{Explainer, outcome_word};
 pub use handout::{Handout, Medium};
 pub use rule::RuleWriter;
 pub use text::{Line, Span, grouped, set_ascii, shown, widest};
-pub use trace::{Entry, Trace, TraceWriter, chain, marked_term};
+pub use trace::{Trace, TraceWriter, chain, marked_term};
 pub use tree::{Branch, Row, Share, TreeWriter};
 pub use writer::Writer;

@@ -124,13 +124,7 @@ impl<'a> RuleWriter<'a> {
 
     /// The premises and conditions, as many to a line as fit; and the conclusion, on as few lines as it can be.
     pub fn above_and_below(&self, width: usize) -> (Vec<Line>, Vec<Line>) {
-        let mut above: Vec<Line> = Vec::new();
-        for next in self.premises().into_iter().chain(self.conditions()) {
-            match above.pop_if(|last| last.width() + PREMISE_GAP + next.width() <= width) {
-                Some(last) => above.push(last.and(next.indented(PREMISE_GAP))),
-                None => above.extend(next.wrapped(width, 2)),
-            }
-        }
+        let above = Line::flowed(self.premises().into_iter().chain(self.conditions()), PREMISE_GAP, width);
         let (left, right) = self.sides(&self.rule.conclusion);
         let below = match left.width() + 1 + right.width() <= width {
             true => vec![left.say(" ").and(right)],

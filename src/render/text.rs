@@ -82,13 +82,20 @@ impl Line {
         lines.into_iter().reduce(|all, next| all.and(between.clone()).and(next)).unwrap_or_default()
     }
 
-    pub fn marked(mut self, mark: Mark) -> Line {
-        self.spans.iter_mut().for_each(|span| span.mark = Some(mark));
-        self
+    /// As many to a line as fit, with `gap` columns between them.
+    pub fn flowed(items: impl IntoIterator<Item = Line>, gap: usize, width: usize) -> Vec<Line> {
+        let mut lines: Vec<Line> = Vec::new();
+        for next in items {
+            match lines.pop_if(|last| last.width() + gap + next.width() <= width) {
+                Some(last) => lines.push(last.and(next.indented(gap))),
+                None => lines.extend(next.wrapped(width, 2)),
+            }
+        }
+        lines
     }
 
-    pub fn in_role(mut self, role: Role) -> Line {
-        self.spans.iter_mut().for_each(|span| span.role = role);
+    pub fn marked(mut self, mark: Mark) -> Line {
+        self.spans.iter_mut().for_each(|span| span.mark = Some(mark));
         self
     }
 

@@ -3,7 +3,7 @@
 use super::{Line, Writer};
 use crate::debugger::Program;
 use crate::definition::{RuleId, Style};
-use crate::engine::{Ahead, Chooser, Derivation, End, Growth, Machine, Purpose, Tree, View};
+use crate::engine::{Ahead, Derivation, End, Growth, Machine, Purpose, Tree, View};
 use crate::syntax::{Mark, Role, SortKind};
 use crate::term::{Con, Path, Term};
 
@@ -15,7 +15,6 @@ const MAX_LINES: usize = 60;
 pub struct Trace<'a> {
     program: &'a Program,
     machine: Box<dyn Machine>,
-    chooser: Chooser,
     reach: usize,
     pub last: u64,
     is_done: bool,
@@ -37,15 +36,15 @@ pub struct Entry {
 
 impl<'a> Trace<'a> {
     /// With `whole`, views hold the entire term however deep its redex is.
-    pub fn new(program: &'a Program, chooser: &Chooser, last: u64, whole: bool) -> Self {
+    pub fn new(program: &'a Program, last: u64, whole: bool) -> Self {
         let (machine, reach) = (program.start(Purpose::Outcome), if whole { usize::MAX } else { REACH });
-        Trace { program, machine, chooser: chooser.clone(), reach, last, is_done: false }
+        Trace { program, machine, reach, last, is_done: false }
     }
 
     fn small_step(&self) -> Entry {
         let (number, view) = (self.machine.steps(), self.machine.view(self.reach));
         let next = match &view.ahead {
-            Ahead::Steps(steps) if number < self.last => Some(&steps[self.chooser.pick(number, steps.len())]),
+            Ahead::Steps(steps) if number < self.last => Some(&steps[self.program.chooser.pick(number, steps.len())]),
             _ => None,
         };
         let place = place(self.program, &view, next.map(|next| &**next));
@@ -55,7 +54,7 @@ impl<'a> Trace<'a> {
     }
 
     fn conclusion(&mut self) -> Option<Entry> {
-        let is_concluding = self.machine.probe(&self.chooser, false).is_ok_and(|event| !event.rules.is_empty());
+        let is_concluding = self.machine.probe(&self.program.chooser, false).is_ok_and(|event| !event.rules.is_empty());
         let view = (is_concluding && self.machine.steps() < self.last).then(|| self.machine.view(self.reach))?;
         let (Ahead::Growth(Growth::Conclude(answer)), Some(Tree::Growing(goals))) = (&view.ahead, &view.tree) else {
             return None;
@@ -78,7 +77,8 @@ impl Iterator for Trace<'_> {
             };
             let step = self.machine.steps();
             self.is_done = step >= self.last
-                || self.machine.advance(step + 1, u64::MAX, &self.chooser).is_some() && self.machine.steps() <= step;
+                || self.machine.advance(step + 1, u64::MAX, &self.program.chooser).is_some()
+                    && self.machine.steps() <= step;
             if entry.is_some() {
                 return entry;
             }

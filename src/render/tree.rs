@@ -88,14 +88,13 @@ pub struct TreeWriter<'a> {
     pub rules: &'a RuleSet,
     /// For a typing tree: it knows what each type variable has turned out to be.
     pub typing: Option<&'a RefCell<Typing>>,
-    /// How the innermost open goal is marked, and whether its rule is given away.
+    /// How the innermost open goal is marked.
     pub current: Option<Mark>,
-    pub hides_rule: bool,
 }
 
 impl<'a> TreeWriter<'a> {
     pub fn new(writer: &'a Writer<'a>, rules: &'a RuleSet) -> Self {
-        TreeWriter { writer, rules, typing: None, current: None, hides_rule: false }
+        TreeWriter { writer, rules, typing: None, current: None }
     }
 
     fn resolved(&self, term: &Term) -> Term {
@@ -106,7 +105,6 @@ impl<'a> TreeWriter<'a> {
     pub fn rule_names(&self, branch: Branch) -> Line {
         match branch {
             Branch::Done(derivation) => Line::new(&self.rules[derivation.rule].name, Role::RuleName),
-            Branch::Open([_]) if self.hides_rule => Line::faint("?"),
             Branch::Open(goals) => Line::joined(
                 goals[0].survivors.iter().map(|attempt| Line::faint(&self.rules[attempt.rule].name)),
                 &Line::faint("/"),
@@ -168,23 +166,41 @@ impl<'a> TreeWriter<'a> {
         }
     }
 
-    /// In about `width` columns, or fewer.
+    /// In at most `width` columns. A small step keeps what is near its redex, and marks that.
     pub fn judgment(&self, branch: Branch, width: usize) -> Line {
-        let attempt = |subject: usize, rest: usize| {
+        let signature = self.writer.language.signature();
+        let redex = match branch {
+            Branch::Done(step) if self.rules.style == Style::Steps && step.goal.judgment.0 == 0 => {
+                Some(step.spine_in(signature, self.rules).1)
+            }
+            _ => None,
+        };
+        let side = |term: &Term, mark: Mark, width: usize| match &redex {
+            Some(place) => self.writer.line_around(&mark.at(term, place, signature), place, false, width),
+            None => self.writer.line(term, width),
+        };
+        let attempt = |subject: usize, result: usize, context: usize| {
             self.judgment_with(branch, &|term, share| match share {
-                Share::Subject => self.writer.line(term, subject),
-                Share::Result => self.writer.line(term, rest.max(6)),
-                Share::Entry { used } if used > 0 && used + 8 > rest => Line::default(),
-                Share::Entry { used } => self.writer.line(term, rest.saturating_sub(used + 4).max(6)),
-                Share::Aside => self.writer.line(term, rest.max(10)),
+                Share::Subject => side(term, Mark::Redex, subject),
+                Share::Result => side(term, Mark::Produced, result),
+                Share::Entry { used: 0 } => self.writer.line(term, context.saturating_sub(4).max(8)),
+                Share::Entry { used } => Some(self.writer.line(term, width / 2))
+                    .filter(|line| used + line.width() + 4 <= context)
+                    .unwrap_or_default(),
+                Share::Aside => self.writer.line(term, context.max(10)),
             })
         };
-        let roomy = attempt(width, width);
+        let roomy = attempt(width, width, width);
         if roomy.width() <= width {
             return roomy;
         }
-        let others = attempt(0, width / 3).width();
-        attempt(width.saturating_sub(others).max(width / 3), width / 3).clipped(width)
+        let (subject, bare) =
+            (side(&branch.goal().subject, Mark::Redex, width).width(), attempt(0, 0, width / 3).width());
+        let (result, room) = (attempt(0, width, width / 3).width() - bare, width.saturating_sub(bare));
+        let result = result.min(room.saturating_sub(subject).max(room / 2));
+        // What the two sides do not need goes back to the context.
+        let context = width / 3 + room.saturating_sub(subject + result);
+        attempt((room - result).max(8), result.max(6), context).clipped(width)
     }
 
     /// A row of an outline. `guides` says, for each level below it, whether a later sibling is still to come.

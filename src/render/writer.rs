@@ -1,7 +1,7 @@
 //! Writes terms to fit a space: folded, abridged far from what matters, and laid out.
 
 use super::Line;
-use super::folding::{Folding, repeated_definition, set_apart};
+use super::folding::{Folding, set_apart};
 use super::layout::{flat, layout};
 use crate::definition::Language;
 use crate::syntax::{Abridger, Parentheses, Piece, Printer, TypeNames, plain_text};
@@ -53,18 +53,17 @@ impl<'a> Writer<'a> {
 
     /// The functions that are shown by name: each name, and the function.
     pub fn folded(&self) -> Vec<(Line, &Term)> {
-        self.folding
-            .iter()
-            .flat_map(|folding| &folding.functions)
-            .map(|(_, term)| (self.line(term, 40), term))
-            .collect()
+        let all = self.folding.iter().flat_map(|folding| &folding.functions).map(|(_, function)| function);
+        all.map(|function| (self.line(function, 40), function)).collect()
     }
 
     /// What a folded name stands for. The `let rec` that a recursive function carries inside is left out.
     pub fn definition(&self, function: &Term) -> Term {
         let (notation, last) = (&self.language.notation, function.kids().len().saturating_sub(1));
-        let inner =
-            function.kids().last().filter(|body| self.is_folding() && repeated_definition(notation, body).is_some());
+        let inner = function
+            .kids()
+            .last()
+            .filter(|body| self.is_folding() && self.language.repeated_definition(body).is_some());
         match inner.and_then(|inner| inner.kids().last()) {
             Some(body) => notation.signature.replace(function, &[last], body.clone()),
             None => function.clone().folded(None),
@@ -74,7 +73,7 @@ impl<'a> Writer<'a> {
     fn abridger(&self, term: &Term, centre: &[usize], most: usize) -> Abridger<'a> {
         let notation = &self.language.notation;
         Abridger::new(&notation.signature, term, centre, most, &mut |part, parent| {
-            self.folding.as_ref()?.show(notation, part, parent)
+            self.folding.as_ref()?.show(self.language, part, parent)
         })
     }
 

@@ -10,6 +10,9 @@ const MAX_ITEMS: usize = 256;
 /// A longer integer is shown by its length: writing its digits would take longer than a frame.
 const MAX_WORDS: u64 = 64;
 
+/// Given a part, and its parent and place there, may give another term to stand for it, such as a function's name.
+type StandIn<'a> = dyn FnMut(&Term, Option<(&Term, usize)>) -> Option<Term> + 'a;
+
 /// The parts of a term, ranked by their distance from a place in it.
 pub struct Abridger<'a> {
     signature: &'a Signature,
@@ -28,14 +31,8 @@ struct Ranked {
 }
 
 impl<'a> Abridger<'a> {
-    /// Ranks up to `most` parts. `show` may give another term to stand for a part, such as a function's name.
-    pub fn new(
-        signature: &'a Signature,
-        root: &Term,
-        centre: &[usize],
-        most: usize,
-        show: &mut dyn FnMut(&Term, Option<(&Term, usize)>) -> Option<Term>,
-    ) -> Self {
+    /// Ranks up to `most` parts.
+    pub fn new(signature: &'a Signature, root: &Term, centre: &[usize], most: usize, show: &mut StandIn) -> Self {
         let root =
             Ranked { term: show(root, None).unwrap_or_else(|| root.clone()), parent: None, kids: vec![], rank: None };
         let mut this = Abridger { signature, parts: vec![root], ranked: 0, is_whole: true };
@@ -77,7 +74,7 @@ impl<'a> Abridger<'a> {
         matches!(term.con(), Con::FOLDED | Con::ELIDED) || term.kids().is_empty() && term.con() != Con::MAP
     }
 
-    fn open(&mut self, id: usize, show: &mut dyn FnMut(&Term, Option<(&Term, usize)>) -> Option<Term>) {
+    fn open(&mut self, id: usize, show: &mut StandIn) {
         if !self.parts[id].kids.is_empty() || self.is_free(id) {
             return;
         }

@@ -19,4 +19,4 @@ pub use notation::*;
 pub use parser::{At, Mode, Parsed, Parser};
 pub use piece::{Mark, Piece, Role, ascii, greek, plain_text};
 pub use printer::{Parentheses, Printer, TypeNames};
-pub use source::{Position, Source, printable};
+pub use source::{Source, printable};

@@ -181,9 +181,11 @@ pub struct Hook {
     pub action: HookAction,
 }
 
+type Print = fn(&mut Printer, &[Con], &Term) -> bool;
+
 pub enum HookAction {
     /// Reads a form; and may print terms of its first constructor, returning whether it did.
-    Form { parse: fn(&Parser, &[Con], At) -> Parsed<Term>, print: Option<fn(&mut Printer, &[Con], &Term) -> bool> },
+    Form { parse: fn(&Parser, &[Con], At) -> Parsed<Term>, print: Option<Print> },
     /// Revises a whole program once it is read.
     Revise(fn(&Signature, &[Con], Term) -> Term),
 }

@@ -13,6 +13,8 @@ pub enum Piece {
     Break(usize),
     /// A space if the next word fits.
     Fill,
+    /// A space, unless the enclosing group has taken more than one line so far: the `in` after a long definition.
+    Rejoin,
     /// Opens a group whose breaks go to the present column, or to the enclosing group's, plus `indent`.
     Open {
         aligned: bool,
@@ -43,6 +45,8 @@ pub enum Role {
     Good,
     Bad,
     Key,
+    /// A line under a marked term.
+    Bar(Mark),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -100,7 +104,7 @@ pub fn plain_text(pieces: &[Piece]) -> String {
         match piece {
             Piece::Text(word, Role::Name | Role::Folded | Role::Keyword | Role::Type) => text.push_str(word),
             Piece::Text(word, _) => text.push_str(&ascii(word)),
-            Piece::Space | Piece::Break(_) | Piece::Fill => text.push(' '),
+            Piece::Space | Piece::Break(_) | Piece::Fill | Piece::Rejoin => text.push(' '),
             _ => {}
         }
     }

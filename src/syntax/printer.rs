@@ -67,7 +67,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn push(&mut self, piece: Piece) {
-        if matches!(piece, Piece::Space | Piece::Break(_) | Piece::Fill) {
+        if matches!(piece, Piece::Space | Piece::Break(_) | Piece::Fill | Piece::Rejoin) {
             self.touching = None;
         }
         self.pieces.push(piece);
@@ -328,6 +328,12 @@ impl<'a> Printer<'a> {
         match row.items[index].gap {
             _ if is_first => {}
             Gap::None => {}
+            Gap::Space
+                if row.keyword(index).is_some()
+                    && row.items.get(index + 1).is_some_and(|next| next.gap == Gap::Break) =>
+            {
+                self.push(Piece::Rejoin)
+            }
             Gap::Space => self.push(Piece::Space),
             Gap::Break => {
                 // The first arm of a `match` lines up with those that follow a `|`.

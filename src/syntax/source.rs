@@ -128,7 +128,11 @@ fn tidy(text: &str) -> String {
             _ => tidied.push(c),
         }
     }
-    if unicode_normalization::is_nfc_quick(tidied.chars()) == unicode_normalization::IsNormalized::Yes { tidied } else { tidied.nfc().collect() }
+    if unicode_normalization::is_nfc_quick(tidied.chars()) == unicode_normalization::IsNormalized::Yes {
+        tidied
+    } else {
+        tidied.nfc().collect()
+    }
 }
 
 /// Text that did not come through a [`Source`], such as a file's name, made safe for a terminal.

@@ -1,9 +1,9 @@
 //! How a term is laid out: a word that answers most questions, and a shared node for the rest.
 
 use super::free::{self, FreeNames, Overflow};
+use super::pool::Slot;
 use super::{Classes, Con, Map, Name};
 use num_bigint::BigInt;
-use super::pool::Slot;
 use std::cell::Cell;
 use std::rc::Rc;
 

@@ -1,0 +1,97 @@
+//! Where nodes come from and go to. Freeing recurses only so far, so no depth of term overflows the stack, and a step
+//! reuses the nodes that the last one freed.
+
+use super::deep;
+use super::node::{Node, Rare};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+const MAX_SPARE_NODES: usize = 1024;
+const MAX_DEPTH: u32 = 64;
+
+thread_local! {
+    /// Nodes that nothing else holds, with no children.
+    static SPARE: RefCell<Vec<Rc<Node>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A term's node, if it has one.
+#[derive(Clone, Default)]
+pub(super) struct Slot(pub Option<Rc<Node>>);
+
+impl Slot {
+    /// A node that `fill` writes. It must set all but the children and the rare parts, which start empty.
+    #[inline(always)]
+    pub fn filled<T>(fill: impl FnOnce(&mut Node) -> T) -> (Slot, T) {
+        let mut node = SPARE.with_borrow_mut(Vec::pop).unwrap_or_else(allocate);
+        let Some(inside) = Rc::get_mut(&mut node) else { unreachable!("nothing else holds a spare node") };
+        let result = fill(inside);
+        (Slot(Some(node)), result)
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> Option<&Node> {
+        self.0.as_deref()
+    }
+}
+
+#[cold]
+fn allocate() -> Rc<Node> {
+    Rc::default()
+}
+
+impl Drop for Slot {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if let Some(node) = self.0.take()
+            && Rc::strong_count(&node) == 1
+        {
+            release(node);
+        }
+    }
+}
+
+/// What cannot be freed at once: nodes too deep to recurse into, and maps, whose values come back here.
+#[derive(Default)]
+struct Leftovers {
+    nodes: Vec<Rc<Node>>,
+    rare: Vec<Rare>,
+}
+
+#[inline(never)]
+fn release(node: Rc<Node>) {
+    let mut leftovers = None;
+    // While a thread ends the list may be gone, and the node is then dropped in the ordinary way.
+    let _ = SPARE.try_with(|spare| empty(node, &mut spare.borrow_mut(), &mut leftovers, 0));
+    if leftovers.is_some() {
+        clear(leftovers);
+    }
+}
+
+/// Nothing else holds `node`.
+fn empty(mut node: Rc<Node>, spare: &mut Vec<Rc<Node>>, leftovers: &mut Option<Box<Leftovers>>, depth: u32) {
+    let Some(inside) = Rc::get_mut(&mut node).filter(|_| depth < MAX_DEPTH) else {
+        return leftovers.get_or_insert_default().nodes.push(node);
+    };
+    for kid in &mut inside.inline {
+        kid.word = 0;
+        if let Some(kid) = kid.node.0.take()
+            && Rc::strong_count(&kid) == 1
+        {
+            empty(kid, spare, leftovers, depth + 1);
+        }
+    }
+    if inside.rare.is_some() {
+        leftovers.get_or_insert_default().rare.extend(inside.rare.take().map(|rare| *rare));
+    }
+    if spare.len() < MAX_SPARE_NODES {
+        spare.push(node);
+    }
+}
+
+#[cold]
+fn clear(mut leftovers: Option<Box<Leftovers>>) {
+    while let Some(node) = leftovers.as_mut().and_then(|leftovers| leftovers.nodes.pop()) {
+        SPARE.with_borrow_mut(|spare| empty(node, spare, &mut leftovers, 0));
+    }
+    deep(|| drop(leftovers));
+}

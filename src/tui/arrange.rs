@@ -1,0 +1,113 @@
+//! Where the panes go. It depends on the size of the screen and on the program, never on the step, so nothing jumps.
+
+use super::canvas::Trim;
+use super::panes::Pane;
+use ratatui::layout::Rect;
+
+const LEAST_BOXED: (u16, u16) = (60, 15);
+const WIDE: u16 = 130;
+
+/// Which panes a program needs.
+#[derive(Clone, Copy)]
+pub struct Needs {
+    pub is_tree: bool,
+    pub environment: bool,
+    pub store: bool,
+}
+
+pub type Placed = Vec<(Pane, Rect, Trim)>;
+
+fn rows(area: Rect, lower: u16) -> (Rect, Rect) {
+    let upper = area.height.saturating_sub(lower);
+    (Rect { height: upper, ..area }, Rect { y: area.y + upper, height: area.height - upper, ..area })
+}
+
+pub fn columns(area: Rect, right: u16) -> (Rect, Rect) {
+    let left = area.width.saturating_sub(right);
+    (Rect { width: left, ..area }, Rect { x: area.x + left, width: area.width - left, ..area })
+}
+
+impl Needs {
+    pub fn panes(self) -> Vec<Pane> {
+        let all = [
+            (Pane::Term, true),
+            (Pane::Environment, self.environment),
+            (Pane::Store, self.store),
+            (Pane::Redex, !self.is_tree),
+            (Pane::Rule, true),
+        ];
+        all.into_iter().filter_map(|(pane, is_needed)| is_needed.then_some(pane)).collect()
+    }
+
+    fn aside(self, area: Rect) -> Vec<(Pane, Rect)> {
+        let (upper, lower) = rows(area, area.height.div_ceil(2));
+        match (self.environment, self.store) {
+            (true, true) => vec![(Pane::Environment, upper), (Pane::Store, lower)],
+            (true, false) => vec![(Pane::Environment, area)],
+            (false, true) => vec![(Pane::Store, area)],
+            (false, false) => Vec::new(),
+        }
+    }
+
+    fn aside_width(self, area: Rect) -> u16 {
+        if self.environment || self.store { (area.width / 20 * 7).clamp(22, 60) } else { 0 }
+    }
+
+    /// On a small screen, a pane that has no place of its own takes the Rule pane's when it is in `focus`.
+    pub fn arrange(self, area: Rect, focus: Pane) -> Placed {
+        if area.width < LEAST_BOXED.0 || area.height < LEAST_BOXED.1 {
+            let (rest, last) = rows(area, (area.height * 4 / 9).min(10));
+            let (term, redex) =
+                rows(rest, if self.is_tree || rest.height < 4 { 0 } else { (rest.height / 3).clamp(2, 4) });
+            let lowest = if matches!(focus, Pane::Environment | Pane::Store) { focus } else { Pane::Rule };
+            return vec![
+                (Pane::Term, term, Trim::Bare),
+                (Pane::Redex, redex, Trim::Ruled),
+                (lowest, last, Trim::Ruled),
+            ];
+        }
+        let (top, bottom) = rows(area, (area.height * 2 / 5).clamp(6, 14) + u16::from(self.is_tree));
+        let placed = if self.is_tree {
+            let (rule, aside) = columns(bottom, self.aside_width(area));
+            [vec![(Pane::Term, top), (Pane::Rule, rule)], self.aside(aside)].concat()
+        } else if area.width >= WIDE {
+            let ((term, aside), (redex, rule)) =
+                (columns(top, self.aside_width(area)), columns(bottom, area.width / 20 * 11));
+            [vec![(Pane::Term, term), (Pane::Redex, redex), (Pane::Rule, rule)], self.aside(aside)].concat()
+        } else {
+            let redex_height = (top.height * 2 / 5).clamp(3, 7);
+            let (main, aside) = columns(top, self.aside_width(area));
+            let ((term, mut redex), mut aside) = (rows(main, redex_height), aside);
+            if !(self.environment && self.store) {
+                (redex.width, aside.height) = (area.width, term.height);
+            }
+            [vec![(Pane::Term, term), (Pane::Redex, redex), (Pane::Rule, bottom)], self.aside(aside)].concat()
+        };
+        placed.into_iter().map(|(pane, area)| (pane, area, Trim::Boxed)).collect()
+    }
+
+    /// One side of a comparison.
+    pub fn arrange_side(self, area: Rect) -> Placed {
+        if area.height < 12 {
+            return vec![(Pane::Term, area, Trim::Ruled)];
+        }
+        let (rest, rule) = rows(area, (area.height * 2 / 5).clamp(5, 12) - u16::from(self.is_tree && area.height < 26));
+        let aside = if self.store { Pane::Store } else { Pane::Environment };
+        let (term, middle) = rows(
+            rest,
+            if self.is_tree && !self.environment && !self.store { 0 } else { (rest.height / 3).clamp(4, 8) },
+        );
+        let mut placed = vec![
+            (Pane::Term, term),
+            (if self.is_tree || self.store { aside } else { Pane::Redex }, middle),
+            (Pane::Rule, rule),
+        ];
+        placed.retain(|(_, area)| area.height > 0);
+        placed.into_iter().map(|(pane, area)| (pane, area, Trim::Boxed)).collect()
+    }
+}
+
+/// The two sides of a comparison: beside each other where there is room.
+pub fn sides(area: Rect) -> [Rect; 2] {
+    if area.width < LEAST_BOXED.0 { rows(area, area.height / 2).into() } else { columns(area, area.width / 2).into() }
+}

@@ -1,0 +1,183 @@
+//! The lines around the panes: header, timeline, footer, and the line that says where two semantics part.
+
+use super::app::{App, Player};
+use super::keys::Action;
+use super::prompt::Question;
+use crate::debugger::Session;
+use crate::engine::{End, Verdict};
+use crate::render::{Line, Writer, grouped, outcome_word};
+use crate::syntax::Role;
+
+const GAP: usize = 3;
+
+/// `left` and `right` at the two ends of a line. Where they do not fit, parts go in the order of their ranks.
+fn spread(mut left: Vec<(u8, Line)>, mut right: Vec<(u8, Line)>, width: usize) -> Line {
+    let join = |parts: &[(u8, Line)]| {
+        Line::joined(parts.iter().map(|(_, line)| line.clone()).filter(|line| line.width() > 0), &Line::blank(GAP))
+    };
+    while join(&left).width() + join(&right).width() + GAP > width
+        && let Some(least) = left.iter().chain(&right).map(|(rank, _)| *rank).min().filter(|rank| *rank < u8::MAX)
+    {
+        left.retain(|(rank, _)| *rank > least);
+        right.retain(|(rank, _)| *rank > least);
+    }
+    let right = join(&right);
+    let room = width.saturating_sub(right.width());
+    join(&left).clipped(room.saturating_sub(1)).padded(room).and(right)
+}
+
+/// `step 8`, and at the end of a run its one word.
+pub fn position(session: &Session, awaits_input: bool) -> Line {
+    let step = Line::new(format!("step {}", grouped(session.step)), Role::Heading);
+    let word = match session.end() {
+        _ if awaits_input => Line::new("reading", Role::Heading),
+        Some(End::Value) => Line::new("value", Role::Good),
+        Some(End::Loop { since }) => Line::new(format!("loop to step {}", grouped(*since)), Role::Bad),
+        Some(end) => Line::new(outcome_word(end), Role::Bad),
+        None => return step,
+    };
+    step.and(word.indented(GAP))
+}
+
+impl App {
+    pub fn awaits_input(&self) -> bool {
+        self.prompt.as_ref().is_some_and(|prompt| prompt.question == Question::Input)
+    }
+
+    pub fn header(&self, width: usize) -> Line {
+        let (session, program) = (self.session(), &self.session().program);
+        let name = program.source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+        let which = if self.programs.len() > 1 {
+            format!(" {}/{}", self.index + 1, self.programs.len())
+        } else {
+            String::new()
+        };
+        let names: Vec<&str> =
+            self.runs.sessions.iter().map(|session| session.program.semantics.rules.name.as_str()).collect();
+        let typed = match session.current_type() {
+            _ if program.typing_rules().is_none() => Line::default(),
+            Some(Verdict::Typed(found)) => {
+                Line::new("⊢ ", Role::Symbol).and(Writer::new(program.language()).line(found, width / 3))
+            }
+            Some(Verdict::IllTyped(_)) => Line::new("ill-typed", Role::Bad),
+            Some(Verdict::Undecided) => Line::faint("⊢ ?"),
+            None => Line::faint("⊢ …"),
+        };
+        let position = if names.len() > 1 {
+            Line::new(format!("step {}", grouped(self.runs.step())), Role::Heading)
+        } else {
+            position(session, self.awaits_input())
+        };
+        let left = vec![
+            (u8::MAX, Line::new(name, Role::Heading).then(which, Role::Faint)),
+            (0, Line::plain(format!("{} · {}", program.language().title, names.join(" against ")))),
+        ];
+        spread(left, vec![(1, typed), (u8::MAX, position)], width)
+    }
+
+    /// Where the two semantics first differ, and once both have ended, how.
+    pub fn banner(&self, width: usize) -> Line {
+        let parted = self.runs.parting.as_ref().and_then(|parting| parting.step);
+        let place = match parted {
+            Some(step) if step == self.runs.step() => Line::new("◆ Here they part.", Role::Bad),
+            Some(step) if step < self.runs.step() => {
+                Line::new("◆ ", Role::Bad).say(format!("They parted at step {}.", grouped(step)))
+            }
+            _ if self.needs[0].is_tree != self.needs[1].is_tree => {
+                Line::faint("Small steps and big ones: only their results compare.")
+            }
+            _ => Line::faint("They agree so far."),
+        };
+        let [Some(left), Some(right)] = [0, 1].map(|side| self.runs.sessions[side].end()) else { return place };
+        let result = |side: usize, end: &End| match end {
+            End::Value => {
+                Writer::new(self.session().program.language()).line(&self.runs.sessions[side].view.term, width / 5)
+            }
+            _ => Line::new(outcome_word(end), Role::Bad),
+        };
+        let [a, b] = [0, 1].map(|side| &self.runs.sessions[side].view);
+        let place = if parted.is_some() { place.say(" ") } else { Line::default() };
+        match (outcome_word(left) == outcome_word(right), matches!(left, End::Value) && a.term != b.term) {
+            (true, false) if a.state != b.state => {
+                place.then("The same result, but not the same state.", Role::Heading)
+            }
+            (true, false) => place.then("The same result: ", Role::Heading).and(result(0, left)),
+            _ => place
+                .then("The results differ: ", Role::Heading)
+                .and(result(0, left))
+                .say(" against ")
+                .and(result(1, right)),
+        }
+    }
+
+    /// The column of `step` on a timeline this wide, which spans only the steps that have been visited.
+    pub fn column_of(&self, step: u64, width: usize) -> usize {
+        (u128::from(step) * width.saturating_sub(1) as u128 / u128::from(self.runs.furthest().max(step).max(1)))
+            as usize
+    }
+
+    pub fn footer(&self, width: usize) -> Line {
+        let hint = |(action, words): (Action, &str)| {
+            let (key, own) = action.hint();
+            let key = match action {
+                Action::Down => format!("{} {key}", Action::Up.hint().0),
+                Action::Step if matches!(words, "subterm" | "page") => format!("{} {key}", Action::Back.hint().0),
+                _ => key,
+            };
+            Line::new(key, Role::Key).say(" ").say(if words.is_empty() { own } else { words })
+        };
+        let plain = |actions: &[Action]| actions.iter().map(|action| (*action, "")).collect::<Vec<_>>();
+        let (lead, hints) = match (self.runs.progress(), &self.notice, &self.view, &self.quiz) {
+            (Some(step), ..) => {
+                (Line::new(format!("Running: step {}", grouped(step)), Role::Heading), vec![(Action::Escape, "stop")])
+            }
+            (_, Some(notice), ..) => return notice.clone(),
+            _ if self.count.is_some() => (
+                Line::new(self.count.unwrap_or(0).to_string(), Role::Heading),
+                vec![(Action::Step, "steps"), (Action::Back, ""), (Action::End, "go to that step")],
+            ),
+            _ if self.player.due.is_some() => {
+                let speed = Line::new(format!("Playing {} a second", Player::SPEEDS[self.player.speed]), Role::Heading);
+                (speed, vec![(Action::Play, "pause"), (Action::Faster, ""), (Action::Slower, "")])
+            }
+            (_, _, Some(view), _) => (Line::default(), [vec![(Action::Escape, "")], view.hints()].concat()),
+            (_, _, _, Some(quiz)) if quiz.pointer().is_some() => (
+                Line::default(),
+                vec![
+                    (Action::Step, "subterm"),
+                    (Action::Down, "rule"),
+                    (Action::Accept, "answer"),
+                    (Action::Quiz, "leave"),
+                ],
+            ),
+            (_, _, _, Some(_)) => {
+                (Line::default(), vec![(Action::Step, "next question"), (Action::Back, ""), (Action::Quiz, "leave")])
+            }
+            _ if self.compare.is_some() => (
+                Line::default(),
+                [
+                    plain(&[Action::Step, Action::Back]),
+                    vec![(Action::Focus, "move one side"), (Action::Compare, "one semantics"), (Action::End, "")],
+                ]
+                .concat(),
+            ),
+            _ => (Line::default(), plain(&self.usual_hints())),
+        };
+        let ranked = hints.into_iter().map(hint).zip((0..100).rev()).map(|(line, rank)| (rank, line));
+        let always = [(101, hint((Action::Help, ""))), (98, hint((Action::Quit, "")))];
+        spread([(u8::MAX, lead)].into_iter().chain(ranked).chain(always).collect(), Vec::new(), width + GAP)
+            .split(width)
+            .0
+    }
+
+    fn usual_hints(&self) -> Vec<Action> {
+        let more = (self.index + 1 < self.programs.len()).then_some(Action::NextProgram);
+        let moves = match self.session().end() {
+            Some(_) => [Action::Back, Action::Start].into_iter().chain(more).chain([Action::Typing]).collect(),
+            None => vec![Action::Step, Action::Back, Action::End, Action::Derivation, Action::Over],
+        };
+        let to_breakpoint = (!self.breakpoints.is_empty()).then_some(Action::Continue);
+        let others = [Action::Semantics, Action::Rules, Action::Quiz, Action::Compare, Action::Play, Action::Samples];
+        moves.iter().copied().take(2).chain(to_breakpoint).chain(moves.iter().copied().skip(2)).chain(others).collect()
+    }
+}

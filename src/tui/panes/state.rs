@@ -1,0 +1,118 @@
+//! The Environment and Store panes.
+
+use super::{Content, Room, Scene};
+use crate::debugger::Program;
+use crate::definition::{JudgmentId, Style};
+use crate::render::Line;
+use crate::syntax::{Mark, Role};
+use crate::term::{Con, Term};
+use crate::tui::arrange::Needs;
+
+/// How much of a program is looked through to see which panes it needs.
+const SURVEYED_PARTS: usize = 200_000;
+
+pub fn needs(program: &Program) -> Needs {
+    let (rules, signature) = (&program.semantics.rules, program.language().signature());
+    let mut is_used = vec![false; signature.cons().count()];
+    program.term.subterms().take(SURVEYED_PARTS).for_each(|part| is_used[part.con().index()] = true);
+    let used = || signature.cons().filter(|con| is_used[con.index()]);
+    let touches_state = |con| {
+        rules.for_head(JudgmentId(0), con).iter().any(|rule| rules[*rule].conclusion.goal.state.con() == Con::STATE)
+    };
+    let has_cells = program.state.kids().iter().any(|part| part.map().is_some_and(|store| store.len() > 0));
+    Needs {
+        is_tree: rules.style != Style::Steps,
+        environment: used().any(|con| !signature[con].binders.is_empty()),
+        store: has_cells || used().any(touches_state),
+    }
+}
+
+impl Scene<'_> {
+    /// `x ↦ 4`, on as many lines as it may take.
+    fn entry(&self, key: Line, value: &Term, width: usize, height: usize) -> Vec<Line> {
+        let head = key.then(" ↦ ", Role::Symbol);
+        let room = width.saturating_sub(head.width());
+        let whole = self.writer.line(value, 2 * width);
+        if whole.width() <= room || height < 2 {
+            return vec![head.and(self.writer.line(value, room))];
+        }
+        // A function's header stays beside its name, and its body gets the pane's whole width.
+        let lines = self.writer.block(value, &[], false, width, height);
+        match lines.split_first() {
+            Some((first, rest)) if first.width() <= room => {
+                [head.and(first.clone())].into_iter().chain(rest.iter().cloned()).collect()
+            }
+            _ => head.hanging(self.writer.block(value, &[], false, room, height)),
+        }
+    }
+
+    /// Each entry gets one line, and the rest go to those that can use them.
+    fn entries(&self, entries: Vec<(Line, Term)>, room: Room) -> Vec<Line> {
+        let column = entries.iter().map(|(key, _)| key.width()).filter(|width| *width <= 8).max().unwrap_or(0);
+        let mut wordy = entries.iter().filter(|(_, value)| !value.kids().is_empty()).count();
+        let (mut spare, mut lines) = (room.most_lines().saturating_sub(entries.len()), Vec::new());
+        for (key, value) in entries.into_iter().take(room.most_lines() + 1) {
+            let share = if value.kids().is_empty() { 0 } else { spare.div_ceil(wordy.max(1)).min(40) };
+            let entry = self.entry(key.padded(column), &value, room.width, 1 + share);
+            spare = spare.saturating_sub(entry.len() - 1);
+            wordy -= usize::from(!value.kids().is_empty());
+            lines.extend(entry);
+        }
+        lines
+    }
+
+    pub(super) fn environment(&self, room: Room) -> Content {
+        let (view, writer) = (&self.session.view, &self.writer);
+        let (mut entries, mut names) = (Vec::new(), Vec::new());
+        let folded = writer.folded();
+        for (name, value) in view.scope.iter().take(room.most_lines() * 8) {
+            let is_listed_below =
+                || folded.iter().any(|(_, function)| function.folded_name() == name.name() && *function == value);
+            if !names.contains(&name) && !is_listed_below() {
+                entries.push((writer.line(name, room.width / 2), value.clone()));
+            }
+            names.push(name);
+        }
+        entries.extend(folded.into_iter().map(|(name, function)| (name, writer.definition(function))));
+        let letter =
+            self.session.program.semantics.rules.main().context.as_ref().map(|(letter, _)| format!(" {letter}"));
+        Content::new(&format!("Environment{}", letter.unwrap_or_default()), self.entries(entries, room))
+    }
+
+    pub(super) fn store(&self, room: Room) -> Content {
+        let (view, written) = (&self.session.view, self.session.view.written());
+        let is_new = |index: usize| view.earlier_state.kid(index).identity() != view.state.kid(index).identity();
+        let mut queues = Vec::new();
+        for (index, queue) in
+            view.state.kids().iter().enumerate().filter(|(_, part)| matches!(part.con(), Con::FRONT | Con::BACK))
+        {
+            let line = self.writer.component(index, queue, room.width);
+            queues.push(if is_new(index) && queue.con() == Con::BACK { line.marked(Mark::Produced) } else { line });
+        }
+        let (mut entries, most) = (Vec::new(), room.most_lines().saturating_sub(queues.len()).max(1));
+        for store in view.state.kids().iter().filter_map(Term::map) {
+            // Where not all fit, those written last are shown, still in the store's order.
+            let mut cells: Vec<(&Term, &Term)> = store.latest().take(most).collect();
+            cells.sort_by_key(|(key, _)| key.number());
+            entries.extend(cells.into_iter().map(|(key, value)| {
+                let name = self.writer.line(key, room.width / 2);
+                (
+                    if written.contains(key) {
+                        Line::new("▸ ", Role::Key).and(name.marked(Mark::Replaced))
+                    } else {
+                        name.indented(2)
+                    },
+                    value.clone(),
+                )
+            }));
+        }
+        let cells: usize = view.state.kids().iter().filter_map(Term::map).map(|store| store.len()).sum();
+        let count = if cells > entries.len() {
+            Line::faint(format!("  {} of {cells}", entries.len()))
+        } else {
+            Line::default()
+        };
+        let lines = [self.entries(entries, Room { height: most, ..room }), queues].concat();
+        Content { title: Line::new("Store", Role::Heading).and(count), lines, anchor: 0 }
+    }
+}

@@ -1,0 +1,89 @@
+//! The Term pane: the term with its redex marked, or the tree that a big-step run has grown.
+
+use super::{Content, Room, Scene};
+use crate::engine::{End, Tree};
+use crate::render::{Branch, Line, Row, TreeWriter, blackboard, grouped, marked_term};
+use crate::syntax::{Mark, Role};
+
+/// An outline is indented by at most one level for this many columns of its width.
+const COLUMNS_A_LEVEL: usize = 10;
+
+impl Scene<'_> {
+    pub(super) fn term(&self, room: Room) -> Content {
+        let (session, view) = (self.session, &self.session.view);
+        if let Some(tree) = &view.tree {
+            return self.tree(tree, room);
+        }
+        let signature = session.program.language().signature();
+        let (mut term, mut centre) = marked_term(&session.program, view, session.next_step().map(|next| &**next));
+        if let Some(pointed) = &self.secret {
+            (term, centre) = (Mark::Selected.at(&view.term, pointed, signature), pointed.clone());
+        } else if let Some(produced) = view.produced.as_ref().filter(|produced| !produced.is_empty() || view.hidden > 0)
+        {
+            term = Mark::Produced.at(&term, produced, signature);
+        }
+        let mut lines = self.writer.block(&term, &centre, view.hidden > 0, room.width, room.most_lines());
+        let is_marked = |line: &Line| [Mark::Redex, Mark::Stuck, Mark::Selected].iter().any(|mark| line.has(*mark));
+        let mut anchor = lines.iter().position(is_marked).unwrap_or(0);
+        if lines.len() < room.height && lines.iter().filter(|line| is_marked(line)).count() == 1 {
+            lines.splice(anchor + 1..anchor + 1, bar(&lines[anchor]));
+        }
+        if lines.len() < room.height && room.height > 4 {
+            lines.insert(0, Line::default());
+            anchor += 1;
+        }
+        Content { anchor, ..Content::new("Term", lines) }
+    }
+
+    fn tree(&self, tree: &Tree, room: Room) -> Content {
+        let (session, root) = (self.session, Branch::root(tree));
+        let is_stuck = matches!(session.end(), Some(End::Stuck(_) | End::Loop { .. }));
+        let current = Some(if is_stuck { Mark::Stuck } else { Mark::Redex });
+        let writer = TreeWriter { current, ..TreeWriter::new(&self.writer, &session.program.semantics.rules) };
+        let hidden = session.view.hidden;
+        let board = (hidden == 0)
+            .then(|| blackboard(&writer, root, (room.width, room.height), room.width, &|_, _| false))
+            .flatten();
+        if let Some(lines) = board {
+            // The root stays on the floor, and the tree grows upward.
+            let above = std::iter::repeat_n(Line::default(), room.height - lines.len());
+            return Content::new("Derivation", above.chain(lines).collect());
+        }
+        let most = room.most_lines();
+        let fits =
+            |levels: usize| Row::outline(root, |path, branch| is_old(path.len(), branch, levels)).nth(most).is_none();
+        // Finished premises fold once the whole tree no longer fits. A finished tree shows as many levels as do.
+        let levels = if fits(usize::MAX) {
+            usize::MAX
+        } else {
+            (2..most).take_while(|levels| fits(*levels)).last().unwrap_or(2)
+        };
+        let is_growing = matches!(tree, Tree::Growing(_)) && levels != usize::MAX;
+        let rows: Vec<Row> =
+            Row::outline(root, |path, branch| is_old(path.len(), branch, if is_growing { 0 } else { levels }))
+                .collect();
+        let first = if is_growing { rows.len().saturating_sub(most) } else { 0 };
+        let lines = outline(&writer, &rows, first..rows.len().min(first + most), room.width);
+        let below = hidden + rows.get(first).map_or(0, |row| row.depth);
+        let depth =
+            if below > 0 { Line::faint(format!("  from depth {}", grouped(below as u64))) } else { Line::default() };
+        let anchor = if matches!(tree, Tree::Growing(_)) { lines.len().saturating_sub(1) } else { 0 };
+        Content { title: Line::new("Derivation", Role::Heading).and(depth), lines, anchor }
+    }
+}
+
+fn is_old(depth: usize, branch: Branch, levels: usize) -> bool {
+    matches!(branch, Branch::Done(_)) && depth >= levels
+}
+
+pub fn outline(writer: &TreeWriter, rows: &[Row], shown: std::ops::Range<usize>, width: usize) -> Vec<Line> {
+    writer.rows(rows, shown, width / COLUMNS_A_LEVEL, width)
+}
+
+/// A line under the redex, which tells it without colour.
+fn bar(line: &Line) -> Option<Line> {
+    let mark = [Mark::Redex, Mark::Stuck].into_iter().find(|mark| line.has(*mark))?;
+    let under = line.underline(&[mark])?.text();
+    let (margin, length) = (under.len() - under.trim_start().len(), under.trim_start().len());
+    Some(Line::blank(margin).then(if mark == Mark::Redex { "━" } else { "~" }.repeat(length), Role::Bar(mark)))
+}

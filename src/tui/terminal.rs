@@ -1,0 +1,131 @@
+//! Takes the terminal over, and gives it back on every way out: quitting, an error, a panic, a signal, Ctrl-Z.
+
+use super::app::App;
+use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture};
+use crossterm::terminal::{BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{cursor, execute, queue, style, terminal};
+use ratatui::backend::CrosstermBackend;
+use std::io::{self, BufWriter, Stdout, Write};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+/// Whether the terminal is ours now, and so has to be restored.
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+static ASKED_TO_STOP: AtomicBool = AtomicBool::new(false);
+
+pub struct Terminal {
+    /// Never dropped: ratatui would try to show the cursor, and panic if the terminal has closed.
+    inner: std::mem::ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    has_mouse: bool,
+}
+
+fn take() -> io::Result<()> {
+    IS_TAKEN.store(true, SeqCst);
+    terminal::enable_raw_mode()?;
+    execute!(io::stdout(), EnterAlternateScreen, terminal::Clear(terminal::ClearType::All), EnableBracketedPaste)
+}
+
+fn restore() {
+    // There is nothing to be done about a terminal that cannot be restored.
+    if IS_TAKEN.swap(false, SeqCst) {
+        let _ = execute!(
+            io::stdout(),
+            EndSynchronizedUpdate,
+            DisableMouseCapture,
+            DisableBracketedPaste,
+            style::ResetColor,
+            LeaveAlternateScreen,
+            cursor::Show
+        );
+        let _ = terminal::disable_raw_mode();
+    }
+}
+
+fn backend() -> io::Result<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>> {
+    ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))
+}
+
+impl Terminal {
+    pub fn open() -> io::Result<Terminal> {
+        // Under NO_COLOR crossterm would reset bold and reverse along with the colours. The theme has none instead.
+        style::force_color_output(true);
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            restore();
+            report(panic);
+        }));
+        watch_signals()?;
+        let this = Terminal { inner: std::mem::ManuallyDrop::new(backend()?), has_mouse: false };
+        take().map(|()| this)
+    }
+
+    pub fn show(&mut self, app: &mut App) -> io::Result<()> {
+        let out = self.inner.backend_mut();
+        queue!(out, BeginSynchronizedUpdate)?;
+        match (std::mem::replace(&mut self.has_mouse, app.has_mouse), app.has_mouse) {
+            (false, true) => queue!(out, EnableMouseCapture)?,
+            (true, false) => queue!(out, DisableMouseCapture)?,
+            _ => {}
+        }
+        self.inner.draw(|frame| {
+            if let Some(cursor) = app.draw(frame.buffer_mut()) {
+                frame.set_cursor_position(cursor);
+            }
+        })?;
+        queue!(self.inner.backend_mut(), EndSynchronizedUpdate)?;
+        self.inner.backend_mut().flush()
+    }
+
+    /// Lends the terminal to something else for a while.
+    pub fn aside(&mut self, work: impl FnOnce()) -> io::Result<()> {
+        restore();
+        work();
+        ASKED_TO_STOP.store(false, SeqCst);
+        // A new backend knows nothing of the old screen, and draws all of the next frame.
+        (*self.inner, self.has_mouse) = (backend()?, false);
+        take()
+    }
+
+    pub fn was_asked_to_stop(&self) -> bool {
+        ASKED_TO_STOP.swap(false, SeqCst)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        restore();
+    }
+}
+
+/// SIGHUP keeps its default. Were it caught, crossterm would poll the closed terminal for ever.
+#[cfg(unix)]
+fn watch_signals() -> io::Result<()> {
+    use signal_hook::consts::{SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+    let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGINT, SIGQUIT, SIGTSTP])?;
+    std::thread::spawn(move || {
+        for signal in &mut signals {
+            match (signal, IS_TAKEN.load(SeqCst)) {
+                (SIGTSTP, true) => ASKED_TO_STOP.store(true, SeqCst),
+                // While an editor has the terminal, Ctrl-C is meant for it.
+                (SIGINT | SIGQUIT, false) => {}
+                _ => {
+                    // The lock keeps the main thread from drawing on the restored screen.
+                    let _only_writer = io::stdout().lock();
+                    restore();
+                    let _ = signal_hook::low_level::emulate_default_handler(signal);
+                }
+            }
+        }
+    });
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn watch_signals() -> io::Result<()> {
+    Ok(())
+}
+
+/// Stops the process until the shell brings it back.
+pub fn suspend() {
+    #[cfg(unix)]
+    let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP);
+}

@@ -1,0 +1,77 @@
+//! The run as a list of steps.
+
+use super::{Cursor, Page};
+use crate::debugger::Session;
+use crate::engine::{Ahead, Growth, Tree, View};
+use crate::render::{Line, Writer, grouped, marked_term, outcome_word};
+use crate::syntax::Role;
+
+/// A line shows little, so it needs little context.
+const REACH: usize = 24;
+
+pub struct Steps {
+    pub(super) cursor: Cursor,
+}
+
+impl Steps {
+    pub fn at(step: u64) -> Steps {
+        Steps { cursor: Cursor::at(step as usize) }
+    }
+
+    pub fn page(&mut self, session: &mut Session, folds: bool, width: usize, height: usize) -> Page {
+        let mut length = usize::MAX;
+        // The length of the run is learnt by coming to its end, and the window is then set again.
+        let (rows, views) = loop {
+            let rows = self.cursor.window(length, height);
+            let views = session.run.views(rows.start as u64..rows.end as u64, REACH);
+            let known = usize::try_from(session.run.last_step()).unwrap_or(usize::MAX).saturating_add(1);
+            if views.len() == rows.len() || known >= length {
+                break (rows, views);
+            }
+            length = known;
+        };
+        let margin = grouped(rows.end as u64).len();
+        let line = |(row, view): (usize, &View)| {
+            let number = Line::faint(format!("{:>margin$}", grouped(row as u64)));
+            let here = Line::new(if row as u64 == session.step { " ● " } else { "   " }, Role::Key);
+            self.cursor.pointed(row, number).and(here).and(describe(
+                session,
+                view,
+                row as u64,
+                folds,
+                width.saturating_sub(margin + 5),
+            ))
+        };
+        let lines = rows.clone().zip(&views).map(line).collect();
+        Page { title: Line::new("Steps", Role::Heading), note: Line::default(), lines, first_row: Some(rows.start) }
+    }
+}
+
+/// The rule about to fire and the term it fires in; or the goal about to be entered or concluded.
+fn describe(session: &Session, view: &View, step: u64, folds: bool, width: usize) -> Line {
+    let (program, column) = (&session.program, (width / 4).min(16));
+    let writer = Writer::new(program.language());
+    let name = |rule| Line::new(&program.semantics.rules[rule].name, Role::RuleName);
+    let next = if let Ahead::Steps(steps) = &view.ahead {
+        Some(&*steps[session.run.chooser().pick(step, steps.len())])
+    } else {
+        None
+    };
+    let (term, centre) =
+        if view.tree.is_some() { (view.term.clone(), Default::default()) } else { marked_term(program, view, next) };
+    let writer = if folds { writer.folding([&view.term], &centre) } else { writer };
+    let room = width.saturating_sub(column + 1);
+    let whole = || writer.line_around(&term, &centre, view.tree.is_none() && view.hidden > 0, room);
+    let (label, text) = match (&view.ahead, &view.tree) {
+        (Ahead::End(end), _) => (Line::new(outcome_word(end), Role::Heading), whole()),
+        (Ahead::Growth(Growth::Enter(goal)), _) => (Line::faint("derive"), writer.line(&goal.subject, room)),
+        (Ahead::Growth(Growth::Conclude(answer)), Some(Tree::Growing(goals))) => {
+            let result = Line::plain(format!(" {} ", program.semantics.rules.main().symbol))
+                .and(writer.line(&answer.result, room / 3));
+            let rule = goals.last().and_then(|goal| goal.survivors.first()).map(|attempt| name(attempt.rule));
+            (rule.unwrap_or_default(), writer.line(&term, room.saturating_sub(result.width())).and(result))
+        }
+        _ => (next.and_then(|next| next.rules().pop()).map(name).unwrap_or_default(), whole()),
+    };
+    label.clipped(column).padded(column + 1).and(text)
+}
