@@ -1,5 +1,6 @@
 //! semdbg, a terminal debugger for operational semantics. `docs/architecture.md` is the map.
 
+mod analysis;
 mod cli;
 mod debugger;
 mod definition;

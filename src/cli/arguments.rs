@@ -50,6 +50,16 @@ pub enum Command {
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
         step: Option<u64>,
     },
+    /// Find every reachable configuration and every outcome, with a shortest path to each
+    Explore { file: Option<PathBuf> },
+    /// Test a definition on random programs: determinism, progress and preservation
+    Check {
+        #[arg(value_name = "LANG")]
+        language: Option<String>,
+        /// How many programs to try
+        #[arg(long, value_name = "N", default_value_t = 6000, value_parser = clap::value_parser!(u64).range(1..))]
+        programs: u64,
+    },
     /// Print a language's definition file, or list the languages and their semantics
     Rules {
         #[arg(value_name = "LANG")]
@@ -64,6 +74,7 @@ pub enum Format {
     Text,
     Json,
     Latex,
+    Dot,
 }
 
 #[derive(Args)]
@@ -92,6 +103,9 @@ pub struct Options {
     /// Stop after this many steps; 0 is no limit [default: 10000000 for run, 10000 for trace and derive]
     #[arg(long, value_name = "N", global = true)]
     max_steps: Option<u64>,
+    /// Stop exploring at this many states; 0 is no limit
+    #[arg(long, value_name = "N", global = true, default_value_t = 1_000_000)]
+    pub max_states: usize,
     /// Stop at this much memory; 0 is no limit
     #[arg(long, value_name = "MIB", global = true, default_value_t = 2048)]
     max_memory: u64,
@@ -145,15 +159,12 @@ impl Options {
                 (named.map_or_else(by_extension, Ok)?, Input::File(file.into()))
             }
         };
+        Ok(self.recipe_for(language, input))
+    }
+
+    pub fn recipe_for(&self, language: Origin, input: Input) -> Recipe {
         let queue = self.input.iter().flat_map(|list| Recipe::items(list)).collect();
-        Ok(Recipe {
-            language,
-            input,
-            semantics: self.semantics.clone(),
-            cells: self.set.clone(),
-            queue,
-            seed: self.seed,
-        })
+        Recipe { language, input, semantics: self.semantics.clone(), cells: self.set.clone(), queue, seed: self.seed }
     }
 
     /// Each program of the file; with `--compare`, under both semantics in turn.

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod catalogue;
+mod checking;
+mod exploring;
 mod json;
 mod output;
 mod progress;
@@ -63,6 +65,10 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
         Some(Command::Trace { file }) => running::trace(&mut output, options, file.as_deref()),
         Some(Command::Type { file, derivation }) => trees::types(&mut output, options, file.as_deref(), *derivation),
         Some(Command::Derive { file, step }) => trees::derive(&mut output, options, file.as_deref(), *step),
+        Some(Command::Explore { file }) => exploring::explore(&mut output, options, file.as_deref()),
+        Some(Command::Check { language, programs }) => {
+            checking::check(&mut output, options, language.as_deref(), *programs)
+        }
         Some(Command::Rules { language }) => catalogue::rules(&mut output, options, language.as_deref()),
         Some(Command::Samples { name }) => catalogue::samples(&mut output, name.as_deref()),
     }?;

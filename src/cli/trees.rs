@@ -14,6 +14,7 @@ use serde_json::{Value, json};
 use std::cell::RefCell;
 use std::path::Path;
 
+const TERMS_SEARCHED_FOR_NAMES: usize = 2_000;
 const TOO_LARGE: &str = "undecided: the types grow too large to work out";
 
 pub fn types(output: &mut Output, options: &Options, file: Option<&Path>, with_tree: bool) -> anyhow::Result<Status> {
@@ -82,7 +83,10 @@ pub fn derive(
     output.allow("derive", &[Format::Text, Format::Json, Format::Latex])?;
     let mut status = Status::Yes;
     for program in options.programs(file)? {
-        let program = in_style(program, if step.is_some() { Style::Steps } else { Style::Evaluates }, options)?;
+        let program = match step {
+            Some(_) => in_style(program, Style::Steps, options, "--step asks for a small step")?,
+            None => in_style(program, Style::Evaluates, options, "without --step, derive needs a big-step semantics")?,
+        };
         status = status.max(match step {
             Some(step) => small_step(output, options, &program, step)?,
             None => big_step(output, options, &program)?,
@@ -92,7 +96,7 @@ pub fn derive(
 }
 
 /// The program under the language's first semantics of this style, unless the user has named one.
-fn in_style(program: Program, style: Style, options: &Options) -> Result<Program, Diagnostic> {
+pub fn in_style(program: Program, style: Style, options: &Options, why: &str) -> Result<Program, Diagnostic> {
     if program.semantics.rules.style == style {
         return Ok(program);
     }
@@ -102,13 +106,8 @@ fn in_style(program: Program, style: Style, options: &Options) -> Result<Program
     if let Some(name) = fitting.filter(|_| options.semantics.is_none()) {
         return program.under(name);
     }
-    let name = &program.semantics.rules.name;
-    let (message, other) = match style {
-        Style::Steps => (format!("{name} takes no small steps"), "leave out `--step`"),
-        _ => (format!("{name} has no tree for a whole run"), "name a step with `--step N`"),
-    };
-    Err(Diagnostic::new(message)
-        .help(fitting.map_or(other.to_owned(), |name| format!("{other}, or use `--semantics {name}`"))))
+    let message = format!("{why}, and {} is no such semantics", program.semantics.rules.name);
+    Err(Diagnostic::new(message).maybe_help(fitting.map(|name| format!("use `--semantics {name}`"))))
 }
 
 fn print(output: &mut Output, program: &Program, root: Branch, folds: bool, extra: &Value) -> std::io::Result<()> {
@@ -117,7 +116,11 @@ fn print(output: &mut Output, program: &Program, root: Branch, folds: bool, extr
         json::tree(output.raw(), &TreeWriter::new(&Writer::exact(language), rules), root, extra)?;
         return writeln!(output.raw());
     }
-    let writer = if folds { Writer::new(language).folding([&root.goal().subject], &[]) } else { Writer::new(language) };
+    let writer = if folds {
+        Writer::new(language).folding(root.terms(TERMS_SEARCHED_FOR_NAMES), &[])
+    } else {
+        Writer::new(language)
+    };
     output.section()?.tree(&TreeWriter::new(&writer, rules), root)
 }
 

@@ -67,20 +67,34 @@ impl Recipe {
 
     /// Every program of the file; there is at least one.
     pub fn load(&self) -> Result<Vec<Program>, Diagnostic> {
-        self.load_in(self.language.load()?)
+        self.programs_like(&self.model(self.language.load()?)?)
     }
 
-    pub fn load_in(&self, language: Rc<Language>) -> Result<Vec<Program>, Diagnostic> {
+    /// All of a program but its text.
+    pub fn model(&self, language: Rc<Language>) -> Result<Program, Diagnostic> {
         let semantics = Semantics::new(language.clone(), language.semantics(self.semantics.as_deref())?);
-        let source = self.source()?;
-        let terms = Parser::programs(&language.notation, &source)?;
-        let state = self.state(&language)?;
-        let chooser = Chooser { seed: self.seed, ..Chooser::default() };
-        let program = Program { source, term: Term::default(), state, semantics, chooser, typing: language.typing()? };
-        Ok(terms
-            .into_iter()
-            .map(|term| Program { term: with_locations(&language, term, &program.state), ..program.clone() })
-            .collect())
+        let (source, chooser) = (Source::new("", ""), Chooser { seed: self.seed, ..Chooser::default() });
+        Ok(Program {
+            source,
+            term: Term::default(),
+            state: self.state(&language)?,
+            semantics,
+            chooser,
+            typing: language.typing()?,
+        })
+    }
+
+    /// Every program of the file, in the language and under the semantics of `model`.
+    pub fn programs_like(&self, model: &Program) -> Result<Vec<Program>, Diagnostic> {
+        let (language, source) = (model.language(), self.source()?);
+        let (terms, state) = (Parser::programs(&language.notation, &source)?, self.state(language)?);
+        let program = |term| Program {
+            term: with_locations(language, term, &state),
+            source: source.clone(),
+            state: state.clone(),
+            ..model.clone()
+        };
+        Ok(terms.into_iter().map(program).collect())
     }
 
     /// The store and the queues that a run starts with.
@@ -160,10 +174,7 @@ pub(super) fn location(language: &Language, name: &str) -> Option<Term> {
 /// Makes locations of the free names that the store declares, or of all that look like one if programs may write them.
 fn with_locations(language: &Language, term: Term, state: &Term) -> Term {
     let notation = &language.notation;
-    let is_writable = notation
-        .rows
-        .iter()
-        .any(|row| !row.is_internal && row.holes().any(|(_, sort)| notation[sort].kind == SortKind::Location));
+    let is_writable = notation.has_written_locations();
     let is_declared =
         |location: &Term| state.kids().iter().filter_map(Term::map).any(|store| store.get(location).is_some());
     term.free_names().into_iter().fold(term, |term, name| match location(language, &name.text()) {

@@ -111,6 +111,16 @@ impl Run {
         views
     }
 
+    /// The views from step `first` up to the one before the cursor.
+    pub fn earlier_views(&self, first: u64, reach: usize) -> Vec<View> {
+        let mut machine = self.history.before(first).snapshot();
+        let view = |step: u64| {
+            machine.advance(step, u64::MAX, &self.chooser);
+            machine.view(reach)
+        };
+        (first..self.step()).map(view).collect()
+    }
+
     /// Picks among the steps that are possible here. What followed another choice is forgotten.
     pub fn choose(&mut self, choice: usize) {
         let step = self.step();

@@ -39,9 +39,10 @@ pub enum Attribute {
     Means,
     Hook,
     Counts,
+    Until,
 }
 
-const ATTRIBUTES: [(&str, Attribute); 15] = [
+const ATTRIBUTES: [(&str, Attribute); 16] = [
     ("left", Attribute::Left),
     ("right", Attribute::Right),
     ("neither", Attribute::Neither),
@@ -57,6 +58,7 @@ const ATTRIBUTES: [(&str, Attribute); 15] = [
     ("means", Attribute::Means),
     ("hook", Attribute::Hook),
     ("counts", Attribute::Counts),
+    ("until", Attribute::Until),
 ];
 
 /// The productions of a section. A line indented deeper than the first goes on with the attributes of the one above.
@@ -156,6 +158,7 @@ impl Production {
             return Err(form.error(format!("this spelling leaves out `{absent}`")));
         }
         self.refine(notation, &mut row, &words, form.span == self.get(Attribute::Printed).unwrap_or(&self.form).span)?;
+        row.until = self.get(Attribute::Until).map(|operator| notation.intern(operator.str()));
         self.check(notation, &row, form)?;
         Ok(row)
     }

@@ -138,6 +138,11 @@ impl RuleSet {
         &self.judgments[0]
     }
 
+    /// Whether a judgment is the small-step relation, on this sort or another.
+    pub fn is_step(&self, judgment: JudgmentId) -> bool {
+        self.style == Style::Steps && self.judgments[judgment.0].symbol == self.main().symbol
+    }
+
     pub fn ids(&self) -> impl Iterator<Item = RuleId> + use<> {
         (0..self.rules.len() as u32).map(RuleId)
     }

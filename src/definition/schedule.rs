@@ -157,6 +157,11 @@ impl Flow<'_> {
         };
         match condition {
             Condition::Holds(whole @ Expression::Compare(Relation::EQUAL, sides)) => {
+                // What a premise is about to give is waited for and compared, not guessed beforehand.
+                let is_awaited = |slot: usize| self.bound[slot].is_none() && later(slot);
+                if whole.terms().into_iter().flat_map(metavariables).any(is_awaited) {
+                    return None;
+                }
                 let as_pattern =
                     [(0, true), (1, false)].into_iter().find_map(|(side, pattern_first)| match &sides[side] {
                         Expression::Term(pattern)

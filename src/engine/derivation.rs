@@ -30,7 +30,7 @@ impl Derivation {
     fn inner_step(&self, signature: &Signature, rules: &RuleSet) -> Option<(&Derivation, Path)> {
         let rule = &rules[self.rule];
         let mut steps =
-            rule.premises.iter().zip(&self.premises).filter(|(_, inner)| inner.goal.judgment == self.goal.judgment);
+            rule.premises.iter().zip(&self.premises).filter(|(_, inner)| rules.is_step(inner.goal.judgment));
         let ((premise, inner), None) = (steps.next()?, steps.next()) else { return None };
         Some((
             inner,
@@ -52,16 +52,19 @@ impl Derivation {
         (spine, path)
     }
 
-    /// The rules of the same judgment, from the root to the redex or the redexes.
-    pub fn rules(&self) -> Vec<RuleId> {
-        let (mut rules, mut pending) = (Vec::new(), vec![self]);
+    /// The rules of a small step, from the root to the redex or the redexes.
+    pub fn rules(&self, rules: &RuleSet) -> Vec<RuleId> {
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
         while let Some(next) = pending.pop() {
-            rules.push(next.rule);
-            pending.extend(
-                next.premises.iter().rev().map(Rc::as_ref).filter(|inner| inner.goal.judgment == self.goal.judgment),
-            );
+            found.push(next.rule);
+            pending
+                .extend(next.premises.iter().rev().map(Rc::as_ref).filter(|inner| rules.is_step(inner.goal.judgment)));
         }
-        rules
+        found
+    }
+
+    pub fn redex_rule(&self, rules: &RuleSet) -> RuleId {
+        self.rules(rules).pop().unwrap_or(self.rule)
     }
 
     pub fn replacement(&self, semantics: &Semantics) -> Option<Replacement> {

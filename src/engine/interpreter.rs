@@ -41,7 +41,12 @@ impl<'a> Interpreter<'a> {
         Interpreter { inert, ..self }
     }
 
-    pub(super) fn work(&self) -> u64 {
+    /// Gives up after this many attempts at a premise or a conclusion.
+    pub fn with_budget(self, attempts: u64) -> Self {
+        Interpreter { derived: MAX_DERIVATIONS.saturating_sub(attempts), ..self }
+    }
+
+    pub fn work(&self) -> u64 {
         self.bench.work
     }
 

@@ -57,6 +57,7 @@ pub enum End {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Limit {
     Steps(u64),
+    States(u64),
     Memory {
         mebibytes: u64,
     },

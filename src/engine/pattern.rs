@@ -46,12 +46,12 @@ impl Bindings {
         self.slots.get(slot).filter(|term| term.con() != Con::HOLE)
     }
 
-    pub(super) fn set(&mut self, slot: usize, term: Term) -> Term {
+    pub fn set(&mut self, slot: usize, term: Term) -> Term {
         std::mem::replace(&mut self.slots[slot], term)
     }
 
     /// The metavariables of `templates` that stand for sequences, with those sequences.
-    pub(super) fn sequences<'t>(&self, templates: impl IntoIterator<Item = &'t Term>) -> Vec<(usize, Term)> {
+    pub fn sequences<'t>(&self, templates: impl IntoIterator<Item = &'t Term>) -> Vec<(usize, Term)> {
         let bound =
             templates.into_iter().flat_map(metavariables).filter_map(|slot| Some((slot, self.get(slot)?.clone())));
         bound.filter(|(_, term)| term.con() == Con::SEQUENCE).collect()

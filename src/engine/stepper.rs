@@ -163,7 +163,7 @@ impl Machine for Stepper {
             }
             Found::Derived(derivations) => {
                 let derivation = &derivations[chooser.pick(self.walker.steps, derivations.len())];
-                event.rules.extend(derivation.rules());
+                event.rules.extend(derivation.rules(&self.semantics.rules));
                 event.redex = derivation.spine(&self.semantics).0.last().map(|inner| inner.goal.subject.clone());
                 event.written = written(&self.walker.state, &derivation.answer.state);
                 event.choices = derivations.len();

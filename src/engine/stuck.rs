@@ -42,7 +42,12 @@ impl Semantics {
     /// A premise that should have a derivation and has none. That a value takes no step is no such fault.
     fn blocked_premise(&self, refusal: &Refusal) -> Option<(Goal, Option<Path>)> {
         let Failure::Premise(goal) = &refusal.failure else { return None };
-        if goal.judgment == JudgmentId(0) && self.proper_end(&goal.subject).is_some() {
+        let is_done = match goal.judgment {
+            JudgmentId(0) => self.proper_end(&goal.subject).is_some(),
+            // A sort with steps of its own has no declared values: what no rule is about is taken for one.
+            _ => self.rules.candidates(goal).is_empty() && goal.subject.kids().is_empty() && goal.subject.is_closed(),
+        };
+        if is_done && self.rules.is_step(goal.judgment) {
             return None;
         }
         let rule = &self.rules[refusal.attempt.rule];

@@ -65,6 +65,25 @@ impl Unifier {
         std::iter::successors(Some(term), value).last().unwrap_or(term).clone()
     }
 
+    /// Whether `specific` is `general` with some types for its variables. Both are resolved, each in its own unifier.
+    pub fn is_instance(specific: &Term, general: &Term) -> bool {
+        let (mut chosen, mut seen, mut pending) =
+            (FxHashMap::default(), FxHashSet::default(), vec![(specific, general)]);
+        while let Some((specific, general)) = pending.pop() {
+            let fits = match general.con() {
+                Con::UNKNOWN => *chosen.entry(general.number()).or_insert(specific) == specific,
+                _ if !general.has_unknowns() => specific == general,
+                con => con == specific.con() && general.kids().len() == specific.kids().len(),
+            };
+            if !fits {
+                return false;
+            } else if general.has_unknowns() && seen.insert((specific.identity(), general.identity())) {
+                pending.extend(specific.kids().iter().zip(general.kids()));
+            }
+        }
+        true
+    }
+
     pub fn unify(&mut self, a: &Term, b: &Term) -> Result<(), Clash> {
         self.unify_once(a, b, &mut FxHashSet::default())
     }

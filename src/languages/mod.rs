@@ -21,6 +21,7 @@ pub struct BuiltIn {
 pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn { name: "l1", extensions: &["l1", "l2"], definition: include_str!("l1/l1.sem"), hooks: &l1::HOOKS },
     BuiltIn { name: "arith", extensions: &["arith"], definition: include_str!("arith/arith.sem"), hooks: &[] },
+    BuiltIn { name: "ltroll", extensions: &["ltroll"], definition: include_str!("ltroll/ltroll.sem"), hooks: &[] },
 ];
 
 const DEFINITION_EXTENSION: &str = "sem";

@@ -29,6 +29,7 @@ pub const SAMPLES: &[Sample] = samples![
     "sum-of-input.l1",
     "omega.l1",
     "numbers.arith",
+    "troll.ltroll",
 ];
 
 impl Sample {

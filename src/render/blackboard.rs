@@ -45,7 +45,9 @@ impl Board<'_> {
                 return None;
             }
         }
-        let judgment = self.writer.judgment(branch, self.judgment_width);
+        let name = self.writer.rule_names(branch);
+        let judgment =
+            self.writer.judgment(branch, self.judgment_width.min(self.width.saturating_sub(name.width() + 1)));
         let (spanned, own) = (above.conclusion.len(), judgment.width());
         let bar = spanned.max(own);
         // The bar covers the premises' conclusions and its own, and the narrower is centred on the wider.
@@ -58,7 +60,7 @@ impl Board<'_> {
             if is_open { Role::Faint } else { Role::Symbol },
         );
         let mut lines: Vec<Line> = above.lines.into_iter().map(|line| line.indented(shift)).collect();
-        lines.push(rule.say(" ").and(self.writer.rule_names(branch)).indented(start));
+        lines.push(rule.say(" ").and(name).indented(start));
         let from = start + (bar - own) / 2;
         lines.push(judgment.indented(from));
         (widest(&lines) <= self.width).then_some(Drawing { lines, conclusion: from..from + own })

@@ -32,7 +32,7 @@ impl Explainer<'_> {
     /// One sentence on how a run ended. For a stuck one, [`Explainer::refusals`] has the details.
     pub fn ending(&self, end: &End, term: &Term) -> Line {
         let (head, role, rest) = match end {
-            End::Value => ("A value: ", Role::Good, Line::plain("there is nothing left to do.")),
+            End::Value => ("Value: ", Role::Good, Line::plain("the run ends at ").and(self.term(term)).say(".")),
             End::Exception => {
                 ("Exception: ", Role::Bad, self.term(term).say(" has reached the top, and no handler caught it."))
             }
@@ -56,11 +56,11 @@ impl Explainer<'_> {
 
     fn blocked(&self, stuck: &Stuck) -> Line {
         let (subject, rules) = (&stuck.goal.subject, &self.program.semantics.rules);
-        self.term(subject).say(match (subject.con(), rules.style) {
-            (Con::VARIABLE, _) if stuck.refusals.is_empty() => {
+        self.term(subject).say(match subject.con() {
+            Con::VARIABLE if stuck.refusals.is_empty() => {
                 " is a free variable: nothing binds it, and no rule applies to it."
             }
-            (_, Style::Steps) if stuck.goal.judgment.0 == 0 => " is not a value, and no rule applies.",
+            _ if rules.is_step(stuck.goal.judgment) => " is not a value, and no rule applies.",
             _ => " has no result, because no rule applies.",
         })
     }
@@ -100,10 +100,11 @@ impl Explainer<'_> {
                 needs.and(wanted).say(", but it is ").and(self.term(found))
             }
             Failure::Condition(index) => needs.and(self.unmet(&rule, refusal, &rule.rule.conditions[*index])),
-            Failure::Premise(goal) if rules.style == Style::Steps && goal.judgment.0 == 0 => {
+            Failure::Premise(goal) if rules.is_step(goal.judgment) => {
                 let what = match self.program.semantics.proper_end(&goal.subject) {
                     Some(End::Value) if goal.subject.is(self.program.language().values) => " is a value",
                     Some(End::Exception) => " is an exception",
+                    _ if goal.subject.con() == Con::INTEGER => " is a number",
                     _ => " takes none",
                 };
                 let subject = self.writer.line(&goal.subject, self.term_width / 2);
@@ -312,6 +313,9 @@ fn limit_text(limit: Limit) -> String {
     match limit {
         Limit::Steps(steps) => {
             format!("no end within {} steps; --max-steps raises the limit, and 0 lifts it.", grouped(steps))
+        }
+        Limit::States(states) => {
+            format!("there are more than {} states; --max-states raises the limit, and 0 lifts it.", grouped(states))
         }
         Limit::Memory { mebibytes } => {
             format!("the run needs more than {} MiB; --max-memory raises the limit.", grouped(mebibytes))

@@ -1,7 +1,7 @@
 //! Shows a function as the name it was bound to, so that recursion stays readable.
 
 use crate::definition::Language;
-use crate::syntax::{Notation, Part};
+use crate::syntax::Notation;
 use crate::term::{Con, Name, Term};
 
 /// The functions that are shown by name. Different ones that share a name get subscripts.
@@ -40,11 +40,9 @@ impl Folding {
         if let Some((parent, index)) = parent
             && let Some(definition) = language.repeated_definition(parent)
         {
-            let row = notation.row_of(parent.con())?;
-            let mut optional = row.optional.iter().flat_map(|run| &row.items[run.clone()]);
             if index == definition {
                 return Some(Term::marker(Con::ELIDED, 0));
-            } else if optional.any(|item| matches!(item.part, Part::Hole { kid, .. } if kid == index)) {
+            } else if notation.row_of(parent.con())?.is_optional(index) {
                 return Some(Term::marker(Con::OMITTED, 0));
             }
         }

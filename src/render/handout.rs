@@ -1,7 +1,7 @@
 //! Whole traces, trees and sets of rules, as text or LaTeX: what the commands print and the debugger's `w` writes.
 
 use super::{
-    Branch, Explainer, Line, RuleWriter, Trace, TraceWriter, TreeWriter, Writer, grouped, latex, outcome_word,
+    Branch, Explainer, Line, RuleWriter, Trace, TraceWriter, TreeWriter, Writer, counted, latex, outcome_word,
 };
 use crate::debugger::Program;
 use crate::definition::{Language, RuleSet, Style};
@@ -129,9 +129,7 @@ impl Handout<'_> {
         if let (End::Value, Some(found)) = (end, verdict.and_then(Verdict::type_of)) {
             summary = summary.say(" of type ").and(writer.line(found, width / 2));
         }
-        let count = machine.counted();
-        let mut lines =
-            vec![summary.say(format!(" after {} {unit}{}", grouped(count), if count == 1 { "" } else { "s" }))];
+        let mut lines = vec![summary.say(format!(" after {}", counted(machine.counted(), unit)))];
         for (index, part) in whole.state.kids().iter().enumerate() {
             match part.con() {
                 Con::MAP if part.map().is_some_and(|map| map.len() > 0) => {

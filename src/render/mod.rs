@@ -16,7 +16,7 @@ pub use blackboard::blackboard;
 pub use explain::{Explainer, outcome_word};
 pub use handout::{Handout, Medium};
 pub use rule::RuleWriter;
-pub use text::{Line, Span, grouped, set_ascii, shown, widest};
+pub use text::{Line, Span, counted, grouped, set_ascii, shown, widest};
 pub use trace::{Trace, TraceWriter, chain, marked_term};
 pub use tree::{Branch, Row, Share, TreeWriter};
 pub use writer::Writer;

@@ -148,7 +148,9 @@ impl<'a> RuleWriter<'a> {
         let premises = self.rule.premises.iter().map(|premise| &premise.claim);
         let mut slots: Vec<usize> = Vec::new();
         for slot in [&self.rule.conclusion].into_iter().chain(premises).flat_map(Claim::terms).flat_map(metavariables) {
-            if !slots.contains(&slot) && !self.rule.metas[slot].is_hidden {
+            // The environment has a pane of its own.
+            let is_context = metavariables(&self.rule.conclusion.goal.context).any(|own| own == slot);
+            if !slots.contains(&slot) && !self.rule.metas[slot].is_hidden && !is_context {
                 slots.push(slot);
             }
         }

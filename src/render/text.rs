@@ -26,6 +26,11 @@ pub fn grouped(number: u64) -> String {
     digits.char_indices().map(|(index, digit)| format!("{}{digit}", comma(index))).collect()
 }
 
+/// `1 step`, `1,024 steps`
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
 #[derive(Clone, PartialEq, Debug)]
 pub struct Span {
     pub text: String,
@@ -158,7 +163,16 @@ impl Line {
             return self;
         }
         let dots = Line::faint("…");
-        self.split(width.saturating_sub(dots.width())).0.and(dots).split(width).0
+        let head = self.split(width.saturating_sub(dots.width())).0;
+        // A cut between words reads better than one inside a word, unless it would lose much.
+        let text = head.text();
+        let whole_words = text.rfind(' ').map(|space| text[..=space].width()).filter(|kept| kept + 4 >= text.width());
+        let head = head.split(whole_words.unwrap_or(width)).0;
+        if head.is_cut_short() { head } else { head.and(dots).split(width).0 }
+    }
+
+    pub fn is_cut_short(&self) -> bool {
+        self.text().trim_end().ends_with(&*shown("…"))
     }
 
     /// Broken at spaces, with the later lines indented by `hang`.

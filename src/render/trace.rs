@@ -49,7 +49,10 @@ impl<'a> Trace<'a> {
         };
         let place = place(self.program, &view, next.map(|next| &**next));
         let redex = next.and(place.as_ref()).and_then(|(path, _)| view.term.at(path)).cloned();
-        let (rules, answer) = (next.map(|next| next.rules()).unwrap_or_default(), next.map(|next| next.answer.clone()));
+        let (rules, answer) = (
+            next.map(|next| next.rules(&self.program.semantics.rules)).unwrap_or_default(),
+            next.map(|next| next.answer.clone()),
+        );
         Entry { number, rules, redex, place, answer, concludes: false, view }
     }
 

@@ -36,6 +36,20 @@ impl<'t> Branch<'t> {
         if let Branch::Done(derivation) = self { derivation.size - 1 } else { 0 }
     }
 
+    /// Some of the terms in the tree, the open goals' and the newest first: where to look for functions to name.
+    pub fn terms(self, most: usize) -> Vec<&'t Term> {
+        let open = if let Branch::Open(goals) = self { goals } else { &[] };
+        let rows = Row::outline(self, |_, _| false).map(|row| row.branch.goal());
+        open.iter()
+            .rev()
+            .take(most / 2)
+            .map(|open| &open.goal)
+            .chain(rows)
+            .take(most)
+            .map(|goal| &goal.subject)
+            .collect()
+    }
+
     pub fn is_current(self) -> bool {
         matches!(self, Branch::Open([_]))
     }
@@ -170,7 +184,7 @@ impl<'a> TreeWriter<'a> {
     pub fn judgment(&self, branch: Branch, width: usize) -> Line {
         let signature = self.writer.language.signature();
         let redex = match branch {
-            Branch::Done(step) if self.rules.style == Style::Steps && step.goal.judgment.0 == 0 => {
+            Branch::Done(step) if self.rules.is_step(step.goal.judgment) => {
                 Some(step.spine_in(signature, self.rules).1)
             }
             _ => None,
@@ -183,10 +197,12 @@ impl<'a> TreeWriter<'a> {
             self.judgment_with(branch, &|term, share| match share {
                 Share::Subject => side(term, Mark::Redex, subject),
                 Share::Result => side(term, Mark::Produced, result),
-                Share::Entry { used: 0 } => self.writer.line(term, context.saturating_sub(4).max(8)),
-                Share::Entry { used } => Some(self.writer.line(term, width / 2))
-                    .filter(|line| used + line.width() + 4 <= context)
-                    .unwrap_or_default(),
+                Share::Entry { used } => {
+                    let room = context.saturating_sub(used + 5);
+                    Some(self.writer.line(term, room.max(1)))
+                        .filter(|line| room >= 10 || room > 0 && !line.is_cut_short())
+                        .unwrap_or_default()
+                }
                 Share::Aside => self.writer.line(term, context.max(10)),
             })
         };
@@ -194,13 +210,18 @@ impl<'a> TreeWriter<'a> {
         if roomy.width() <= width {
             return roomy;
         }
-        let (subject, bare) =
-            (side(&branch.goal().subject, Mark::Redex, width).width(), attempt(0, 0, width / 3).width());
-        let (result, room) = (attempt(0, width, width / 3).width() - bare, width.saturating_sub(bare));
+        // The subject and the result come first. The context, which has a pane of its own, gets what they leave.
+        let (bare, least_context) = (attempt(0, 0, 0).width(), if width > 60 { width / 4 } else { 0 });
+        let [subject, result] =
+            [attempt(width, 0, 0), attempt(0, width, 0)].map(|line| line.width().saturating_sub(bare));
+        let room = width.saturating_sub(
+            bare + if branch.goal().context.map().is_some_and(|map| map.len() > 0) { least_context } else { 0 },
+        );
         let result = result.min(room.saturating_sub(subject).max(room / 2));
-        // What the two sides do not need goes back to the context.
-        let context = width / 3 + room.saturating_sub(subject + result);
-        attempt((room - result).max(8), result.max(6), context).clipped(width)
+        let sides = attempt(room - result, result, 0).width();
+        let fuller =
+            Some(attempt(room - result, result, width.saturating_sub(sides))).filter(|line| line.width() <= width);
+        fuller.unwrap_or_else(|| attempt(room - result, result, 0).clipped(width))
     }
 
     /// A row of an outline. `guides` says, for each level below it, whether a later sibling is still to come.

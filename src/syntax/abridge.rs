@@ -58,10 +58,11 @@ impl<'a> Abridger<'a> {
             this.parts[id].rank = Some(this.ranked);
             this.ranked += 1;
             let part = &this.parts[id];
+            let is_list = part.term.con() == Con::MAP || signature[part.term.con()].stride.is_some();
             let is_mark = part.term.con() == Con::MARKED;
             // What comes first in the text comes first here: a `let` shows its definition before its body.
             let cost = |nth: usize| if is_mark { 0 } else { 1 + nth.min(3) + nth / 8 };
-            let kids = part.kids.iter().enumerate().filter(|(_, kid)| !this.is_free(**kid));
+            let kids = part.kids.iter().enumerate().filter(|(_, kid)| is_list || !this.is_free(**kid));
             queue.extend(kids.map(|(nth, kid)| Reverse((distance + cost(nth), *kid))));
             queue.extend(part.parent.map(|parent| Reverse((distance + 2, parent))));
         }
@@ -116,8 +117,7 @@ impl<'a> Abridger<'a> {
         let (con, all) = term.map().map_or((term.con(), term.kids().len()), |map| (Con::ENTRIES, 2 * map.len()));
         let stride = if con == Con::ENTRIES { Some(2) } else { self.signature[con].stride };
         let reached = kids.iter().rposition(|kid| self.parts[*kid].rank.is_some_and(|rank| rank < budget));
-        let kept =
-            stride.map_or(all, |stride| (budget * 2).max(reached.map_or(0, |last| last + 1)).next_multiple_of(stride));
+        let kept = stride.map_or(all, |stride| reached.map_or(0, |last| last + 1).next_multiple_of(stride));
         let mut shown: Vec<Term> = deep(|| kids.iter().take(kept).map(|kid| self.build(*kid, budget)).collect());
         if shown.len() < all {
             shown.push(Term::marker(Con::ELIDED, 0));

@@ -127,6 +127,8 @@ pub struct Row {
     pub is_print_only: bool,
     /// A decimal numeral stands for that many of this form around this constructor.
     pub counts_from: Option<Con>,
+    /// Its last operand ends at this operator, however tightly that holds.
+    pub until: Option<Keyword>,
 }
 
 #[derive(Clone)]
@@ -218,6 +220,7 @@ impl Row {
             is_internal,
             is_print_only,
             counts_from: None,
+            until: None,
         }
     }
 
@@ -252,6 +255,12 @@ impl Row {
             Part::Hole { kid, sort, .. } => Some((kid, sort)),
             Part::Keyword(_) => None,
         })
+    }
+
+    /// Whether a child may be left out.
+    pub fn is_optional(&self, child: usize) -> bool {
+        let mut items = self.optional.iter().flat_map(|run| &self.items[run.clone()]);
+        items.any(|item| matches!(item.part, Part::Hole { kid, .. } if kid == child))
     }
 
     /// The same keywords and sorts in the same order.
@@ -320,6 +329,13 @@ impl Notation {
 
     fn all_spellings(&self, keyword: Keyword) -> Vec<Keyword> {
         std::iter::once(keyword).chain(self[keyword].others.iter().copied()).collect()
+    }
+
+    /// Whether programs may write locations, or only runs make them.
+    pub fn has_written_locations(&self) -> bool {
+        self.rows
+            .iter()
+            .any(|row| !row.is_internal && row.holes().any(|(_, sort)| self[sort].kind == SortKind::Location))
     }
 
     /// The row that prints `con`.

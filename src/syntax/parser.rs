@@ -43,6 +43,9 @@ pub enum Mode<'a> {
     },
 }
 
+/// What an operand's reading depends on: its position, its sort, its least level and the operator that ends it.
+type Operand = (At, SortId, u32, Option<Keyword>);
+
 pub struct Parser<'a> {
     pub notation: &'a Notation,
     pub(super) source: &'a Source,
@@ -50,8 +53,10 @@ pub struct Parser<'a> {
     pub(super) tokens: Vec<Token>,
     pub(super) mode: Mode<'a>,
     pub(super) misses: RefCell<Misses>,
-    /// Operands already read, by position, sort and least level, so that rows which begin alike cost nothing.
-    pub(super) operands: RefCell<FxHashMap<(At, SortId, u32), Parsed<Term>>>,
+    /// Operands already read, so that rows which begin alike cost nothing.
+    pub(super) operands: RefCell<FxHashMap<Operand, Parsed<Term>>>,
+    /// The operator at which the operand being read ends.
+    pub(super) until: Cell<Option<Keyword>>,
     pub(super) nesting: Cell<u32>,
     /// How many binders in scope have taken each rebindable word as their name.
     rebound: RefCell<FxHashMap<Keyword, u32>>,
@@ -71,8 +76,8 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        let (misses, operands, nesting, rebound) = Default::default();
-        Ok(Parser { notation, source, span, tokens, mode, misses, operands, nesting, rebound })
+        let (misses, operands, nesting, rebound, until) = Default::default();
+        Ok(Parser { notation, source, span, tokens, mode, misses, operands, nesting, rebound, until })
     }
 
     /// All the programs of a file, of which there is at least one.

@@ -9,6 +9,8 @@ pub(super) struct Place<'a> {
     /// What the parser will ask of its operators here.
     pub power: Power,
     pub follow: Follow,
+    /// The operator at which the parser will stop reading it.
+    pub until: Option<Keyword>,
     /// The row it is a child of, and its item there.
     pub parent: Option<(&'a Row, usize)>,
 }
@@ -46,7 +48,9 @@ impl Notation {
 
     pub(super) fn needs_parentheses(&self, row: &Row, term: &Term, place: Place, style: Parentheses) -> bool {
         row.left_power().is_some_and(|left| left < place.power)
-            || self.would_absorb(row, term, place.follow)
+            || row.left_power().is_some() && place.until.is_some() && row.keyword(1) == place.until
+            || row.until.or(place.until).map(Follow::Keyword) != Some(place.follow)
+                && self.would_absorb(row, term, place.follow)
             || place.parent.is_some_and(|(parent, item)| is_unclear(row, parent, item, place, style))
     }
 

@@ -217,7 +217,7 @@ impl<'a> Printer<'a> {
         self.text(if spaced { " / " } else { "/" }, Role::Symbol);
         self.term(term.kid(1));
         self.text("}", Role::Symbol);
-        self.placed(term.kid(2), Place { power: u32::MAX, follow: place.follow, parent: None });
+        self.placed(term.kid(2), Place { power: u32::MAX, follow: place.follow, ..Place::default() });
     }
 
     fn entries(&mut self, entries: &[Term]) {
@@ -297,7 +297,12 @@ impl<'a> Printer<'a> {
                         None => place.follow,
                     };
                     let power = if index == 0 && row.left_power().is_some() { place.power.max(1) } else { power };
-                    let inner = Place { power, follow, parent: Some((row, index)) };
+                    let until = if index + 1 == row.items.len() {
+                        row.until.or(place.until)
+                    } else {
+                        place.until.filter(|_| index == 0)
+                    };
+                    let inner = Place { power, follow, until, parent: Some((row, index)) };
                     self.hole(row, index, index == items.start, &kids[kid], inner);
                 }
             }
@@ -311,7 +316,7 @@ impl<'a> Printer<'a> {
         }
         let is_small = Mark::strip(kid).kids().is_empty() || Mark::strip(kid).con().is_built_in();
         if row.left_power().is_some() {
-            self.push(if is_small || self.hangs(row, index, kid) { Piece::Fill } else { Piece::Break(0) });
+            self.push(if is_small || !row.is_juxtaposition() { Piece::Fill } else { Piece::Break(0) });
             self.placed(kid, place);
         } else if index == 1 || is_small || self.hangs(row, index, kid) {
             self.push(Piece::Space);

@@ -68,7 +68,8 @@ impl<'a> Parser<'a> {
         power: Power,
         at: At,
     ) -> Result<Option<(At, (&'a Row, Kids, Option<(At, Term)>))>, nom::Err<Miss>> {
-        let Some(token) = self.token(at) else { return Ok(None) };
+        let is_end = self.until.get().is_some_and(|operator| self.is_keyword(at, operator));
+        let Some(token) = self.token(at).filter(|_| !is_end) else { return Ok(None) };
         let following = &self.notation[sort].following;
         let rows = token.keyword.and_then(|keyword| following.get(&Some(keyword))).or_else(|| following.get(&None));
         for row in self.usable(rows).filter(|row| row.left_power() >= Some(power)) {
@@ -94,7 +95,7 @@ impl<'a> Parser<'a> {
 
     /// An atom or a prefix form. As an argument, it must be of `least_level` or above.
     fn operand(&self, sort: SortId, least_level: u32, at: At) -> Parsed<Term> {
-        if let Some(known) = self.operands.borrow().get(&(at, sort, least_level)) {
+        if let Some(known) = self.operands.borrow().get(&(at, sort, least_level, self.until.get())) {
             return known.clone();
         }
         if self.nesting.get() > MAX_NESTING {
@@ -108,7 +109,7 @@ impl<'a> Parser<'a> {
             Err(nom::Err::Error(_)) if least_level == 0 => self.misses.borrow_mut().record(at, Expected::Sort(sort)),
             _ => {}
         }
-        self.operands.borrow_mut().insert((at, sort, least_level), result.clone());
+        self.operands.borrow_mut().insert((at, sort, least_level, self.until.get()), result.clone());
         result
     }
 
@@ -190,7 +191,11 @@ impl<'a> Parser<'a> {
             self.binder(sort, at)?
         } else {
             let bound = row.binders.iter().filter(|binder| binder.covers(kid)).map(|binder| &kids[binder.position]);
-            self.within(bound, || self.term_above(sort, power, at))?
+            let outer = self.until.get();
+            self.until.set(row.until.or(outer).filter(|_| index + 1 == row.items.len()));
+            let term = self.within(bound, || self.term_above(sort, power, at));
+            self.until.set(outer);
+            term?
         };
         kids[kid] = term;
         Ok((end, ()))

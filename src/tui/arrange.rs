@@ -6,6 +6,8 @@ use ratatui::layout::Rect;
 
 const LEAST_BOXED: (u16, u16) = (60, 15);
 const WIDE: u16 = 130;
+/// A Term pane this tall gives some of its rows to the earlier steps.
+const TALL: u16 = 18;
 
 /// Which panes a program needs.
 #[derive(Clone, Copy)]
@@ -83,7 +85,13 @@ impl Needs {
             }
             [vec![(Pane::Term, term), (Pane::Redex, redex), (Pane::Rule, bottom)], self.aside(aside)].concat()
         };
-        placed.into_iter().map(|(pane, area)| (pane, area, Trim::Boxed)).collect()
+        let with_trail = |(pane, area): (Pane, Rect)| match rows(area, (area.height * 2 / 5).min(12)) {
+            (term, trail) if pane == Pane::Term && !self.is_tree && area.height >= TALL => {
+                vec![(pane, term), (Pane::Trail, trail)]
+            }
+            _ => vec![(pane, area)],
+        };
+        placed.into_iter().flat_map(with_trail).map(|(pane, area)| (pane, area, Trim::Boxed)).collect()
     }
 
     /// One side of a comparison.

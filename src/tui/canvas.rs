@@ -53,36 +53,52 @@ impl Canvas<'_> {
         if y >= self.buffer.area.bottom() || x >= right.min(self.buffer.area.right()) {
             return x;
         }
-        self.buffer.set_stringn(x, y, text, usize::from(right - x), style).0
+        self.buffer.set_stringn(x, y, text, usize::from(right - x), Style::reset().patch(style)).0
     }
 
     pub fn paint(&mut self, x: u16, y: u16, text: &str, paint: Paint) -> u16 {
         self.text(x, y, self.buffer.area.right(), &shown(text), self.theme.style(paint, None))
     }
 
-    /// With `underlines`, a redex or a stuck term is underlined whatever the theme: colour alone must tell nothing.
-    fn marked_line(&mut self, area: Rect, row: u16, line: &Line, underlines: bool) {
-        let mut x = area.x;
-        for span in &line.spans {
-            let mut style = self.theme.style(Paint::Role(span.role), span.mark);
-            if underlines
-                && matches!(span.mark, Some(Mark::Redex | Mark::Stuck))
-                && !style.add_modifier.contains(Modifier::REVERSED)
-            {
-                style = style.add_modifier(Modifier::UNDERLINED);
-            }
-            x = self.text(x, area.y + row, area.right(), &span.text, style);
-        }
-    }
-
     pub fn line(&mut self, area: Rect, line: &Line) {
         self.lines(area, std::slice::from_ref(line));
     }
 
+    /// Colour alone must tell nothing, so a redex or a stuck term with no bar under it is underlined in any theme.
     pub fn lines(&mut self, area: Rect, lines: &[Line]) {
-        let has_bar = lines.iter().any(|line| line.spans.iter().any(|span| matches!(span.role, Role::Bar(_))));
-        for (row, line) in (0..area.height).zip(lines) {
-            self.marked_line(area, row, &line.clone().clipped(area.width.into()), !has_bar);
+        let is_subject = |mark: Option<Mark>| matches!(mark, Some(Mark::Redex | Mark::Stuck));
+        let has_bar = lines.iter().flat_map(|line| &line.spans).any(|span| matches!(span.role, Role::Bar(_)));
+        for (y, line) in (area.y..area.bottom()).zip(lines) {
+            let mut x = area.x;
+            for span in line.clone().clipped(area.width.into()).spans {
+                let mut style = self.theme.style(Paint::Role(span.role), span.mark);
+                if is_subject(span.mark) && !has_bar && !style.add_modifier.contains(Modifier::REVERSED) {
+                    style = style.add_modifier(Modifier::UNDERLINED);
+                }
+                x = self.text(x, y, area.right(), &span.text, style);
+            }
+        }
+    }
+
+    /// Like [`Canvas::lines`], but a redex of several lines keeps its syntax colours, and gets a bar beside it.
+    pub fn term(&mut self, area: Rect, lines: &[Line]) {
+        self.lines(area, lines);
+        let rows = || (area.y..area.bottom()).zip(lines).filter(|(_, line)| line.has(Mark::Redex));
+        for (y, line) in rows().filter(|_| rows().count() > 1) {
+            self.paint(area.x.saturating_sub(1), y, "▎", Paint::Role(Role::Bar(Mark::Redex)));
+            let mut x = area.x;
+            for span in line.clone().clipped(area.width.into()).spans {
+                let (own, marked) = (
+                    self.theme.style(Paint::Role(span.role), None),
+                    self.theme.style(Paint::Role(span.role), span.mark),
+                );
+                let style = if span.mark == Some(Mark::Redex) {
+                    Style { bg: marked.bg, ..own }.add_modifier(Modifier::UNDERLINED)
+                } else {
+                    marked
+                };
+                x = self.text(x, y, area.right(), &span.text, style);
+            }
         }
     }
 

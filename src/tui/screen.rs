@@ -84,7 +84,9 @@ impl App {
                 [Pane::Redex, Pane::Rule].map(|wanted| placed.iter().position(|(pane, ..)| *pane == wanted))
         {
             let (upper, lower) = (placed[redex].1, placed[rule].1);
-            let grown = if upper.width == lower.width || upper.y == lower.y { rule } else { 0 };
+            let above =
+                placed.iter().position(|(_, area, _)| (area.x, area.bottom()) == (upper.x, upper.y)).unwrap_or(rule);
+            let grown = if upper.width == lower.width || upper.y == lower.y { rule } else { above };
             placed[grown].1 = if upper.is_empty() { placed[grown].1 } else { placed[grown].1.union(upper) };
             placed.remove(redex);
         }
@@ -133,7 +135,11 @@ impl App {
                 &Line::faint(note.collect::<Vec<_>>().join(" ")),
                 if is_marked { Paint::Focus } else { Paint::Border },
             );
-            canvas.lines(inner, &content.lines[first..]);
+            if pane == Pane::Term {
+                canvas.term(inner, &content.lines[first..])
+            } else {
+                canvas.lines(inner, &content.lines[first..])
+            }
             self.targets.push((area, Target::Pane(if self.compare.is_some() { Pane::Term } else { pane })));
             if pane == Pane::Redex
                 && is_led

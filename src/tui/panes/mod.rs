@@ -8,9 +8,10 @@ mod term;
 pub use state::needs;
 pub use term::outline;
 
+use super::views::{STEP_REACH, step_line};
 use crate::debugger::Session;
 use crate::engine::{Derivation, End};
-use crate::render::{Explainer, Line, Writer};
+use crate::render::{Branch, Explainer, Line, Writer, grouped};
 use crate::syntax::Role;
 use crate::term::Path;
 use std::rc::Rc;
@@ -18,6 +19,8 @@ use std::rc::Rc;
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Pane {
     Term,
+    /// The steps that led here, where there is room for them.
+    Trail,
     Environment,
     Store,
     Redex,
@@ -73,6 +76,7 @@ impl<'a> Scene<'a> {
         let unfolding = spine.last().filter(|redex| language.repeated_definition(&redex.goal.subject).is_some());
         let result = unfolding.map(|redex| &redex.answer.result);
         let values = view.scope.iter().take(16).map(|(_, value)| value);
+        let values = values.chain(view.tree.iter().flat_map(|tree| Branch::root(tree).terms(24)));
         let writer = Writer::new(language);
         let writer =
             if folds { writer.folding([&view.term].into_iter().chain(result).chain(values), &place) } else { writer };
@@ -86,12 +90,25 @@ impl<'a> Scene<'a> {
     pub fn content(&self, pane: Pane, room: Room) -> Content {
         match (pane, self.session.end()) {
             (Pane::Term, _) => self.term(room),
+            (Pane::Trail, _) => self.trail(room),
             (Pane::Environment, _) => self.environment(room),
             (Pane::Store, _) => self.store(room),
             (Pane::Redex | Pane::Rule, Some(end)) => self.ending(end, room),
             (Pane::Redex, None) => self.redex(room),
             (Pane::Rule, None) => self.rule(room),
         }
+    }
+
+    fn trail(&self, room: Room) -> Content {
+        let first = self.session.step.saturating_sub(room.height as u64);
+        let views = self.session.run.earlier_views(first, STEP_REACH);
+        let margin = grouped(self.session.step).len();
+        let line = |(step, view)| {
+            let text =
+                step_line(self.session, view, step, self.writer.is_folding(), room.width.saturating_sub(margin + 2));
+            Line::faint(format!("{:>margin$}  ", grouped(step))).and(text)
+        };
+        Content::new("Earlier steps", (first..).zip(&views).map(line).collect())
     }
 
     fn ending(&self, end: &End, room: Room) -> Content {

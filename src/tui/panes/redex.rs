@@ -60,17 +60,21 @@ impl Scene<'_> {
         [upper, arrow.hanging(lower)].concat()
     }
 
-    /// `{4/x}` before the body, in which each `x` that goes is marked; and what is renamed to avoid capture.
+    /// `put 4 for x in` the body, in which each `x` that goes is marked; and what is renamed to avoid capture.
     fn substitution(&self, replacement: &Replacement, width: usize, height: usize) -> Vec<Line> {
         let signature = self.session.program.language().signature();
         let (mut head, mut body) = (Line::default(), replacement.body.clone());
         for (name, value) in replacement.pairs.iter().rev() {
             let variable = Mark::Replaced.around(signature.variable(*name), signature);
             body = Substitution::new(signature, *name, variable.clone()).apply(body);
-            let value = self.writer.line(value, width / 3 / replacement.pairs.len());
-            head = Line::plain("{").and(value).say("/").and(self.writer.line(&variable, width / 4)).say("}").and(head);
+            let value = self.writer.line(value, width / 4 / replacement.pairs.len());
+            head = value
+                .then(" for ", Role::Faint)
+                .and(self.writer.line(&variable, width / 4))
+                .then(if head.spans.is_empty() { "" } else { ", " }, Role::Faint)
+                .and(head);
         }
-        let head = head.say(" ");
+        let head = Line::faint("put ").and(head).then(" in  ", Role::Faint);
         let body = self.writer.block(&body, &[], false, width.saturating_sub(head.width()), height);
         let renamings = replacement.renamed.iter().map(|(old, new)| {
             Line::faint("renames ")

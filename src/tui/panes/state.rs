@@ -68,7 +68,8 @@ impl Scene<'_> {
         for (name, value) in view.scope.iter().take(room.most_lines() * 8) {
             let is_listed_below =
                 || folded.iter().any(|(_, function)| function.folded_name() == name.name() && *function == value);
-            if !names.contains(&name) && !is_listed_below() {
+            let is_placeholder = name.name().is_some_and(|name| &*name.text() == "_");
+            if !names.contains(&name) && !is_placeholder && !is_listed_below() {
                 entries.push((writer.line(name, room.width / 2), value.clone()));
             }
             names.push(name);

@@ -6,7 +6,7 @@ use crate::render::{Branch, Line, Row, TreeWriter, blackboard, grouped, marked_t
 use crate::syntax::{Mark, Role};
 
 /// An outline is indented by at most one level for this many columns of its width.
-const COLUMNS_A_LEVEL: usize = 10;
+const COLUMNS_A_LEVEL: usize = 12;
 
 impl Scene<'_> {
     pub(super) fn term(&self, room: Room) -> Content {
@@ -82,8 +82,18 @@ pub fn outline(writer: &TreeWriter, rows: &[Row], shown: std::ops::Range<usize>,
 
 /// A line under the redex, which tells it without colour.
 fn bar(line: &Line) -> Option<Line> {
-    let mark = [Mark::Redex, Mark::Stuck].into_iter().find(|mark| line.has(*mark))?;
+    let mark = [Mark::Redex, Mark::Stuck, Mark::Selected].into_iter().find(|mark| line.has(*mark))?;
     let under = line.underline(&[mark])?.text();
     let (margin, length) = (under.len() - under.trim_start().len(), under.trim_start().len());
-    Some(Line::blank(margin).then(if mark == Mark::Redex { "━" } else { "~" }.repeat(length), Role::Bar(mark)))
+    Some(
+        Line::blank(margin).then(
+            match mark {
+                Mark::Stuck => "~",
+                Mark::Selected => "^",
+                _ => "━",
+            }
+            .repeat(length),
+            Role::Bar(mark),
+        ),
+    )
 }

@@ -6,7 +6,7 @@ mod steps;
 mod tree;
 
 pub use menu::Menu;
-pub use steps::Steps;
+pub use steps::{STEP_REACH, Steps, step_line};
 pub use tree::{TreeKind, TreeView};
 
 use super::app::{App, Errand};

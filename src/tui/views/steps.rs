@@ -7,7 +7,7 @@ use crate::render::{Line, Writer, grouped, marked_term, outcome_word};
 use crate::syntax::Role;
 
 /// A line shows little, so it needs little context.
-const REACH: usize = 24;
+pub const STEP_REACH: usize = 24;
 
 pub struct Steps {
     pub(super) cursor: Cursor,
@@ -23,7 +23,7 @@ impl Steps {
         // The length of the run is learnt by coming to its end, and the window is then set again.
         let (rows, views) = loop {
             let rows = self.cursor.window(length, height);
-            let views = session.run.views(rows.start as u64..rows.end as u64, REACH);
+            let views = session.run.views(rows.start as u64..rows.end as u64, STEP_REACH);
             let known = usize::try_from(session.run.last_step()).unwrap_or(usize::MAX).saturating_add(1);
             if views.len() == rows.len() || known >= length {
                 break (rows, views);
@@ -34,7 +34,7 @@ impl Steps {
         let line = |(row, view): (usize, &View)| {
             let number = Line::faint(format!("{:>margin$}", grouped(row as u64)));
             let here = Line::new(if row as u64 == session.step { " ● " } else { "   " }, Role::Key);
-            self.cursor.pointed(row, number).and(here).and(describe(
+            self.cursor.pointed(row, number).and(here).and(step_line(
                 session,
                 view,
                 row as u64,
@@ -48,7 +48,7 @@ impl Steps {
 }
 
 /// The rule about to fire and the term it fires in; or the goal about to be entered or concluded.
-fn describe(session: &Session, view: &View, step: u64, folds: bool, width: usize) -> Line {
+pub fn step_line(session: &Session, view: &View, step: u64, folds: bool, width: usize) -> Line {
     let (program, column) = (&session.program, (width / 4).min(16));
     let writer = Writer::new(program.language());
     let name = |rule| Line::new(&program.semantics.rules[rule].name, Role::RuleName);
@@ -71,7 +71,7 @@ fn describe(session: &Session, view: &View, step: u64, folds: bool, width: usize
             let rule = goals.last().and_then(|goal| goal.survivors.first()).map(|attempt| name(attempt.rule));
             (rule.unwrap_or_default(), writer.line(&term, room.saturating_sub(result.width())).and(result))
         }
-        _ => (next.and_then(|next| next.rules().pop()).map(name).unwrap_or_default(), whole()),
+        _ => (next.map(|next| next.redex_rule(&program.semantics.rules)).map(name).unwrap_or_default(), whole()),
     };
     label.clipped(column).padded(column + 1).and(text)
 }

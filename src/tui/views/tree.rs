@@ -113,9 +113,9 @@ impl TreeView {
         let (mut cursor, mut pointed) = (self.cursor, Vec::new());
         let is_untouched = self.flipped.is_empty() && cursor.at == 0;
         let drawn = self.with_tree(&scene, |writer, root| {
-            let mut boards = [width, width * 2 / 3, width / 2]
+            let mut boards = [width, width * 5 / 6, width * 2 / 3, width / 2]
                 .into_iter()
-                .filter(|each| is_untouched && (*each == width || *each >= 44));
+                .filter(|each| is_untouched && (*each == width || *each >= 56));
             if let Some(lines) = boards.find_map(|each| blackboard(writer, root, (width, height), each, &|_, _| false))
             {
                 let (margin, above) = ((width - crate::render::widest(&lines)) / 2, (height - lines.len()) / 2);

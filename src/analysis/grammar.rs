@@ -1,0 +1,106 @@
+//! Random terms from a notation table alone, with no regard for types.
+
+use crate::syntax::{Meaning, Notation, Row, SortId, SortKind};
+use crate::term::{Classes, Con, Name, Shape, Term};
+use fastrand::Rng;
+
+/// Few names, so that shadowing and capture come up. A language that reserves them all gets a longer one.
+const NAMES: [&str; 4] = ["x", "y", "z", "f"];
+const LABELS: [&str; 3] = ["a", "b", "c"];
+const NUMBERS: [i32; 8] = [0, 0, 1, 1, 2, 3, 7, -1];
+/// How far past its size a term may grow while it looks for a form that ends.
+const OVERRUN: i32 = -6;
+
+pub struct Grammar<'a> {
+    pub notation: &'a Notation,
+    pub rng: Rng,
+}
+
+impl Grammar<'_> {
+    pub fn pick<T: Clone>(&mut self, items: &[T]) -> Option<T> {
+        (!items.is_empty()).then(|| items[self.rng.usize(..items.len())].clone())
+    }
+
+    /// A literal of a built-in sort.
+    pub fn leaf(&mut self, kind: SortKind) -> Option<Term> {
+        let (notation, signature) = (self.notation, &self.notation.signature);
+        Some(match kind {
+            SortKind::Integer => signature.integer(self.pick(&NUMBERS)?.into()),
+            SortKind::Natural => signature.integer(self.pick(&NUMBERS)?.abs().into()),
+            SortKind::Name => signature.variable(Name::new(
+                self.pick(&NAMES).filter(|name| notation.keyword(name).is_none()).unwrap_or("name"),
+            )),
+            SortKind::Label => signature.label(Name::new(self.pick(&LABELS)?)),
+            SortKind::Location => signature.location(self.rng.u32(1..=2)),
+            _ => return None,
+        })
+    }
+
+    /// Whether a program can hold this form, as it is written or as it is printed.
+    pub fn is_writable(&self, con: Con) -> bool {
+        let has_leaf = |row: &Row| {
+            row.items.len() == 1 && row.holes().any(|(_, sort)| self.notation[sort].kind.leaf() == Some(con))
+        };
+        self.notation
+            .rows
+            .iter()
+            .any(|row| (!row.is_internal || row.is_print_only) && (row.con() == Some(con) || has_leaf(row)))
+    }
+
+    pub fn term(&mut self, sort: SortId, size: i32) -> Option<Term> {
+        let notation = self.notation;
+        if notation[sort].kind != SortKind::Forms || size < OVERRUN {
+            return self.leaf(notation[sort].kind);
+        }
+        let is_form = |row: &&Row| row.sort == sort && !row.is_internal && (row.con().is_some() || is_inclusion(row));
+        let branches = |row: &Row| row.holes().any(|(_, inner)| inner == sort);
+        let all: Vec<&Row> = notation.rows.iter().filter(is_form).collect();
+        let fitting: Vec<&Row> = all.iter().copied().filter(|row| branches(row) == (size > 1)).collect();
+        let row = self.pick(&fitting).or_else(|| self.pick(&all))?;
+        match row.con() {
+            Some(con) => self.node(con, &[], size),
+            None => self.term(row.holes().next()?.1, size - 1),
+        }
+    }
+
+    /// A node whose children have these shapes, as far as any are given.
+    fn node(&mut self, con: Con, shapes: &[Shape], size: i32) -> Option<Term> {
+        let notation = self.notation;
+        let Some(row) = notation.row_of(con) else {
+            return self.leaf(notation.sorts.iter().map(|sort| sort.kind).find(|kind| kind.leaf() == Some(con))?);
+        };
+        let mut holes: Vec<(usize, SortId)> = row.holes().collect();
+        holes.sort_by_key(|(kid, _)| *kid);
+        let items = if row.repeat.is_some() { self.rng.usize(..3) } else { 1 };
+        let share =
+            (size - 1) / holes.iter().filter(|(_, sort)| notation[*sort].kind == SortKind::Forms).count().max(1) as i32;
+        let kid = |(kid, sort): (usize, SortId)| match shapes.get(kid) {
+            Some(Shape::Class(class)) => self.member(*class, share),
+            Some(Shape::Node(con, inner)) => self.node(*con, inner, share),
+            Some(Shape::Exactly(leaf)) => Some(leaf.clone()),
+            _ if row.is_optional(kid) && self.rng.u8(..4) > 0 => Some(Term::marker(Con::OMITTED, 0)),
+            _ => self.term(sort, if notation.type_sort == Some(sort) { share.min(3) } else { share.min(size - 1) }),
+        };
+        let kids: Option<Vec<Term>> = holes.repeat(items).into_iter().map(kid).collect();
+        Some(notation.signature.node(con, kids?))
+    }
+
+    pub fn member(&mut self, class: Classes, size: i32) -> Option<Term> {
+        let signature = &self.notation.signature;
+        let writable = signature
+            .cons()
+            .filter(|con| signature.alternatives(class, *con).next().is_some() && self.is_writable(*con));
+        let all: Vec<(Con, &[Shape])> =
+            writable.flat_map(|con| signature.alternatives(class, con).map(move |shapes| (con, shapes))).collect();
+        let ending: Vec<_> = all.iter().copied().filter(|(_, shapes)| size > 1 || shapes.is_empty()).collect();
+        let (con, shapes) = self.pick(&ending).or_else(|| self.pick(&all)).filter(|_| size >= OVERRUN)?;
+        self.node(con, shapes, size.min(8) - 1)
+    }
+}
+
+/// A row such as `n` in `syntax e`.
+fn is_inclusion(row: &Row) -> bool {
+    row.items.len() == 1
+        && row.holes().count() == 1
+        && matches!(&row.meaning, Meaning::Template(term) if term.con() == Con::META)
+}

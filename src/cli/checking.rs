@@ -1,0 +1,153 @@
+//! `check`.
+
+use super::Status;
+use super::arguments::{Format, Options};
+use super::output::Output;
+use super::progress::Progress;
+use crate::analysis::{Counterexample, Fault, Property, Tester};
+use crate::debugger::{Input, Recipe};
+use crate::engine::{End, Verdict};
+use crate::languages::Origin;
+use crate::render::{Explainer, Line, Writer, counted, grouped};
+use crate::syntax::{Diagnostic, Source};
+use serde_json::json;
+
+const TERM_COLUMNS: usize = 60;
+
+fn name(property: Property) -> &'static str {
+    match property {
+        Property::Determinism => "determinism",
+        Property::Progress => "progress",
+        Property::Preservation => "preservation",
+    }
+}
+
+pub fn check(output: &mut Output, options: &Options, language: Option<&str>, programs: u64) -> anyhow::Result<Status> {
+    output.allow("check", &[Format::Text, Format::Json])?;
+    let missing = || {
+        Diagnostic::new("there is no language to check")
+            .help("name one, as in `semdbg check l1` or `semdbg check FILE.sem`")
+    };
+    let language = language.or(options.lang.as_deref()).ok_or_else(missing)?;
+    let recipe = options.recipe_for(Origin::named(language)?, Input::Text(Source::new("-e", "")));
+    let mut tester = Tester::new(Recipe { seed: None, ..recipe.clone() }, recipe.language.load()?)?;
+    let mut progress = Progress::new("programs");
+    tester.run(programs, options.seed.unwrap_or(0), |count| progress.show(count));
+    drop(progress);
+    let (mut lines, mut status) = (vec![summary(&tester)], Status::Yes);
+    for property in Property::ALL {
+        let found: Vec<&Counterexample> =
+            tester.found.iter().filter(|found| found.fault.property() == property).collect();
+        let tested = if property == Property::Determinism { tester.tried } else { tester.well_typed };
+        let is_askable = property == Property::Determinism || tester.model().typing_rules().is_some();
+        status = status.max(if !found.is_empty() {
+            Status::No
+        } else if is_askable && tested == 0 {
+            Status::Undecided
+        } else {
+            Status::Yes
+        });
+        if output.format == Format::Json {
+            let describe = |found: &&Counterexample| json!({"counterexample": &*found.program.source.text, "reason": reason(found).source(), "command": command(language, found)});
+            let first = found.first().map(describe).unwrap_or_default();
+            output.json(&json!({
+                "property": name(property),
+                "holds": (tested > 0).then_some(found.is_empty()),
+                "counterexample": first["counterexample"],
+                "reason": first["reason"],
+                "command": first["command"],
+                "others": found.iter().skip(1).map(describe).collect::<Vec<_>>(),
+                "programs": tested,
+                "never_fired": tester.never_fired(),
+            }))?;
+            continue;
+        }
+        lines.push(Line::default());
+        lines.push(Line::plain(format!("{}: ", name(property))).say(match found.len() {
+            0 if !is_askable => "not tested, since the language has no typing rules".to_owned(),
+            0 if tested == 0 => "not tested, since no program could be made for it".to_owned(),
+            0 => format!("no counterexample in {}", counted(tested, "program")),
+            _ => "FAILS".to_owned(),
+        }));
+        for found in found {
+            lines.push(Line::plain(&*found.program.source.text).indented(2));
+            lines.extend(reason(found).indented(4).wrapped(super::output::width(), 4));
+            lines.push(Line::plain(format!("    $ {}", command(language, found))));
+        }
+    }
+    if output.format == Format::Text {
+        let unused = tester.never_fired();
+        let unused = if unused.is_empty() {
+            "Every rule fired.".to_owned()
+        } else {
+            format!("Never fired: {}.", unused.join(", "))
+        };
+        lines.extend([Line::default()].into_iter().chain(Line::plain(unused).wrapped(super::output::width(), 2)));
+        lines.push(Line::plain("These are tests, not proofs. --seed and --programs try others."));
+        output.section()?.lines(&lines)?;
+    }
+    Ok(status)
+}
+
+fn summary(tester: &Tester) -> Line {
+    let model = tester.model();
+    let typed = model
+        .typing_rules()
+        .map(|_| format!(", {} of them well-typed", grouped(tester.well_typed)))
+        .unwrap_or_default();
+    Line::plain(format!(
+        "{} · {}: {}{typed}",
+        model.language().title,
+        model.semantics.rules.name,
+        counted(tester.tried, "random program")
+    ))
+}
+
+fn reason(found: &Counterexample) -> Line {
+    let (program, writer) = (&found.program, Writer::new(found.program.language()));
+    let explainer = Explainer { writer: &writer, program, term_width: TERM_COLUMNS };
+    let (term, rules) = (|term| writer.line(term, TERM_COLUMNS), &program.semantics.rules);
+    match &found.fault {
+        Fault::TwoWays(steps) => {
+            let way =
+                |step: &crate::engine::Derivation| Line::plain(format!(" by {}", rules[step.redex_rule(rules)].name));
+            let [a, b] = steps.each_ref().map(|step| term(&step.answer.result).and(way(step)));
+            let but = if steps[0].answer.result == steps[1].answer.result { ", with different states." } else { "." };
+            term(&steps[0].goal.subject).say(" gives ").and(a).say(", and also ").and(b).say(but)
+        }
+        Fault::Stuck(stuck) => {
+            let refusals =
+                explainer.refusals(rules, stuck).into_iter().take(2).map(|(name, why)| name.say(" ").and(why).say("."));
+            let sentences = [Line::plain("Well-typed, yet")
+                .and(explainer.ending(&End::Stuck(stuck.clone()), &program.term).split("Stuck:".len()).1)];
+            Line::joined(sentences.into_iter().chain(refusals), &Line::plain(" "))
+        }
+        Fault::Changed { rule, before, after, verdict } => {
+            let lead = Line::plain("It has type ")
+                .and(term(before))
+                .say(format!(", but {} leads to ", rules[*rule].name))
+                .and(term(after));
+            match verdict {
+                Verdict::IllTyped(stuck) => lead.say(", which has none: ").and(explainer.type_error(stuck).0).say("."),
+                _ => lead.say(", which has type ").and(verdict.type_of().map(term).unwrap_or_default()).say("."),
+            }
+        }
+    }
+}
+
+/// The command that opens a counterexample in the debugger, at the step where it goes wrong.
+fn command(language: &str, found: &Counterexample) -> String {
+    let Counterexample { recipe, program, step, .. } = found;
+    let (queue, step) = (recipe.queue.join(","), step.to_string());
+    let options = [
+        ("--lang", Some(language)),
+        ("--semantics", recipe.semantics.as_deref()),
+        ("--input", Some(&*queue).filter(|queue| !queue.is_empty())),
+        ("--goto", Some(&*step).filter(|step| *step != "0")),
+    ];
+    let options = options
+        .into_iter()
+        .filter_map(|(flag, value)| Some([flag, value?]))
+        .chain(recipe.cells.iter().map(|cell| ["--set", cell]));
+    shell_words::join(["semdbg"].into_iter().chain(options.flatten()).chain(["-e", &program.source.text]))
+}
