@@ -5,8 +5,8 @@ mod generate;
 mod grammar;
 mod shrink;
 mod soundness;
+#[cfg(test)]
+mod tests;
 
 pub use explore::{Ending, StateSpace};
-#[cfg(test)]
-pub use generate::Generator;
 pub use soundness::{Counterexample, Fault, Property, Tester};

@@ -58,8 +58,14 @@ pub struct Tester {
     pub tried: u64,
     pub well_typed: u64,
     pub found: Vec<Counterexample>,
-    fired: FxHashSet<RuleId>,
-    typed_by: FxHashSet<RuleId>,
+    fired: Fired,
+}
+
+/// The rules that have been used, of the semantics and of the types.
+#[derive(Default)]
+struct Fired {
+    steps: FxHashSet<RuleId>,
+    types: FxHashSet<RuleId>,
 }
 
 impl Fault {
@@ -105,15 +111,7 @@ impl Tester {
             recipe = trial;
         }
         let model = recipe.model(language)?;
-        Ok(Tester {
-            recipe,
-            model,
-            tried: 0,
-            well_typed: 0,
-            found: Vec::new(),
-            fired: FxHashSet::default(),
-            typed_by: FxHashSet::default(),
-        })
+        Ok(Tester { recipe, model, tried: 0, well_typed: 0, found: Vec::new(), fired: Fired::default() })
     }
 
     pub fn model(&self) -> &Program {
@@ -131,7 +129,7 @@ impl Tester {
             let term = if is_typed { generator.typed(&model.state, size) } else { generator.untyped(size / 2) };
             if let Some((recipe, program)) = term.and_then(|term| self.written(&self.recipe, &term)) {
                 self.tried += 1;
-                for (step, fault) in self.faults(&program, true) {
+                for (step, fault) in self.test(&program) {
                     let alike = || self.found.iter().filter(|known| known.fault.property() == fault.property());
                     if alike().count() < MAX_FAULTS && alike().all(|known| known.fault.kind(rules) != fault.kind(rules))
                     {
@@ -161,26 +159,13 @@ impl Tester {
         Some((recipe, program))
     }
 
-    /// The first fault of each property in a program's run. With `counts`, what fires is recorded.
-    fn faults(&mut self, program: &Program, counts: bool) -> Vec<(u64, Fault)> {
-        let mut typing = program.typing(if counts { Purpose::Tree } else { Purpose::Outcome });
-        let before = typing.as_mut().and_then(|typing| typing.finish().type_of().cloned());
-        if let (Some(Tree::Complete(tree)), true) =
-            (typing.filter(|_| before.is_some()).map(|typing| typing.tree(0)), counts)
-        {
-            self.well_typed += 1;
-            note(&mut self.typed_by, &tree);
-        }
-        let mut fired = FxHashSet::default();
-        let faults = match program.semantics.rules.style {
-            Style::Steps => small_steps(program, before, &mut fired),
-            _ => big_step(program, before, &mut fired),
-        };
-        self.fired.extend(fired.into_iter().filter(|_| counts));
+    pub(super) fn test(&mut self, program: &Program) -> Vec<(u64, Fault)> {
+        let (is_well_typed, faults) = faults(program, &mut self.fired);
+        self.well_typed += u64::from(is_well_typed);
         faults
     }
 
-    fn shrink(&mut self, mut best: Counterexample) -> Counterexample {
+    fn shrink(&self, mut best: Counterexample) -> Counterexample {
         let rules = self.model.semantics.rules.clone();
         let (kind, mut budget) = (best.fault.kind(&rules), 0..MAX_SHRINKS);
         'again: loop {
@@ -199,8 +184,10 @@ impl Tester {
             for ((recipe, candidate), _) in candidates.iter().zip(budget.by_ref()) {
                 let Some((recipe, program)) = self.written(recipe, candidate) else { continue };
                 let is_simpler = complexity(&program.term) <= complexity(&best.program.term);
-                if let Some((step, fault)) =
-                    self.faults(&program, false).into_iter().find(|(_, fault)| is_simpler && fault.kind(&rules) == kind)
+                if let Some((step, fault)) = faults(&program, &mut Fired::default())
+                    .1
+                    .into_iter()
+                    .find(|(_, fault)| is_simpler && fault.kind(&rules) == kind)
                 {
                     best = Counterexample { recipe, program, step, fault };
                     continue 'again;
@@ -216,9 +203,26 @@ impl Tester {
             let names = rules.distinct().into_iter().map(|id| rules[id].name.as_str());
             names.filter(|name| used.iter().all(|id| rules[*id].name != *name)).collect()
         }
-        let types = self.model.typing_rules().map(|rules| unused(rules, &self.typed_by));
-        [unused(&self.model.semantics.rules, &self.fired), types.unwrap_or_default()].concat()
+        let types = self.model.typing_rules().map(|rules| unused(rules, &self.fired.types));
+        [unused(&self.model.semantics.rules, &self.fired.steps), types.unwrap_or_default()].concat()
     }
+}
+
+/// Whether a program is well-typed, and the first fault of each property in its run.
+fn faults(program: &Program, fired: &mut Fired) -> (bool, Vec<(u64, Fault)>) {
+    let start = Answer { result: program.term.clone(), state: program.state.clone() };
+    let typed = type_of(program, &start, fired).and_then(|verdict| verdict.type_of().cloned());
+    let follow = if program.semantics.rules.style == Style::Steps { small_steps } else { big_step };
+    (typed.is_some(), follow(program, typed, fired))
+}
+
+fn type_of(program: &Program, configuration: &Answer, fired: &mut Fired) -> Option<Verdict> {
+    let mut typing = program.typing_of(configuration.result.clone(), &configuration.state, Purpose::Tree)?;
+    let verdict = typing.finish();
+    if let Tree::Complete(tree) = typing.tree(0) {
+        note(&mut fired.types, &tree);
+    }
+    Some(verdict)
 }
 
 fn note(fired: &mut FxHashSet<RuleId>, derivation: &Derivation) {
@@ -239,8 +243,8 @@ fn two_ways(program: &Program, derivations: &[Rc<Derivation>]) -> Option<Fault> 
 }
 
 /// A term may gain a more general type, or lose what told a record's: neither breaks preservation.
-fn changed(program: &Program, before: &Term, rule: RuleId, after: &Answer) -> Option<Fault> {
-    let verdict = program.typing_of(after.result.clone(), &after.state, Purpose::Outcome)?.finish();
+fn changed(program: &Program, before: &Term, rule: RuleId, after: &Answer, fired: &mut Fired) -> Option<Fault> {
+    let verdict = type_of(program, after, fired)?;
     let is_kept = match &verdict {
         Verdict::Typed(found) => Unifier::is_instance(before, found),
         _ => verdict.lacks_annotation() || matches!(verdict, Verdict::Undecided),
@@ -249,12 +253,12 @@ fn changed(program: &Program, before: &Term, rule: RuleId, after: &Answer) -> Op
 }
 
 /// The plain interpreter takes every step, so that it is the rules that are tested and not the fast path.
-fn small_steps(program: &Program, mut typed: Option<Term>, fired: &mut FxHashSet<RuleId>) -> Vec<(u64, Fault)> {
+fn small_steps(program: &Program, mut typed: Option<Term>, fired: &mut Fired) -> Vec<(u64, Fault)> {
     let (semantics, mut faults) = (&program.semantics, Vec::new());
     let mut goal = semantics.goal(program.term.clone(), program.state.clone());
     for step in 0..MAX_STEPS {
         let Ok(derivations) = semantics.interpreter().derive(&goal) else { break };
-        derivations.iter().for_each(|derivation| note(fired, derivation));
+        derivations.iter().for_each(|derivation| note(&mut fired.steps, derivation));
         if derivations.is_empty() {
             let is_stuck = typed.is_some() && semantics.proper_end(&goal.subject).is_none();
             faults.extend(is_stuck.then(|| (step, Fault::Stuck(Rc::new(semantics.why_stuck(goal))))));
@@ -263,12 +267,12 @@ fn small_steps(program: &Program, mut typed: Option<Term>, fired: &mut FxHashSet
         if faults.iter().all(|(_, fault): &(u64, Fault)| fault.property() != Property::Determinism) {
             faults.extend(two_ways(program, &derivations).map(|fault| (step, fault)));
         }
-        let lost = |before: &Term| {
+        let mut lost = |before: &Term| {
             derivations
                 .iter()
-                .find_map(|next| changed(program, before, next.redex_rule(&semantics.rules), &next.answer))
+                .find_map(|next| changed(program, before, next.redex_rule(&semantics.rules), &next.answer, fired))
         };
-        if let Some(fault) = typed.as_ref().and_then(lost) {
+        if let Some(fault) = typed.as_ref().and_then(&mut lost) {
             faults.push((step, fault));
             typed = None;
         }
@@ -281,7 +285,7 @@ fn small_steps(program: &Program, mut typed: Option<Term>, fired: &mut FxHashSet
     faults
 }
 
-fn big_step(program: &Program, typed: Option<Term>, fired: &mut FxHashSet<RuleId>) -> Vec<(u64, Fault)> {
+fn big_step(program: &Program, typed: Option<Term>, fired: &mut Fired) -> Vec<(u64, Fault)> {
     let (semantics, mut machine) = (&program.semantics, program.start(Purpose::Tree));
     let end = Limits::new(4 * MAX_STEPS, 0).run(&mut *machine, &program.chooser, |_| {});
     let tree = match (end, machine.view(0).tree) {
@@ -289,7 +293,7 @@ fn big_step(program: &Program, typed: Option<Term>, fired: &mut FxHashSet<RuleId
         (_, Some(Tree::Complete(tree))) => tree,
         _ => return Vec::new(),
     };
-    note(fired, &tree);
+    note(&mut fired.steps, &tree);
     let all = (tree.size <= MAX_SEARCHED_RULES)
         .then(|| semantics.interpreter().with_budget(20_000).derive(&tree.goal).ok())
         .flatten();
@@ -299,6 +303,7 @@ fn big_step(program: &Program, typed: Option<Term>, fired: &mut FxHashSet<RuleId
         tree.answer.state.kids().iter().filter_map(Term::map).flat_map(|store| store.iter().map(|(_, value)| value));
     let can_be_typed =
         !cells.chain([&tree.answer.result]).flat_map(|term| term.subterms().take(MAX_PARTS)).any(is_closure);
-    let lost = typed.filter(|_| can_be_typed).and_then(|before| changed(program, &before, tree.rule, &tree.answer));
+    let lost =
+        typed.filter(|_| can_be_typed).and_then(|before| changed(program, &before, tree.rule, &tree.answer, fired));
     all.and_then(|all| two_ways(program, &all)).into_iter().chain(lost).map(|fault| (0, fault)).collect()
 }

@@ -57,7 +57,7 @@ pub enum Command {
         #[arg(value_name = "LANG")]
         language: Option<String>,
         /// How many programs to try
-        #[arg(long, value_name = "N", default_value_t = 6000, value_parser = clap::value_parser!(u64).range(1..))]
+        #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u64).range(1..))]
         programs: u64,
     },
     /// Print a language's definition file, or list the languages and their semantics

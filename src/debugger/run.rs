@@ -49,6 +49,12 @@ struct Scan {
     backward: Option<(u64, Option<u64>)>,
 }
 
+impl Scan {
+    fn finds_the_end(&self) -> bool {
+        self.machine.steps() >= self.from && self.watcher.is_hit_at_the_end(&*self.machine)
+    }
+}
+
 impl Run {
     pub fn new(program: &Program, limits: Limits) -> Run {
         let cursor = program.start(Purpose::Watching);
@@ -249,14 +255,14 @@ impl Run {
             match &mut scan.backward {
                 Some((_, last_hit)) if is_hit => *last_hit = Some(step),
                 None if is_hit && step >= scan.from || step >= self.last_step() => {
-                    self.found = is_hit;
+                    self.found = is_hit && step >= scan.from || scan.finds_the_end();
                     return Task::Seek(step);
                 }
                 _ => {}
             }
             if let Some(end) = self.advance(&mut *scan.machine, step + 1) {
                 self.ends_at(scan.machine.steps(), end);
-                self.found = false;
+                self.found = scan.finds_the_end();
                 return Task::Seek(self.last_step());
             }
         }

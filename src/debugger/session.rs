@@ -65,6 +65,10 @@ impl Session {
         if let Ahead::End(end) = &self.view.ahead { Some(end) } else { None }
     }
 
+    pub fn awaits_input(&self) -> bool {
+        matches!(self.end(), Some(End::Stuck(stuck)) if stuck.wants_input(&self.program.semantics.rules))
+    }
+
     /// Brings the view up to the cursor.
     pub fn refresh(&mut self) {
         (self.view, self.step) = (self.run.view(REACH), self.run.step());

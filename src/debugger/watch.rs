@@ -5,6 +5,9 @@ use super::breakpoint::Target;
 use crate::definition::RuleId;
 use crate::engine::{Event, Machine};
 
+/// How much of a run's last term a search looks through.
+const SEARCHED_PARTS: usize = 10_000;
+
 #[derive(Clone)]
 pub enum Watch {
     Breakpoints(Vec<Breakpoint>),
@@ -38,6 +41,12 @@ impl Watcher {
 
     pub fn looks_near(&self) -> bool {
         matches!(self.watch, Watch::Search(_))
+    }
+
+    /// The end of a run has no next step, but a search can find its term.
+    pub fn is_hit_at_the_end(&self, machine: &dyn Machine) -> bool {
+        let near = || machine.configuration().result.subterms().take(SEARCHED_PARTS).cloned().collect();
+        matches!(&self.watch, Watch::Search(wanted) if wanted.is_hit(&Event { near: near(), ..Event::default() }))
     }
 
     /// `event` is what `machine` has just probed.

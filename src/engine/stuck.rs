@@ -2,8 +2,8 @@
 
 use super::derivation::place_in_term;
 use super::{Attempt, Failure, Semantics};
-use crate::definition::{Goal, JudgmentId};
-use crate::term::Path;
+use crate::definition::{Goal, JudgmentId, RuleSet};
+use crate::term::{Con, Path};
 
 /// Rules may send the search round in a circle, so it goes no further than this into premises that are no subterms.
 const MAX_DETOURS: usize = 64;
@@ -20,6 +20,20 @@ pub struct Stuck {
 pub struct Refusal {
     pub attempt: Attempt,
     pub failure: Failure,
+}
+
+impl Stuck {
+    /// Whether a rule would apply if only there were more input.
+    pub fn wants_input(&self, rules: &RuleSet) -> bool {
+        self.refusals.iter().any(|refusal| match &refusal.failure {
+            Failure::Form { pattern, found } => (pattern.con(), found.con()) == (Con::FRONT, Con::EMPTY),
+            Failure::Condition(index) => rules[refusal.attempt.rule].conditions[*index]
+                .terms()
+                .1
+                .is_some_and(|pattern| pattern.con() == Con::FRONT),
+            _ => false,
+        })
+    }
 }
 
 impl Semantics {

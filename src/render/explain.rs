@@ -279,20 +279,6 @@ impl Explainer<'_> {
 
 const NO_INPUT: &str = "some input, but there is none left: give it with --input";
 
-impl Stuck {
-    /// Whether a rule would apply if only there were more input.
-    pub fn wants_input(&self, rules: &RuleSet) -> bool {
-        self.refusals.iter().any(|refusal| match &refusal.failure {
-            Failure::Form { pattern, found } => (pattern.con(), found.con()) == (Con::FRONT, Con::EMPTY),
-            Failure::Condition(index) => rules[refusal.attempt.rule].conditions[*index]
-                .terms()
-                .1
-                .is_some_and(|pattern| pattern.con() == Con::FRONT),
-            _ => false,
-        })
-    }
-}
-
 /// The map and the key that a condition needs to be in it.
 fn look_up(condition: &Condition) -> Option<(&Term, &Term)> {
     fn within(expression: &Expression) -> Option<(&Term, &Term)> {

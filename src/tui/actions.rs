@@ -8,7 +8,6 @@ use super::quiz::Quiz;
 use super::views::{Menu, Steps, TreeKind, TreeView, View};
 use crate::debugger::{Breakpoint, Watch};
 use crate::definition::Style;
-use crate::engine::End;
 use crate::render::grouped;
 use std::time::{Duration, Instant};
 
@@ -41,7 +40,7 @@ impl App {
             Action::Out => self.look(Errand::Forward, Watch::Leave { levels: times as usize }, true, 1),
             Action::Continue | Action::ContinueBack => self.seek_breakpoint(action == Action::Continue, times),
             Action::Next | Action::Previous => self.seek_match(action == Action::Next, times),
-            Action::Play => self.player.due = (!was_playing).then(Instant::now),
+            Action::Play => self.player.due = (!was_playing).then_some(self.last_key),
             Action::Faster | Action::Slower => self.change_speed(action == Action::Faster),
             Action::Escape if self.problem.is_some() => self.problem = None,
             Action::Escape => (self.is_zoomed, self.scroll) = (false, Scroll::Following),
@@ -192,9 +191,7 @@ impl App {
             }
             _ => {}
         }
-        let rules = &self.session().program.semantics.rules;
-        if errand != Errand::None && matches!(self.session().end(), Some(End::Stuck(stuck)) if stuck.wants_input(rules))
-        {
+        if matches!(errand, Errand::Forward | Errand::Breakpoint { forward: true }) && self.session().awaits_input() {
             (self.prompt, self.notice) = (Some(Prompt::new(Question::Input, "")), None);
         }
         if self.runs.has_ended() || self.player.due.is_some() && self.stands_at_a_breakpoint() {

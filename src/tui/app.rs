@@ -62,7 +62,7 @@ pub struct App {
     /// What a click does, by where it lands in the last frame.
     pub targets: Vec<(Rect, Target)>,
     pub request: Option<Request>,
-    last_key: Instant,
+    pub last_key: Instant,
     last_frame: Instant,
 }
 
@@ -155,7 +155,7 @@ impl App {
         };
         match launch.goto {
             Some(step) => app.go(Errand::Replay(step), |_| step),
-            None if app.breakpoints.is_empty() || app.stands_at_a_breakpoint() => app.errand = Errand::Forward,
+            None if app.breakpoints.is_empty() || app.stands_at_a_breakpoint() => {}
             None => app.seek_breakpoint(true, 1),
         }
         app.work();
@@ -172,6 +172,7 @@ impl App {
 
     /// Returns whether the screen may have changed.
     pub fn event(&mut self, event: Event, now: Instant) -> bool {
+        self.last_key = now;
         match event {
             // Windows also reports that a key has been let go.
             Event::Key(key) if key.kind != KeyEventKind::Release => self.key(key),
@@ -182,7 +183,6 @@ impl App {
             Event::Resize(..) => return true,
             _ => return false,
         }
-        self.last_key = now;
         self.work();
         true
     }

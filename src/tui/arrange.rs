@@ -7,7 +7,7 @@ use ratatui::layout::Rect;
 const LEAST_BOXED: (u16, u16) = (60, 15);
 const WIDE: u16 = 130;
 /// A Term pane this tall gives some of its rows to the earlier steps.
-const TALL: u16 = 18;
+const TALL: u16 = 14;
 
 /// Which panes a program needs.
 #[derive(Clone, Copy)]

@@ -2,7 +2,6 @@
 
 use super::app::{App, Player};
 use super::keys::Action;
-use super::prompt::Question;
 use crate::debugger::Session;
 use crate::engine::{End, Verdict};
 use crate::render::{Line, Writer, grouped, outcome_word};
@@ -27,10 +26,10 @@ fn spread(mut left: Vec<(u8, Line)>, mut right: Vec<(u8, Line)>, width: usize) -
 }
 
 /// `step 8`, and at the end of a run its one word.
-pub fn position(session: &Session, awaits_input: bool) -> Line {
+pub fn position(session: &Session) -> Line {
     let step = Line::new(format!("step {}", grouped(session.step)), Role::Heading);
     let word = match session.end() {
-        _ if awaits_input => Line::new("reading", Role::Heading),
+        _ if session.awaits_input() => Line::new("reading", Role::Heading),
         Some(End::Value) => Line::new("value", Role::Good),
         Some(End::Loop { since }) => Line::new(format!("loop to step {}", grouped(*since)), Role::Bad),
         Some(end) => Line::new(outcome_word(end), Role::Bad),
@@ -40,10 +39,6 @@ pub fn position(session: &Session, awaits_input: bool) -> Line {
 }
 
 impl App {
-    pub fn awaits_input(&self) -> bool {
-        self.prompt.as_ref().is_some_and(|prompt| prompt.question == Question::Input)
-    }
-
     pub fn header(&self, width: usize) -> Line {
         let (session, program) = (self.session(), &self.session().program);
         let name = program.source.name.rsplit(['/', '\\']).next().unwrap_or_default();
@@ -66,7 +61,7 @@ impl App {
         let position = if names.len() > 1 {
             Line::new(format!("step {}", grouped(self.runs.step())), Role::Heading)
         } else {
-            position(session, self.awaits_input())
+            position(session)
         };
         let left = vec![
             (u8::MAX, Line::new(name, Role::Heading).then(which, Role::Faint)),
@@ -173,8 +168,10 @@ impl App {
     fn usual_hints(&self) -> Vec<Action> {
         let more = (self.index + 1 < self.programs.len()).then_some(Action::NextProgram);
         let moves = match self.session().end() {
-            Some(_) => [Action::Back, Action::Start].into_iter().chain(more).chain([Action::Typing]).collect(),
-            None => vec![Action::Step, Action::Back, Action::End, Action::Derivation, Action::Over],
+            Some(_) if !self.session().awaits_input() => {
+                [Action::Back, Action::Start].into_iter().chain(more).chain([Action::Typing]).collect()
+            }
+            _ => vec![Action::Step, Action::Back, Action::End, Action::Derivation, Action::Over],
         };
         let to_breakpoint = (!self.breakpoints.is_empty()).then_some(Action::Continue);
         let others = [Action::Semantics, Action::Rules, Action::Quiz, Action::Compare, Action::Play, Action::Samples];

@@ -119,8 +119,8 @@ impl App {
                 pane == self.focus
             };
             if self.compare.is_some() && pane == Pane::Term {
-                content.title = Line::new(&session.program.semantics.rules.name, Role::Heading)
-                    .and(position(session, false).indented(2));
+                content.title =
+                    Line::new(&session.program.semantics.rules.name, Role::Heading).and(position(session).indented(2));
             }
             // The Term pane has the focus at the start, and is not made to look special for that.
             let is_marked = has_focus && (pane != Pane::Term || self.compare.is_some());
@@ -153,9 +153,6 @@ impl App {
 
     fn content(&self, scene: &Scene, pane: Pane, room: Room) -> Content {
         match (&self.quiz, pane) {
-            (_, Pane::Rule) if self.awaits_input() => {
-                Content::new("Rule", vec![Line::plain("The program reads, and no input is left.")])
-            }
             (Some(quiz), Pane::Redex) if quiz.pointer().is_some() || quiz.is_answered() => quiz.question(scene, room),
             (Some(quiz), Pane::Rule) if quiz.pointer().is_some() => quiz.options(scene.session, room),
             _ => scene.content(pane, room),

@@ -112,6 +112,10 @@ impl<'a> Scene<'a> {
     }
 
     fn ending(&self, end: &End, room: Room) -> Content {
+        if self.session.awaits_input() {
+            let text = "The program reads, and no input is left. A step asks for some. Without it, the term is stuck.";
+            return Content::new("Rule", spaced(vec![Line::plain(text).wrapped(room.width, 0)], room.height));
+        }
         let parts = self.explainer(room.width).paragraph(
             end,
             &self.session.view.term,

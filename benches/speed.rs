@@ -1,0 +1,191 @@
+//! Speed and memory, as ratios to other tools measured in the same run. `cargo bench -- WORD` runs the parts that
+//! WORD names: `steps`, `frames` or `memory`.
+
+#[path = "../tests/support/pty.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
+mod pty;
+
+use pty::Pty;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+const SEMDBG: &str = env!("CARGO_BIN_EXE_semdbg");
+const PEERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
+const ROUNDS: usize = 3;
+const KEYS: usize = 40;
+
+#[derive(Clone, Copy)]
+struct Work(&'static str, u64);
+
+impl Work {
+    fn program(self) -> String {
+        let body = match self.0 {
+            "fib" => "if n < 2 then n else f (n - 1) + f (n - 2)",
+            "sum" => "if n = 0 then 0 else n + f (n - 1)",
+            _ => "if n = 0 then 0 else f (n - 1)",
+        };
+        format!("let rec f = fn n => {body} in f {}", self.1)
+    }
+
+    fn steps(self) -> u64 {
+        match self {
+            Work("fib", n) => 11 * (0..n).fold((1, 1), |(a, b), _| (b, a + b)).0 - 6,
+            Work("sum", n) => 6 * n + 5,
+            Work(_, n) => 5 * n + 5,
+        }
+    }
+
+    /// Steps a second, if the tool is there. Its output must show that it took the right number of them.
+    fn rate(self, rounds: usize, program: &str, arguments: &[&str], input: &str) -> Option<f64> {
+        let (time, output) = fastest(rounds, program, arguments, input)?;
+        assert!(output.contains(&self.steps().to_string()), "{program} did not take {} steps: {output}", self.steps());
+        // Redex times its own loop, since Racket takes seconds to start.
+        let own = output.split_once("loop_ms=").and_then(|(_, rest)| rest.trim().parse::<f64>().ok());
+        Some(self.steps() as f64 / own.map_or(time.as_secs_f64(), |milliseconds| milliseconds / 1e3))
+    }
+}
+
+fn fastest(rounds: usize, program: &str, arguments: &[&str], input: &str) -> Option<(Duration, String)> {
+    let once = |_| {
+        let began = Instant::now();
+        let mut child = Command::new(program)
+            .args(arguments)
+            .current_dir(PEERS)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .ok()?;
+        child.stdin.take()?.write_all(input.as_bytes()).ok()?;
+        let output = child.wait_with_output().ok()?;
+        Some((began.elapsed(), String::from_utf8_lossy(&output.stdout).into_owned()))
+    };
+    (0..rounds).map_while(once).min()
+}
+
+fn compiled_ocaml() -> Option<String> {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    std::fs::copy(Path::new(PEERS).join("textbook.ml"), folder.join("textbook.ml")).ok()?;
+    let compiled =
+        Command::new("ocamlopt").args(["textbook.ml", "-o", "textbook"]).current_dir(folder).status().ok()?;
+    compiled.success().then(|| folder.join("textbook").to_string_lossy().into_owned())
+}
+
+fn steps() {
+    let (ocaml, mut fib) = (compiled_ocaml(), None);
+    // The peers that search from the root are quadratic in the depth, and Redex is slow: they get less to do.
+    for (work, for_ocaml, for_redex) in
+        [(Work("fib", 29), 29, 13), (Work("sum", 1_000_000), 4_000, 150), (Work("loop", 2_000_000), 2_000_000, 1_000)]
+    {
+        let arguments = ["run", "-e", &work.program(), "--max-steps", "0", "--format", "json"];
+        let ours = work.rate(ROUNDS, SEMDBG, &arguments, "").expect("semdbg runs");
+        println!(
+            "{} {}: {:.1} million steps a second, {:.2} of fib's rate",
+            work.0,
+            work.1,
+            ours / 1e6,
+            ours / *fib.get_or_insert(ours)
+        );
+        let [smaller, smallest] = [for_ocaml, for_redex].map(|size| Work(work.0, size));
+        for (peer, size, rate) in [
+            (
+                "textbook OCaml",
+                smaller.1,
+                ocaml.as_ref().and_then(|ocaml| smaller.rate(ROUNDS, ocaml, &[work.0, &smaller.1.to_string()], "")),
+            ),
+            (
+                "Maude",
+                work.1,
+                work.rate(1, "maude", &["-no-banner", "l1.maude"], &format!("red frames({}({})) .\n", work.0, work.1)),
+            ),
+            ("PLT Redex", smallest.1, smallest.rate(1, "racket", &["redex.rkt", work.0, &smallest.1.to_string()], "")),
+        ] {
+            match rate {
+                Some(rate) => println!("  {:>9.2}× {peer} (on {} {size})", ours / rate, work.0),
+                None => println!("  skipped: {peer} is not installed"),
+            }
+        }
+    }
+}
+
+fn grouped(number: u64) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
+}
+
+fn at_step(program: &str, step: u64) -> Pty {
+    let mut pty = Pty::semdbg(&["-e", program, "--goto", &step.to_string()]);
+    pty.expect(&format!(" {0} / {0}", grouped(step)));
+    pty
+}
+
+/// From writing a key to the terminal until the whole frame has been read back.
+fn key_to_frame(title: &str, program: &str, step: u64) {
+    let mut pty = at_step(program, step);
+    let mut press = |key: &str, arrives: u64| {
+        let began = Instant::now();
+        pty.send(key);
+        pty.expect(&format!(" {} / ", grouped(arrives)));
+        began.elapsed().as_secs_f64() * 1e3
+    };
+    let back: Vec<f64> = (1..=KEYS as u64).map(|count| press("h", step - count)).collect();
+    let forward: Vec<f64> = (0..KEYS as u64).rev().map(|count| press("l", step - count)).collect();
+    for (direction, mut times) in [("back", back), ("forward", forward)] {
+        times.sort_by(f64::total_cmp);
+        println!(
+            "key to frame, {direction}, {title}: median {:.1} ms, worst {:.1} ms",
+            times[KEYS / 2],
+            times[KEYS - 1]
+        );
+    }
+}
+
+fn frames() {
+    key_to_frame("at step 10,000,000", &Work("fib", 30).program(), 10_000_000);
+    key_to_frame("at depth 1,000,000", &Work("sum", 1_000_000).program(), 5_000_000);
+    key_to_frame(
+        "on 2^40 leaves",
+        "let rec f n x = if n = 0 then x else f (n - 1) (x, x) in let rec g n p = g (n + 1) p in g 0 (f 40 1)",
+        400,
+    );
+    let start = |_| {
+        let began = Instant::now();
+        let mut pty = Pty::semdbg(&["samples/factorial.l1"]);
+        pty.expect("step 0");
+        began.elapsed()
+    };
+    let ours = (0..10).map(start).min().unwrap_or_default().as_secs_f64();
+    let maude = fastest(10, "maude", &["-no-banner"], "")
+        .map(|(time, _)| format!("Maude starts in {:.1} ms", time.as_secs_f64() * 1e3));
+    println!(
+        "start to first frame: {:.1} ms; {}",
+        ours * 1e3,
+        maude.as_deref().unwrap_or("skipped: Maude is not installed")
+    );
+}
+
+fn peak(pty: &Pty) -> String {
+    let status = pty.child.process_id().and_then(|id| std::fs::read_to_string(format!("/proc/{id}/status")).ok());
+    let kibibytes =
+        status.and_then(|status| status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok());
+    kibibytes.map_or("skipped: this system does not say".to_owned(), |kibibytes| format!("{} MiB", kibibytes / 1024))
+}
+
+fn memory() {
+    let mut pty = at_step(&Work("loop", 20_000_000).program(), 100_000_000);
+    for step in [50_000_000, 1_234] {
+        pty.send(&format!("{step}G"));
+        pty.expect(&format!(" {} / ", grouped(step)));
+    }
+    println!("memory, 100,000,000 steps of loop in the debugger, and back: {}", peak(&pty));
+    println!("memory, sum 1000000 in the debugger: {}", peak(&at_step(&Work("sum", 1_000_000).program(), 6_000_005)));
+}
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let parts: [(&str, fn()); 3] = [("steps", steps), ("frames", frames), ("memory", memory)];
+    parts
+        .into_iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))
+        .for_each(|(_, part)| part());
+}

@@ -1,0 +1,197 @@
+//! What a frame shows, and that there is one at any size after any keys.
+
+use super::{Screen, event, launch, recipe, screen, under};
+use crate::debugger::{Limits, Recipe};
+use crate::languages::SAMPLES;
+use crate::syntax::Mark;
+use crate::tui::Launch;
+use crate::tui::keys::{Action, Key, bindings};
+use crossterm::event::KeyCode;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Modifier;
+use std::time::Duration;
+
+#[test]
+fn the_factorial_at_step_8() {
+    let expected = " factorial.l1   L1 · small-step                                  ⊢ int   step 8
+╭─ Term ───────────────────────────────────────────╮╭─ Environment ────────────╮
+│                                                  ││ x   ↦ 4                  │
+│ 5 * (if 4 = 0 then 1 else 4 * fat (4 - 1))       ││ fat ↦ fn x:int =>        │
+│         ━━━━━                                    ││   if x = 0 then 1        │
+│                                                  ││   else x * fat (x - 1)   │
+│                                                  ││                          │
+│                                                  ││                          │
+╰──────────────────────────────────────────────────╯╰──────────────────────────╯
+╭─ Redex ──────────────────────────────────────────────────────────────────────╮
+│ 4 = 0  ⟶  false                                                              │
+│ in  5 * (if □ then 1 else 4 * fat (4 - 1))                                   │
+│                                                                              │
+╰──────────────────────────────────────────────────────────────────────────────╯
+╭─ Rule ───────────────────────────────────────────────────────────────────────╮
+│     n₁ ≠ n₂                   n₁ = 4                                         │
+│ ─────────────── E-Op=False    n₂ = 0                                         │
+│ n₁ = n₂ ⟶ false                                                              │
+│                                                                              │
+│ under  E-Op2 › E-If                                                          │
+│                                                                              │
+╰──────────────────────────────────────────────────────────────────────────────╯
+ ━━━━━━━━━━━━━━━●───────────────────────────────────────────────────     8 / 35
+ → step   ← back   End normal form   d derivation   o over   ? help   q quit";
+    let screen = screen("factorial", "End 8 G").marks(Mark::Redex, &["4 = 0"]);
+    assert_eq!(screen.text(), expected);
+    screen.marks(Mark::Produced, &["if  then 1 else 4 * fat (4 - 1)"]);
+}
+
+#[test]
+fn a_stuck_term_says_why() {
+    let stuck = screen("stuck", "→").shows("ill-typed   step 1   stuck").marks(Mark::Stuck, &["if 0 then 2 else 3"]);
+    stuck
+        .shows("     ~~~~~~~~~~~~~~~~~~")
+        .shows("E-IfTrue    needs true here, but it is 0")
+        .shows("The types saw it coming (line 5): T-If");
+    screen("well-typed-yet-stuck", "End").shows("⊢ int").marks(Mark::Stuck, &["hd nil"]).shows("progress fails");
+    under("environment", "1 + (fn x => x) true", "End")
+        .shows("stuck")
+        .shows("(fn x => x) true ⇓ true")
+        .shows("BS-Op+   needs");
+}
+
+#[test]
+fn a_loop_is_announced_at_the_step_where_it_closes() {
+    screen("omega", "").lacks("loop").press("→").shows("step 1   loop to step 0").press("→").at(1);
+    screen("let rec f = fn x => f 1 in f 0", "3 →").lacks("loop").press("→").shows("step 4   loop to step 2");
+    under("big-step", "omega", "End").shows("loop to step 0").shows("Derivation");
+}
+
+#[test]
+fn a_substitution_shows_what_it_replaces_and_renames() {
+    screen("(fn x => x + (fn x => x) x) 1", "")
+        .shows("put 1 for x in  x + (fn x => x) x")
+        .marks(Mark::Replaced, &["xxx"]);
+    screen("(fn f => fn y => f y) (fn z => y)", "").shows("renames y to y'");
+}
+
+#[test]
+fn functions_of_one_name_get_subscripts() {
+    screen("let f = fn x => 1 in let g = fn y => f y in let f = fn x => 2 in (f 0, f 0 + g 0)", "3 →")
+        .shows("f₂ ↦ fn x => 2")
+        .shows("f₁ ↦ fn x => 1");
+    screen("let f = fn x => x in (fn g => fn f => g f) f", "2 →").shows("fn f => f₁ f");
+}
+
+#[test]
+fn the_store_marks_the_cell_just_written() {
+    screen("counter", "7 G").shows("▸ l1 ↦ 11").press("→").shows("  l1 ↦ 11").lacks("▸");
+}
+
+#[test]
+fn the_header_follows_the_type() {
+    screen("ill-typed-yet-fine", "2 →").shows("ill-typed   step 2").press("→").shows("⊢ bool");
+    screen("let r = new (fn x => x) in r := (fn n => n + 1); !r", "→").shows("⊢ int -> int");
+}
+
+#[test]
+fn a_deep_context_is_elided_and_typed_when_idle() {
+    let deep = screen("let rec sum n = if n = 0 then 0 else n + sum (n - 1) in sum 20000", "50003 G")
+        .marks(Mark::Redex, &["10000 = 0"]);
+    deep.shows("│ … 100").shows("⊢ …").wait(Duration::from_secs(1)).shows("⊢ int");
+}
+
+#[test]
+fn a_term_of_two_to_the_forty_leaves() {
+    let vast =
+        screen("let rec f n x = if n = 0 then x else f (n - 1) (x, x) in f 40 1", "End").wait(Duration::from_secs(1));
+    vast.shows("value").shows("…").shows("⊢ (").press("← ← d t H Esc x").shows("Quiz");
+}
+
+#[test]
+fn a_limit_leaves_the_debugger_open() {
+    let limited = Launch { limits: Limits::new(100, 0), ..launch(recipe("let rec f x = f (x + 1) in f 0")) };
+    Screen::new(limited, (80, 24))
+        .press("End")
+        .at(100)
+        .shows("limit")
+        .shows("--max-steps")
+        .press("←")
+        .at(99)
+        .lacks("limit");
+}
+
+#[test]
+fn a_wide_screen_shows_the_earlier_steps_and_a_small_one_the_essentials() {
+    Screen::new(launch(recipe("factorial")), (160, 45))
+        .press("8 G")
+        .shows("Earlier steps")
+        .shows("6  E-β              5 * fat 4");
+    let small = Screen::new(launch(recipe("factorial")), (40, 12)).press("8 G").marks(Mark::Redex, &["4 = 0"]);
+    small.shows("E-Op=False").shows("q quit").press("Tab").shows("x   ↦ 4");
+}
+
+#[test]
+fn wide_and_combining_characters_keep_their_columns() {
+    let screen = screen("let 数q\u{301} = 1 + 2 in 数q\u{301}", "").marks(Mark::Redex, &["1 + 2"]).shows("q\u{301}");
+    let column = |row: u16, symbol: &str| (0..80).find(|x| screen.buffer[(*x, row)].symbol() == symbol);
+    assert_eq!((column(3, "1"), column(4, "━")), (Some(12), Some(12)));
+}
+
+/// The redex has a bar under it or is underlined, and nothing spills over a border.
+#[test]
+fn every_sample_can_be_stepped_under_every_semantics() {
+    for sample in SAMPLES {
+        let recipe = Recipe::of_sample(sample).unwrap();
+        let language = recipe.language.load().unwrap();
+        let queue: Vec<String> = language.notation.stem("ι").map(|_| "2".to_owned()).into_iter().collect();
+        for semantics in language.semantics_names() {
+            let recipe = Recipe { semantics: Some(semantics.to_owned()), queue: queue.clone(), ..recipe.clone() };
+            let mut screen = Screen::new(launch(recipe), (80, 24));
+            while !screen.app.runs.has_ended() && screen.app.runs.step() < 150 {
+                let is_underlined =
+                    screen.buffer.content.iter().any(|cell| cell.modifier.contains(Modifier::UNDERLINED));
+                assert!(!screen.marked(Mark::Redex).is_empty(), "{}", screen.text());
+                assert!(is_underlined || screen.rows()[2..20].iter().any(|row| row.contains('━')), "{}", screen.text());
+                assert!(screen.rows()[1..22].iter().all(|row| row.ends_with(['│', '╮', '╯'])), "{}", screen.text());
+                screen = screen.press("→");
+            }
+        }
+    }
+}
+
+#[test]
+fn ascii_uses_no_other_character() {
+    crate::render::set_ascii(true);
+    for keys in ["8 G", "6 G", "d", "t", "R", "H", "?", "O", "x Enter", "v Enter", "s 4 ↓ Enter 20 →", ": λ Enter"]
+    {
+        let text =
+            screen("let ação = 1 in let rec fat x = if x = 0 then ação else x * fat (x - 1) in fat 5", keys).text();
+        assert!(text.is_ascii(), "{keys}:\n{text}");
+    }
+}
+
+/// `SEMDBG_FUZZ=100000` makes the run longer.
+#[test]
+fn random_keys_at_random_sizes_never_panic() {
+    let rounds = std::env::var("SEMDBG_FUZZ").map_or(4_000, |rounds| rounds.parse().unwrap());
+    let mut keys: Vec<Key> =
+        bindings().filter(|binding| binding.action != Action::Write).map(|binding| binding.keys[0]).collect();
+    keys.extend(
+        "0123"
+            .chars()
+            .map(KeyCode::Char)
+            .chain([KeyCode::Esc, KeyCode::Enter, KeyCode::Right].repeat(4))
+            .map(Key::Plain),
+    );
+    let mut rng = fastrand::Rng::with_seed(rounds);
+    let mut screen = Screen::new(Launch { limits: Limits::new(5_000, 0), folds: true, ..Launch::default() }, (80, 24));
+    for _ in 0..rounds {
+        if rng.u8(..12) == 0 {
+            let (width, height) =
+                if rng.bool() { (rng.u16(..70), rng.u16(..20)) } else { (rng.u16(40..200), rng.u16(12..60)) };
+            screen.buffer = Buffer::empty(Rect::new(0, 0, width, height));
+        }
+        screen = screen.send(event(keys[rng.usize(..keys.len())]));
+        screen.app.request = None;
+    }
+    screen.buffer = Buffer::empty(Rect::new(0, 0, 80, 24));
+    screen.press("Esc Esc Esc O Home Enter End").shows("120");
+}

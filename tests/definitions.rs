@@ -1,0 +1,110 @@
+//! Users' definitions: what loads, and what a wrong one is told.
+
+#[path = "support/command.rs"]
+mod command;
+
+use command::{Outcome, semdbg};
+
+fn run_in(definition: &str, program: &str) -> Outcome {
+    semdbg(&[("own.sem", definition.as_bytes())], &["run", "--lang", "own.sem", "-e", program, "--format", "json"])
+}
+
+/// The first line of `rest` is line 3.
+fn extending(base: &str, rest: &str) -> String {
+    format!("semdbg 1\nlanguage Own extends {base}\n{rest}")
+}
+
+#[test]
+fn what_rules_prints_loads_again_as_it_is() {
+    for (language, program, result) in
+        [("l1", "let f x = [x] in f 1", "[1]"), ("arith", "pred 2", "succ 0"), ("ltroll", "5 + 3", "2")]
+    {
+        let printed = semdbg(&[], &["rules", language]).out;
+        assert_eq!(run_in(&printed, program).json()["term"], result);
+        assert_eq!(run_in(&format!("\u{feff}{}", printed.replace('\n', "\r\n")), program).json()["term"], result);
+    }
+}
+
+#[test]
+fn a_wrong_definition_is_told_the_place_and_the_reason() {
+    let rule = |text: &str| extending("arith", &format!("semantics small-step\n{text}"));
+    for (definition, place, reason) in [
+        ("language X\n".to_owned(), "1:1", "begins with the line `semdbg 1`"),
+        ("semdbg 2\n".to_owned(), "1:8", "format 2"),
+        (extending("arth", ""), "2:22", "did you mean `arith`?"),
+        (extending("own.sem", ""), "2:22", "extends itself"),
+        (extending("arith", "syntx t\n"), "3:1", "did you mean `syntax`?"),
+        (extending("arith", "metavariables\n  k  real\n"), "4:6", "unknown sort"),
+        (extending("arith", "state\n  σ  map from x to t\n"), "4:15", "`x` is of no known sort"),
+        (extending("arith", "syntax t\n  t1 + t2\n"), "4:3", "say how this operator groups"),
+        (extending("arith", "syntax t\n  twice t\n"), "4:3", "prefix 80"),
+        (extending("arith", "syntax t\n  t1 + t2  lft 60\n"), "4:12", "did you mean `left`?"),
+        (extending("arith", "syntax t\n  succ t  prefix 80\n"), "4:3", "declared twice"),
+        (extending("arith", "syntax t\n  T !\nsyntax T\n  t ?\n"), "6:3", "can begin with this one"),
+        (rule("  --- A\n  pred t --> t2\n"), "5:14", "nothing says what `t2` is"),
+        (rule("  t2 --> t'\n  --- A\n  pred t --> t'\n"), "4:3", "nothing says what `t2` is"),
+        (rule("  --- A\n  pred 0 --> 0\n\n  --- A\n  pred true --> 0\n"), "7:7", "already a rule `A`, on line 4"),
+        (rule("  --- A\n  pred (0 --> 0\n"), "5:10", "expected `)`"),
+        (rule("  --- A\n  pred u --> 0\n"), "5:8", "`u` is neither a metavariable nor a word"),
+        (rule("  --- A\n  pred 0-->0\n"), "5:3", "with a space on each side"),
+        (rule("  ---\n  pred 0 --> 0\n"), "4:3", "no name"),
+        (rule("  pred 0 --> 0\n"), "4:3", "not a rule"),
+        (rule("  --- A  where t\n"), "4:7", "no conclusion"),
+        (rule("  --- A  where t ~ 0\n  pred t --> 0\n"), "4:16", "not a condition"),
+        (rule("  without E-Prd\n"), "4:11", "did you mean `E-Pred`?"),
+        (extending("arith", "semantics mine extends small\n"), "3:24", "no semantics `small`"),
+        (extending("arith", "semantics mine\n"), "3:11", "steps e --> e'"),
+    ] {
+        run_in(&definition, "0").is_refused(&[&format!("own.sem:{place}"), reason]);
+    }
+}
+
+#[test]
+fn a_rule_that_calls_itself_reaches_a_limit() {
+    for (rules, program) in [
+        ("semantics small-step\n  pred t --> t'\n  --- Again\n  pred t --> t'\n", "pred 0"),
+        ("semantics small-step\n  pred (succ t) --> t'\n  --- Grow\n  pred t --> t'\n", "pred true"),
+    ] {
+        let limited = run_in(&extending("arith", rules), program);
+        assert_eq!((limited.code, limited.json()["outcome"].as_str()), (Some(3), Some("limit")));
+    }
+    let typing = extending("arith", "typing\n  pred (succ t) : T\n  --- T-Pred\n  pred t : T\n");
+    assert_eq!(semdbg(&[("own.sem", typing.as_bytes())], &["type", "--lang", "own.sem", "-e", "pred 0"]).code, Some(3));
+    let big = extending("arith", "semantics big-step\n  pred (succ t) ⇓ v\n  --- B-PredZero\n  pred t ⇓ v\n");
+    let arguments = ["run", "--lang", "own.sem", "--semantics", "big-step", "--max-steps", "1000", "-e", "pred 0"];
+    assert_eq!(semdbg(&[("own.sem", big.as_bytes())], &arguments).code, Some(3));
+}
+
+#[test]
+fn an_extension_adds_operators_and_values_and_drops_rules() {
+    let definition = extending(
+        "l1",
+        "syntax e\n  e1 max e2  left 65\n  box e  prefix 80\noperators op ::= … | max\nvalues v ::= … | box v\n\
+         semantics small-step\n  without E-IfFalse\n\n  --- E-Max1  where n1 >= n2\n  n1 max n2 --> n1\n\n  n1 < n2\n  --- E-Max2\n  n1 max n2 --> n2\n",
+    );
+    assert_eq!(run_in(&definition, "(1 + 1) max 3 * 2").json()["term"], "6");
+    assert_eq!(run_in(&definition, "1 max raise").json()["outcome"], "exception");
+    assert_eq!(run_in(&definition, "box 1").json()["outcome"], "value");
+    assert_eq!(run_in(&definition, "if false then 1 else 2").json()["outcome"], "stuck");
+}
+
+#[test]
+fn a_definition_extends_the_file_beside_it() {
+    let files = [
+        ("base.sem", extending("arith", "syntax t\n  unit\nvalues v ::= unit\n")),
+        ("own.sem", extending("base.sem", "")),
+    ];
+    let files = files.each_ref().map(|(name, text)| (*name, text.as_bytes()));
+    assert_eq!(semdbg(&files, &["run", "--lang", "own.sem", "-e", "unit"]).code, Some(0));
+}
+
+#[test]
+fn the_tutorial_shows_its_files_whole() {
+    let tutorial = std::fs::read_to_string("docs/your-own-rules.md").unwrap();
+    for name in ["plus", "right-to-left", "boolean-equality", "unsound", "tally"] {
+        assert!(
+            tutorial.contains(&std::fs::read_to_string(format!("samples/own-rules/{name}.sem")).unwrap()),
+            "{name}"
+        );
+    }
+}

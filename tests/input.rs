@@ -1,0 +1,120 @@
+//! Files as people save them, and programs at the limits of size and depth.
+
+#[path = "support/command.rs"]
+mod command;
+
+use command::{Outcome, semdbg};
+
+fn run(bytes: impl AsRef<[u8]>, options: &[&str]) -> Outcome {
+    semdbg(&[("p.l1", bytes.as_ref())], &[&["run", "p.l1", "--format", "json"], options].concat())
+}
+
+#[test]
+fn every_way_of_saving_gives_the_same_result() {
+    let clean = "let ação = 4 in -- é\nação * 2\n";
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let saved = [
+        format!("\u{feff}{}", clean.replace('\n', "\r\n")).into_bytes(),
+        clean.replace('\n', "\r").replace(' ', "\t").into_bytes(),
+        clean.replacen("çã", "c\u{327}a\u{303}", 1).replace(' ', "\u{a0}").replace('*', "\u{200b}*").into_bytes(),
+        clean.chars().map(|c| c as u8).collect(),
+        utf16(&format!("\u{feff}{clean}"), u16::to_le_bytes),
+        utf16(&format!("\u{feff}{clean}"), u16::to_be_bytes),
+        utf16(clean, u16::to_le_bytes),
+        "let ﬁm = fn x’ ⇒ x’ − 1 in fim (10 – 1)".into(),
+    ];
+    saved.iter().for_each(|bytes| assert_eq!(run(bytes, &[]).json()["term"], "8", "{bytes:?}"));
+}
+
+#[test]
+fn what_is_no_program_is_refused() {
+    run("", &[]).is_refused(&["p.l1 is empty"]);
+    run("(* only *) -- comments", &[]).is_refused(&["empty but for comments"]);
+    run([0x89, b'P', b'N', b'G', 0, 0, 0, 13, 1], &[]).is_refused(&["binary"]);
+    run(" ".repeat((16 << 20) + 1), &[]).is_refused(&["16 MiB"]);
+    run("9".repeat(400_000), &[]).is_refused(&["1,000,000 bits"]);
+    semdbg(&[], &["run", "."]).is_refused(&["folder"]);
+    semdbg(&[], &["run", "missing.l1"]).is_refused(&["no file missing.l1"]);
+}
+
+#[test]
+fn control_characters_never_reach_the_terminal() {
+    let refused = semdbg(&[("\u{1b}[2J.l1", b"1 + \x1b[31m 2 and some more text")], &["run", "\u{1b}[2J.l1"]);
+    refused.is_refused(&[":1:5"]);
+    assert!(!refused.error.contains('\u{1b}'));
+}
+
+#[test]
+fn nesting_works_up_to_its_limit() {
+    let nested = |open: &str, close: &str, depth: usize| format!("{}1{}", open.repeat(depth), close.repeat(depth));
+    assert_eq!(run(nested("(", ")", 100_000), &[]).json()["term"], "1");
+    assert_eq!(run(nested("1 + (", ")", 99_999), &[]).json()["term"], "100000");
+    assert_eq!(run(nested("fn x => ", "", 99_999), &[]).json()["outcome"], "value");
+    assert_eq!(run(nested("{a = ", "}", 99_999), &[]).json()["steps"], 0);
+    run(nested("(", ")", 100_001), &[]).is_refused(&["100,000 levels"]);
+    run(format!("{}1 +", "(let x = 1 in ".repeat(20_000)), &[]).is_refused(&["expected an expression"]);
+}
+
+#[test]
+fn lists_and_sequences_are_not_nesting() {
+    let list = run(format!("[{}0]", "1 + 1, ".repeat(150_000)), &[]).json();
+    assert_eq!((list["steps"].as_u64(), list["type"].as_str()), (Some(150_000), Some("int list")));
+    assert_eq!(run(format!("{}7", "(); ".repeat(150_000)), &[]).json()["term"], "7");
+}
+
+#[test]
+fn a_long_chain_of_lets_with_many_names() {
+    let chain: String = (1..50_000).map(|n| format!("let x{n} = x{} + 1 in\n", n - 1)).collect();
+    for semantics in ["small-step", "big-step", "environment"] {
+        assert_eq!(run(format!("let x0 = 0 in {chain} x49999"), &["--semantics", semantics]).json()["term"], "49999");
+    }
+}
+
+#[test]
+fn recursion_goes_100_000_deep_under_every_semantics_by_value() {
+    let program = "let rec upto n = if n = 0 then nil else n :: upto (n - 1) in
+        let rec sum l = match l with nil => raise | x::xs => #a {a = x + (try sum xs with 0)} in sum (upto 100000)";
+    for semantics in ["small-step", "raise-on-error", "big-step", "environment", "dynamic-scope"] {
+        assert_eq!(run(program, &["--semantics", semantics]).json()["term"], "5000050000", "{semantics}");
+    }
+}
+
+#[test]
+fn a_shared_term_is_never_unfolded() {
+    let doubling = "let rec f n x = if n = 0 then x else f (n - 1) (x, x) in";
+    assert_eq!(run(format!("{doubling} f 40 1"), &[]).json()["elided"], true);
+    // Two equal values of 2^40 leaves that share nothing are compared to prove this loop.
+    assert_eq!(run(format!("{doubling} let rec g p = g (f 40 1) in g 0"), &[]).json()["outcome"], "loop");
+}
+
+#[test]
+fn limits_name_their_option() {
+    for (program, options, reason) in [
+        ("let rec f x = f (x + 1) in f 0", &["--max-steps", "1000"][..], "--max-steps"),
+        ("let rec f x = 1 + f x in f 0", &["--max-steps", "0", "--max-memory", "64"], "--max-memory"),
+        (
+            "let rec f x = 1 + f (x + 1) in f 0",
+            &["--max-steps", "0", "--max-memory", "64", "--semantics", "environment"],
+            "--max-memory",
+        ),
+        ("let rec f x = f (x * x) in f 2", &[], "1,000,000 bits"),
+    ] {
+        let limited = run(program, options);
+        assert_eq!(limited.code, Some(3));
+        assert!(limited.json()["reason"].as_str().unwrap().contains(reason), "{}", limited.out);
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let script = "\"$0\" trace -e 'let rec f x = f (x + 1) in f 0' | head -n 1";
+    let done = std::process::Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_semdbg")]).output().unwrap();
+    assert_eq!((done.stdout.split(|byte| *byte == b'\n').count(), &done.stderr[..]), (2, &[][..]));
+}
+
+#[test]
+fn latex_holds_no_command_of_the_users() {
+    let tree = semdbg(&[], &["derive", "-e", "let my_ação' = {a_b = 5 % 2} in #a_b my_ação'", "--format", "latex"]).out;
+    let body = tree.split_once('\n').unwrap().1;
+    assert!(body.is_ascii() && !body.contains(['%', '#']) && body.contains(r"my\symbol{95}a\c{c}\~{a}o"), "{tree}");
+}
