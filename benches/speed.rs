@@ -97,7 +97,12 @@ fn steps() {
             (
                 "Maude",
                 work.1,
-                work.rate(1, "maude", &["-no-banner", "l1.maude"], &format!("red frames({}({})) .\n", work.0, work.1)),
+                work.rate(
+                    1,
+                    "maude",
+                    &["-no-banner", &format!("{PEERS}/l1.maude")],
+                    &format!("red frames({}({})) .\n", work.0, work.1),
+                ),
             ),
             ("PLT Redex", smallest.1, smallest.rate(1, "racket", &["redex.rkt", work.0, &smallest.1.to_string()], "")),
         ] {
@@ -123,6 +128,10 @@ fn at_step(program: &str, step: u64) -> Pty {
 fn key_to_frame(title: &str, program: &str, step: u64) {
     let mut pty = at_step(program, step);
     let mut press = |key: &str, arrives: u64| {
+        // Now and then the keys rest, so that a key also has to interrupt the typing of the whole term.
+        if arrives.is_multiple_of(10) {
+            std::thread::sleep(Duration::from_millis(200 + 30 * (step - arrives)));
+        }
         let began = Instant::now();
         pty.send(key);
         pty.expect(&format!(" {} / ", grouped(arrives)));

@@ -108,3 +108,18 @@ fn the_tutorial_shows_its_files_whole() {
         );
     }
 }
+
+#[test]
+fn definitions_in_released_formats_still_load() {
+    for (file, program, result) in [
+        ("l1", "let f x = [x] in f 1", "[1]"),
+        ("ltroll", "5 + 3", "2"),
+        ("plus", "1 + 0", "succ 0"),
+        ("tally", "show 1", "done"),
+    ] {
+        assert_eq!(
+            run_in(&std::fs::read_to_string(format!("tests/released/1/{file}.sem")).unwrap(), program).json()["term"],
+            result
+        );
+    }
+}

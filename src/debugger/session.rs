@@ -2,13 +2,16 @@
 
 use super::{Limits, Program, Run};
 use crate::definition::{RuleId, Style};
-use crate::engine::{Ahead, Derivation, End, Purpose, Tree, Typing, Verdict, View};
+use crate::engine::{Ahead, Derivation, End, Machine, Purpose, Tree, Typing, Verdict, View};
 use std::rc::Rc;
 
 /// How many levels of context a frame of the screen reads.
 const REACH: usize = 160;
 /// How much typing is done for one frame, or in one idle moment.
 const TYPING_MOVES: u64 = 3_000;
+
+/// Typing takes about half a kilobyte a level, so a deeper term is left untyped.
+const MAX_TYPED_DEPTH: usize = 1_500_000;
 
 pub struct Session {
     pub program: Program,
@@ -19,13 +22,15 @@ pub struct Session {
     /// The types of the program as it started, and of the term at the cursor.
     original: TypeJob,
     current: TypeJob,
+    /// Typings of earlier terms. A deep one takes a while even to free, so that is done when idle too.
+    abandoned: Vec<Typing>,
 }
 
 enum TypeJob {
     /// The language has no types, or the term's type is that of the program.
     None,
     /// The whole term has yet to be put together.
-    Postponed,
+    Assembling(Box<dyn Machine>),
     Running(Box<Typing>),
     Done(Verdict),
 }
@@ -46,7 +51,7 @@ impl TypeJob {
     }
 
     fn is_pending(&self) -> bool {
-        matches!(self, TypeJob::Postponed | TypeJob::Running(_))
+        matches!(self, TypeJob::Assembling(_) | TypeJob::Running(_))
     }
 
     fn verdict(&self) -> Option<&Verdict> {
@@ -58,7 +63,7 @@ impl Session {
     pub fn new(program: Program, limits: Limits) -> Session {
         let run = Run::new(&program, limits);
         let (view, original) = (run.view(REACH), TypeJob::new(program.typing(Purpose::Outcome)));
-        Session { program, run, view, step: 0, original, current: TypeJob::None }
+        Session { program, run, view, step: 0, original, current: TypeJob::None, abandoned: Vec::new() }
     }
 
     pub fn end(&self) -> Option<&End> {
@@ -72,13 +77,18 @@ impl Session {
     /// Brings the view up to the cursor.
     pub fn refresh(&mut self) {
         (self.view, self.step) = (self.run.view(REACH), self.run.step());
-        self.current = match self.program.semantics.rules.style {
+        let job = match self.program.semantics.rules.style {
             Style::Steps if self.step > 0 && self.program.typing_rules().is_some() => match self.view.hidden {
                 0 => TypeJob::new(self.program.typing_of(self.view.term.clone(), &self.view.state, Purpose::Outcome)),
-                _ => TypeJob::Postponed,
+                hidden if hidden > MAX_TYPED_DEPTH => TypeJob::Done(Verdict::Undecided),
+                _ => TypeJob::Assembling(self.run.machine().snapshot()),
             },
             _ => TypeJob::None,
         };
+        if let TypeJob::Running(typing) = std::mem::replace(&mut self.current, job) {
+            self.abandoned.push(*typing);
+            self.abandoned.pop_if(|typing| typing.shed(TYPING_MOVES));
+        }
     }
 
     /// The steps that are possible, and the number of the one that will be taken.
@@ -101,12 +111,18 @@ impl Session {
     }
 
     pub fn has_idle_work(&self) -> bool {
-        self.original.is_pending() || self.current.is_pending()
+        self.original.is_pending() || self.current.is_pending() || !self.abandoned.is_empty()
     }
 
     pub fn idle(&mut self) {
-        if let TypeJob::Postponed = self.current {
-            self.current = TypeJob::new(self.typing(Purpose::Outcome));
+        if !self.abandoned.is_empty() {
+            self.abandoned.pop_if(|typing| typing.shed(TYPING_MOVES));
+            return;
+        } else if let TypeJob::Assembling(machine) = &mut self.current
+            && machine.rise(TYPING_MOVES as usize)
+        {
+            let whole = machine.configuration();
+            self.current = TypeJob::new(self.program.typing_of(whole.result, &whole.state, Purpose::Outcome));
         }
         self.original.work();
         self.current.work();

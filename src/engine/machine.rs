@@ -37,6 +37,12 @@ pub trait Machine {
     /// What there is to see within `reach` levels of the focus.
     fn view(&self, reach: usize) -> View;
 
+    /// Moves the focus out by so many levels, after which it is good only for [`Machine::configuration`]. Returns
+    /// whether that is now cheap.
+    fn rise(&mut self, _levels: usize) -> bool {
+        true
+    }
+
     /// The whole term and the state. It costs the depth of the focus.
     fn configuration(&self) -> Answer;
 }

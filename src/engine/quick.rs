@@ -3,6 +3,7 @@
 use crate::definition::{Condition, Expression, Language, Relation, Rule, RuleId, metavariables};
 use crate::syntax::SortKind;
 use crate::term::{Arithmetic, Classes, Con, Name, Signature, Term};
+use std::cell::RefCell;
 
 pub type Heads = [u32; Term::INLINE_HEADS];
 
@@ -143,7 +144,13 @@ enum Operand {
 enum Outcome {
     Built(Build),
     Calculated(Arithmetic, [Operand; 2]),
-    Substituted { value: Build, name: Place, body: Build },
+    /// `last` is the value that was built the last time. A recursive function unfolds to the same one at every call.
+    Substituted {
+        value: Build,
+        name: Place,
+        body: Build,
+        last: RefCell<Term>,
+    },
 }
 
 #[derive(Clone)]
@@ -188,6 +195,25 @@ impl Build {
         }
     }
 
+    #[inline]
+    fn build_or_reuse(&self, signature: &Signature, kids: &[Term], last: &RefCell<Term>) -> Term {
+        if let Build::Copy(operand) = self {
+            return operand.get(kids).clone();
+        } else if !self.would_give(&last.borrow(), kids) {
+            last.replace(self.build(signature, kids));
+        }
+        last.borrow().clone()
+    }
+
+    fn would_give(&self, term: &Term, kids: &[Term]) -> bool {
+        let Build::Node(con, parts) = self else { return false };
+        let gives = |(part, kid): (&Build, &Term)| match part {
+            Build::Copy(operand) => operand.get(kids).is_identical(kid),
+            Build::Node(..) => part.would_give(kid, kids),
+        };
+        *con == term.con() && parts.iter().zip(term.kids()).all(gives)
+    }
+
     #[inline(never)]
     fn node(signature: &Signature, con: Con, parts: &[Build], kids: &[Term]) -> Term {
         signature.node(con, parts.iter().map(|part| part.build(signature, kids)))
@@ -220,6 +246,7 @@ impl Quick {
                 value: compiler.build(value)?,
                 name: compiler.place(name)?,
                 body: compiler.build(body)?,
+                last: RefCell::default(),
             },
             ([], ..) => Outcome::Built(compiler.build(&answer.result)?),
             _ => return None,
@@ -253,8 +280,9 @@ impl Quick {
                 };
                 signature.calculate_small(*operation, a, b).or_else(large).map_or(Verdict::Declines, plain)
             }
-            Outcome::Substituted { value, name, body } => {
-                let substitution = name.get(kids).name().map(|name| (name, value.build(signature, kids)));
+            Outcome::Substituted { value, name, body, last } => {
+                let substitution =
+                    name.get(kids).name().map(|name| (name, value.build_or_reuse(signature, kids, last)));
                 Verdict::Fires(Contractum { term: body.build(signature, kids), substitution })
             }
         }

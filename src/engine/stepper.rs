@@ -214,6 +214,10 @@ impl Machine for Stepper {
         View { term, hidden, produced, state: walker.state, earlier_state, scope, tree: None, ahead }
     }
 
+    fn rise(&mut self, levels: usize) -> bool {
+        !(0..levels).all(|_| self.walker.rise(self.semantics.language.signature()))
+    }
+
     fn configuration(&self) -> Answer {
         Answer {
             result: self.walker.enclosing(&self.semantics).last().unwrap_or_default(),

@@ -14,6 +14,9 @@ const FORGETFUL_MOVES: u64 = 20_000;
 const MAX_MOVES: u64 = 40_000_000;
 const MAX_DETOURS: usize = 10_000;
 
+/// A subterm that occurs once is held by its parent, by the bindings of its parent's rule, and by its goal.
+const OWN_HOLDERS: usize = 3;
+
 pub struct Typing {
     prover: Prover,
     context: Term,
@@ -101,6 +104,11 @@ impl Typing {
         None
     }
 
+    /// Frees so many open goals of a typing that is no longer wanted. Returns whether that was all.
+    pub fn shed(&mut self, goals: u64) -> bool {
+        !(0..goals).all(|_| self.prover.stack.pop().is_some())
+    }
+
     fn unifier(&mut self) -> &mut Unifier {
         self.prover.unifier.get_or_insert_default()
     }
@@ -111,7 +119,11 @@ impl Typing {
         if !self.prover.awaits_a_part() {
             self.detours.push(depth);
         }
-        if self.moves > FORGETFUL_MOVES && subject.is_closed() && !subject.kids().is_empty() {
+        if self.moves > FORGETFUL_MOVES
+            && subject.is_closed()
+            && !subject.kids().is_empty()
+            && subject.holders() > OWN_HOLDERS
+        {
             match self.seen.get(&subject.identity()) {
                 Some(Seen::Typed(derivation, scheme)) => {
                     let (mut derivation, scheme, language) =

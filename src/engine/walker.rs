@@ -4,7 +4,7 @@ use super::quick::{Contractum, Verdict};
 use super::stack::Stack;
 use super::{Derivation, Limit, Semantics};
 use crate::definition::{Goal, RuleId};
-use crate::term::{Path, Substitution, Term};
+use crate::term::{Path, Signature, Substitution, Term};
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -50,10 +50,9 @@ impl Walker {
         let (plan, signature) = (&semantics.plan, semantics.language.signature());
         'search: loop {
             while self.focus.is(plan.inert) {
-                let Some(Frame { mut parent, hole, .. }) = self.context.pop() else { return Found::Normal };
-                signature.plug(&mut parent, hole as usize, std::mem::take(&mut self.focus));
-                self.focus = parent;
-                self.kept = self.kept.min(self.context.len());
+                if !self.rise(signature) {
+                    return Found::Normal;
+                }
             }
             let head = &plan.heads[self.focus.con().index()];
             let heads = self.focus.kid_heads();
@@ -79,6 +78,16 @@ impl Walker {
             }
             return Found::Normal;
         }
+    }
+
+    /// Puts the focus back in its frame, if it has one.
+    #[inline(always)]
+    pub fn rise(&mut self, signature: &Signature) -> bool {
+        let Some(Frame { mut parent, hole, .. }) = self.context.pop() else { return false };
+        signature.plug(&mut parent, hole as usize, std::mem::take(&mut self.focus));
+        self.focus = parent;
+        self.kept = self.kept.min(self.context.len());
+        true
     }
 
     #[cold]

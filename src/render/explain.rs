@@ -1,6 +1,6 @@
 //! Puts into words why a run ended, why a rule does not apply, and why a program has no type.
 
-use super::{Line, RuleWriter, Writer, grouped};
+use super::{Line, RuleWriter, Writer, counted, grouped};
 use crate::debugger::Program;
 use crate::definition::{Condition, Expression, Origin, RuleSet, Style, metavariables};
 use crate::engine::{Clash, End, Failure, Limit, Refusal, Stuck, Verdict};
@@ -156,7 +156,11 @@ impl Explainer<'_> {
                     .filter(|value| part.con() == Con::META && value.con() == Con::LABEL)
                     .cloned()
             };
-            return rule.pattern(&language.signature().rewrite(pattern, &mut |part| known(&part).unwrap_or(part)));
+            return rule.pattern(&language.signature().rewrite(pattern, &mut |part| {
+                // The items that a pattern passes over are no part of what it asks for.
+                let others = || language.signature().node(Con::REPEATED, [Term::marker(Con::ELIDED, 0)]);
+                if part.con() == Con::REPEATED { others() } else { known(&part).unwrap_or(part) }
+            }));
         };
         match (refusal.attempt.bindings.get(pattern.number()), meta.class) {
             (Some(earlier), _) => self.term(earlier),
@@ -196,18 +200,15 @@ impl Explainer<'_> {
         {
             return Line::plain(NO_INPUT);
         }
-        let stated = rule.condition(condition).say(", but ");
         if let Some((map, key)) = look_up(condition)
             && let (Some(entries), Some(wanted)) = (value(map).and_then(Term::map), value(key))
             && entries.get(wanted).is_none()
         {
-            let why = if wanted.con() == Con::VARIABLE && rule.rule.conclusion.goal.context == *map {
-                ": nothing binds it"
-            } else {
-                ""
-            };
-            return stated.and(self.term(wanted)).say(" is not in ").and(rule.pattern(map)).say(why);
+            let is_bound_there = wanted.con() == Con::VARIABLE && rule.rule.conclusion.goal.context == *map;
+            let why = if is_bound_there { ", but nothing binds it" } else { ", but it is not: --set puts it there" };
+            return self.term(wanted).say(" to be in ").and(rule.pattern(map)).say(why);
         }
+        let stated = rule.condition(condition).say(", but ");
         let mut slots: Vec<usize> = condition.terms().0.into_iter().flat_map(metavariables).collect();
         slots.dedup();
         let facts = slots
@@ -298,7 +299,7 @@ fn look_up(condition: &Condition) -> Option<(&Term, &Term)> {
 fn limit_text(limit: Limit) -> String {
     match limit {
         Limit::Steps(steps) => {
-            format!("no end within {} steps; --max-steps raises the limit, and 0 lifts it.", grouped(steps))
+            format!("no end within {}; --max-steps raises the limit, and 0 lifts it.", counted(steps, "step"))
         }
         Limit::States(states) => {
             format!("there are more than {} states; --max-states raises the limit, and 0 lifts it.", grouped(states))

@@ -1,5 +1,6 @@
 //! Whole traces, trees and sets of rules, as text or LaTeX: what the commands print and the debugger's `w` writes.
 
+use super::contexts::ContextNames;
 use super::{
     Branch, Explainer, Line, RuleWriter, Trace, TraceWriter, TreeWriter, Writer, counted, latex, outcome_word,
 };
@@ -67,10 +68,21 @@ impl Handout<'_> {
     }
 
     pub fn tree(&mut self, writer: &TreeWriter, root: Branch) -> io::Result<()> {
+        let contexts = ContextNames::new(writer, root, self.width());
+        let writer = &TreeWriter { contexts: Some(&contexts), ..*writer };
         match self.medium {
             Medium::Text { width } => self.lines(&writer.page(root, width)),
             Medium::Latex => write!(self.out, "{}", latex::tree(writer, root)),
-        }
+        }?;
+        let legend = writer
+            .writer
+            .folded()
+            .into_iter()
+            .flat_map(|(name, function)| writer.writer.introduction(name, function, self.width()));
+        let legend = contexts.legend.iter().flat_map(|line| line.clone().wrapped(self.width(), 5)).chain(legend);
+        Some(legend.collect::<Vec<_>>())
+            .filter(|legend| !legend.is_empty())
+            .map_or(Ok(()), |legend| self.gap().and_then(|()| self.lines(&legend)))
     }
 
     pub fn rules(&mut self, language: &Language, rules: &RuleSet) -> io::Result<()> {

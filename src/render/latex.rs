@@ -17,6 +17,9 @@ const GAP: usize = 3;
 /// The columns that the name of a part takes.
 const PART_NAME: usize = 5;
 
+/// Stands on each side of a part's number until the parts are numbered for good. Escaped text cannot hold it.
+const REFERENCE: char = '\0';
+
 pub fn opening(standalone: bool) -> &'static str {
     match standalone {
         true => {
@@ -178,22 +181,19 @@ pub fn entry(written: Written, number: u64, margin: usize) -> String {
 pub fn tree(writer: &TreeWriter, root: Branch) -> String {
     let mut parts = Parts { writer, parts: Vec::new() };
     let whole = parts.set(root);
-    let label = |number: usize| format!("\\mathcal{{D}}_{{{number}}}");
-    // Parts are cut off from the leaves down, and read from the root up.
-    let count = parts.parts.len();
-    let named = parts.parts.iter().rev().enumerate().map(|(index, part)| format!("{} = {part}", label(index + 1)));
-    let displays = [whole.text].into_iter().chain(named).map(|text| {
-        let pieces = text.split('\0').enumerate();
-        let text: String = pieces
-            .map(
-                |(index, piece)| {
-                    if index % 2 == 1 { label(count - piece.parse().unwrap_or(0)) } else { piece.to_owned() }
-                },
-            )
-            .collect();
-        format!("{{\\footnotesize\\[{text}\\]}}\n")
-    });
-    displays.collect()
+    // Parts are cut off from the leaves down, but numbered and read in the order in which they are mentioned.
+    let (mut mentioned, mut displays, mut next) = (Vec::<usize>::new(), Vec::new(), Some(&whole.text));
+    while let Some(text) = next {
+        let label = |number: usize| format!("\\mathcal{{D}}_{{{number}}}");
+        let mut display = if displays.is_empty() { String::new() } else { format!("{} = ", label(displays.len())) };
+        for (index, piece) in text.split(REFERENCE).enumerate() {
+            mentioned.extend(piece.parse::<usize>().ok().filter(|_| index % 2 == 1));
+            display += &if index % 2 == 1 { label(mentioned.len()) } else { piece.to_owned() };
+        }
+        next = mentioned.get(displays.len()).map(|part| &parts.parts[*part]);
+        displays.push(format!("{{\\footnotesize\\[{display}\\]}}\n"));
+    }
+    displays.concat()
 }
 
 struct Parts<'a> {
@@ -220,7 +220,8 @@ impl Parts<'_> {
             .max_by_key(|index| (premises[*index].levels >= MAX_LEVELS, premises[*index].width))
             && (across(&premises) > room || premises[worst].levels >= MAX_LEVELS)
         {
-            let reference = Set { text: format!("\0{}\0", self.parts.len()), width: PART_NAME, levels: 0 };
+            let reference =
+                Set { text: format!("{REFERENCE}{}{REFERENCE}", self.parts.len()), width: PART_NAME, levels: 0 };
             self.parts.push(std::mem::replace(&mut premises[worst], reference).text);
         }
         let rows =

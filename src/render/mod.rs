@@ -1,6 +1,7 @@
 //! Terms, rules, trees and explanations as tagged text, for the screen, for traces and for LaTeX.
 
 mod blackboard;
+mod contexts;
 mod explain;
 mod folding;
 mod handout;

@@ -5,7 +5,7 @@ use super::text::widest;
 use super::{Line, Writer};
 use crate::definition::{Claim, Condition, Expression, Language, Rule, RuleSet, metavariables};
 use crate::engine::Bindings;
-use crate::syntax::{Parentheses, Piece, Printer, Role};
+use crate::syntax::{Parentheses, Piece, Printer, Role, subscripted};
 use crate::term::{Con, Term};
 
 const PREMISE_GAP: usize = 4;
@@ -14,10 +14,6 @@ pub struct RuleWriter<'a> {
     language: &'a Language,
     rules: &'a RuleSet,
     pub rule: &'a Rule,
-}
-
-fn subscripted(name: &str) -> String {
-    name.chars().map(|c| c.to_digit(10).and_then(|digit| char::from_u32('₀' as u32 + digit)).unwrap_or(c)).collect()
 }
 
 impl<'a> RuleWriter<'a> {

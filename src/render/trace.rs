@@ -135,15 +135,7 @@ impl TraceWriter<'_> {
             if !self.introduced.iter().any(|known| known.0 == name.text() && known.1 == *function) {
                 self.introduced.retain(|known| known.0 != name.text());
                 self.introduced.push((name.text(), function.clone()));
-                let head = Line::faint("where ").and(name).then(" is ", Role::Faint);
-                let lines = writer.block(
-                    &function.clone().folded(None),
-                    &[],
-                    false,
-                    self.width.saturating_sub(head.width()),
-                    MAX_LINES,
-                );
-                notes.extend(head.hanging(lines));
+                notes.extend(writer.introduction(name, function, self.width));
             }
         }
         let name = |id: &RuleId| Line::new(&rules[*id].name, Role::RuleName);
@@ -183,6 +175,14 @@ impl TraceWriter<'_> {
 }
 
 impl Writer<'_> {
+    /// `where fat is fn x => …`
+    pub fn introduction(&self, name: Line, function: &Term, width: usize) -> Vec<Line> {
+        let head = Line::faint("where ").and(name).then(" is ", Role::Faint);
+        let lines =
+            self.block(&function.clone().folded(None), &[], false, width.saturating_sub(head.width()), MAX_LINES);
+        head.hanging(lines)
+    }
+
     /// `store: {l1 ↦ 0}` or `output: 1, 2`
     pub fn component(&self, index: usize, value: &Term, width: usize) -> Line {
         let room = width.saturating_sub(8);

@@ -1,5 +1,6 @@
 //! Derivations as labelled trees, finished or still growing, and as outlines that fold.
 
+use super::contexts::ContextNames;
 use super::{Line, Writer};
 use crate::definition::{Answer, Goal, RuleSet, Style};
 use crate::engine::{Derivation, OpenGoal, Tree, Typing};
@@ -104,11 +105,12 @@ pub struct TreeWriter<'a> {
     pub typing: Option<&'a RefCell<Typing>>,
     /// How the innermost open goal is marked.
     pub current: Option<Mark>,
+    pub contexts: Option<&'a ContextNames>,
 }
 
 impl<'a> TreeWriter<'a> {
     pub fn new(writer: &'a Writer<'a>, rules: &'a RuleSet) -> Self {
-        TreeWriter { writer, rules, typing: None, current: None }
+        TreeWriter { writer, rules, typing: None, current: None, contexts: None }
     }
 
     fn resolved(&self, term: &Term) -> Term {
@@ -129,7 +131,10 @@ impl<'a> TreeWriter<'a> {
     /// The branch's judgment, with each of its terms written by `term`, which is told how many share the line.
     pub fn judgment_with(&self, branch: Branch, term: &dyn Fn(&Term, Share) -> Line) -> Line {
         let (goal, answer) = (branch.goal(), if let Branch::Done(done) = branch { Some(&done.answer) } else { None });
-        let context = goal.context.map().map(|map| self.context(map, term).then(" ⊢ ", Role::Symbol));
+        let context = goal.context.map().map(|map| {
+            let name = self.contexts.and_then(|names| names.name(&goal.context)).cloned();
+            name.unwrap_or_else(|| self.context(map, term)).then(" ⊢ ", Role::Symbol)
+        });
         let mut subject = term(&goal.subject, Share::Subject);
         if let Some(mark) = self.current.filter(|_| branch.is_current()) {
             subject = subject.marked(mark);
@@ -161,7 +166,7 @@ impl<'a> TreeWriter<'a> {
             .fold(Line::default(), |line, (own, _)| line.say(", ").and(component(own)))
     }
 
-    fn context(&self, map: &Map, term: &dyn Fn(&Term, Share) -> Line) -> Line {
+    pub(super) fn context(&self, map: &Map, term: &dyn Fn(&Term, Share) -> Line) -> Line {
         let between = if self.rules.style == Style::Types { ":" } else { " ↦ " };
         let mut entries: Vec<Line> = Vec::new();
         for (name, value) in map.latest() {

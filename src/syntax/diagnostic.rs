@@ -54,9 +54,12 @@ impl Diagnostic {
         }
         let rendered = Renderer::plain().term_width(width.max(40)).render(&[group]);
         // The renderer counts the column within the excerpt, which may not start where the line does.
-        let lines = rendered.lines().map(|line| match origin.take_if(|_| line.trim_start().starts_with("--> ")) {
-            Some(origin) => format!("{}{origin}", &line[..line.len() - line.trim_start().len()]),
-            None => line.to_owned(),
+        let is_quoting = self.place.is_some();
+        let lines = rendered.lines().filter(|line| is_quoting || line.trim() != "|").map(|line| {
+            match origin.take_if(|_| line.trim_start().starts_with("--> ")) {
+                Some(origin) => format!("{}{origin}", &line[..line.len() - line.trim_start().len()]),
+                None => line.to_owned(),
+            }
         });
         lines.collect::<Vec<_>>().join("\n")
     }

@@ -100,16 +100,17 @@ impl Parser<'_> {
         if let Some(meant) = self.mistyped(at, expected) {
             return Some(format!("did you mean `{meant}`?"));
         }
-        let unfinished = self.keywords(expected).find_map(|(keyword, opener)| Some((keyword, opener?)));
-        let Some((keyword, opener)) = unfinished else {
-            return self.slip(start, at).or_else(|| self.taken(at, expected));
+        let unfinished = self.keywords(expected).filter_map(|(keyword, opener)| Some((keyword, opener?))).last();
+        let wants_more = expected.iter().any(|expected| matches!(expected, Expected::Sort(_)));
+        let Some((keyword, opener)) = unfinished.filter(|_| !wants_more) else {
+            return self.taken(at, expected).or_else(|| self.slip(start, at));
         };
         if let Some(slip) = (opener.0..at.0).map(At).find(|at| self.mistyped(*at, expected).is_some()) {
             return Some(format!("is `{}` meant to be `{}`?", self.text(slip), self.mistyped(slip, expected)?));
         }
         let (opening, place) = (self.text(opener), self.source.position(self.span(opener, opener)));
         Some(match opening {
-            "(" | "[" | "{" => format!("the `{opening}` at {}:{} is never closed", place.line, place.column),
+            "(" | "[" | "{" => format!("the `{opening}` at {}:{} is still open here", place.line, place.column),
             _ => format!("the `{opening}` at {}:{} has no `{keyword}`", place.line, place.column),
         })
     }
@@ -124,7 +125,11 @@ impl Parser<'_> {
         let is_rare =
             |name: &&str| self.tokens.iter().filter(|token| self.source.slice(token.span) == *name).count() == 1;
         names.map(|at| self.text(at)).filter(|name| name.len() >= 3).filter(is_rare).find_map(|name| {
-            words.iter().find(|word| is_near(name, word)).map(|word| format!("is `{name}` meant to be `{word}`?"))
+            words
+                .iter()
+                .filter(|word| is_near(name, word))
+                .min_by_key(|word| !name.starts_with(**word))
+                .map(|word| format!("is `{name}` meant to be `{word}`?"))
         })
     }
 

@@ -17,6 +17,6 @@ pub use diagnostic::{Diagnostic, did_you_mean, list_of};
 pub use lexer::{is_word_char, is_word_start};
 pub use notation::*;
 pub use parser::{At, Mode, Parsed, Parser};
-pub use piece::{Mark, Piece, Role, ascii, greek, plain_text};
+pub use piece::{Mark, Piece, Role, ascii, greek, plain_text, subscripted};
 pub use printer::{Parentheses, Printer, TypeNames};
 pub use source::{Source, printable};

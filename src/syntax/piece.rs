@@ -111,6 +111,11 @@ pub fn plain_text(pieces: &[Piece]) -> String {
     text
 }
 
+/// `e₁` for `e1`
+pub fn subscripted(name: &str) -> String {
+    name.chars().map(|c| c.to_digit(10).and_then(|digit| char::from_u32('₀' as u32 + digit)).unwrap_or(c)).collect()
+}
+
 const GREEK: [(&str, &str); 16] = [
     ("alpha", "α"),
     ("beta", "β"),

@@ -149,9 +149,10 @@ impl<'a> Printer<'a> {
             Con::ELIDED => self.text("…", Role::Faint),
             Con::FOLDED => {
                 let name = term.kid(0).name().map(|name| name.text()).unwrap_or_default();
-                let subscript = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
-                let count = Some(term.kid(1).number()).filter(|count| *count > 0).map(|count| count.to_string());
-                let subscript: String = count.unwrap_or_default().chars().filter_map(subscript).collect();
+                let subscript = Some(term.kid(1).number())
+                    .filter(|nth| *nth > 0)
+                    .map(|nth| super::subscripted(&nth.to_string()))
+                    .unwrap_or_default();
                 self.text(format!("{name}{subscript}"), Role::Folded);
             }
             Con::MARKED => {
@@ -379,7 +380,7 @@ impl<'a> Printer<'a> {
                 self.keyword(row, repeat.separator);
                 self.push(Piece::Break(0));
             }
-            if item.len() < stride {
+            if item.len() < stride || item[0].con() == Con::REPEATED && item[0].kid(0).con() == Con::ELIDED {
                 self.text("…", Role::Faint);
                 continue;
             }

@@ -203,6 +203,17 @@ impl Term {
         }
     }
 
+    /// The same node or leaf, down to what comparisons do not see.
+    #[inline]
+    pub fn is_identical(&self, other: &Term) -> bool {
+        self.word == other.word && self.identity() == other.identity()
+    }
+
+    /// How many terms and parents hold this node.
+    pub fn holders(&self) -> usize {
+        self.node.0.as_ref().map_or(0, Rc::strong_count)
+    }
+
     /// Whether a walk could come to this node twice.
     #[inline]
     pub fn is_shared(&self) -> bool {

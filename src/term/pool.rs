@@ -1,9 +1,10 @@
-//! Where nodes come from and go to. Freeing recurses only so far, so no depth of term overflows the stack, and a step
-//! reuses the nodes that the last one freed.
+//! Where nodes come from and go to. A step reuses the nodes that the last one freed. Freeing goes only so deep, and
+//! the rest waits until nodes are needed, so no depth of term overflows the stack or keeps a key waiting.
 
 use super::deep;
 use super::node::{Node, Rare};
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 const MAX_SPARE_NODES: usize = 1024;
@@ -12,6 +13,8 @@ const MAX_DEPTH: u32 = 64;
 thread_local! {
     /// Nodes that nothing else holds, with no children.
     static SPARE: RefCell<Vec<Rc<Node>>> = const { RefCell::new(Vec::new()) };
+    /// Nodes that nothing else holds, with their children still in them. They are not freed when the thread ends.
+    static POSTPONED: RefCell<ManuallyDrop<Vec<Rc<Node>>>> = const { RefCell::new(ManuallyDrop::new(Vec::new())) };
 }
 
 /// A term's node, if it has one.
@@ -34,9 +37,13 @@ impl Slot {
     }
 }
 
+/// Frees some of what was postponed before it asks for more memory.
 #[cold]
 fn allocate() -> Rc<Node> {
-    Rc::default()
+    if let Some(postponed) = POSTPONED.with_borrow_mut(|postponed| postponed.pop()) {
+        release(postponed);
+    }
+    SPARE.with_borrow_mut(Vec::pop).unwrap_or_default()
 }
 
 impl Drop for Slot {
@@ -89,9 +96,8 @@ fn empty(mut node: Rc<Node>, spare: &mut Vec<Rc<Node>>, leftovers: &mut Option<B
 }
 
 #[cold]
-fn clear(mut leftovers: Option<Box<Leftovers>>) {
-    while let Some(node) = leftovers.as_mut().and_then(|leftovers| leftovers.nodes.pop()) {
-        SPARE.with_borrow_mut(|spare| empty(node, spare, &mut leftovers, 0));
-    }
-    deep(|| drop(leftovers));
+fn clear(leftovers: Option<Box<Leftovers>>) {
+    let Some(Leftovers { nodes, rare }) = leftovers.map(|leftovers| *leftovers) else { return };
+    POSTPONED.with_borrow_mut(|postponed| postponed.extend(nodes));
+    deep(|| drop(rare));
 }

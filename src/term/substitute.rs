@@ -25,7 +25,9 @@ pub struct Substitution<'a> {
 impl<'a> Substitution<'a> {
     #[inline]
     pub fn new(signature: &'a Signature, name: Name, mut value: Term) -> Self {
-        if signature[value.con()].is_function && value.datum() == 0 {
+        // `(fn x => x x) (fn x => x x)` would become `x x`, which hides that it has come back.
+        let is_own_parameter = || value.kids().first().and_then(Term::name) == Some(name);
+        if signature[value.con()].is_function && value.datum() == 0 && !is_own_parameter() {
             value = value.folded(Some(name));
         }
         let simple = free::bit(name).filter(|_| value.free_bits() == 0);

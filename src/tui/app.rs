@@ -278,7 +278,7 @@ impl App {
     fn idle(&mut self) -> bool {
         let has_work = |app: &App| app.runs.has_idle_work() || app.view.as_ref().is_some_and(View::has_idle_work);
         let (began, had_work) = (Instant::now(), has_work(self));
-        while has_work(self) && began.elapsed() < WORK_TIME / 2 {
+        while has_work(self) && began.elapsed() < WORK_TIME / 4 {
             self.runs.idle();
             self.view.iter_mut().for_each(View::idle);
         }

@@ -108,3 +108,9 @@ fn a_bad_theme_names_its_line() {
         assert!(error.contains(&format!("mine.toml{place}")) && error.contains(message), "{error}");
     }
 }
+
+#[test]
+fn a_theme_in_a_released_format_still_loads() {
+    let theme = own(include_str!("../../../tests/released/1/theme.toml")).unwrap();
+    assert_eq!(theme.own(Paint::Mark(Mark::Redex)).bg, Some(Color::Rgb(0x40, 0x36, 0x1a)));
+}
