@@ -1,6 +1,6 @@
 //! Random terms from a notation table alone, with no regard for types.
 
-use crate::syntax::{Meaning, Notation, Row, SortId, SortKind};
+use crate::syntax::{Notation, Row, SortId, SortKind};
 use crate::term::{Classes, Con, Name, Shape, Term};
 use fastrand::Rng;
 
@@ -52,7 +52,8 @@ impl Grammar<'_> {
         if notation[sort].kind != SortKind::Forms || size < OVERRUN {
             return self.leaf(notation[sort].kind);
         }
-        let is_form = |row: &&Row| row.sort == sort && !row.is_internal && (row.con().is_some() || is_inclusion(row));
+        let is_form =
+            |row: &&Row| row.sort == sort && !row.is_internal && (row.con().is_some() || row.included().is_some());
         let branches = |row: &Row| row.holes().any(|(_, inner)| inner == sort);
         let all: Vec<&Row> = notation.rows.iter().filter(is_form).collect();
         let fitting: Vec<&Row> = all.iter().copied().filter(|row| branches(row) == (size > 1)).collect();
@@ -96,11 +97,4 @@ impl Grammar<'_> {
         let (con, shapes) = self.pick(&ending).or_else(|| self.pick(&all)).filter(|_| size >= OVERRUN)?;
         self.node(con, shapes, size.min(8) - 1)
     }
-}
-
-/// A row such as `n` in `syntax e`.
-fn is_inclusion(row: &Row) -> bool {
-    row.items.len() == 1
-        && row.holes().count() == 1
-        && matches!(&row.meaning, Meaning::Template(term) if term.con() == Con::META)
 }

@@ -4,7 +4,7 @@ use super::generate::Generator;
 use super::shrink::{complexity, simpler};
 use crate::debugger::{Input, Limits, Program, Recipe};
 use crate::definition::{Answer, RuleId, RuleSet, Style};
-use crate::engine::{Derivation, End, Purpose, Stuck, Tree, Unifier, Verdict};
+use crate::engine::{Derivation, End, Limit, Purpose, Stuck, Tree, Unifier, Verdict};
 use crate::syntax::{Diagnostic, Parentheses, Printer, SortKind, Source, plain_text};
 use crate::term::{Con, Term};
 use rustc_hash::FxHashSet;
@@ -58,6 +58,8 @@ pub struct Tester {
     pub tried: u64,
     pub well_typed: u64,
     pub found: Vec<Counterexample>,
+    /// A program on which the rules call themselves without end. Testing stops at the first.
+    pub endless: Option<Program>,
     fired: Fired,
 }
 
@@ -66,6 +68,8 @@ pub struct Tester {
 struct Fired {
     steps: FxHashSet<RuleId>,
     types: FxHashSet<RuleId>,
+    /// Whether the search for a step or a type has had to be given up.
+    without_end: bool,
 }
 
 impl Fault {
@@ -111,7 +115,7 @@ impl Tester {
             recipe = trial;
         }
         let model = recipe.model(language)?;
-        Ok(Tester { recipe, model, tried: 0, well_typed: 0, found: Vec::new(), fired: Fired::default() })
+        Ok(Tester { recipe, model, tried: 0, well_typed: 0, found: Vec::new(), endless: None, fired: Fired::default() })
     }
 
     pub fn model(&self) -> &Program {
@@ -144,7 +148,7 @@ impl Tester {
                 }
                 progress(self.tried);
             }
-            if self.tried >= programs {
+            if self.tried >= programs || self.endless.is_some() {
                 break;
             }
         }
@@ -162,6 +166,7 @@ impl Tester {
     pub(super) fn test(&mut self, program: &Program) -> Vec<(u64, Fault)> {
         let (is_well_typed, faults) = faults(program, &mut self.fired);
         self.well_typed += u64::from(is_well_typed);
+        self.endless = self.fired.without_end.then(|| program.clone());
         faults
     }
 
@@ -219,6 +224,7 @@ fn faults(program: &Program, fired: &mut Fired) -> (bool, Vec<(u64, Fault)>) {
 fn type_of(program: &Program, configuration: &Answer, fired: &mut Fired) -> Option<Verdict> {
     let mut typing = program.typing_of(configuration.result.clone(), &configuration.state, Purpose::Tree)?;
     let verdict = typing.finish();
+    fired.without_end |= matches!(verdict, Verdict::Undecided);
     if let Tree::Complete(tree) = typing.tree(0) {
         note(&mut fired.types, &tree);
     }
@@ -244,7 +250,8 @@ fn two_ways(program: &Program, derivations: &[Rc<Derivation>]) -> Option<Fault> 
 
 /// A term may gain a more general type, or lose what told a record's: neither breaks preservation.
 fn changed(program: &Program, before: &Term, rule: RuleId, after: &Answer, fired: &mut Fired) -> Option<Fault> {
-    let verdict = type_of(program, after, fired)?;
+    let verdict =
+        Some(after).filter(|after| after.result.con() != Con::DONE).and_then(|after| type_of(program, after, fired))?;
     let is_kept = match &verdict {
         Verdict::Typed(found) => Unifier::is_instance(before, found),
         _ => verdict.lacks_annotation() || matches!(verdict, Verdict::Undecided),
@@ -257,7 +264,9 @@ fn small_steps(program: &Program, mut typed: Option<Term>, fired: &mut Fired) ->
     let (semantics, mut faults) = (&program.semantics, Vec::new());
     let mut goal = semantics.goal(program.term.clone(), program.state.clone());
     for step in 0..MAX_STEPS {
-        let Ok(derivations) = semantics.interpreter().derive(&goal) else { break };
+        let derived = semantics.interpreter().derive(&goal);
+        fired.without_end |= matches!(derived, Err(Limit::Search));
+        let Ok(derivations) = derived else { break };
         derivations.iter().for_each(|derivation| note(&mut fired.steps, derivation));
         if derivations.is_empty() {
             let is_stuck = typed.is_some() && semantics.proper_end(&goal.subject).is_none();

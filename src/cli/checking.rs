@@ -34,25 +34,30 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
     let mut progress = Progress::new("programs");
     tester.run(programs, options.seed.unwrap_or(0), |count| progress.show(count));
     drop(progress);
+    if let Some(program) = &tester.endless {
+        let message = format!("the search for a step or a type of `{}` does not end", program.source.text);
+        super::report(&Diagnostic::new(message).help("a rule may be calling itself for ever"));
+    }
     let (mut lines, mut status) = (vec![summary(&tester)], Status::Yes);
     for property in Property::ALL {
         let found: Vec<&Counterexample> =
             tester.found.iter().filter(|found| found.fault.property() == property).collect();
         let tested = if property == Property::Determinism { tester.tried } else { tester.well_typed };
+        let is_decided = tested > 0 && (tester.endless.is_none() || !found.is_empty());
         let is_askable = property == Property::Determinism || tester.model().typing_rules().is_some();
         status = status.max(if !found.is_empty() {
             Status::No
-        } else if is_askable && tested == 0 {
+        } else if is_askable && !is_decided {
             Status::Undecided
         } else {
             Status::Yes
         });
         if output.format == Format::Json {
-            let describe = |found: &&Counterexample| json!({"counterexample": &*found.program.source.text, "reason": reason(found).source(), "command": command(language, found)});
+            let describe = |found: &&Counterexample| json!({"counterexample": &*found.program.source.text, "reason": reason(found).text(), "command": command(language, found)});
             let first = found.first().map(describe).unwrap_or_default();
             output.json(&json!({
                 "property": name(property),
-                "holds": (tested > 0).then_some(found.is_empty()),
+                "holds": is_decided.then_some(found.is_empty()),
                 "counterexample": first["counterexample"],
                 "reason": first["reason"],
                 "command": first["command"],
@@ -65,6 +70,7 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
         lines.push(Line::default());
         lines.push(Line::plain(format!("{}: ", name(property))).say(match found.len() {
             0 if !is_askable => "not tested, since the language has no typing rules".to_owned(),
+            0 if tester.endless.is_some() => "undecided, since testing had to stop".to_owned(),
             0 if tested == 0 => "not tested, since no program could be made for it".to_owned(),
             0 => format!("no counterexample in {}", counted(tested, "program")),
             _ => "FAILS".to_owned(),

@@ -13,7 +13,7 @@ use std::io::{self, Write};
 /// The most parts of a term that are printed whole: in an outcome, in a line of a trace, and in a node of a tree.
 pub const OUTCOME_PARTS: usize = 4_000_000;
 pub const TRACE_PARTS: usize = 100_000;
-const TREE_PARTS: usize = 5_000;
+const TREE_PARTS: usize = 1_000;
 const TREE_CONTEXT_COLUMNS: usize = 2_000;
 const REASON_COLUMNS: usize = 100;
 
@@ -82,7 +82,7 @@ pub fn reason(program: &Program, end: &End, term: &Term, verdict: Option<&Verdic
         );
         sentences.extend(verdict.and_then(|verdict| explainer.hindsight(verdict)));
     }
-    (!matches!(end, End::Value)).then(|| Line::joined(sentences, &Line::plain(" ")).source())
+    (!matches!(end, End::Value)).then(|| Line::joined(sentences, &Line::plain(" ")).text())
 }
 
 pub fn outcome(program: &Program, end: &End, steps: u64, last: &Answer, verdict: Option<&Verdict>) -> Value {

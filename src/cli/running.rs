@@ -39,8 +39,9 @@ pub fn to_the_end(program: &Program, purpose: Purpose, limits: &Limits) -> (Box<
 pub fn type_error(program: &Program, verdict: &Verdict) -> Option<Diagnostic> {
     let Verdict::IllTyped(stuck) = verdict else { return None };
     let writer = Writer::new(program.language());
-    let (sentence, place) = Explainer { writer: &writer, program, term_width: 60 }.type_error(stuck);
-    let diagnostic = Diagnostic::new(format!("ill-typed: {}", sentence.source()));
+    let explainer = Explainer { writer: &writer, program, term_width: 60 };
+    let (sentence, place) = explainer.type_error(stuck);
+    let diagnostic = Diagnostic::new(format!("ill-typed: {}", sentence.text())).maybe_help(explainer.advice(stuck));
     Some(place.into_iter().fold(diagnostic, |diagnostic, place| diagnostic.at(&program.source, place)))
 }
 
@@ -64,37 +65,24 @@ fn section<'a>(output: &'a mut Output, options: &Options, program: &Program) -> 
 
 pub fn run(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
     output.allow("run", &[Format::Text, Format::Json])?;
-    let mut status = Status::Yes;
-    for program in options.programs(file)? {
-        let verdict = type_and_warn(output, &program)?;
-        let (machine, end) = to_the_end(&program, Purpose::Outcome, &options.limits(RUN_STEPS));
-        if output.format == Format::Json {
-            output.json(&json::outcome(
-                &program,
-                &end,
-                machine.counted(),
-                &machine.configuration(),
-                verdict.as_ref(),
-            ))?;
-        } else {
-            let mut handout = section(output, options, &program)?;
-            handout.last_term(&program, &*machine, &end)?;
-            handout.outcome(&program, &*machine, &end, verdict.as_ref())?;
-        }
-        status = status.max(Status::from(&end));
-    }
-    Ok(status)
+    outcomes(output, options, file, false)
 }
 
 pub fn trace(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
     output.allow("trace", &[Format::Text, Format::Json, Format::Latex])?;
-    let mut status = Status::Yes;
+    outcomes(output, options, file, true)
+}
+
+/// A trace is the outcome with the steps before it. The run is made first, so that a loop is cut where it first closes.
+fn outcomes(output: &mut Output, options: &Options, file: Option<&Path>, traces: bool) -> anyhow::Result<Status> {
+    let (mut status, is_json) = (Status::Yes, output.format == Format::Json);
     for program in options.programs(file)? {
         let verdict = type_and_warn(output, &program)?;
-        let (machine, end) = to_the_end(&program, Purpose::Outcome, &options.limits(TRACE_STEPS));
-        let mut trace = Trace::new(&program, machine.steps(), output.format == Format::Json);
-        if output.format == Format::Json {
-            json_steps(output, &program, trace)?;
+        let (machine, end) =
+            to_the_end(&program, Purpose::Outcome, &options.limits(if traces { TRACE_STEPS } else { RUN_STEPS }));
+        let trace = traces.then(|| Trace::new(&program, machine.steps(), is_json));
+        if is_json {
+            trace.into_iter().try_for_each(|trace| json_steps(output, &program, trace))?;
             output.json(&json::outcome(
                 &program,
                 &end,
@@ -104,8 +92,10 @@ pub fn trace(output: &mut Output, options: &Options, file: Option<&Path>) -> any
             ))?;
         } else {
             let mut handout = section(output, options, &program)?;
-            handout.trace(&program, &mut trace, !options.unfold)?;
-            handout.gap()?;
+            match trace {
+                Some(mut trace) => handout.trace(&program, &mut trace, !options.unfold).and_then(|()| handout.gap())?,
+                None => handout.last_term(&program, &*machine, &end)?,
+            }
             handout.outcome(&program, &*machine, &end, verdict.as_ref())?;
         }
         status = status.max(Status::from(&end));

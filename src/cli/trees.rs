@@ -15,7 +15,7 @@ use std::cell::RefCell;
 use std::path::Path;
 
 const TERMS_SEARCHED_FOR_NAMES: usize = 2_000;
-const TOO_LARGE: &str = "undecided: the types grow too large to work out";
+const TOO_LARGE: &str = "undecided: the types grow too large, or a typing rule calls itself without end";
 
 pub fn types(output: &mut Output, options: &Options, file: Option<&Path>, with_tree: bool) -> anyhow::Result<Status> {
     output.allow("type", &[Format::Text, Format::Json, Format::Latex])?;
@@ -106,7 +106,10 @@ pub fn in_style(program: Program, style: Style, options: &Options, why: &str) ->
     if let Some(name) = fitting.filter(|_| options.semantics.is_none()) {
         return program.under(name);
     }
-    let message = format!("{why}, and {} is no such semantics", program.semantics.rules.name);
+    let message = match fitting {
+        Some(_) => format!("{why}, and {} is of the other kind", program.semantics.rules.name),
+        None => format!("{why}, and {} has no such semantics", program.language().title),
+    };
     Err(Diagnostic::new(message).maybe_help(fitting.map(|name| format!("use `--semantics {name}`"))))
 }
 

@@ -5,6 +5,7 @@ use super::program::location;
 use crate::engine::Event;
 use crate::syntax::{Diagnostic, Mode, Parser, SortKind, Source, ascii, did_you_mean};
 use crate::term::{Con, Name, Span, Term, deep};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone)]
 pub struct Breakpoint {
@@ -71,8 +72,24 @@ impl Breakpoint {
             return Err(Diagnostic::new(message).maybe_help(did_you_mean(spec, names.iter().map(|name| &**name))));
         }
         let notation = &program.language().notation;
-        let parser = Parser::new(notation, &source, source.whole(), Mode::Search)?;
-        let pattern = parser.whole(|at| parser.term(notation.program_sort(), at))?;
+        let read = |sort| {
+            Parser::new(notation, &source, source.whole(), Mode::Search)
+                .and_then(|parser| parser.whole(|at| parser.term(sort, at)))
+        };
+        let mut sorts = program.semantics.rules.judgments.iter().map(|judgment| judgment.subject);
+        let pattern = sorts.find_map(|sort| read(sort).ok()).map_or_else(|| read(notation.program_sort()), Ok)?;
+        let names: FxHashSet<Name> = program.term.subterms().filter_map(Term::name).collect();
+        let is_foreign = |name: &Name| {
+            !names.contains(name)
+                && !name.text().ends_with('\'')
+                && location(program.language(), &name.text()).is_none()
+        };
+        if let Some(name) = pattern.free_names().into_iter().find(is_foreign) {
+            let known: Vec<_> = names.iter().map(|name| name.text()).collect();
+            let help = did_you_mean(&name.text(), known.iter().map(|name| &**name));
+            return Err(Diagnostic::new(format!("there is no rule `{name}`, and the program has no such name"))
+                .maybe_help(help));
+        }
         Ok(Breakpoint { text: spec.to_owned(), target: Target::Pattern(pattern) })
     }
 

@@ -15,7 +15,7 @@ pub use breakpoint::Breakpoint;
 pub use limits::Limits;
 pub use lockstep::Lockstep;
 pub use parting::Parting;
-pub use program::{Input, Program, Recipe};
+pub use program::{Input, Program, Recipe, location};
 pub use run::{Motion, Run};
 pub use session::Session;
 pub use watch::Watch;

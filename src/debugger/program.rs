@@ -105,8 +105,7 @@ impl Recipe {
             components.push(match language.notation[component.sort].kind {
                 SortKind::Map { key, value } => store(language, std::mem::take(&mut cells), key, value)?,
                 SortKind::Input(item) => {
-                    let items =
-                        std::mem::take(&mut queue).iter().map(|text| read_value(language, "--input", text, item));
+                    let items = std::mem::take(&mut queue).iter().map(|text| read_value(language, "input", text, item));
                     let items: Vec<Term> = items.collect::<Result<_, _>>()?;
                     items.into_iter().rfold(empty(), |rest, item| signature.node(Con::FRONT, [item, rest]))
                 }
@@ -165,7 +164,7 @@ fn read_value(language: &Language, option: &str, text: &str, sort: SortId) -> Re
 }
 
 /// The location that `l`, `l1`, `l2`, … stands for.
-pub(super) fn location(language: &Language, name: &str) -> Option<Term> {
+pub fn location(language: &Language, name: &str) -> Option<Term> {
     let digits = name.strip_prefix('l').filter(|digits| !digits.starts_with(['0', '+']))?;
     let number = if digits.is_empty() { Some(0) } else { digits.parse().ok() };
     number.map(|number| language.signature().location(number))

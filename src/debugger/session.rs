@@ -3,6 +3,7 @@
 use super::{Limits, Program, Run};
 use crate::definition::{RuleId, Style};
 use crate::engine::{Ahead, Derivation, End, Machine, Purpose, Tree, Typing, Verdict, View};
+use crate::term::Con;
 use std::rc::Rc;
 
 /// How many levels of context a frame of the screen reads.
@@ -78,11 +79,17 @@ impl Session {
     pub fn refresh(&mut self) {
         (self.view, self.step) = (self.run.view(REACH), self.run.step());
         let job = match self.program.semantics.rules.style {
-            Style::Steps if self.step > 0 && self.program.typing_rules().is_some() => match self.view.hidden {
-                0 => TypeJob::new(self.program.typing_of(self.view.term.clone(), &self.view.state, Purpose::Outcome)),
-                hidden if hidden > MAX_TYPED_DEPTH => TypeJob::Done(Verdict::Undecided),
-                _ => TypeJob::Assembling(self.run.machine().snapshot()),
-            },
+            Style::Steps
+                if self.step > 0 && self.program.typing_rules().is_some() && self.view.term.con() != Con::DONE =>
+            {
+                match self.view.hidden {
+                    0 => {
+                        TypeJob::new(self.program.typing_of(self.view.term.clone(), &self.view.state, Purpose::Outcome))
+                    }
+                    hidden if hidden > MAX_TYPED_DEPTH => TypeJob::Done(Verdict::Undecided),
+                    _ => TypeJob::Assembling(self.run.machine().snapshot()),
+                }
+            }
             _ => TypeJob::None,
         };
         if let TypeJob::Running(typing) = std::mem::replace(&mut self.current, job) {

@@ -2,7 +2,7 @@
 
 use super::document::{Kind, Section, Text};
 use super::grammar::Grammar;
-use crate::syntax::{Diagnostic, Keyword, Meta, Mode, Notation, Parser, Stem};
+use crate::syntax::{Diagnostic, Keyword, Meta, Mode, Notation, Parser, Row, SortId, SortKind, Stem};
 use crate::term::{Classes, Con, Shape, Term};
 use std::cell::RefCell;
 
@@ -75,7 +75,7 @@ impl Declared {
             let class = match grammar.notation.stem(letter.str()).and_then(|stem| stem.class) {
                 Some(class) => class,
                 None => {
-                    let class = Classes::nth(grammar.notation.stems.iter().filter(|stem| stem.class.is_some()).count());
+                    let class = next_class(&grammar.notation);
                     let class = class
                         .ok_or_else(|| letter.error(format!("a language has at most {} classes", Classes::BITS)))?;
                     let sort = enumeration.sort.as_ref().map(|sort| grammar.sort(sort)).transpose()?;
@@ -119,6 +119,29 @@ impl Declared {
         admitted.into_iter().for_each(|(class, con, shapes)| notation.signature.admit(class, con, shapes));
         Ok(())
     }
+}
+
+/// Makes a class of each sort of forms that another includes, so that its metavariables match only its own terms.
+pub fn of_included_sorts(notation: &mut Notation) -> Result<(), String> {
+    let included: Vec<SortId> =
+        notation.rows.iter().filter_map(Row::included).filter(|sort| notation[*sort].kind == SortKind::Forms).collect();
+    for sort in included {
+        let is_open = |stem: &Stem| stem.sort == sort && stem.class.is_none();
+        if !notation.stems.iter().any(is_open) {
+            continue;
+        }
+        let class = next_class(notation)
+            .ok_or(format!("classes and included sorts together number more than {}", Classes::BITS))?;
+        for con in notation.signature.cons().filter(|con| notation.holds(sort, *con)).collect::<Vec<_>>() {
+            notation.signature.admit(class, con, Vec::new());
+        }
+        notation.stems.iter_mut().filter(|stem| is_open(stem)).for_each(|stem| stem.class = Some(class));
+    }
+    Ok(())
+}
+
+fn next_class(notation: &Notation) -> Option<Classes> {
+    (0..).map_while(Classes::nth).find(|class| notation.stems.iter().all(|stem| stem.class != Some(*class)))
 }
 
 fn shape(notation: &Notation, metas: &[Meta], pattern: &Term) -> Option<Shape> {

@@ -98,6 +98,9 @@ fn without_comment(line: &str) -> &str {
     if line.trim_start().starts_with("//") {
         return &line[..0];
     }
+    if line.split_whitespace().eq(["comment", "//"]) {
+        return line;
+    }
     line.find("  //").or_else(|| line.find("\t//")).map_or(line, |comment| &line[..comment])
 }
 

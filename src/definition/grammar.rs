@@ -110,7 +110,7 @@ impl Grammar {
                 let sort = |offset: usize| self.sort(&all[at + offset]);
                 let (noun, kind) = match words[at..] {
                     ["integer"] => ("a number", SortKind::Integer),
-                    ["natural"] => ("a number", SortKind::Natural),
+                    ["natural"] => ("a natural number", SortKind::Natural),
                     ["name"] => ("a name", SortKind::Name),
                     ["label"] => ("a label", SortKind::Label),
                     ["location"] => ("a location", SortKind::Location),

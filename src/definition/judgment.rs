@@ -1,7 +1,8 @@
 //! Judgments: their declared forms, and their instances in rules and in runs.
 
+use super::Component;
 use super::document::Text;
-use crate::syntax::{Diagnostic, Notation, SortId};
+use crate::syntax::{Diagnostic, Notation, SortId, SortKind};
 use crate::term::Term;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
@@ -55,23 +56,41 @@ pub(super) struct Sides {
 }
 
 impl Judgment {
-    pub(super) fn read(notation: &Notation, text: &Text) -> Result<Judgment, Diagnostic> {
+    /// The parts of the state may be written or not: `⟨c, σ⟩ ⇓ σ'` and `e --> e'` both have all of it on both sides.
+    pub(super) fn read(notation: &Notation, state: &[Component], text: &Text) -> Result<Judgment, Diagnostic> {
+        let malformed =
+            || text.error("expected a judgment such as `e --> e'`, `⟨c, σ⟩ ⇓ σ'`, `ρ ⊢ e ⇓ v` or `Γ ⊢ e : T`");
         let sort = |word: &Text| {
             let stem = notation.stem(word.str()).map(|stem| (stem.text.clone(), stem.sort));
             stem.ok_or_else(|| word.error(format!("`{}` is of no known sort", word.str())))
         };
-        let (context, subject, symbol, result) = match &text.words()[..] {
-            [subject, symbol, result] => (None, sort(subject)?, symbol.clone(), sort(result)?),
-            [context, turnstile, subject, symbol, result] if spellings("⊢").contains(&turnstile.str()) => {
-                let (letter, sort_id) = sort(context)?;
-                if !matches!(notation[sort_id].kind, crate::syntax::SortKind::Map { .. }) {
-                    return Err(context.error("what stands before `⊢` is a map"));
-                }
-                (Some((letter, sort_id)), sort(subject)?, symbol.clone(), sort(result)?)
-            }
-            _ => return Err(text.error("expected a judgment such as `e --> e'`, `ρ ⊢ e ⇓ v` or `Γ ⊢ e : T`")),
+        let side = |side: &Text| {
+            let letters =
+                side.part(side.str().trim_start_matches(['⟨', '<', '(']).trim_end_matches(['⟩', '>', ')'])).split(",");
+            let mut sorts: Vec<SortId> =
+                letters.iter().map(|letter| sort(letter).map(|(_, sort)| sort)).collect::<Result<_, _>>()?;
+            sorts.retain(|sort| state.iter().all(|component| component.sort != *sort));
+            if sorts.len() > 1 { Err(malformed()) } else { Ok(sorts.pop()) }
         };
-        Ok(Judgment { context, subject: subject.1, symbol: spellings(symbol.str())[0].to_owned(), result: result.1 })
+        let (context, rest) = match spellings("⊢").into_iter().find_map(|symbol| text.cuts(symbol).pop()) {
+            Some((letter, rest)) if matches!(notation[sort(&letter)?.1].kind, SortKind::Map { .. }) => {
+                (Some(sort(&letter)?), rest)
+            }
+            Some((letter, _)) => return Err(letter.error("what stands before `⊢` is a map")),
+            None => (None, text.clone()),
+        };
+        let symbol = rest.words().into_iter().skip(1).find(|word| {
+            !word.str().ends_with(',') && notation.stem(word.str().trim_end_matches(['⟩', '>', ')'])).is_none()
+        });
+        let symbol = symbol.ok_or_else(malformed)?;
+        let (left, right) = rest.cuts(symbol.str()).pop().ok_or_else(malformed)?;
+        let subject = side(&left)?.ok_or_else(malformed)?;
+        Ok(Judgment {
+            context,
+            subject,
+            symbol: spellings(symbol.str())[0].to_owned(),
+            result: side(&right)?.unwrap_or(subject),
+        })
     }
 
     /// The ways to cut `text`. The language may use the same symbol, so each is tried until one parses.

@@ -162,20 +162,49 @@ impl Reader<'_> {
     }
 
     fn claim(&self, text: &Text) -> Result<Written, Diagnostic> {
-        let mut first_error = None;
+        let mut errors = Vec::new();
         for (index, judgment) in self.judgments.iter().enumerate() {
             for sides in judgment.cut(text) {
                 match self.sides(JudgmentId(index), &sides) {
                     Ok(written) => return Ok(written),
-                    Err(error) => first_error = first_error.or(Some(error)),
+                    Err(error) => errors.push(error),
                 }
             }
         }
-        let symbols =
-            list_of(self.judgments.iter().map(|judgment| format!("`{}`", judgment.symbol.replace('⟶', "-->"))), "or");
-        Err(first_error.unwrap_or_else(|| {
-            text.error(format!("expected a judgment: this has no {symbols} with a space on each side"))
-        }))
+        let form = |judgment: &Judgment| {
+            let subject = self
+                .language
+                .notation
+                .stems
+                .iter()
+                .find(|stem| stem.sort == judgment.subject)
+                .map_or("", |stem| &stem.text);
+            format!("`{subject} {} …`", judgment.symbol.replace('⟶', "-->"))
+        };
+        let forms = list_of(self.judgments.iter().map(form), "or");
+        let help = match self.judgments.iter().map(|judgment| judgment.cut(text).len()).max() {
+            Some(2..) => Some("premises have two spaces or more between them".to_owned()),
+            _ => self
+                .is_of_an_unjudged_sort(text)
+                .then(|| format!("no judgment is about this sort: there is {forms}, and a `judgment` line adds one")),
+        };
+        // The reading that came furthest is the one that was meant.
+        let furthest = errors.into_iter().rev().max_by_key(|error| error.place.as_ref().map(|(_, span)| span.start));
+        Err(furthest
+            .unwrap_or_else(|| text.error(format!("expected {forms}, with a space on each side of the symbol")))
+            .maybe_help(help))
+    }
+
+    fn is_of_an_unjudged_sort(&self, text: &Text) -> bool {
+        let subject = self.judgments.iter().flat_map(|judgment| judgment.cut(text)).next().map(|sides| sides.subject);
+        let parses = |text: &Text, sort| {
+            self.parser(text)
+                .is_ok_and(|parser| parser.whole(|at| self.configuration(&parser, sort, false, at)).is_ok())
+        };
+        subject.is_some_and(|subject| {
+            !self.judgments.iter().any(|judgment| parses(&subject, judgment.subject))
+                && (0..self.language.notation.sorts.len()).any(|sort| parses(&subject, SortId(sort)))
+        })
     }
 
     fn sides(&self, id: JudgmentId, sides: &Sides) -> Result<Written, Diagnostic> {
@@ -184,30 +213,40 @@ impl Reader<'_> {
             sides.context.as_ref().zip(judgment.context.as_ref()).map(|(text, (_, sort))| {
                 self.parser(text).and_then(|parser| parser.whole(|at| parser.term(*sort, at)))
             });
-        let side =
-            |text, sort| self.parser(text).and_then(|parser| parser.whole(|at| self.configuration(&parser, sort, at)));
+        let side = |text, sort, is_result| {
+            self.parser(text).and_then(|parser| parser.whole(|at| self.configuration(&parser, sort, is_result, at)))
+        };
         let context = context.transpose()?;
         let ((subject, before), (result, after)) =
-            (side(&sides.subject, judgment.subject)?, side(&sides.result, judgment.result)?);
+            (side(&sides.subject, judgment.subject, false)?, side(&sides.result, judgment.result, true)?);
         Ok(Written { judgment: id, context, subject, before, result, after })
     }
 
-    /// `e, σ`, in `⟨ ⟩` or not.
-    fn configuration(&self, parser: &Parser, sort: SortId, at: At) -> Parsed<(Term, Vec<Option<Term>>)> {
+    /// `e, σ`, in `⟨ ⟩` or not. A result may be the state alone.
+    fn configuration(
+        &self,
+        parser: &Parser,
+        sort: SortId,
+        is_result: bool,
+        at: At,
+    ) -> Parsed<(Term, Vec<Option<Term>>)> {
         let state = if self.has_state { &self.language.state[..] } else { &[] };
+        let component = |at: At, found: &mut Vec<Option<Term>>| {
+            let mut open = state.iter().zip(found).filter(|(_, found)| found.is_none());
+            open.find_map(|(component, found)| {
+                parser.term(component.sort, at).ok().map(|(end, term)| (*found = Some(term), end).1)
+            })
+        };
         let bare = |at| {
-            let (mut at, term) = parser.term(sort, at)?;
-            let mut components = vec![None; state.len()];
-            while let Ok((next, ())) = parser.symbol(",")(at) {
-                let mut open = state.iter().zip(&mut components).filter(|(_, found)| found.is_none());
-                let Some((end, term, found)) = open.find_map(|(component, found)| {
-                    parser.term(component.sort, next).ok().map(|(end, term)| (end, term, found))
-                }) else {
-                    break;
-                };
-                (at, *found) = (end, Some(term));
+            let mut found = vec![None; state.len()];
+            let (mut at, term) = match is_result.then(|| component(at, &mut found)).flatten() {
+                Some(end) => (end, Term::marker(Con::DONE, 0)),
+                None => parser.term(sort, at)?,
+            };
+            while let Some(end) = parser.symbol(",")(at).ok().and_then(|(next, ())| component(next, &mut found)) {
+                at = end;
             }
-            Ok((at, (term, components)))
+            Ok((at, (term, found)))
         };
         let enclosed =
             |at| nom::Parser::parse(&mut nom::sequence::delimited(parser.symbol("⟨"), bare, parser.symbol("⟩")), at);

@@ -49,7 +49,7 @@ fn split(lines: &[Text]) -> (&[Text], &[Text]) {
 
 pub(super) fn type_sort(notation: &Notation, sections: &[Section]) -> Result<Option<SortId>, Diagnostic> {
     let first = of_kind(sections, Kind::Typing).flat_map(directives).find(|(word, _)| word.str() == "judgment");
-    first.map(|(_, form)| Judgment::read(notation, &form).map(|judgment| judgment.result)).transpose()
+    first.map(|(_, form)| Judgment::read(notation, &[], &form).map(|judgment| judgment.result)).transpose()
 }
 
 impl RuleSet {
@@ -176,7 +176,7 @@ fn declarations(language: &Language, layers: &[&Section]) -> Result<(Style, Vec<
             ("evaluates", Kind::Semantics) => Style::Evaluates,
             ("judgment", Kind::Typing) if main.is_none() => Style::Types,
             ("judgment", _) => {
-                others.push(Judgment::read(&language.notation, &rest)?);
+                others.push(Judgment::read(&language.notation, &language.state, &rest)?);
                 continue;
             }
             ("about", _) if section.head.first_word().0.str() == last.head.first_word().0.str() => {
@@ -186,7 +186,7 @@ fn declarations(language: &Language, layers: &[&Section]) -> Result<(Style, Vec<
             ("about" | "without", _) => continue,
             _ => return Err(word.error("typing rules declare a `judgment`")),
         };
-        let judgment = Judgment::read(&language.notation, &rest)?;
+        let judgment = Judgment::read(&language.notation, &language.state, &rest)?;
         if judgment.subject != language.notation.program_sort() {
             return Err(
                 rest.error("this judgment must be about whole programs: the sort of the first `syntax` section")

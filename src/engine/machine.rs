@@ -201,7 +201,11 @@ impl Semantics {
     pub fn proper_end(&self, term: &Term) -> Option<End> {
         match (self.language.values, self.language.exceptions) {
             (_, exceptions) if term.is(exceptions) => Some(End::Exception),
-            (values, _) if term.is(values) || values == crate::term::Classes::NONE => Some(End::Value),
+            (values, _)
+                if term.is(values) || term.con() == crate::term::Con::DONE || values == crate::term::Classes::NONE =>
+            {
+                Some(End::Value)
+            }
             _ => None,
         }
     }

@@ -105,7 +105,8 @@ impl<'w> Matcher<'_, 'w> {
     fn bind(&mut self, leaf: &Term, term: &Term) -> Result<(), Mismatch> {
         let (slot, notation) = (leaf.number(), &self.bench.language.notation);
         let meta = &self.rule.metas[slot];
-        let fits = meta.leaf.is_none_or(|con| term.con() == con)
+        let fits = term.con() != Con::DONE
+            && meta.leaf.is_none_or(|con| term.con() == con)
             && meta.class.is_none_or(|class| term.is(class))
             && !(notation[meta.sort].kind == SortKind::Natural && term.is_negative());
         if !fits {

@@ -6,7 +6,7 @@
 
 use super::overlap::{disjoint, inert_classes, shape, stepping_places};
 use super::quick::{Filter, Heads, Quick};
-use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet};
+use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet, metavariables};
 use crate::term::{Classes, Con, Signature, Term};
 
 #[derive(Default)]
@@ -25,6 +25,8 @@ pub struct Head {
 pub struct FrameRule {
     pub rule: RuleId,
     pub hole: Hole,
+    /// Rules that take no notice of the hole, such as `false and e --> false`. The frame holds only where none fits.
+    pub rivals: Vec<RuleId>,
 }
 
 pub enum Hole {
@@ -63,12 +65,24 @@ impl Plan {
         let (signature, inert) = (language.signature(), inert_classes(language, rules));
         // Deep in a frame the stepper cannot see that the whole term is a value, so values must be proved inert.
         let ends_are_inert = (language.values | language.exceptions).without(inert) == Classes::NONE;
+        // A step to a final state leaves nothing to put back in a frame.
+        let has_frames =
+            ends_are_inert && rules.rules.iter().all(|rule| rule.conclusion.answer.result.con() != Con::DONE);
         let head = |con| {
             let all = rules.for_head(JudgmentId(0), con);
-            let rivals = |id: RuleId| all.iter().filter(move |other| **other != id).map(|other| &rules[*other]);
-            let frame =
-                |id: &RuleId| Some(FrameRule { rule: *id, hole: frame(language, &rules[*id], rivals(*id), inert)? });
-            let frames: Vec<FrameRule> = all.iter().filter(|_| ends_are_inert).filter_map(frame).collect();
+            let frame = |id: &RuleId| {
+                let hole = rules[*id].hole(signature)?;
+                let others = all.iter().copied().filter(|other| other != id);
+                let (rivals, rest): (Vec<RuleId>, Vec<RuleId>) = others.partition(|other| {
+                    ignores(&rules[*other], &hole) && !gives_way(signature, &rules[*id], &rules[*other], &hole, inert)
+                });
+                Some(FrameRule {
+                    rule: *id,
+                    hole: frame(language, &rules[*id], rest.iter().map(|other| &rules[*other]), inert)?,
+                    rivals,
+                })
+            };
+            let frames: Vec<FrameRule> = all.iter().filter(|_| has_frames).filter_map(frame).collect();
             let rest: Vec<RuleId> =
                 all.iter().copied().filter(|id| frames.iter().all(|frame| frame.rule != *id)).collect();
             let quick: Vec<Option<Quick>> = rest.iter().map(|id| Quick::new(language, *id, &rules[*id])).collect();
@@ -112,14 +126,31 @@ fn frame<'r>(
         return item_frame(language, rule, rivals, inert, stride, index);
     }
     let filter = Some(Filter::new(language, rule)).filter(|filter| filter.is_exact)?;
+    rivals
+        .all(|rival| gives_way(signature, rule, rival, &[index], inert))
+        .then_some(Hole::Kid(index, filter.forbidding(index, inert)))
+}
+
+/// Whether `rival` cannot apply where `rule` fits and has something in its hole that is not inert.
+fn gives_way(signature: &Signature, rule: &Rule, rival: &Rule, hole: &[usize], inert: Classes) -> bool {
     let is_inert_at =
         |rule: &Rule, place: &[usize]| rule.conclusion.goal.subject.at(place).is_some_and(|part| part.is(inert));
-    let gives_way = |rival: &Rule| {
-        is_inert_at(rival, &[index])
-            || stepping_places(rival).any(|place| is_inert_at(rule, place))
-            || never_both(signature, rule, rival)
+    is_inert_at(rival, hole)
+        || stepping_places(rival).any(|place| is_inert_at(rule, place))
+        || never_both(signature, rule, rival)
+}
+
+/// Whether an axiom fits a term or not whatever is in the hole.
+fn ignores(rule: &Rule, hole: &[usize]) -> bool {
+    let subject = &rule.conclusion.goal.subject;
+    let is_free = |part: &Term| {
+        part.con() == Con::META
+            && rule.is_unconstrained(part.number())
+            && metavariables(subject).filter(|slot| *slot == part.number()).count() == 1
     };
-    rivals.all(gives_way).then_some(Hole::Kid(index, filter.forbidding(index, inert)))
+    rule.premises.is_empty()
+        && subject.subterms().all(|part| part.con() != Con::REPEATED)
+        && subject.at(hole).is_some_and(is_free)
 }
 
 /// `{l1 = v1 …, l = e, l2 = e2 …}`, whose rivals all want something else that is inert after the values.

@@ -36,6 +36,8 @@ pub struct Node {
     pub premises: Vec<Rc<Derivation>>,
     earlier: Option<Box<Earlier>>,
     pub entered: Moment,
+    /// When the first premise had been derived, and its result not yet matched.
+    after_first: Moment,
 }
 
 /// What the rules that have failed on a goal leave for the next.
@@ -53,7 +55,15 @@ pub enum Halt {
 
 impl Node {
     pub fn new(goal: Goal, entered: Moment) -> Node {
-        Node { goal, candidates: Candidates::default(), attempt: None, premises: Vec::new(), earlier: None, entered }
+        Node {
+            goal,
+            candidates: Candidates::default(),
+            attempt: None,
+            premises: Vec::new(),
+            earlier: None,
+            entered,
+            after_first: entered,
+        }
     }
 
     pub fn is_fresh(&self) -> bool {
@@ -76,6 +86,9 @@ impl Node {
     }
 
     fn accept(&mut self, bench: &mut Workbench, rules: &RuleSet, premise: Rc<Derivation>, explaining: bool) {
+        if let Some((unifier, _)) = bench.types.as_ref().filter(|_| self.premises.is_empty()) {
+            self.after_first = unifier.now();
+        }
         let accepted =
             self.attempt.as_mut().map(|attempt| attempt.accept(bench, rules, &premise.goal, &premise.answer));
         self.premises.push(premise);
@@ -119,11 +132,18 @@ impl Node {
         if !refusals.is_empty() {
             self.earlier.get_or_insert_default().refusals.append(&mut refusals);
         }
-        // What a failed typing rule has unified must not bind the next, nor can its premises be trusted.
-        if let (Some(_), Some(earlier), Some((unifier, _))) = (&self.attempt, &mut self.earlier, &mut bench.types) {
-            unifier.undo(self.entered);
-            earlier.derived.clear();
-            earlier.underivable.clear();
+        if let (Some(attempt), Some(earlier), true) = (&self.attempt, &mut self.earlier, bench.types.is_some()) {
+            // What a failed typing rule has unified must not bind the next. Only a first premise that they share stands.
+            let first = match attempt.clone().next(bench, rules, &self.goal) {
+                Ok(Next::Premise(goal)) => Some(goal),
+                _ => None,
+            };
+            let had_derived = !earlier.derived.is_empty();
+            earlier.underivable.retain(|goal| !had_derived && Some(goal) == first.as_ref());
+            earlier.derived.truncate(1);
+            earlier.derived.retain(|derived| Some(&derived.goal) == first.as_ref());
+            let moment = if earlier.derived.is_empty() { self.entered } else { self.after_first };
+            bench.types.iter_mut().for_each(|(unifier, _)| unifier.undo(moment));
         }
         self.attempt.is_some()
     }

@@ -81,7 +81,11 @@ impl Filter {
                 {
                     (None, meta.class)
                 }
-                Some(meta) => (meta.leaf, meta.class),
+                Some(meta) => {
+                    // A head does not show a number's sign.
+                    self.is_exact &= language.notation[meta.sort].kind != SortKind::Natural;
+                    (meta.leaf, meta.class)
+                }
                 None => (Some(kid.con()), None),
             };
             self.is_exact &= kid.con() == Con::META || !kid.con().is_built_in();
@@ -315,7 +319,9 @@ impl Compiler<'_> {
         let constant = |term| Some(Build::Copy(Operand::Constant(term)));
         match (template.con(), template.kids()) {
             (Con::INTEGER, _) => constant(self.signature.integer(template.integer()?.into_owned())),
-            (con, []) if con == Con::OMITTED || !con.is_built_in() => constant(self.signature.node(con, [])),
+            (con, []) if matches!(con, Con::OMITTED | Con::DONE) || !con.is_built_in() => {
+                constant(self.signature.node(con, []))
+            }
             (con, kids) => match self.place(template) {
                 Some(place) => Some(Build::Copy(Operand::At(place))),
                 None if con.is_built_in() => None,

@@ -109,7 +109,7 @@ impl Stepper {
         }
         self.earlier = (self.walker.state.clone(), self.walker.steps + 1);
         self.walker.follow(derivation);
-        if derivations.len() > 1 {
+        if derivations.iter().any(|other| other.answer != derivation.answer) {
             self.cycles = CycleFinder::new(&self.walker);
         }
     }

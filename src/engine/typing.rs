@@ -3,7 +3,7 @@
 use super::prover::{Halt, Prover};
 use super::unify::{Clash, Unifier};
 use super::{Derivation, Failure, Growth, Purpose, Stuck, Tree};
-use crate::definition::{Answer, Goal, Language, RuleSet};
+use crate::definition::{Answer, Goal, JudgmentId, Language, RuleSet};
 use crate::term::{Identity, Map, Path, Term};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -21,7 +21,7 @@ pub struct Typing {
     prover: Prover,
     context: Term,
     /// What is still to be typed, last first: the cells of the store with their types, and then the term.
-    pending: Vec<(Term, Option<Term>)>,
+    pending: Vec<(JudgmentId, Term, Option<Term>)>,
     /// Closed subterms that have been entered, and the type scheme of those that were entered twice.
     seen: FxHashMap<Identity, Seen>,
     moves: u64,
@@ -59,13 +59,17 @@ impl Verdict {
 impl Typing {
     /// The locations of the stores in `state` are in the context, with the types of what they hold.
     pub fn new(language: Rc<Language>, rules: Rc<RuleSet>, term: Term, state: &Term, purpose: Purpose) -> Typing {
-        let (mut unifier, mut context, mut pending) = (Unifier::default(), Map::default(), vec![(term, None)]);
+        let (mut unifier, mut context, mut pending) =
+            (Unifier::default(), Map::default(), vec![(JudgmentId(0), term, None)]);
         for (key, value) in state.kids().iter().filter_map(Term::map).flat_map(|store| store.iter().rev()) {
             let unknown = unifier.fresh();
             context = context.with(key.clone(), unknown.clone());
-            pending.push((value.clone(), Some(unknown)));
+            // A value that no judgment is about, such as a number where only commands are typed, leaves its type open.
+            let judgment =
+                rules.judgments.iter().position(|judgment| language.notation.holds(judgment.subject, value.con()));
+            pending.extend(judgment.map(|judgment| (JudgmentId(judgment), value.clone(), Some(unknown))));
         }
-        let context = if rules.main().context.is_some() { context.into() } else { Term::default() };
+        let context = context.into();
         let prover = Prover::new(language, rules, purpose, Some(unifier));
         let mut typing = Typing { prover, context, pending, seen: FxHashMap::default(), moves: 0, detours: Vec::new() };
         typing.begin_next();
@@ -73,8 +77,9 @@ impl Typing {
     }
 
     fn begin_next(&mut self) {
-        if let Some((subject, _)) = self.pending.last() {
-            self.prover.enter(Goal { context: self.context.clone(), subject: subject.clone(), ..Goal::default() });
+        if let Some((judgment, subject, _)) = self.pending.last().cloned() {
+            let context = self.prover.rules.judgments[judgment.0].context.as_ref().map(|_| self.context.clone());
+            self.prover.enter(Goal { judgment, context: context.unwrap_or_default(), subject, ..Goal::default() });
         }
     }
 
@@ -152,7 +157,7 @@ impl Typing {
     /// Takes the finished derivation of a cell, and goes on; or of the term, and gives its type.
     fn settle(&mut self) -> Option<Verdict> {
         let derivation = self.prover.complete.clone()?;
-        let Some((_, Some(expected))) = self.pending.pop() else {
+        let Some((.., Some(expected))) = self.pending.pop() else {
             return Some(Verdict::Typed(self.resolve(&derivation.answer.result)));
         };
         if self.unifier().unify(&expected, &derivation.answer.result).is_err() {

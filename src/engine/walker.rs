@@ -2,7 +2,7 @@
 
 use super::quick::{Contractum, Verdict};
 use super::stack::Stack;
-use super::{Derivation, Limit, Semantics};
+use super::{Bindings, Derivation, Limit, Matcher, Semantics, Workbench};
 use crate::definition::{Goal, RuleId};
 use crate::term::{Path, Signature, Substitution, Term};
 use std::rc::Rc;
@@ -58,6 +58,9 @@ impl Walker {
             let heads = self.focus.kid_heads();
             for frame in &head.frames {
                 if let Some(hole) = frame.hole(&self.focus, &heads, plan.inert) {
+                    if !frame.rivals.is_empty() && self.fits_any(semantics, &frame.rivals) {
+                        return self.derive(semantics);
+                    }
                     let kid = self.focus.take_kid(hole);
                     self.context.push(Frame {
                         parent: std::mem::replace(&mut self.focus, kid),
@@ -88,6 +91,14 @@ impl Walker {
         self.focus = parent;
         self.kept = self.kept.min(self.context.len());
         true
+    }
+
+    #[cold]
+    fn fits_any(&self, semantics: &Semantics, rules: &[RuleId]) -> bool {
+        rules.iter().map(|rule| &semantics.rules[*rule]).any(|rule| {
+            let (bench, bindings) = (&mut Workbench::new(&semantics.language), &mut Bindings::new(rule));
+            Matcher { bench, rule, bindings }.matches(&rule.conclusion.goal.subject, &self.focus, 0).is_ok()
+        })
     }
 
     #[cold]

@@ -4,7 +4,7 @@ use super::{Line, RuleWriter, Writer, counted, grouped};
 use crate::debugger::Program;
 use crate::definition::{Condition, Expression, Origin, RuleSet, Style, metavariables};
 use crate::engine::{Clash, End, Failure, Limit, Refusal, Stuck, Verdict};
-use crate::syntax::{Role, list_of};
+use crate::syntax::{Reservation, Role, did_you_mean, list_of};
 use crate::term::{Classes, Con, MAX_INTEGER_BITS, Span, Term};
 
 pub fn outcome_word(end: &End) -> &'static str {
@@ -42,12 +42,8 @@ impl Explainer<'_> {
                     format!("this is the configuration of step {} again, so the run never ends.", grouped(*since));
                 ("Loop: ", Role::Bad, Line::plain(text))
             }
-            End::Loop { since } => {
-                let text = format!(
-                    " is the goal of step {} again, as a premise of itself, so the tree never ends.",
-                    grouped(*since)
-                );
-                ("Loop: ", Role::Bad, self.term(term).say(text))
+            End::Loop { .. } => {
+                ("Loop: ", Role::Bad, self.term(term).say(" is needed to derive itself, so the tree never ends."))
             }
             End::Limit(limit) => ("Limit: ", Role::Bad, Line::plain(limit_text(*limit))),
         };
@@ -238,6 +234,26 @@ impl Explainer<'_> {
         let inner = if let Failure::Result { goal, .. } = &refusal.failure { goal.subject.span() } else { None };
         let name = Line::new(&rules[refusal.attempt.rule].name, Role::RuleName);
         (name.say(" ").and(self.refusal(rules, refusal)), inner.or(stuck.goal.subject.span()))
+    }
+
+    /// What may have been meant by a name that nothing binds.
+    pub fn advice(&self, stuck: &Stuck) -> Option<String> {
+        let (name, notation) = (stuck.goal.subject.name()?, &self.program.language().notation);
+        let binds = |part: &&Term| {
+            notation.signature[part.con()].binders.iter().any(|binder| part.kid(binder.position).name() == Some(name))
+        };
+        if let Some(span) = self.program.term.subterms().find(binds).and_then(Term::span) {
+            let line = self.program.source.position(span).line;
+            return Some(format!(
+                "`{name}` is bound on line {line}, but is not in scope here; is that binding meant to be recursive, or to reach further?"
+            ));
+        }
+        let words = notation.spellings().filter(|(_, word)| !word.is_internal && word.reservation != Reservation::Free);
+        let is_cell = !self.program.language().state.is_empty()
+            && crate::debugger::location(self.program.language(), &name.text()).is_some();
+        is_cell
+            .then(|| format!("`--set {name}=0` declares it as a location"))
+            .or_else(|| did_you_mean(&name.text(), words.map(|(_, word)| &*word.text)))
     }
 
     /// What the types have to say of a program that got stuck.

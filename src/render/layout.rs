@@ -34,8 +34,10 @@ pub fn layout(pieces: &[Piece], width: usize) -> Vec<Line> {
             Piece::Open { aligned, indent } => {
                 let base = if *aligned && page.column <= width / 2 {
                     page.column
+                } else if *aligned {
+                    (indentation + 1).min(width / 4)
                 } else {
-                    indentation + usize::from(*aligned)
+                    indentation
                 };
                 groups.push(Group {
                     indentation: (base + indent).min(width / 2),

@@ -46,7 +46,11 @@ impl<'a> RuleWriter<'a> {
     fn configuration(&self, term: &Term, state: &Term) -> Line {
         let is_shown = |part: &&Term| part.con() != Con::META || !self.rule.metas[part.number()].is_hidden;
         Line::joined(
-            [term].into_iter().chain(state.kids().iter().filter(is_shown)).map(|part| self.pattern(part)),
+            [term]
+                .into_iter()
+                .filter(|term| term.con() != Con::DONE)
+                .chain(state.kids().iter().filter(is_shown))
+                .map(|part| self.pattern(part)),
             &Line::plain(", "),
         )
     }

@@ -140,9 +140,11 @@ impl<'a> TreeWriter<'a> {
             subject = subject.marked(mark);
         }
         let symbol = format!(" {} ", self.rules.judgments[goal.judgment.0].symbol);
-        let result = answer.map_or(Line::faint("?"), |Answer { result, state }| {
-            term(&self.resolved(result), Share::Result).and(self.state(state, &goal.state, term))
-        });
+        let result =
+            answer.map_or(Line::faint("?"), |Answer { result, state }| match self.state(state, &goal.state, term) {
+                after if result.con() == Con::DONE && !after.spans.is_empty() => after.split(", ".len()).1,
+                after => term(&self.resolved(result), Share::Result).and(after),
+            });
         let before = self.state(&goal.state, answer.map_or(&goal.state, |answer| &answer.state), term);
         context.unwrap_or_default().and(subject).and(before).then(symbol, Role::Symbol).and(result)
     }

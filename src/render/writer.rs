@@ -137,9 +137,10 @@ impl<'a> Writer<'a> {
     /// All of a term with at most `most` parts, or else its top; and whether it had to be cut.
     pub fn whole(&self, term: &Term, most: usize) -> (Vec<Piece>, bool) {
         if term.subterms().nth(most).is_none() {
-            return (self.print(term), false);
+            return (self.print(self.language.notation.unshadowed(term).as_ref().unwrap_or(term)), false);
         }
-        (self.pieces(&self.abridger(term, &[], ABRIDGED_PARTS), ABRIDGED_PARTS, false), true)
+        let parts = ABRIDGED_PARTS.min(most / 8);
+        (self.pieces(&self.abridger(term, &[], parts), parts, false), true)
     }
 
     /// [`Writer::whole`], as one line of ASCII syntax.

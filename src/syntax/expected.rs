@@ -58,7 +58,7 @@ impl Parser<'_> {
         let is_stray = token.kind == TokenKind::Word && token.keyword.is_none() && self.notation.stem(&found).is_none();
         let message = match expected {
             _ if token.kind == TokenKind::Symbol && token.keyword.is_none() => {
-                format!("`{found}` is not a symbol of this language")
+                return self.source.error(token.span, format!("`{found}` is not a symbol of this language"));
             }
             _ if is_stray && matches!(self.mode, Mode::Rule { .. }) => {
                 format!("`{found}` is neither a metavariable nor a word of the language")
@@ -117,8 +117,9 @@ impl Parser<'_> {
 
     /// A name shortly before `at` that is nearly a keyword.
     fn slip(&self, start: At, at: At) -> Option<String> {
-        let words =
-            self.notation.spellings().filter(|(_, word)| !word.is_internal && word.text.starts_with(is_word_start));
+        let words = self.notation.spellings().filter(|(_, word)| {
+            !word.is_internal && word.reservation != Reservation::Free && word.text.starts_with(is_word_start)
+        });
         let words: Vec<&str> = words.map(|(_, word)| &*word.text).collect();
         let near = (start.0.max(at.0.saturating_sub(40))..=at.0).map(At);
         let names = near.filter(|at| self.token(*at).is_some_and(|token| token.keyword.is_none()));

@@ -3,6 +3,7 @@
 mod abridge;
 mod diagnostic;
 mod expected;
+mod hygiene;
 mod lexer;
 mod notation;
 mod parser;

@@ -257,6 +257,13 @@ impl Row {
         })
     }
 
+    /// The sort that a row such as `n` in `syntax e` includes.
+    pub fn included(&self) -> Option<SortId> {
+        let is_plain =
+            self.items.len() == 1 && matches!(&self.meaning, Meaning::Template(term) if term.con() == Con::META);
+        self.holes().next().filter(|_| is_plain).map(|(_, sort)| sort)
+    }
+
     /// Whether a child may be left out.
     pub fn is_optional(&self, child: usize) -> bool {
         let mut items = self.optional.iter().flat_map(|run| &self.items[run.clone()]);
@@ -329,6 +336,12 @@ impl Notation {
 
     fn all_spellings(&self, keyword: Keyword) -> Vec<Keyword> {
         std::iter::once(keyword).chain(self[keyword].others.iter().copied()).collect()
+    }
+
+    /// Whether terms with this head are of this sort, or of one that it includes.
+    pub fn holds(&self, sort: SortId, con: Con) -> bool {
+        let has = |row: &Row| row.con() == Some(con) || row.included().is_some_and(|inner| self.holds(inner, con));
+        self[sort].kind.leaf() == Some(con) || self.rows.iter().filter(|row| row.sort == sort).any(has)
     }
 
     /// Whether programs may write locations, or only runs make them.

@@ -140,6 +140,7 @@ impl<'a> Printer<'a> {
                 None => self.text("_", Role::Faint),
             },
             Con::UNKNOWN | Con::GENERIC => self.unknown(term.number()),
+            Con::DONE => self.text("done", Role::Constant),
             Con::HOLE => self.text("□", Role::Symbol),
             Con::OMITTED | Con::WILDCARD => self.text("_", Role::Faint),
             Con::ELIDED if term.kids().first().is_some_and(|whole| whole.con() == Con::INTEGER) => {

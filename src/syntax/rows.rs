@@ -135,10 +135,14 @@ impl<'a> Parser<'a> {
         attempt(self.numeral(sort, at))?.map_or_else(|| self.leaf(sort, at, false), Ok)
     }
 
-    /// In `raise - 1`, `raise` has no operand: it is a constant too, and an operator follows it.
+    /// In `raise - 1`, `raise` has no operand: it is a constant too, and an operator follows it. In `raise -1` it has.
     fn stands_alone(&self, row: &Row, at: At) -> bool {
         let next = self.token(at.next()).and_then(|token| token.keyword);
+        let sign_and_digits =
+            self.token(at.next()).zip(self.token(at.next().next()).filter(|token| token.kind == TokenKind::Number));
         row.items.len() == 2
+            && sign_and_digits
+                .is_none_or(|(sign, digits)| sign.span.end < digits.span.start || self.text(at.next()) != "-")
             && next.is_some_and(|next| self.notation[row.sort].following.contains_key(&Some(next)))
             && row.keyword(0).is_some_and(|word| self.notation.constant(&self.notation[word].text).is_some())
     }

@@ -63,7 +63,10 @@ impl Con {
     /// Some of a map's keys and values, in turn.
     pub const ENTRIES: Con = Con(26);
 
-    const BUILT_IN: usize = 27;
+    /// The term of a configuration that is only a state, as on the right of `⟨skip, σ⟩ --> σ`. No metavariable matches it.
+    pub const DONE: Con = Con(27);
+
+    const BUILT_IN: usize = 28;
 
     #[inline]
     pub(super) fn has_datum(self) -> bool {

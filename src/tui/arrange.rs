@@ -55,12 +55,18 @@ impl Needs {
         if self.environment || self.store { (area.width / 20 * 7).clamp(22, 60) } else { 0 }
     }
 
-    /// On a small screen, a pane that has no place of its own takes the Rule pane's when it is in `focus`.
+    /// On a small screen, a pane that has no place of its own takes the Rule pane's when it is in `focus`, and the Redex pane grows.
     pub fn arrange(self, area: Rect, focus: Pane) -> Placed {
         if area.width < LEAST_BOXED.0 || area.height < LEAST_BOXED.1 {
-            let (rest, last) = rows(area, (area.height * 4 / 9).min(10));
-            let (term, redex) =
-                rows(rest, if self.is_tree || rest.height < 4 { 0 } else { (rest.height / 3).clamp(2, 4) });
+            let (rest, last) = rows(area, (area.height * if focus == Pane::Redex { 3 } else { 4 } / 9).min(10));
+            let (term, redex) = rows(
+                rest,
+                if self.is_tree || rest.height < 4 {
+                    0
+                } else {
+                    (rest.height / 3).clamp(2, 4) + if focus == Pane::Redex { rest.height / 3 } else { 0 }
+                },
+            );
             let lowest = if matches!(focus, Pane::Environment | Pane::Store) { focus } else { Pane::Rule };
             return vec![
                 (Pane::Term, term, Trim::Bare),

@@ -52,7 +52,10 @@ impl App {
             let placed = if self.is_zoomed {
                 vec![(self.focus, body, trim_for(body))]
             } else {
-                self.needs[0].arrange(body, self.focus)
+                self.needs[0].arrange(
+                    body,
+                    if self.quiz.is_some() && self.focus == Pane::Term { Pane::Redex } else { self.focus },
+                )
             };
             self.draw_panes(&mut canvas, 0, placed);
         }

@@ -77,6 +77,8 @@ fn they_agree_on_definitions_that_are_wrong_in_random_ways() {
         ("just e --> just e'", "fn x => e --> fn x => e'"),
         ("left e --> left e'", "left (e, e2) --> left (e', e2)"),
         ("not true --> false", "1 --> 2"),
+        ("not false --> true", "0 * e --> 0"),
+        ("isempty nil --> true", "e or true --> true"),
         ("(); e2 --> e2", "e1; e2 --> e2"),
         ("| (v1, v2) |", "| (e1, v2) |"),
         ("| just v |", "| just e | raise |"),

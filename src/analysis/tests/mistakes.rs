@@ -83,6 +83,6 @@ fn a_recursive_call_left_unbound() {
         "--> {fn x:T1 => let rec f:T = (fn x:T1 => e1) in e1 / f}e2",
         "--> {fn x:T1 => e1 / f}e2",
         Preservation,
-        20,
+        24,
     );
 }

@@ -344,7 +344,7 @@ fn a_read_with_no_input_asks_for_it() {
         .shows("input: 3")
         .press("End")
         .shows("output: 6");
-    screen("sum-of-input", "→ Esc").shows("Without it, the term is stuck.");
+    screen("sum-of-input", "→ Esc").shows("A step asks for some.");
 }
 
 #[test]

@@ -95,7 +95,9 @@ impl TreeView {
     fn remark(&self, scene: &Scene, width: usize) -> Vec<Line> {
         let remark = match (self.typing.as_deref(), scene.session.end()) {
             (Some((_, None)), _) => Line::faint("Working out the types…"),
-            (Some((_, Some(Verdict::Undecided))), _) => Line::plain("The types grow too large to work out."),
+            (Some((_, Some(Verdict::Undecided))), _) => {
+                Line::plain("The types grow too large, or a typing rule calls itself without end.")
+            }
             (Some((_, Some(Verdict::IllTyped(stuck)))), _) => {
                 Line::new("Ill-typed: ", Role::Bad).and(scene.explainer(width).type_error(stuck).0).say(".")
             }
