@@ -81,7 +81,9 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
             lines.push(Line::plain(format!("    $ {}", command(language, found))));
         }
     }
-    if output.format == Format::Text {
+    if output.format == Format::Text && tester.endless.is_some() {
+        output.section()?.lines(&lines)?;
+    } else if output.format == Format::Text {
         let unused = tester.never_fired();
         let unused = if unused.is_empty() {
             "Every rule fired.".to_owned()
