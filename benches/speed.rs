@@ -173,12 +173,14 @@ fn frames() {
     );
 }
 
-fn peak(pty: &Pty) -> String {
-    let status = pty.child.process_id().and_then(|id| std::fs::read_to_string(format!("/proc/{id}/status")).ok());
-    let kibibytes =
-        status.and_then(|status| status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok());
-    kibibytes.map_or("skipped: this system does not say".to_owned(), |kibibytes| format!("{} MiB", kibibytes / 1024))
+/// The most memory that a running process has held, if the system says.
+fn peak(process: Option<u32>) -> Option<String> {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", process?)).ok()?;
+    let kibibytes: u64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
+    Some(format!("{} MiB", kibibytes / 1024))
 }
+
+const UNSAID: &str = "skipped: this system does not say";
 
 fn memory() {
     let mut pty = at_step(&Work("loop", 20_000_000).program(), 100_000_000);
@@ -186,13 +188,39 @@ fn memory() {
         pty.send(&format!("{step}G"));
         pty.expect(&format!(" {} / ", grouped(step)));
     }
-    println!("memory, 100,000,000 steps of loop in the debugger, and back: {}", peak(&pty));
+    println!(
+        "memory, 100,000,000 steps of loop in the debugger, and back: {}",
+        peak(pty.child.process_id()).as_deref().unwrap_or(UNSAID)
+    );
     println!("memory, sum 1000000 in the debugger: {}", peak(&at_step(&Work("sum", 1_000_000).program(), 6_000_005)));
+}
+
+/// A While loop at two sizes, so that the ratio of the times shows how it grows.
+fn rounds() {
+    for semantics in ["small-step", "fine", "natural", "denotational", "continuations", "machine"] {
+        let [(tenth, _), (whole, memory)] = [100_000, 1_000_000].map(|rounds| {
+            let text = format!("i := 0; s := 0; while i < {rounds} do (s := s + i; i := i + 1)");
+            cost(&["run", "--lang", "while", "--semantics", semantics, "--max-steps", "0", "-e", &text])
+        });
+        println!("1,000,000 rounds under {semantics}: {whole:.1} s, {:.1}× a tenth of them, {memory}", whole / tenth);
+    }
+}
+
+/// The seconds that a command takes, and the most memory that it is seen to have held.
+fn cost(arguments: &[&str]) -> (f64, String) {
+    let (began, mut most) = (Instant::now(), UNSAID.to_owned());
+    let mut child = Command::new(SEMDBG).args(arguments).stdout(Stdio::null()).spawn().expect("semdbg runs");
+    while child.try_wait().expect("semdbg runs").is_none() {
+        most = peak(Some(child.id())).unwrap_or(most);
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    assert!(child.wait().is_ok_and(|status| status.success()), "{arguments:?}");
+    (began.elapsed().as_secs_f64(), most)
 }
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, fn()); 3] = [("steps", steps), ("frames", frames), ("memory", memory)];
+    let parts: [(&str, fn()); 4] = [("steps", steps), ("rounds", rounds), ("frames", frames), ("memory", memory)];
     parts
         .into_iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))

@@ -80,7 +80,13 @@ impl Grammar<'_> {
             Some(Shape::Node(con, inner)) => self.node(*con, inner, share),
             Some(Shape::Exactly(leaf)) => Some(leaf.clone()),
             _ if row.is_optional(kid) && self.rng.u8(..4) > 0 => Some(Term::marker(Con::OMITTED, 0)),
-            _ => self.term(sort, if notation.type_sort == Some(sort) { share.min(3) } else { share.min(size - 1) }),
+            _ if notation.type_sort == Some(sort) => self.term(sort, share.min(3)),
+            // The expression of a command has a size of its own, or the last commands would have none but leaves.
+            _ if sort != row.sort && notation[sort].kind == SortKind::Forms && !notation.reaches(sort, row.sort) => {
+                let own = self.rng.i32(1..=4);
+                self.term(sort, own)
+            }
+            _ => self.term(sort, share.min(size - 1)),
         };
         let kids: Option<Vec<Term>> = holes.repeat(items).into_iter().map(kid).collect();
         Some(notation.signature.node(con, kids?))

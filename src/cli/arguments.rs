@@ -52,6 +52,8 @@ pub enum Command {
     },
     /// Find every reachable configuration and every outcome, with a shortest path to each
     Explore { file: Option<PathBuf> },
+    /// Print the stack machine's code for a While program
+    Compile { file: Option<PathBuf> },
     /// Test a definition on random programs: determinism, progress and preservation
     Check {
         #[arg(value_name = "LANG")]
@@ -91,9 +93,12 @@ pub struct Options {
     /// A second semantics, beside the first
     #[arg(long, value_name = "NAME", global = true)]
     pub compare: Option<String>,
-    /// A cell of the initial store, such as l1=0; repeat it for more
+    /// A cell of the initial store, such as x=5 or l1=0; repeat it for more
     #[arg(long, value_name = "CELL=VALUE", global = true)]
     set: Vec<String>,
+    /// What a variable holds before it is set
+    #[arg(long, value_name = "VALUE", global = true, allow_hyphen_values = true)]
+    default: Option<String>,
     /// What `read` reads, such as 3,4
     #[arg(long, value_name = "VALUES", global = true, allow_hyphen_values = true)]
     input: Vec<String>,
@@ -164,7 +169,15 @@ impl Options {
 
     pub fn recipe_for(&self, language: Origin, input: Input) -> Recipe {
         let queue = self.input.iter().flat_map(|list| Recipe::items(list)).collect();
-        Recipe { language, input, semantics: self.semantics.clone(), cells: self.set.clone(), queue, seed: self.seed }
+        Recipe {
+            language,
+            input,
+            semantics: self.semantics.clone(),
+            cells: self.set.clone(),
+            default: self.default.clone(),
+            queue,
+            seed: self.seed,
+        }
     }
 
     /// Each program of the file; with `--compare`, under both semantics in turn.

@@ -5,6 +5,7 @@ use crate::debugger::Program;
 use crate::definition::{Answer, Language};
 use crate::engine::{End, Verdict};
 use crate::render::{Branch, Explainer, Line, Share, TreeWriter, Writer, outcome_word};
+use crate::syntax::SortKind;
 use crate::term::{Con, Term, deep};
 use serde_json::{Map, Value, json};
 use std::cell::Cell;
@@ -45,8 +46,15 @@ impl<'a> Terms<'a> {
         text
     }
 
+    /// Where a store has cells for names, those are the global variables, and the rest is left out.
     pub fn store(&self, state: &Term) -> Value {
-        let cells = state.kids().iter().filter_map(Term::map).flat_map(|store| store.iter());
+        let (notation, components) = (&self.writer.language.notation, &self.writer.language.state);
+        let cells = state.kids().iter().zip(components).flat_map(|(part, component)| {
+            let has_names =
+                matches!(notation[component.sort].kind, SortKind::Map { key, .. } if notation.holds(key, Con::VARIABLE));
+            let cells = part.map().into_iter().flat_map(|store| store.iter());
+            cells.filter(move |(key, _)| !has_names || key.con() == Con::VARIABLE)
+        });
         cells.map(|(key, value)| (self.text(key), self.text(value).into())).collect::<Map<_, _>>().into()
     }
 

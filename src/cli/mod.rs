@@ -3,6 +3,7 @@
 mod arguments;
 mod catalogue;
 mod checking;
+mod compiling;
 mod exploring;
 mod json;
 mod output;
@@ -84,6 +85,7 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
         Some(Command::Type { file, derivation }) => trees::types(&mut output, options, file.as_deref(), *derivation),
         Some(Command::Derive { file, step }) => trees::derive(&mut output, options, file.as_deref(), *step),
         Some(Command::Explore { file }) => exploring::explore(&mut output, options, file.as_deref()),
+        Some(Command::Compile { file }) => compiling::compile(&mut output, options, file.as_deref()),
         Some(Command::Check { language, programs }) => {
             checking::check(&mut output, options, language.as_deref(), *programs)
         }

@@ -1,6 +1,8 @@
 //! One session, or two that one set of keys moves together.
 
+use super::pairing::Pairing;
 use super::{Limits, Motion, Parting, Program, Session, Watch};
+use crate::engine::{Chooser, End};
 
 pub struct Lockstep {
     /// One, or two that are compared.
@@ -8,6 +10,8 @@ pub struct Lockstep {
     /// The one that moves, if not all do.
     pub alone: Option<usize>,
     pub parting: Option<Parting>,
+    /// Present when the second runs the code of the first, and follows it.
+    pairing: Option<Pairing>,
     /// The step that each has been asked for. One that has ended waits there for the other to come back.
     wanted: Vec<u64>,
     /// While the leader looks for something: the step it set out from.
@@ -17,7 +21,8 @@ pub struct Lockstep {
 
 impl Lockstep {
     pub fn new(program: Program, other: Option<Program>, limits: &Limits) -> Lockstep {
-        let parting = other.as_ref().map(|other| Parting::new([&program, other]));
+        let pairing = other.as_ref().and_then(|other| Pairing::new([&program, other]));
+        let parting = other.as_ref().and_then(|other| Parting::new([&program, other]));
         let sessions: Vec<Session> =
             [program].into_iter().chain(other).map(|program| Session::new(program, limits.clone())).collect();
         let mut this = Lockstep {
@@ -25,6 +30,7 @@ impl Lockstep {
             sessions,
             alone: None,
             parting,
+            pairing,
             searching: None,
             is_moving: false,
         };
@@ -41,8 +47,14 @@ impl Lockstep {
         &mut self.sessions[self.alone.unwrap_or(0)]
     }
 
+    /// Whether the second runs the first one's code.
+    pub fn is_paired(&self) -> bool {
+        self.pairing.is_some()
+    }
+
     fn moving(&self) -> std::ops::Range<usize> {
-        self.alone.map_or(0..self.sessions.len(), |index| index..index + 1)
+        let driven = self.alone.or(self.pairing.as_ref().map(|_| 0));
+        driven.map_or(0..self.sessions.len(), |index| index..index + 1)
     }
 
     /// The furthest on of the sessions that move.
@@ -116,6 +128,16 @@ impl Lockstep {
                 );
             }
             return false;
+        }
+        if let Some(pairing) = self.pairing.as_mut().filter(|_| self.alone.is_none()) {
+            // Where the source is stuck, the machine goes on to the instruction that is.
+            let source = &mut self.sessions[0].run;
+            let is_stuck = matches!(source.machine().snapshot().probe(&Chooser::default(), false), Err(End::Stuck(_)));
+            let partner = if is_stuck { Some(u64::MAX - 1) } else { pairing.partner(source.step()) };
+            if partner != Some(self.wanted[1]) {
+                partner.into_iter().for_each(|step| self.send(1, step));
+                return false;
+            }
         }
         let overshoot = self
             .moving()

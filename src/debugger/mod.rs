@@ -1,9 +1,11 @@
 //! Programs and their runs: history, motions and breakpoints. It knows no terminal.
 
 mod breakpoint;
+mod chain;
 mod history;
 mod limits;
 mod lockstep;
+mod pairing;
 mod parting;
 mod program;
 pub mod quiz;
@@ -12,6 +14,7 @@ mod session;
 mod watch;
 
 pub use breakpoint::Breakpoint;
+pub use chain::{Chain, Rest};
 pub use limits::Limits;
 pub use lockstep::Lockstep;
 pub use parting::Parting;

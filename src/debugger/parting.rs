@@ -15,11 +15,11 @@ pub struct Parting {
 }
 
 impl Parting {
-    /// Small steps and big steps have no step in common: only their results can be compared.
-    pub fn new(programs: [&Program; 2]) -> Parting {
-        let are_alike = programs[0].semantics.rules.style == programs[1].semantics.rules.style;
-        let machines = are_alike.then(|| programs.map(|program| program.start(Purpose::Outcome)));
-        Parting { machines, chooser: programs[0].chooser.clone(), step: None }
+    /// `None` if they have no step in common, as small steps and big ones: only their results can be compared.
+    pub fn new(programs: [&Program; 2]) -> Option<Parting> {
+        let [a, b] = programs.map(|program| (program.semantics.rules.style, program.term.con()));
+        let machines = Some(programs.map(|program| program.start(Purpose::Outcome)));
+        (a == b).then(|| Parting { machines, chooser: programs[0].chooser.clone(), step: None })
     }
 
     pub fn is_behind(&self, step: u64) -> bool {

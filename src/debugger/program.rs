@@ -16,6 +16,8 @@ pub struct Recipe {
     pub semantics: Option<String>,
     /// Cells of the store, as `l1=0`.
     pub cells: Vec<String>,
+    /// What a name holds that the store has no cell for.
+    pub default: Option<String>,
     /// What `read` reads.
     pub queue: Vec<String>,
     pub seed: Option<u64>,
@@ -30,6 +32,8 @@ pub enum Input {
 #[derive(Clone)]
 pub struct Program {
     pub source: Source,
+    /// The program as it was read, and the term that its semantics begins with.
+    written: Term,
     pub term: Term,
     pub state: Term,
     pub semantics: Rc<Semantics>,
@@ -43,7 +47,7 @@ impl Recipe {
     }
 
     pub fn new(language: Origin, input: Input) -> Recipe {
-        Recipe { language, input, semantics: None, cells: Vec::new(), queue: Vec::new(), seed: None }
+        Recipe { language, input, semantics: None, cells: Vec::new(), default: None, queue: Vec::new(), seed: None }
     }
 
     /// The items of a list such as `3,4` or `3 4`.
@@ -76,6 +80,7 @@ impl Recipe {
         let (source, chooser) = (Source::new("", ""), Chooser { seed: self.seed, ..Chooser::default() });
         Ok(Program {
             source,
+            written: Term::default(),
             term: Term::default(),
             state: self.state(&language)?,
             semantics,
@@ -89,21 +94,26 @@ impl Recipe {
         let (language, source) = (model.language(), self.source()?);
         let (terms, state) = (Parser::programs(&language.notation, &source)?, self.state(language)?);
         let program = |term| Program {
-            term: with_locations(language, term, &state),
+            written: with_locations(language, term, &state),
             source: source.clone(),
             state: state.clone(),
             ..model.clone()
         };
-        Ok(terms.into_iter().map(program).collect())
+        terms.into_iter().map(program).map(Program::begun).collect()
     }
 
     /// The store and the queues that a run starts with.
     pub fn state(&self, language: &Language) -> Result<Term, Diagnostic> {
         let (signature, empty) = (language.signature(), || language.signature().node(Con::EMPTY, []));
         let (mut cells, mut queue, mut components) = (&self.cells[..], &self.queue[..], Vec::new());
+        let mut default = self.default.as_deref();
         for component in &language.state {
             components.push(match language.notation[component.sort].kind {
-                SortKind::Map { key, value } => store(language, std::mem::take(&mut cells), key, value)?,
+                SortKind::Map { key, value } => {
+                    let default = default.take_if(|_| language.notation.holds(key, Con::VARIABLE));
+                    let default = default.map(|text| read_value(language, "--default", text, value)).transpose()?;
+                    store(language, Map::with_default(default), std::mem::take(&mut cells), key, value)?
+                }
                 SortKind::Input(item) => {
                     let items = std::mem::take(&mut queue).iter().map(|text| read_value(language, "input", text, item));
                     let items: Vec<Term> = items.collect::<Result<_, _>>()?;
@@ -111,6 +121,11 @@ impl Recipe {
                 }
                 _ => empty(),
             });
+        }
+        if default.is_some() {
+            let message =
+                format!("{} has no store of named variables, so --default means nothing to it", language.title);
+            return Err(Diagnostic::new(message));
         }
         match (cells, queue) {
             ([], []) if components.is_empty() => Ok(Term::default()),
@@ -121,7 +136,7 @@ impl Recipe {
     }
 }
 
-fn store(language: &Language, cells: &[String], key: SortId, value: SortId) -> Result<Term, Diagnostic> {
+fn store(language: &Language, empty: Map, cells: &[String], key: SortId, value: SortId) -> Result<Term, Diagnostic> {
     let mut entries = Vec::new();
     for cell in cells {
         let is_location = language.notation[key].kind == SortKind::Location;
@@ -132,13 +147,13 @@ fn store(language: &Language, cells: &[String], key: SortId, value: SortId) -> R
         };
         let (name, text) = cell.split_once('=').ok_or_else(malformed)?;
         let key =
-            if is_location { location(language, name.trim()) } else { read_value(language, "--set", name, key).ok() };
+            if is_location { location(language, name.trim()) } else { read_term(language, "--set", name, key).ok() };
         entries.push((key.ok_or_else(malformed)?, read_term(language, "--set", text, value)?, cell));
     }
     let declared: Term =
         entries.iter().fold(Map::default(), |map, (key, ..)| map.with(key.clone(), key.clone())).into();
     let declared = language.signature().node(Con::STATE, [declared]);
-    let filled = entries.into_iter().try_fold(Map::default(), |map, (key, term, cell)| {
+    let filled = entries.into_iter().try_fold(empty, |map, (key, term, cell)| {
         let term = with_locations(language, term, &declared);
         let is_value = term.is(language.values) || language.notation[value].kind.leaf().is_some();
         is_value
@@ -196,9 +211,29 @@ impl Program {
     /// The same program under another semantics of its language.
     pub fn under(&self, semantics: &str) -> Result<Program, Diagnostic> {
         let language = self.semantics.language.clone();
-        Ok(Program {
-            semantics: Semantics::new(language.clone(), language.semantics(Some(semantics))?),
-            ..self.clone()
+        Program { semantics: Semantics::new(language.clone(), language.semantics(Some(semantics))?), ..self.clone() }
+            .begun()
+    }
+
+    /// With the term that its semantics begins with, unless that refuses it.
+    fn begun(self) -> Result<Program, Diagnostic> {
+        let (language, rules) = (self.semantics.language.clone(), self.semantics.rules.clone());
+        if let Some((part, reason)) = rules.preamble.refusal(&self.written) {
+            let word = language.notation.row_of(part.con()).and_then(|row| row.keyword(0));
+            let word = word.map_or("", |word| &language.notation[word].text);
+            let has_it = |name: &&str| {
+                language.semantics(Some(name)).is_ok_and(|other| other.preamble.reason_against(part.con()).is_none())
+            };
+            let other = language.semantics_names().into_iter().find(has_it);
+            let message = format!("the semantics `{}` has no `{word}`: {reason}", rules.name);
+            let error = self.source.error(part.span().unwrap_or_default(), message);
+            return Err(error.maybe_help(other.map(|name| format!("`--semantics {name}` has it"))));
+        }
+        Ok(match rules.preamble.begin(&language, &self.written) {
+            (term, Some(context)) => {
+                Program { term, semantics: Semantics::in_context(language, rules, context), ..self }
+            }
+            (term, None) => Program { term, ..self },
         })
     }
 

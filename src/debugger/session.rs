@@ -72,7 +72,7 @@ impl Session {
     }
 
     pub fn awaits_input(&self) -> bool {
-        matches!(self.end(), Some(End::Stuck(stuck)) if stuck.wants_input(&self.program.semantics.rules))
+        matches!(self.end(), Some(End::Stuck(stuck)) if stuck.wants_input(&self.program.semantics))
     }
 
     /// Brings the view up to the cursor.

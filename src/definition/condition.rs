@@ -53,6 +53,14 @@ pub enum Expression {
         map: Term,
         key: Term,
     },
+    /// `|A|`: how many items a form with `…` has.
+    Length(Term),
+    /// `ρ with every p from ρ'`
+    Overlay {
+        base: Term,
+        key: Term,
+        top: Term,
+    },
     /// A type scheme with fresh variables for its quantified ones.
     Instance(Box<Expression>),
 }
@@ -132,7 +140,8 @@ impl Expression {
 
     pub fn terms(&self) -> Vec<&Term> {
         match self {
-            Expression::Term(term) => vec![term],
+            Expression::Term(term) | Expression::Length(term) => vec![term],
+            Expression::Overlay { base, key, top } => vec![base, key, top],
             Expression::Lookup { map, key } => vec![map, key],
             Expression::Not(inner) | Expression::Instance(inner) => inner.terms(),
             Expression::Calculate(_, sides) | Expression::Compare(_, sides) | Expression::Connect(_, sides) => {
@@ -195,6 +204,11 @@ impl Reader<'_> {
     }
 
     fn side(&self, text: &Text) -> Result<Expression, Diagnostic> {
+        if let [base, "with", "every", key, "from", top] = text.str().split_whitespace().collect::<Vec<_>>()[..]
+            && let [Some(base), Some(key), Some(top)] = [base, key, top].map(|name| self.metavariable(name))
+        {
+            return Ok(Expression::Overlay { base, key, top });
+        }
         match all_consuming(|input| self.expression(input, 0)).parse(text.str()) {
             Ok((_, expression)) => Ok(expression),
             Err(_) => self.term_of_any_sort(text).map(Expression::Term),
@@ -248,7 +262,9 @@ impl Reader<'_> {
         };
         let number = recognize((opt(char('-')), digit1)).map_res(str::parse);
         let number = number.map(|value| Expression::Term(self.language.signature().integer(value)));
-        alt((enclosed, number, |input| self.named(input))).parse(input)
+        let length =
+            delimited(char('|'), word.map_opt(|name| self.metavariable(name)), char('|')).map(Expression::Length);
+        alt((enclosed, number, length, |input| self.named(input))).parse(input)
     }
 
     fn named<'t>(&self, input: &'t str) -> IResult<&'t str, Expression> {

@@ -17,6 +17,10 @@ pub struct Grammar {
     pub state: Vec<Component>,
     /// Each constructor by the text of its form, for hooks to ask for.
     forms: Vec<(String, Con)>,
+    /// The hooks that belong to no one form.
+    hooks: Vec<Text>,
+    /// The maps, whose keys can be checked only once the forms are known.
+    keys: Vec<(SortId, Text)>,
     /// Sugar, whose meaning can be read only once the classes are known.
     sugar: Vec<(Vec<RowId>, Vec<String>, Text)>,
 }
@@ -34,6 +38,11 @@ impl Grammar {
             ("comment", [open, close]) => {
                 notation.comments.push(Comment::Block { open: open.str().to_owned(), close: close.str().to_owned() });
             }
+            ("without", [word, marker]) if word.str() == "comment" => {
+                notation.comments.retain(|comment| !matches!(comment, Comment::Line(own) if own == marker.str()));
+            }
+            ("hook", [name]) => self.hooks.push(name.clone()),
+            ("only", [_]) => {}
             ("separator", [symbol]) => {
                 let separator = notation.intern(symbol.str());
                 notation.spelling_mut(separator).is_internal = false;
@@ -98,13 +107,13 @@ impl Grammar {
             for line in section.lines() {
                 let all = line.words();
                 let words: Vec<&str> = all.iter().map(Text::str).collect();
-                let kinds = ["integer", "natural", "name", "label", "location", "map", "input", "output"];
+                let kinds = ["integer", "natural", "name", "label", "location", "map", "input", "output", "stack"];
                 let Some(at) = words.iter().skip(1).position(|word| kinds.contains(word)).map(|at| at + 1) else {
                     let last = all.last().unwrap_or(line);
                     let help = format!("the built-in sorts are {}", crate::syntax::list_of(kinds, "and"));
                     return Err(last.error(format!("`{}` is an unknown sort", last.str())).help(help));
                 };
-                if collections != matches!(words[at], "map" | "input" | "output") {
+                if collections != matches!(words[at], "map" | "input" | "output" | "stack") {
                     continue;
                 }
                 let sort = |offset: usize| self.sort(&all[at + offset]);
@@ -116,6 +125,7 @@ impl Grammar {
                     ["location"] => ("a location", SortKind::Location),
                     ["map", "from", _, "to", _] => ("a map", SortKind::Map { key: sort(2)?, value: sort(4)? }),
                     ["input", "of", _] => ("the input", SortKind::Input(sort(2)?)),
+                    ["stack", "of", _] => ("the stack", SortKind::Stack(sort(2)?)),
                     ["output", "of", _] => ("the output", SortKind::Output(sort(2)?)),
                     _ => {
                         return Err(
@@ -123,11 +133,11 @@ impl Grammar {
                         );
                     }
                 };
-                if matches!(kind, SortKind::Map { key, .. } if self.notation[key].kind.leaf().is_none()) {
-                    return Err(all[at + 2].error("the keys of a map are names, labels, locations or numbers"));
+                if let SortKind::Map { key, .. } = kind {
+                    self.keys.push((key, all[at + 2].clone()));
                 }
                 if section.kind == Kind::State && !collections {
-                    return Err(line.error("the state is made of maps, an input and an output"));
+                    return Err(line.error("the state is made of maps, stacks, an input and an output"));
                 }
                 let sort = self.add_sort(&all[0].to(&all[at - 1]), noun, kind)?;
                 if section.kind == Kind::State {
@@ -160,6 +170,16 @@ impl Grammar {
                 self.production(sort, &production, library)?;
                 hooked.extend(production.get(Attribute::Hook).cloned());
             }
+        }
+        if let Some((_, key)) = self.keys.iter().find(|(sort, _)| !self.notation.is_leaves(*sort)) {
+            return Err(key.error("the keys of a map are names, labels, locations or numbers"));
+        }
+        for name in std::mem::take(&mut self.hooks) {
+            let hook = library.hook(name.str()).filter(|hook| !matches!(hook.action, HookAction::Form { .. }));
+            let hook =
+                hook.ok_or_else(|| name.error(format!("there is no hook `{}` for a whole language", name.str())))?;
+            self.notation.hooks.push((hook, Vec::new()));
+            hooked.push(name);
         }
         for (name, (hook, cons)) in hooked.iter().zip(&mut self.notation.hooks) {
             for needed in hook.needs {
@@ -268,8 +288,9 @@ impl Grammar {
                         vec![Hole(sort), Symbol(","), Spaced, Hole(key), Symbol(":"), Hole(value)],
                         Meaning::Con(Con::ASSUME),
                     ),
+                    (vec![Hole(sort), Spaced, Symbol("\\"), Spaced, Hole(key)], Meaning::Con(Con::REMOVE)),
                 ],
-                SortKind::Input(item) => vec![
+                SortKind::Input(item) | SortKind::Stack(item) => vec![
                     (vec![Symbol("ε")], Meaning::Con(Con::EMPTY)),
                     (vec![Hole(item), Symbol("·"), Hole(sort)], Meaning::Con(Con::FRONT)),
                 ],

@@ -49,7 +49,7 @@ impl Language {
         grammar.notation.ignores_case = settings.iter().any(|words| is_case(&words));
         for words in settings.iter().filter(|words| !is_case(words)) {
             if !grammar.setting(words[0].str(), &words[1..]) {
-                let known = "`comment --`, `comment (* *)`, `separator ;;`, `rebindable WORD…` or `ignore case`";
+                let known = "`comment --`, `comment (* *)`, `separator ;;`, `rebindable WORD…`, `only SEMANTICS` or `ignore case`";
                 return Err(words[0].error(format!("expected {known}")));
             }
         }
@@ -74,6 +74,11 @@ impl Language {
             } else if semantics.iter().all(|(known, _)| known != name.str()) {
                 semantics.push((name.str().to_owned(), OnceCell::new()));
             }
+        }
+        semantics.retain(|(name, _)| !rule_set::is_partial(&sections, name));
+        if let Some(only) = settings.iter().rfind(|words| words[0].str() == "only").map(|words| &words[1]) {
+            semantics.retain(|(name, _)| name == only.str());
+            semantics.first().ok_or_else(|| only.error(format!("there is no semantics `{}`", only.str())))?;
         }
         if semantics.is_empty() {
             return Err(Diagnostic::new(format!("{} has no `semantics` section", source.name)));

@@ -7,6 +7,7 @@ mod exceptions;
 mod grammar;
 mod judgment;
 mod language;
+mod preamble;
 mod production;
 mod read_rule;
 mod rule;

@@ -40,9 +40,10 @@ pub enum Attribute {
     Hook,
     Counts,
     Until,
+    Glue,
 }
 
-const ATTRIBUTES: [(&str, Attribute); 16] = [
+const ATTRIBUTES: [(&str, Attribute); 17] = [
     ("left", Attribute::Left),
     ("right", Attribute::Right),
     ("neither", Attribute::Neither),
@@ -59,6 +60,7 @@ const ATTRIBUTES: [(&str, Attribute); 16] = [
     ("hook", Attribute::Hook),
     ("counts", Attribute::Counts),
     ("until", Attribute::Until),
+    ("glue", Attribute::Glue),
 ];
 
 /// The productions of a section. A line indented deeper than the first goes on with the attributes of the one above.
@@ -207,6 +209,10 @@ impl Production {
                     }
                 }
                 (Attribute::Break, _) => return Err(text.error("expected `break before WORD` or `break after WORD`")),
+                (Attribute::Glue, _) => match words.iter().position(|word| *word == text.str()) {
+                    Some(at) => row.items[at].gap = Gap::None,
+                    None => return Err(text.error("this is no part of the form")),
+                },
                 (Attribute::Optional, _) => {
                     let run: Vec<&str> = self::words(text.str()).into_iter().map(|(_, word)| word).collect();
                     match words.windows(run.len().max(1)).position(|window| window == run).filter(|start| *start > 0) {

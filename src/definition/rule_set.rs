@@ -2,6 +2,7 @@
 
 use super::document::{Kind, Section, Text};
 use super::grammar::of_kind;
+use super::preamble::Preamble;
 use super::read_rule::{Drawing, after_bar};
 use super::{Goal, Judgment, JudgmentId, Language, Rule, RuleId, exceptions};
 use crate::syntax::{Diagnostic, Notation, SortId, did_you_mean};
@@ -14,6 +15,9 @@ pub struct RuleSet {
     /// The first is the one that a run derives.
     pub judgments: Vec<Judgment>,
     pub rules: Vec<Rule>,
+    pub preamble: Preamble,
+    /// Whether some rule ends a run in a state alone. A term that takes no step is then no value, unless it is declared one.
+    pub ends_in_state: bool,
     /// By judgment, then by the head constructor of the subject.
     index: Vec<Vec<Vec<RuleId>>>,
 }
@@ -34,7 +38,8 @@ impl std::ops::Index<RuleId> for RuleSet {
     }
 }
 
-const DIRECTIVES: [&str; 5] = ["steps", "evaluates", "judgment", "without", "about"];
+const DIRECTIVES: [&str; 9] =
+    ["steps", "evaluates", "judgment", "without", "about", "partial", "refuses", "begins", "chain"];
 
 /// The lines of a section that are no rule, as a word and the rest.
 fn directives(section: &Section) -> impl Iterator<Item = (Text, Text)> {
@@ -50,6 +55,12 @@ fn split(lines: &[Text]) -> (&[Text], &[Text]) {
 pub(super) fn type_sort(notation: &Notation, sections: &[Section]) -> Result<Option<SortId>, Diagnostic> {
     let first = of_kind(sections, Kind::Typing).flat_map(directives).find(|(word, _)| word.str() == "judgment");
     first.map(|(_, form)| Judgment::read(notation, &[], &form).map(|judgment| judgment.result)).transpose()
+}
+
+/// Whether a semantics is there only for others to extend.
+pub(super) fn is_partial(sections: &[Section], name: &str) -> bool {
+    let named = of_kind(sections, Kind::Semantics).filter(|section| section.head.first_word().0.str() == name);
+    named.flat_map(directives).any(|(word, _)| word.str() == "partial")
 }
 
 impl RuleSet {
@@ -131,7 +142,9 @@ impl RuleSet {
         });
         rules.extend(derived);
         let index = index(language, judgments.len(), &rules);
-        Ok(RuleSet { name: name.to_owned(), about, style, judgments, rules, index })
+        let preamble = Preamble::read(language, layers.iter().flat_map(|section| directives(section)))?;
+        let ends_in_state = rules.iter().any(|rule| rule.conclusion.answer.result.con() == Con::DONE);
+        Ok(RuleSet { name: name.to_owned(), about, style, judgments, rules, preamble, ends_in_state, index })
     }
 
     pub fn main(&self) -> &Judgment {
@@ -183,7 +196,7 @@ fn declarations(language: &Language, layers: &[&Section]) -> Result<(Style, Vec<
                 about = rest.str().to_owned();
                 continue;
             }
-            ("about" | "without", _) => continue,
+            ("about" | "without", _) | (_, Kind::Semantics) => continue,
             _ => return Err(word.error("typing rules declare a `judgment`")),
         };
         let judgment = Judgment::read(&language.notation, &language.state, &rest)?;
@@ -191,7 +204,7 @@ fn declarations(language: &Language, layers: &[&Section]) -> Result<(Style, Vec<
             return Err(
                 rest.error("this judgment must be about whole programs: the sort of the first `syntax` section")
             );
-        } else if style == Style::Steps && (judgment.result != judgment.subject || judgment.context.is_some()) {
+        } else if style == Style::Steps && judgment.result != judgment.subject {
             return Err(rest.error("a step goes from a term to a term of the same sort, as in `e --> e'`"));
         }
         main = Some((style, judgment));

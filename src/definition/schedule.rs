@@ -83,7 +83,7 @@ impl Flow<'_> {
 
     fn bind(&mut self, pattern: &Term, repeated: bool, text: &Text) -> Result<(), Diagnostic> {
         for part in pattern.subterms() {
-            if matches!(part.con(), Con::SUBSTITUTE | Con::UPDATE | Con::BIND | Con::ASSUME) {
+            if part.con().is_operation() {
                 return Err(text.error("a substitution or an update can be built, but not matched"));
             }
             if part.kids().iter().filter(|kid| kid.con() == Con::REPEATED).count() > 2 {

@@ -13,6 +13,8 @@ pub struct Attempt {
     pub bindings: Bindings,
     /// How many of the rule's instructions are done.
     done: u32,
+    /// The state as the last premise left it, which most rules pass on as it is.
+    state: Term,
     /// The answers so far to a premise under `…`.
     repeated: Option<Box<Answers>>,
 }
@@ -64,7 +66,13 @@ impl Candidates {
     ) -> Option<Attempt> {
         loop {
             let id = *rules.candidates(goal).get(self.rule as usize)?;
-            let mut attempt = Attempt { rule: id, bindings: Bindings::new(&rules[id]), done: 0, repeated: None };
+            let mut attempt = Attempt {
+                rule: id,
+                bindings: Bindings::new(&rules[id]),
+                done: 0,
+                state: goal.state.clone(),
+                repeated: None,
+            };
             let fitted = attempt.fit(bench, rules, goal, self.pivot);
             let is_first = self.pivot == 0;
             *self = match attempt.bindings.pivot.filter(|_| fitted.is_ok()) {
@@ -90,6 +98,7 @@ impl Attempt {
     fn fit(&mut self, bench: &mut Workbench, rules: &RuleSet, goal: &Goal, first_pivot: u32) -> Result<(), Mismatch> {
         let pattern = &rules[self.rule].conclusion.goal;
         bench.work += 4;
+        self.bindings.subject = goal.subject.clone();
         let mut matcher = self.matcher(bench, rules);
         matcher.matches(&pattern.subject, &goal.subject, first_pivot)?;
         matcher.matches(&pattern.context, &goal.context, 0)?;
@@ -127,22 +136,23 @@ impl Attempt {
             }
             self.done += 1;
         }
-        let Claim { goal: pattern, answer } = &rule.conclusion;
+        let (Claim { goal: pattern, answer }, state) = (&rule.conclusion, self.state.clone());
         let mut matcher = self.matcher(bench, rules);
         // A term that evaluates to itself keeps its place in the source and its folded name.
         let result =
             if answer.result == pattern.subject { goal.subject.clone() } else { matcher.build(&answer.result) };
-        Ok(Next::Concluded(Answer { result, state: matcher.build(&answer.state) }))
+        Ok(Next::Concluded(Answer { result, state: matcher.build_state(&answer.state, &state) }))
     }
 
     /// `None` once a repeated premise has been derived for every item.
     fn premise(&mut self, bench: &mut Workbench, rules: &RuleSet, premise: &Premise) -> Result<Option<Goal>, Failure> {
         let Claim { goal, answer } = &premise.claim;
+        let start = &self.state.clone();
         let build = |matcher: &mut Matcher| Goal {
             judgment: goal.judgment,
             context: matcher.build(&goal.context),
             subject: matcher.build(&goal.subject),
-            state: matcher.build(&goal.state),
+            state: matcher.build_state(&goal.state, start),
         };
         if !premise.is_repeated {
             return Ok(Some(build(&mut self.matcher(bench, rules))));
@@ -202,7 +212,7 @@ impl Attempt {
         matcher
             .matches(&expected.state, &answer.state, 0)
             .map_err(|Mismatch { pattern, found, .. }| Failure::Form { pattern, found })?;
-        self.done += 1;
+        (self.state, self.done) = (answer.state.clone(), self.done + 1);
         Ok(())
     }
 }

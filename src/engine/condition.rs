@@ -19,7 +19,10 @@ impl Matcher<'_, '_> {
     pub fn check(&mut self, condition: &Condition) -> Result<(), Unmet> {
         let (pattern, value) = match condition {
             Condition::Holds(expression) => return require(self.truth(expression)?),
-            Condition::Member { key, map, wanted } => return require(self.look_up(map, key).is_some() == *wanted),
+            Condition::Member { key, map, wanted } => {
+                let (map, key) = (self.build(map), self.build(key));
+                return require(map.map().and_then(|map| map.get(&key)).is_some() == *wanted);
+            }
             Condition::Matches { pattern, value, .. } => (pattern, self.value(value)?),
             Condition::Fresh { key, map } => {
                 (key, self.signature().location(self.build(map).map().ok_or(Unmet::False)?.fresh_location()))
@@ -38,7 +41,7 @@ impl Matcher<'_, '_> {
 
     fn look_up(&mut self, map: &Term, key: &Term) -> Option<Term> {
         let key = self.build(key);
-        self.build(map).map()?.get(&key).cloned()
+        self.build(map).map()?.read(&key).cloned()
     }
 
     pub fn value(&mut self, expression: &Expression) -> Result<Term, Unmet> {
@@ -52,6 +55,15 @@ impl Matcher<'_, '_> {
                     ArithmeticError::TooLarge => Unmet::Limit(Limit::Integer),
                     ArithmeticError::NotAnInteger | ArithmeticError::DivisionByZero => Unmet::False,
                 })
+            }
+            Expression::Length(list) => {
+                let (signature, list) = (self.signature(), self.build(list));
+                Ok(signature.integer((list.kids().len() / signature[list.con()].stride.ok_or(Unmet::False)?).into()))
+            }
+            Expression::Overlay { base, key, top } => {
+                let (base, key, top) = (self.build(base), self.build(key), self.build(top));
+                let maps = base.map().zip(top.map()).ok_or(Unmet::False)?;
+                Ok(maps.0.with_sort_from(&key, maps.1).into())
             }
             Expression::Instance(scheme) => {
                 let (signature, scheme) = (self.signature(), self.value(scheme)?);

@@ -4,8 +4,9 @@ use super::attempt::{Candidates, Next};
 use super::pattern::Workbench;
 use super::{Attempt, Derivation, Failure, Limit, Refusal};
 use crate::definition::{Goal, JudgmentId, Language, RuleSet};
-use crate::term::{Classes, Identity, deep};
+use crate::term::{Classes, deep};
 use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 /// How deeply premises may nest that are not about a part of their conclusion's subject, and so need not end.
@@ -14,12 +15,29 @@ const MAX_DERIVATIONS: u64 = 4_000_000;
 
 type Derivations = Rc<[Rc<Derivation>]>;
 
+/// A goal whose subject is this very node, with its place in the source.
+struct Asked(Goal);
+
+impl PartialEq for Asked {
+    fn eq(&self, Asked(other): &Asked) -> bool {
+        self.0.subject.identity() == other.subject.identity() && self.0 == *other
+    }
+}
+
+impl Eq for Asked {}
+
+impl Hash for Asked {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.0.judgment, self.0.subject.identity(), &self.0.context, &self.0.state).hash(hasher);
+    }
+}
+
 pub struct Interpreter<'a> {
     bench: Workbench<'a>,
     rules: &'a RuleSet,
     inert: Classes,
-    /// Each goal is derived once. It is kept so that its identity stays its own.
-    known: FxHashMap<(JudgmentId, [Identity; 3]), (Goal, Derivations)>,
+    /// Each goal is derived once. Rules build equal contexts and states anew, so those count by value.
+    known: FxHashMap<Asked, Derivations>,
     detours: u32,
     derived: u64,
 }
@@ -30,7 +48,7 @@ impl<'a> Interpreter<'a> {
             bench: Workbench::new(language),
             rules,
             inert: Classes::NONE,
-            known: FxHashMap::default(),
+            known: FxHashMap::with_capacity_and_hasher(14, Default::default()),
             detours: 0,
             derived: 0,
         }
@@ -53,6 +71,11 @@ impl<'a> Interpreter<'a> {
     /// In the order of the rules.
     pub fn derive(&mut self, goal: &Goal) -> Result<Vec<Rc<Derivation>>, Limit> {
         self.search(goal, None)
+    }
+
+    /// [`Interpreter::derive`], kept for when the goal comes up as a premise.
+    pub(super) fn remember(&mut self, goal: &Goal) -> Result<Derivations, Limit> {
+        self.premise(goal, true)
     }
 
     /// How each rule that could fit the goal's head fails on it.
@@ -100,18 +123,12 @@ impl<'a> Interpreter<'a> {
                 if derivations.is_empty() {
                     return refuse(refusals, attempt, Failure::Premise(inner));
                 }
-                derivations.iter().try_for_each(|derivation| {
-                    let mut branch = attempt.clone();
+                // The last branch takes the attempt itself, and most premises have but one.
+                let branches = std::iter::repeat_n((attempt, premises), derivations.len());
+                derivations.iter().zip(branches).try_for_each(|(derivation, (mut branch, mut premises))| {
+                    premises.push(derivation.clone());
                     match branch.accept(&mut self.bench, self.rules, &inner, &derivation.answer) {
-                        Ok(()) => deep(|| {
-                            self.pursue(
-                                branch,
-                                goal,
-                                [&premises[..], std::slice::from_ref(derivation)].concat(),
-                                found,
-                                refusals,
-                            )
-                        }),
+                        Ok(()) => deep(|| self.pursue(branch, goal, premises, found, refusals)),
                         Err(failure) => refuse(refusals, branch, failure),
                     }
                 })
@@ -123,8 +140,8 @@ impl<'a> Interpreter<'a> {
         if goal.judgment == JudgmentId(0) && goal.subject.is(self.inert) {
             return Ok(Derivations::default());
         }
-        let key = (goal.judgment, [&goal.context, &goal.subject, &goal.state].map(|term| term.identity()));
-        if let Some((_, derivations)) = self.known.get(&key) {
+        let key = Asked(goal.clone());
+        if let Some(derivations) = self.known.get(&key) {
             return Ok(derivations.clone());
         }
         if self.detours == MAX_DETOURS {
@@ -133,7 +150,7 @@ impl<'a> Interpreter<'a> {
         self.detours += u32::from(!is_part);
         let derivations = deep(|| self.search(goal, None)).map(Derivations::from);
         self.detours -= u32::from(!is_part);
-        derivations.inspect(|derivations| drop(self.known.insert(key, (goal.clone(), derivations.clone()))))
+        derivations.inspect(|derivations| drop(self.known.insert(key, derivations.clone())))
     }
 }
 

@@ -5,7 +5,7 @@ use super::plan::Plan;
 use super::stepper::Stepper;
 use super::{Attempt, Derivation, Interpreter, Stuck};
 use crate::definition::{Answer, Goal, Language, RuleId, RuleSet, Style};
-use crate::term::{Map, Path, Term};
+use crate::term::{Classes, Con, Map, Path, Term};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -91,6 +91,8 @@ pub struct Event {
     pub near: Vec<Term>,
     /// The keys that the step writes in the store.
     pub written: Vec<Term>,
+    /// How many nodes' worth of effort it took to find.
+    pub work: u64,
     /// How many steps are possible.
     pub choices: usize,
 }
@@ -171,18 +173,24 @@ pub enum Purpose {
 pub struct Semantics {
     pub language: Rc<Language>,
     pub rules: Rc<RuleSet>,
+    /// What stands before `⊢` when a run begins.
+    context: Term,
     pub(super) plan: Plan,
 }
 
 impl Semantics {
     pub fn new(language: Rc<Language>, rules: Rc<RuleSet>) -> Rc<Semantics> {
+        let context = rules.main().context.as_ref().map(|_| Map::default().into()).unwrap_or_default();
+        Semantics::in_context(language, rules, context)
+    }
+
+    pub fn in_context(language: Rc<Language>, rules: Rc<RuleSet>, context: Term) -> Rc<Semantics> {
         let plan = if rules.style == Style::Steps { Plan::new(&language, &rules) } else { Plan::default() };
-        Rc::new(Semantics { language, rules, plan })
+        Rc::new(Semantics { language, rules, context, plan })
     }
 
     pub fn goal(&self, subject: Term, state: Term) -> Goal {
-        let context = self.rules.main().context.as_ref().map(|_| Map::default().into()).unwrap_or_default();
-        Goal { context, subject, state, ..Goal::default() }
+        Goal { context: self.context.clone(), subject, state, ..Goal::default() }
     }
 
     pub fn start(self: &Rc<Self>, term: Term, state: Term, purpose: Purpose) -> Box<dyn Machine> {
@@ -199,15 +207,11 @@ impl Semantics {
 
     /// How a run ends at a term that takes no step, unless it is stuck there.
     pub fn proper_end(&self, term: &Term) -> Option<End> {
-        match (self.language.values, self.language.exceptions) {
-            (_, exceptions) if term.is(exceptions) => Some(End::Exception),
-            (values, _)
-                if term.is(values) || term.con() == crate::term::Con::DONE || values == crate::term::Classes::NONE =>
-            {
-                Some(End::Value)
-            }
-            _ => None,
+        let is_any_a_value = self.language.values == Classes::NONE && !self.rules.ends_in_state;
+        if term.is(self.language.exceptions) {
+            return Some(End::Exception);
         }
+        (is_any_a_value || term.is(self.language.values) || term.con() == Con::DONE).then_some(End::Value)
     }
 }
 

@@ -12,6 +12,7 @@ mod pattern;
 mod plan;
 mod prover;
 mod quick;
+mod relay;
 mod stack;
 mod stepper;
 mod stuck;

@@ -9,6 +9,8 @@ use crate::term::{Con, Name, Signature, Substitution, Term};
 #[derive(Clone, Default)]
 pub struct Bindings {
     slots: Box<[Term]>,
+    /// What the conclusion's subject matched. A rule that writes it again gets this, with its place in the source.
+    pub subject: Term,
     /// In a pattern such as `{l1 = v1 …, l = e, l2 = e2 …}`, the item that `l = e` matched.
     pub pivot: Option<u32>,
 }
@@ -39,7 +41,7 @@ pub struct Matcher<'a, 'w> {
 
 impl Bindings {
     pub fn new(rule: &Rule) -> Bindings {
-        Bindings { slots: vec![Term::default(); rule.metas.len()].into(), pivot: None }
+        Bindings { slots: vec![Term::default(); rule.metas.len()].into(), subject: Term::default(), pivot: None }
     }
 
     pub fn get(&self, slot: usize) -> Option<&Term> {
@@ -74,10 +76,30 @@ impl<'w> Matcher<'_, 'w> {
     }
 
     /// Among the items of a list, no pivot before `first_pivot` is tried.
+    #[inline(always)]
     pub fn matches(&mut self, pattern: &Term, term: &Term, first_pivot: u32) -> Result<(), Mismatch> {
-        if matches!(pattern.con(), Con::OMITTED | Con::HOLE) {
-            return Ok(());
+        match pattern.con() {
+            Con::OMITTED | Con::HOLE => Ok(()),
+            // Most of what a rule matches is a metavariable that takes any term, and is met for the first time.
+            Con::META if self.takes(pattern.number(), term) => {
+                self.bindings.slots[pattern.number()] = term.clone();
+                Ok(())
+            }
+            _ => self.matches_slowly(pattern, term, first_pivot),
         }
+    }
+
+    #[inline]
+    fn takes(&self, slot: usize, term: &Term) -> bool {
+        let meta = &self.rule.metas[slot];
+        self.bench.types.is_none()
+            && meta.leaf.is_none()
+            && meta.class.is_none_or(|class| term.is(class))
+            && term.con() != Con::DONE
+            && self.bindings.get(slot).is_none()
+    }
+
+    fn matches_slowly(&mut self, pattern: &Term, term: &Term, first_pivot: u32) -> Result<(), Mismatch> {
         let resolved = self.bench.types.as_ref().map(|(unifier, _)| unifier.head(term));
         let term = resolved.as_ref().unwrap_or(term);
         match (pattern.con(), term.con()) {
@@ -224,9 +246,16 @@ impl<'w> Matcher<'_, 'w> {
                 let (map, key, value) = (self.build(map), self.build(key), self.build(value));
                 map.map().map_or(map.clone(), |map| map.with(key, value).into())
             }
+            (Con::REMOVE, [map, key]) => {
+                let (map, key) = (self.build(map), self.build(key));
+                map.map().map_or(map.clone(), |map| map.without(&key).into())
+            }
             (Con::REPEATED, [inner]) => self.build(inner),
             (Con::INTEGER, _) => signature.integer(template.integer().unwrap_or_default().into_owned()),
             (Con::MAP | Con::VARIABLE | Con::LABEL, _) => template.clone(),
+            (con, [_, ..]) if con == self.bindings.subject.con() && self.is_subject(template) => {
+                self.bindings.subject.clone()
+            }
             (con, kids) => match signature[con].stride {
                 Some(stride) => {
                     signature.node(con, kids.chunks(stride).flat_map(|item| self.build_item(item)).collect::<Vec<_>>())
@@ -234,6 +263,22 @@ impl<'w> Matcher<'_, 'w> {
                 None => signature.node(con, kids.iter().map(|kid| self.build(kid))),
             },
         }
+    }
+
+    /// [`Matcher::build`], but `start` itself if no component differs from its own.
+    pub fn build_state(&mut self, template: &Term, start: &Term) -> Term {
+        let is_kept = |(part, own): (&Term, &Term)| {
+            part.con() == Con::META && self.bindings.get(part.number()).is_some_and(|part| part.is_identical(own))
+        };
+        let is_start = template.con() == Con::STATE && template.kids().iter().zip(start.kids()).all(is_kept);
+        if is_start { start.clone() } else { self.build(template) }
+    }
+
+    fn is_subject(&self, template: &Term) -> bool {
+        let is_exact = |part: &Term| !matches!(part.con(), Con::OMITTED | Con::REPEATED);
+        self.bench.types.is_none()
+            && *template == self.rule.conclusion.goal.subject
+            && template.subterms().all(is_exact)
     }
 
     fn build_item(&mut self, item: &[Term]) -> Vec<Term> {

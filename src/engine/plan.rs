@@ -6,6 +6,7 @@
 
 use super::overlap::{disjoint, inert_classes, shape, stepping_places};
 use super::quick::{Filter, Heads, Quick};
+use super::relay::Relays;
 use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet, metavariables};
 use crate::term::{Classes, Con, Signature, Term};
 
@@ -15,6 +16,8 @@ pub struct Plan {
     pub inert: Classes,
     /// By head constructor.
     pub heads: Vec<Head>,
+    /// In place of `heads`, where steps have an environment or may end in a state.
+    pub relays: Option<Relays>,
 }
 
 pub struct Head {
@@ -65,9 +68,9 @@ impl Plan {
         let (signature, inert) = (language.signature(), inert_classes(language, rules));
         // Deep in a frame the stepper cannot see that the whole term is a value, so values must be proved inert.
         let ends_are_inert = (language.values | language.exceptions).without(inert) == Classes::NONE;
-        // A step to a final state leaves nothing to put back in a frame.
-        let has_frames =
-            ends_are_inert && rules.rules.iter().all(|rule| rule.conclusion.answer.result.con() != Con::DONE);
+        if rules.ends_in_state || rules.main().context.is_some() {
+            return Plan { inert, heads: Vec::new(), relays: Some(Relays::new(language, rules, ends_are_inert)) };
+        }
         let head = |con| {
             let all = rules.for_head(JudgmentId(0), con);
             let frame = |id: &RuleId| {
@@ -82,7 +85,7 @@ impl Plan {
                     rivals,
                 })
             };
-            let frames: Vec<FrameRule> = all.iter().filter(|_| has_frames).filter_map(frame).collect();
+            let frames: Vec<FrameRule> = all.iter().filter(|_| ends_are_inert).filter_map(frame).collect();
             let rest: Vec<RuleId> =
                 all.iter().copied().filter(|id| frames.iter().all(|frame| frame.rule != *id)).collect();
             let quick: Vec<Option<Quick>> = rest.iter().map(|id| Quick::new(language, *id, &rules[*id])).collect();
@@ -99,7 +102,7 @@ impl Plan {
             };
             Head { others: (0..rest.len()).map(other).collect(), frames }
         };
-        Plan { inert, heads: signature.cons().map(head).collect() }
+        Plan { inert, heads: signature.cons().map(head).collect(), relays: None }
     }
 }
 

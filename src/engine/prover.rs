@@ -194,7 +194,8 @@ impl Prover {
             }
         }
         self.stack = blocked;
-        self.on_top(explain).map_or(Ok(None), |stuck| Err(Halt::Stuck(stuck)))
+        let span = self.stack.iter().find_map(|node| node.goal.subject.span());
+        self.on_top(explain).map_or(Ok(None), |stuck| Err(Halt::Stuck(Stuck { span, ..stuck })))
     }
 
     /// Whether the premise that the innermost goal waits for is about a proper part of its subject.
@@ -280,6 +281,7 @@ fn explain(node: &mut Node, bench: &mut Workbench, rules: &RuleSet, has_explaine
     Stuck {
         goal: again.goal,
         place: Path::default(),
+        span: None,
         refusals: again.earlier.map(|earlier| earlier.refusals).unwrap_or_default(),
     }
 }

@@ -5,7 +5,7 @@ use super::machine::written;
 use super::stack::Stack;
 use super::walker::{Found, Walker};
 use super::{Ahead, Chooser, End, Event, Machine, Purpose, Semantics, View};
-use crate::definition::{Answer, Rule, RuleId};
+use crate::definition::{Answer, Goal, Rule, RuleId};
 use crate::term::{Con, Name, Signature, Term};
 use std::rc::Rc;
 
@@ -70,7 +70,7 @@ impl Scope {
 
 impl Stepper {
     pub fn new(semantics: Rc<Semantics>, term: Term, state: Term, purpose: Purpose) -> Stepper {
-        let walker = Walker::new(term, state);
+        let walker = Walker::new(semantics.goal(term, state));
         let calls = || {
             semantics.rules.rules.iter().map(|rule| calls_a_function(semantics.language.signature(), rule)).collect()
         };
@@ -86,7 +86,7 @@ impl Stepper {
     }
 
     /// The end of a run whose term takes no step.
-    fn end(&self, goal: crate::definition::Goal, is_whole: bool) -> End {
+    fn end(&self, goal: Goal, is_whole: bool) -> End {
         let proper = self
             .semantics
             .proper_end(&goal.subject)
@@ -156,6 +156,7 @@ impl Machine for Stepper {
     fn probe(&mut self, chooser: &Chooser, near: bool) -> Result<Event, End> {
         let mut event = Event { choices: 1, ..Event::default() };
         event.near.extend((near && self.walker.steps > 0).then(|| self.walker.focus.clone()));
+        let before = self.walker.work;
         match self.walker.locate(&self.semantics) {
             Found::Quick(rule, _) => {
                 event.rules.push(rule);
@@ -165,12 +166,14 @@ impl Machine for Stepper {
                 let derivation = &derivations[chooser.pick(self.walker.steps, derivations.len())];
                 event.rules.extend(derivation.rules(&self.semantics.rules));
                 event.redex = derivation.spine(&self.semantics).0.last().map(|inner| inner.goal.subject.clone());
+                event.context = derivation.goal.context.clone();
                 event.written = written(&self.walker.state, &derivation.answer.state);
                 event.choices = derivations.len();
             }
             Found::Normal => return Err(self.end_at_focus()),
             Found::Limit(limit) => return Err(End::Limit(limit)),
         }
+        event.work = self.walker.work - before;
         (event.depth, event.kept) = (self.walker.context.len(), self.walker.kept);
         event.entered.extend(self.walker.context.iter().take(event.depth - event.kept).map(|frame| frame.rule));
         event.entered.reverse();
@@ -197,7 +200,7 @@ impl Machine for Stepper {
         let term = walker.enclosing(semantics).take(reach.saturating_add(1)).last().unwrap_or_default();
         let is_near = walker.kept >= hidden && self.walker.context.len() - hidden <= reach.saturating_mul(2);
         let produced = (walker.steps > 0 && is_near).then(|| self.walker.place(hidden));
-        let goal = semantics.goal(term.clone(), walker.state.clone());
+        let goal = Goal { context: walker.environment(hidden), ..semantics.goal(term.clone(), walker.state.clone()) };
         let ahead = match semantics.interpreter().derive(&goal) {
             Ok(derivations) if derivations.is_empty() => Ahead::End(self.end(goal, hidden == 0)),
             Ok(derivations) => Ahead::Steps(derivations),
@@ -206,9 +209,14 @@ impl Machine for Stepper {
         let is_over = matches!(ahead, Ahead::End(End::Value | End::Exception));
         let bindings = self.scope.iter().flat_map(|scope| scope.bindings.iter()).filter(|_| !is_over).take(SCOPE_REACH);
         let scope = bindings.filter(|binding| binding.depth <= walker.kept);
-        let scope = scope
-            .map(|binding| (semantics.language.signature().variable(binding.name), binding.value.clone()))
-            .collect();
+        let scope = scope.map(|binding| (semantics.language.signature().variable(binding.name), binding.value.clone()));
+        let environment = match &ahead {
+            Ahead::Steps(steps) => steps[0].spine(semantics).0.pop().map(|redex| redex.goal.context.clone()),
+            Ahead::End(End::Stuck(stuck)) => Some(stuck.goal.context.clone()),
+            _ => None,
+        };
+        let entries = environment.iter().filter_map(Term::map).flat_map(|map| map.latest()).take(SCOPE_REACH);
+        let scope = scope.chain(entries.map(|(name, value)| (name.clone(), value.clone()))).collect();
         let earlier_state =
             if self.earlier.1 == walker.steps && walker.steps > 0 { &self.earlier.0 } else { &walker.state }.clone();
         View { term, hidden, produced, state: walker.state, earlier_state, scope, tree: None, ahead }

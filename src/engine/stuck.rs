@@ -2,8 +2,9 @@
 
 use super::derivation::place_in_term;
 use super::{Attempt, Failure, Semantics};
-use crate::definition::{Goal, JudgmentId, RuleSet};
-use crate::term::{Con, Path};
+use crate::definition::{Goal, JudgmentId, Language, RuleSet, metavariables};
+use crate::syntax::SortKind;
+use crate::term::{Con, Path, Span};
 
 /// Rules may send the search round in a circle, so it goes no further than this into premises that are no subterms.
 const MAX_DETOURS: usize = 64;
@@ -13,6 +14,8 @@ pub struct Stuck {
     pub goal: Goal,
     /// Where the blocking term stands in the one that was asked about.
     pub place: Path,
+    /// Where it stands in the source, or else the nearest goal that waits for it.
+    pub span: Option<Span>,
     pub refusals: Vec<Refusal>,
 }
 
@@ -24,15 +27,23 @@ pub struct Refusal {
 
 impl Stuck {
     /// Whether a rule would apply if only there were more input.
-    pub fn wants_input(&self, rules: &RuleSet) -> bool {
-        self.refusals.iter().any(|refusal| match &refusal.failure {
-            Failure::Form { pattern, found } => (pattern.con(), found.con()) == (Con::FRONT, Con::EMPTY),
-            Failure::Condition(index) => rules[refusal.attempt.rule].conditions[*index]
-                .terms()
-                .1
-                .is_some_and(|pattern| pattern.con() == Con::FRONT),
-            _ => false,
-        })
+    pub fn wants_input(&self, semantics: &Semantics) -> bool {
+        let drained = |refusal: &Refusal| refusal.drained(&semantics.language, &semantics.rules);
+        self.refusals.iter().any(|refusal| matches!(drained(refusal), Some(SortKind::Input(_))))
+    }
+}
+
+impl Refusal {
+    /// The kind of the input or the stack that the rule found empty.
+    pub fn drained(&self, language: &Language, rules: &RuleSet) -> Option<SortKind> {
+        let rule = &rules[self.attempt.rule];
+        let pattern = match &self.failure {
+            Failure::Form { pattern, found } if found.con() == Con::EMPTY => pattern,
+            Failure::Condition(index) => rule.conditions[*index].terms().1?,
+            _ => return None,
+        };
+        let rest = metavariables(pattern).last().filter(|_| pattern.con() == Con::FRONT)?;
+        Some(language.notation[rule.metas[rest].sort].kind)
     }
 }
 
@@ -40,7 +51,8 @@ impl Semantics {
     /// For a goal with no derivation.
     pub fn why_stuck(&self, goal: Goal) -> Stuck {
         let mut interpreter = self.interpreter();
-        let mut stuck = Stuck { refusals: interpreter.refusals(&goal), goal, place: Path::default() };
+        let mut stuck =
+            Stuck { refusals: interpreter.refusals(&goal), span: goal.subject.span(), goal, place: Path::default() };
         let mut detours = 0;
         while let Some((inner, place)) = stuck.refusals.iter().find_map(|refusal| self.blocked_premise(refusal)) {
             match place.filter(|_| detours == 0) {
@@ -48,6 +60,7 @@ impl Semantics {
                 None if detours == MAX_DETOURS => break,
                 None => detours += 1,
             }
+            stuck.span = inner.subject.span().or(stuck.span);
             (stuck.refusals, stuck.goal) = (interpreter.refusals(&inner), inner);
         }
         stuck

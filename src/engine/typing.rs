@@ -162,6 +162,7 @@ impl Typing {
         };
         if self.unifier().unify(&expected, &derivation.answer.result).is_err() {
             return Some(Verdict::IllTyped(Rc::new(Stuck {
+                span: None,
                 goal: derivation.goal.clone(),
                 place: Path::default(),
                 refusals: Vec::new(),

@@ -1,6 +1,7 @@
 //! The fast path: a term held as a focus and its context, so that a step costs the same at any depth.
 
 use super::quick::{Contractum, Verdict};
+use super::relay::Relays;
 use super::stack::Stack;
 use super::{Bindings, Derivation, Limit, Matcher, Semantics, Workbench};
 use crate::definition::{Goal, RuleId};
@@ -11,6 +12,8 @@ use std::rc::Rc;
 pub struct Walker {
     pub focus: Term,
     pub context: Stack<Frame>,
+    /// The environments that frames have changed to, each with the depth from which it holds. The first is the run's own.
+    environments: Stack<(usize, Term)>,
     pub state: Term,
     pub steps: u64,
     /// How many frames have stood since the last step.
@@ -36,18 +39,29 @@ pub enum Found {
 }
 
 impl Walker {
-    pub fn new(term: Term, state: Term) -> Walker {
-        Walker { focus: term, context: Stack::default(), state, steps: 0, kept: 0, work: 0 }
+    pub fn new(Goal { context, subject, state, .. }: Goal) -> Walker {
+        let mut environments = Stack::default();
+        environments.push((0, context));
+        Walker { focus: subject, context: Stack::default(), environments, state, steps: 0, kept: 0, work: 0 }
+    }
+
+    /// The environment of the term under so many frames.
+    pub fn environment(&self, depth: usize) -> Term {
+        self.environments.iter().find(|(from, _)| *from <= depth).map(|(_, found)| found.clone()).unwrap_or_default()
     }
 
     pub fn goal(&self) -> Goal {
-        Goal { subject: self.focus.clone(), state: self.state.clone(), ..Goal::default() }
+        let context = self.environment(self.context.len());
+        Goal { context, subject: self.focus.clone(), state: self.state.clone(), ..Goal::default() }
     }
 
     /// Moves the focus to the next redex.
     #[inline]
     pub fn locate(&mut self, semantics: &Semantics) -> Found {
         let (plan, signature) = (&semantics.plan, semantics.language.signature());
+        if let Some(relays) = &plan.relays {
+            return self.relay(semantics, relays);
+        }
         'search: loop {
             while self.focus.is(plan.inert) {
                 if !self.rise(signature) {
@@ -81,6 +95,39 @@ impl Walker {
             }
             return Found::Normal;
         }
+    }
+
+    /// Goes down through relays, and then up for as far as a step of the focus ends them.
+    #[cold]
+    fn relay(&mut self, semantics: &Semantics, relays: &Relays) -> Found {
+        let mut environment = self.environment(self.context.len());
+        while let Some((rule, hole, inner)) =
+            relays.enter(&semantics.language, &semantics.rules, &self.focus, &environment)
+        {
+            let kid = self.focus.take_kid(hole);
+            self.context.push(Frame { parent: std::mem::replace(&mut self.focus, kid), hole: hole as u32, rule });
+            if !inner.is_identical(&environment) {
+                self.environments.push((self.context.len(), inner.clone()));
+            }
+            environment = inner;
+        }
+        let mut interpreter = semantics.interpreter();
+        let found = loop {
+            let derivations = match interpreter.remember(&self.goal()) {
+                Ok(derivations) if derivations.is_empty() => break Found::Normal,
+                Ok(derivations) => derivations,
+                Err(limit) => break Found::Limit(limit),
+            };
+            let all_stand = derivations.iter().all(|step| relays.take(&step.answer.result));
+            if all_stand || !self.rise(semantics.language.signature()) {
+                break Found::Derived(derivations.to_vec());
+            }
+            if self.environments.last().is_some_and(|(from, _)| *from > self.context.len()) {
+                self.environments.pop();
+            }
+        };
+        self.work += interpreter.work();
+        found
     }
 
     /// Puts the focus back in its frame, if it has one.

@@ -2,6 +2,7 @@
 
 mod l1;
 mod samples;
+mod r#while;
 
 pub use samples::{SAMPLES, Sample};
 
@@ -22,6 +23,13 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn { name: "l1", extensions: &["l1", "l2"], definition: include_str!("l1/l1.sem"), hooks: &l1::HOOKS },
     BuiltIn { name: "arith", extensions: &["arith"], definition: include_str!("arith/arith.sem"), hooks: &[] },
     BuiltIn { name: "ltroll", extensions: &["ltroll"], definition: include_str!("ltroll/ltroll.sem"), hooks: &[] },
+    BuiltIn {
+        name: "while",
+        extensions: &["while", "imp"],
+        definition: include_str!("while/while.sem"),
+        hooks: &r#while::HOOKS,
+    },
+    BuiltIn { name: "asm", extensions: &["asm"], definition: include_str!("while/asm.sem"), hooks: &[] },
 ];
 
 const DEFINITION_EXTENSION: &str = "sem";

@@ -30,6 +30,14 @@ pub const SAMPLES: &[Sample] = samples![
     "omega.l1",
     "numbers.arith",
     "troll.ltroll",
+    "factorial.while",
+    "gcd.while",
+    "three-scopes.while",
+    "parameters.while",
+    "lost-update.while",
+    "fixed-point.while",
+    "handlers.while",
+    "countdown.asm",
 ];
 
 impl Sample {
@@ -56,8 +64,9 @@ impl Sample {
     /// The lines of the comment that it opens with, and the program. A blank line stands between them.
     pub fn parts(&self) -> (Vec<&'static str>, &'static str) {
         let (comment, program) = self.text.split_once("\n\n").unwrap_or(("", self.text));
-        let bare =
-            |line: &'static str| line.trim_start_matches(['-', '/', '*', '#', ' ']).trim_end_matches("*/").trim_end();
+        let bare = |line: &'static str| {
+            line.trim_start_matches(['-', '/', '*', '#', ';', ' ']).trim_end_matches("*/").trim_end()
+        };
         (comment.lines().map(bare).collect(), program)
     }
 

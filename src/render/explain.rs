@@ -4,7 +4,7 @@ use super::{Line, RuleWriter, Writer, counted, grouped};
 use crate::debugger::Program;
 use crate::definition::{Condition, Expression, Origin, RuleSet, Style, metavariables};
 use crate::engine::{Clash, End, Failure, Limit, Refusal, Stuck, Verdict};
-use crate::syntax::{Reservation, Role, did_you_mean, list_of};
+use crate::syntax::{Reservation, Role, SortKind, did_you_mean, list_of};
 use crate::term::{Classes, Con, MAX_INTEGER_BITS, Span, Term};
 
 pub fn outcome_word(end: &End) -> &'static str {
@@ -52,9 +52,15 @@ impl Explainer<'_> {
 
     fn blocked(&self, stuck: &Stuck) -> Line {
         let (subject, rules) = (&stuck.goal.subject, &self.program.semantics.rules);
-        self.term(subject).say(match subject.con() {
+        // Where there are types, what they say of the program gives its line.
+        let place = stuck.span.filter(|_| self.program.typing_rules().is_none());
+        let line = place.map(|place| format!(" (line {})", self.program.source.position(place).line));
+        self.term(subject).say(line.unwrap_or_default()).say(match subject.con() {
             Con::VARIABLE if stuck.refusals.is_empty() => {
                 " is a free variable: nothing binds it, and no rule applies to it."
+            }
+            _ if rules.is_step(stuck.goal.judgment) && rules.ends_in_state => {
+                " takes no step, because no rule applies."
             }
             _ if rules.is_step(stuck.goal.judgment) => " is not a value, and no rule applies.",
             _ => " has no result, because no rule applies.",
@@ -68,8 +74,9 @@ impl Explainer<'_> {
             let lets_exception_out = rule.conclusion.goal.subject.con() != Con::META
                 && rule.conclusion.answer.result.con() == Con::META
                 && rule.conclusion.answer.result.is(self.program.language().exceptions);
-            rule.origin == Origin::Written && !lets_exception_out && rule.conclusion.goal.subject.con() != Con::META
-                || stuck.refusals.len() == 1
+            let subject = &rule.conclusion.goal.subject;
+            let is_about_a_class = subject.con() == Con::META && rule.metas[subject.number()].leaf.is_none();
+            rule.origin == Origin::Written && !lets_exception_out && !is_about_a_class || stuck.refusals.len() == 1
         };
         let mut telling: Vec<&Refusal> = stuck.refusals.iter().filter(is_telling).collect();
         telling.dedup_by_key(|refusal| refusal.attempt.rule);
@@ -77,17 +84,24 @@ impl Explainer<'_> {
         let line = |refusal: &Refusal| {
             (Line::new(&rules[refusal.attempt.rule].name, Role::RuleName), self.refusal(rules, refusal))
         };
-        telling.into_iter().map(line).collect()
+        let lines: Vec<(Line, Line)> = telling.into_iter().map(line).collect();
+        // Rules that are about one name and fail alike share a line.
+        let merged = |alike: &[(Line, Line)]| {
+            (Line::joined(alike.iter().map(|(name, _)| name.clone()), &Line::plain(", ")), alike[0].1.clone())
+        };
+        lines.chunk_by(|a, b| stuck.goal.subject.name().is_some() && a.1 == b.1).map(merged).collect()
     }
 
     /// "needs …, but …"
     pub fn refusal(&self, rules: &RuleSet, refusal: &Refusal) -> Line {
         let rule = RuleWriter::new(self.program.language(), rules, &rules[refusal.attempt.rule]);
         let needs = Line::plain("needs ");
+        match refusal.drained(self.program.language(), rules) {
+            Some(SortKind::Input(_)) => return needs.say("some input, but there is none left: give it with --input"),
+            Some(SortKind::Stack(_)) => return needs.say("one more value from the stack, but the stack is empty"),
+            _ => {}
+        }
         match &refusal.failure {
-            Failure::Form { pattern, found } if (pattern.con(), found.con()) == (Con::FRONT, Con::EMPTY) => {
-                needs.say(NO_INPUT)
-            }
             Failure::Form { pattern, found } => {
                 let wanted = match pattern.con() {
                     Con::META => rule.pattern(pattern).say(" to be ").and(self.wanted(&rule, refusal, pattern)),
@@ -191,17 +205,20 @@ impl Explainer<'_> {
 
     fn unmet(&self, rule: &RuleWriter, refusal: &Refusal, condition: &Condition) -> Line {
         let value = |term: &Term| refusal.attempt.bindings.get(term.number()).filter(|_| term.con() == Con::META);
-        if let Condition::Matches { pattern, .. } = condition
-            && pattern.con() == Con::FRONT
-        {
-            return Line::plain(NO_INPUT);
-        }
         if let Some((map, key)) = look_up(condition)
             && let (Some(entries), Some(wanted)) = (value(map).and_then(Term::map), value(key))
             && entries.get(wanted).is_none()
         {
-            let is_bound_there = wanted.con() == Con::VARIABLE && rule.rule.conclusion.goal.context == *map;
-            let why = if is_bound_there { ", but nothing binds it" } else { ", but it is not: --set puts it there" };
+            let why = match wanted.con() {
+                _ if rule.rule.conclusion.goal.context == *map => ", but nothing binds it".to_owned(),
+                Con::VARIABLE => {
+                    format!(
+                        ", but it is unset: `--set {}=0` sets it, and `--default 0` sets all",
+                        self.term(wanted).text()
+                    )
+                }
+                _ => ", but it is not: --set puts it there".to_owned(),
+            };
             return self.term(wanted).say(" to be in ").and(rule.pattern(map)).say(why);
         }
         let stated = rule.condition(condition).say(", but ");
@@ -293,8 +310,6 @@ impl Explainer<'_> {
         parts
     }
 }
-
-const NO_INPUT: &str = "some input, but there is none left: give it with --input";
 
 /// The map and the key that a condition needs to be in it.
 fn look_up(condition: &Condition) -> Option<(&Term, &Term)> {

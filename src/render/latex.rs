@@ -34,7 +34,7 @@ pub fn closing(standalone: bool) -> &'static str {
 }
 
 fn math(c: char) -> Option<&'static str> {
-    const SYMBOLS: [(char, &str); 44] = [
+    const SYMBOLS: [(char, &str); 52] = [
         ('⟶', "longrightarrow"),
         ('→', "to"),
         ('⇓', "Downarrow"),
@@ -61,6 +61,14 @@ fn math(c: char) -> Option<&'static str> {
         ('∨', "lor"),
         ('¬', "lnot"),
         ('⊥', "bot"),
+        ('≡', "equiv"),
+        ('≫', "gg"),
+        ('∘', "circ"),
+        ('←', "leftarrow"),
+        ('↪', "hookrightarrow"),
+        ('⇛', "Rrightarrow"),
+        ('ξ', "xi"),
+        ('Λ', "Lambda"),
         ('α', "alpha"),
         ('β', "beta"),
         ('γ', "gamma"),
@@ -119,6 +127,8 @@ fn escaped(text: &str) -> String {
             _ if c.is_ascii_graphic() => write!(out, "{c}"),
             ('₀'..='₉', _) => write!(out, "\\ensuremath{{{{}}_{}}}", c as u32 - '₀' as u32),
             (_, Some(command)) => write!(out, "\\ensuremath{{\\{command}}}"),
+            ('⟦', _) => write!(out, "\\ensuremath{{[\\![}}"),
+            ('⟧', _) => write!(out, "\\ensuremath{{]\\!]}}"),
             ('ß', _) => write!(out, "{{\\ss}}"),
             _ => write!(out, "{}", accented(c).unwrap_or_else(|| format!("[U+{:04X}]", c as u32))),
         };

@@ -78,6 +78,10 @@ impl<'a> RuleWriter<'a> {
         match (expression, expression.binary()) {
             (Expression::Term(term), _) => self.pattern(term),
             (Expression::Lookup { map, key }, _) => self.pattern(map).say("(").and(self.pattern(key)).say(")"),
+            (Expression::Length(list), _) => Line::plain("|").and(self.pattern(list)).say("|"),
+            (Expression::Overlay { base, key, top }, _) => {
+                self.pattern(base).say(" with every ").and(self.pattern(key)).say(" from ").and(self.pattern(top))
+            }
             (Expression::Not(inner), _) => Line::plain("not ").and(self.expression(inner, usize::MAX)),
             (Expression::Instance(inner), _) => Line::plain("inst ").and(self.expression(inner, usize::MAX)),
             (_, Some((symbol, level, [a, b]))) => {

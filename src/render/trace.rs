@@ -189,6 +189,7 @@ impl Writer<'_> {
         match self.language.notation[self.language.state[index].sort].kind {
             SortKind::Input(_) if value.con() == Con::EMPTY => Line::faint("input: none left"),
             SortKind::Input(_) => Line::faint("input: ").and(self.queue(value, room)),
+            SortKind::Stack(_) => Line::faint("stack: ").and(self.queue(value, room)),
             SortKind::Output(_) => Line::faint("output: ").and(self.queue(value, room)),
             _ => Line::faint("store: ").and(self.line(value, room)),
         }

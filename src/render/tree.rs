@@ -143,6 +143,7 @@ impl<'a> TreeWriter<'a> {
         let result =
             answer.map_or(Line::faint("?"), |Answer { result, state }| match self.state(state, &goal.state, term) {
                 after if result.con() == Con::DONE && !after.spans.is_empty() => after.split(", ".len()).1,
+                _ if self.rules.ends_in_state && *state == goal.state => term(result, Share::Result),
                 after => term(&self.resolved(result), Share::Result).and(after),
             });
         let before = self.state(&goal.state, answer.map_or(&goal.state, |answer| &answer.state), term);

@@ -20,4 +20,5 @@ pub use notation::*;
 pub use parser::{At, Mode, Parsed, Parser};
 pub use piece::{Mark, Piece, Role, ascii, greek, plain_text, subscripted};
 pub use printer::{Parentheses, Printer, TypeNames};
+pub use rows::MAX_NESTING;
 pub use source::{Source, printable};

@@ -86,6 +86,7 @@ pub enum SortKind {
     Location,
     Map { key: SortId, value: SortId },
     Input(SortId),
+    Stack(SortId),
     Output(SortId),
 }
 
@@ -188,6 +189,12 @@ type Print = fn(&mut Printer, &[Con], &Term) -> bool;
 pub enum HookAction {
     /// Reads a form; and may print terms of its first constructor, returning whether it did.
     Form { parse: fn(&Parser, &[Con], At) -> Parsed<Term>, print: Option<Print> },
+    /// May print terms of its first constructor, returning whether it did.
+    Print(Print),
+    /// Reads a whole program, in place of the table. Of several, the last is used.
+    Read(fn(&Parser, &[Con], At) -> Parsed<Term>),
+    /// Gives the code that a program is compiled to, and the context that it runs in.
+    Compile(fn(&Signature, &[Con], &Term) -> (Term, Term)),
     /// Revises a whole program once it is read.
     Revise(fn(&Signature, &[Con], Term) -> Term),
 }
@@ -344,11 +351,36 @@ impl Notation {
         self[sort].kind.leaf() == Some(con) || self.rows.iter().filter(|row| row.sort == sort).any(has)
     }
 
+    /// Whether a term of one sort can have a term of the other in it, or be one.
+    pub fn reaches(&self, outer: SortId, inner: SortId) -> bool {
+        let (mut reached, mut next) = (vec![outer], 0);
+        while let Some(&sort) = reached.get(next) {
+            for (_, part) in self.rows.iter().filter(|row| row.sort == sort && !row.is_internal).flat_map(Row::holes) {
+                reached.extend(Some(part).filter(|part| !reached.contains(part)));
+            }
+            next += 1;
+        }
+        reached.contains(&inner)
+    }
+
+    /// Whether a sort is made of nothing but names, labels, locations and numbers.
+    pub fn is_leaves(&self, sort: SortId) -> bool {
+        let mut rows = self.rows.iter().filter(|row| row.sort == sort && row.keyword(0) != self.keyword("("));
+        match self[sort].kind {
+            SortKind::Forms => rows.all(|row| row.included().is_some_and(|inner| self.is_leaves(inner))),
+            kind => kind.leaf().is_some(),
+        }
+    }
+
     /// Whether programs may write locations, or only runs make them.
     pub fn has_written_locations(&self) -> bool {
         self.rows
             .iter()
             .any(|row| !row.is_internal && row.holes().any(|(_, sort)| self[sort].kind == SortKind::Location))
+    }
+
+    pub fn is_infix(&self, con: Con) -> bool {
+        self.row_of(con).is_some_and(|row| row.left_power().is_some() && row.right_power().is_some())
     }
 
     /// The row that prints `con`.

@@ -13,7 +13,7 @@ use std::cell::{Cell, RefCell};
 
 /// A position in the tokens.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
-pub struct At(pub(super) usize);
+pub struct At(pub usize);
 
 /// No parse here. What was expected is kept by the parser, which reports the miss that came furthest.
 #[derive(Clone, Copy)]
@@ -48,7 +48,7 @@ type Operand = (At, SortId, u32, Option<Keyword>);
 
 pub struct Parser<'a> {
     pub notation: &'a Notation,
-    pub(super) source: &'a Source,
+    pub source: &'a Source,
     pub(super) span: Span,
     pub(super) tokens: Vec<Token>,
     pub(super) mode: Mode<'a>,
@@ -92,13 +92,18 @@ impl<'a> Parser<'a> {
             if parser.token(at).is_none() {
                 break;
             }
-            let (end, program) = parser.term(notation.program_sort(), at).map_err(|_| parser.diagnose(at, at))?;
+            let reader = notation.hooks.iter().rev().find_map(|(hook, cons)| match hook.action {
+                HookAction::Read(read) => Some(read(&parser, cons, at)),
+                _ => None,
+            });
+            let read = reader.unwrap_or_else(|| parser.term(notation.program_sort(), at));
+            let (end, program) = read.map_err(|_| parser.diagnose(at, at))?;
             if parser.token(end).is_some() && !is_separator(end) {
                 return Err(parser.diagnose(at, end));
             }
             programs.push(notation.hooks.iter().fold(program, |program, (hook, cons)| match hook.action {
                 HookAction::Revise(revise) => revise(&notation.signature, cons, program),
-                HookAction::Form { .. } => program,
+                _ => program,
             }));
             parser.operands.take();
             at = end;
@@ -127,7 +132,8 @@ impl<'a> Parser<'a> {
         self.tokens.get(at.0)
     }
 
-    pub(super) fn text(&self, at: At) -> &'a str {
+    /// Empty past the last token.
+    pub fn text(&self, at: At) -> &'a str {
         self.token(at).map_or("", |token| self.source.slice(token.span))
     }
 
@@ -276,13 +282,15 @@ impl SortKind {
             SortKind::Name => Some(Con::VARIABLE),
             SortKind::Label => Some(Con::LABEL),
             SortKind::Location => Some(Con::LOCATION),
-            SortKind::Forms | SortKind::Map { .. } | SortKind::Input(_) | SortKind::Output(_) => None,
+            SortKind::Forms | SortKind::Map { .. } | SortKind::Input(_) | SortKind::Stack(_) | SortKind::Output(_) => {
+                None
+            }
         }
     }
 }
 
 impl At {
-    pub(super) fn next(self) -> At {
+    pub fn next(self) -> At {
         At(self.0 + 1)
     }
 }

@@ -116,7 +116,7 @@ pub fn subscripted(name: &str) -> String {
     name.chars().map(|c| c.to_digit(10).and_then(|digit| char::from_u32('₀' as u32 + digit)).unwrap_or(c)).collect()
 }
 
-const GREEK: [(&str, &str); 16] = [
+const GREEK: [(&str, &str); 18] = [
     ("alpha", "α"),
     ("beta", "β"),
     ("Gamma", "Γ"),
@@ -124,8 +124,10 @@ const GREEK: [(&str, &str); 16] = [
     ("iota", "ι"),
     ("kappa", "κ"),
     ("lambda", "λ"),
+    ("Lambda", "Λ"),
     ("mu", "μ"),
     ("nu", "ν"),
+    ("xi", "ξ"),
     ("pi", "π"),
     ("rho", "ρ"),
     ("sigma", "σ"),
@@ -153,6 +155,11 @@ fn stand_in(c: char) -> Option<&'static str> {
         '⊢' => "|-",
         '⟨' | '‹' | '«' => "<",
         '⟩' | '›' | '»' | '▸' | '▶' => ">",
+        '≫' => ">>",
+        '≡' => "==",
+        '∘' => "o",
+        '↪' => "~>",
+        '⇛' => "=>>",
         '⟦' => "[[",
         '⟧' => "]]",
         '≤' => "<=",

@@ -103,7 +103,7 @@ impl<'a> Printer<'a> {
         deep(|| {
             self.parent = place.parent;
             for (hook, cons) in &self.notation.hooks {
-                if let HookAction::Form { print: Some(print), .. } = hook.action
+                if let HookAction::Form { print: Some(print), .. } | HookAction::Print(print) = hook.action
                     && cons.first() == Some(&term.con())
                     && print(self, cons, term)
                 {
@@ -124,7 +124,7 @@ impl<'a> Printer<'a> {
 
     fn built_in(&mut self, term: &Term, place: Place<'a>) -> bool {
         match term.con() {
-            Con::INTEGER if term.is_negative() && self.notation.is_argument(place) => {
+            Con::INTEGER if term.is_negative() && self.notation.is_argument(place) || self.is_negated(place) => {
                 self.text("(", Role::Symbol);
                 self.term(term);
                 self.text(")", Role::Symbol);
@@ -173,6 +173,12 @@ impl<'a> Printer<'a> {
             _ => return false,
         }
         true
+    }
+
+    /// `-(7)` is a negation, and `-7` a number.
+    fn is_negated(&self, place: Place) -> bool {
+        let sign = place.parent.filter(|(_, item)| *item == 1).and_then(|(row, _)| row.keyword(0));
+        sign.is_some_and(|sign| &*self.notation[sign].text == "-")
     }
 
     /// The mark covers the term, but not the parentheses around it.
@@ -353,8 +359,7 @@ impl<'a> Printer<'a> {
     }
 
     fn keyword(&mut self, row: &Row, keyword: Keyword) {
-        if let Some((_, word)) =
-            self.operator.filter(|(operator, _)| *operator == keyword && row.left_power().is_some())
+        if let Some((_, word)) = self.operator.filter(|(operator, _)| *operator == keyword && row.keyword(0).is_none())
         {
             return self.text(word, Role::Meta(self.metas.len()));
         }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use std::ops::Range;
 
-const MAX_NESTING: u32 = 100_000;
+pub const MAX_NESTING: u32 = 100_000;
 
 type Kids = SmallVec<[Term; 4]>;
 

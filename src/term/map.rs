@@ -1,62 +1,73 @@
 //! Finite maps as terms: environments, stores and typing contexts.
 
+use super::entries::{Entries, Entry, Key};
 use super::node::Payload;
 use super::{Con, Term};
-use rpds::RedBlackTreeMap;
+use std::rc::Rc;
 
 /// A persistent map whose keys are names, labels, locations or small integers.
 #[derive(Clone, Default)]
 pub struct Map {
-    entries: RedBlackTreeMap<Key, Entry>,
-    /// The keys by the time of their last write.
-    written: RedBlackTreeMap<u64, Key>,
+    entries: Entries,
     writes: u64,
+    /// What a name that is no key holds, if anything.
+    default: Option<Rc<Term>>,
     /// No location from 1 up to this one is free.
     allocated: u32,
     /// The sum of the entries' hashes, kept as they come and go so that no step hashes a whole store.
     pub(super) hash: u32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Key(usize, i64);
-
-#[derive(Clone)]
-struct Entry {
-    key: Term,
-    value: Term,
-    written: u64,
-}
-
-impl Key {
-    fn of(term: &Term) -> Key {
-        Key(term.con().index(), term.datum())
-    }
-
-    fn hash_with(self, value: &Term) -> u32 {
-        super::equal::mix(self.1 as u32, value.hash_code())
-    }
+fn hash(entry: Option<&Entry>) -> u32 {
+    entry.map_or(0, |entry| super::equal::mix(entry.key.datum() as u32, entry.value.hash_code()))
 }
 
 impl Map {
+    pub fn with_default(default: Option<Term>) -> Map {
+        Map { default: default.map(Rc::new), ..Map::default() }
+    }
+
     pub fn get(&self, key: &Term) -> Option<&Term> {
-        self.entries.get(&Key::of(key)).map(|entry| &entry.value)
+        self.entries.get(Key::of(key)).map(|entry| &entry.value)
+    }
+
+    /// [`Map::get`], or for a name that is no key, the default.
+    pub fn read(&self, key: &Term) -> Option<&Term> {
+        self.get(key).or(self.default.as_deref().filter(|_| key.con() == Con::VARIABLE))
+    }
+
+    fn replaced(&self, key: Key, new: Option<Entry>) -> Map {
+        Map {
+            hash: self.hash.wrapping_sub(hash(self.entries.get(key))).wrapping_add(hash(new.as_ref())),
+            entries: self.entries.replaced(key, new),
+            writes: self.writes + 1,
+            default: self.default.clone(),
+            allocated: self.allocated,
+        }
     }
 
     pub fn with(&self, key: Term, value: Term) -> Map {
-        let mut map = self.clone();
         let place = Key::of(&key);
-        if let Some(old) = self.entries.get(&place) {
-            map.hash = map.hash.wrapping_sub(place.hash_with(&old.value));
-            map.written.remove_mut(&old.written);
-        }
-        map.hash = map.hash.wrapping_add(place.hash_with(&value));
-        map.writes += 1;
-        map.written.insert_mut(map.writes, place);
-        map.entries.insert_mut(place, Entry { key, value, written: map.writes });
-        while map.entries.contains_key(&Key(Con::LOCATION.index(), map.fresh_location().into())) {
+        let mut map = self.replaced(place, Some(Entry { key, value, written: self.writes + 1 }));
+        while place.0 == Con::LOCATION.index() && map.entries.get(Key(place.0, map.fresh_location().into())).is_some() {
             map.allocated += 1;
         }
         map
+    }
+
+    pub fn without(&self, key: &Term) -> Map {
+        let mut map = self.replaced(Key::of(key), None);
+        if key.con() == Con::LOCATION && key.number() > 0 {
+            map.allocated = map.allocated.min(key.number() as u32 - 1);
+        }
+        map
+    }
+
+    /// With the entries of `other`, in place of its own, for all keys that are of the sort of `key`.
+    pub fn with_sort_from(&self, key: &Term, other: &Map) -> Map {
+        let is_alike = |entry: &(&Term, &Term)| entry.0.con() == key.con();
+        let rest = self.iter().filter(is_alike).fold(self.clone(), |map, (key, _)| map.without(key));
+        other.iter().filter(is_alike).fold(rest, |map, (key, value)| map.with(key.clone(), value.clone()))
     }
 
     /// The least location, counting from 1, that is no key.
@@ -65,22 +76,23 @@ impl Map {
     }
 
     pub fn len(&self) -> usize {
-        self.entries.size()
+        self.entries.len()
     }
 
     /// Locations in order of allocation, names in order of first appearance.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Term, &Term)> {
-        self.entries.values().map(|entry| (&entry.key, &entry.value))
+        self.entries.by_key().map(|entry| (&entry.key, &entry.value))
     }
 
     /// The entries, the one written last first.
     pub fn latest(&self) -> impl Iterator<Item = (&Term, &Term)> {
-        self.written.values().rev().filter_map(|key| self.entries.get(key)).map(|entry| (&entry.key, &entry.value))
+        self.entries.by_time().map(|entry| (&entry.key, &entry.value))
     }
 
     /// The keys written since this map was `earlier`.
     pub fn written_since(&self, earlier: &Map) -> impl Iterator<Item = &Term> {
-        self.latest().take(self.written.range(earlier.writes + 1..).count()).map(|(key, _)| key)
+        let since = earlier.writes;
+        self.entries.by_time().take_while(move |entry| entry.written > since).map(|entry| &entry.key)
     }
 }
 

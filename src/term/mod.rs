@@ -1,5 +1,6 @@
 //! The one tree that holds the programs, types, stores and rule patterns of every language.
 
+mod entries;
 mod equal;
 mod free;
 mod integer;

@@ -1,6 +1,6 @@
 //! Places in a term.
 
-use super::{Signature, Term};
+use super::{Con, Signature, Term};
 
 /// The children to take, from the root down.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
@@ -33,6 +33,16 @@ impl Term {
             pending.extend(term.kids().iter().rev());
             pending.extend(term.map().into_iter().flat_map(|map| map.iter().rev().map(|(_, value)| value)));
             Some(term)
+        })
+    }
+
+    /// The items of `a : (b : c)`, for a term whose constructor joins a list to the right.
+    pub fn listed(&self, joins: impl Fn(Con) -> bool) -> impl Iterator<Item = &Term> {
+        let mut rest = Some(self);
+        std::iter::from_fn(move || {
+            let term = rest.take()?;
+            rest = term.kids().get(1).filter(|_| joins(term.con()));
+            Some(if rest.is_some() { term.kid(0) } else { term })
         })
     }
 

@@ -66,7 +66,15 @@ impl Con {
     /// The term of a configuration that is only a state, as on the right of `⟨skip, σ⟩ --> σ`. No metavariable matches it.
     pub const DONE: Con = Con(27);
 
-    const BUILT_IN: usize = 28;
+    /// `σ \ l`, in rules only.
+    pub const REMOVE: Con = Con(28);
+
+    const BUILT_IN: usize = 29;
+
+    /// Whether it stands for something to work out, and so can be built but not matched.
+    pub fn is_operation(self) -> bool {
+        matches!(self, Con::SUBSTITUTE | Con::UPDATE | Con::BIND | Con::ASSUME | Con::REMOVE)
+    }
 
     #[inline]
     pub(super) fn has_datum(self) -> bool {

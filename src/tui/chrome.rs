@@ -6,6 +6,7 @@ use crate::debugger::Session;
 use crate::engine::{End, Verdict};
 use crate::render::{Line, Writer, grouped, outcome_word};
 use crate::syntax::Role;
+use crate::term::Con;
 
 const GAP: usize = 3;
 
@@ -81,18 +82,23 @@ impl App {
             _ if self.needs[0].is_tree != self.needs[1].is_tree => {
                 Line::faint("Small steps and big ones: only their results compare.")
             }
+            _ if self.runs.is_paired() => Line::faint("The machine runs the code of each step."),
+            _ if self.runs.parting.is_none() => Line::faint("Their steps are not alike: only their results compare."),
             _ => Line::faint("They agree so far."),
         };
         let [Some(left), Some(right)] = [0, 1].map(|side| self.runs.sessions[side].end()) else { return place };
         let result = |side: usize, end: &End| match end {
             End::Value => {
-                Writer::new(self.session().program.language()).line(&self.runs.sessions[side].view.term, width / 5)
+                let view = &self.runs.sessions[side].view;
+                let store = view.state.kids().first().filter(|_| view.term.con() == Con::DONE);
+                Writer::new(self.session().program.language()).line(store.unwrap_or(&view.term), width / 5)
             }
             _ => Line::new(outcome_word(end), Role::Bad),
         };
         let [a, b] = [0, 1].map(|side| &self.runs.sessions[side].view);
+        let differ = a.term != b.term || a.term.con() == Con::DONE && a.state.kids().first() != b.state.kids().first();
         let place = if parted.is_some() { place.say(" ") } else { Line::default() };
-        match (outcome_word(left) == outcome_word(right), matches!(left, End::Value) && a.term != b.term) {
+        match (outcome_word(left) == outcome_word(right), matches!(left, End::Value) && differ) {
             (true, false) if a.state != b.state => {
                 place.then("The same result, but not the same state.", Role::Heading)
             }

@@ -9,7 +9,7 @@ use crate::render::outcome_word;
 const MAX_STEPS: u64 = 80;
 
 /// Returns how many steps it compared.
-fn assert_agreement(program: &Program) -> u64 {
+pub fn assert_agreement(program: &Program) -> u64 {
     let (language, rules) = (program.language(), &program.semantics.rules);
     let (mut machine, mut goal) =
         (program.start(Purpose::Watching), program.semantics.goal(program.term.clone(), program.state.clone()));

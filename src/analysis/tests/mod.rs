@@ -1,6 +1,7 @@
 //! Properties that are tested on random programs. Every test is seeded.
 
 mod fast_path;
+mod imperative;
 mod mistakes;
 mod printing;
 mod theorems;

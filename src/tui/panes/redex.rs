@@ -1,10 +1,12 @@
 //! The Redex pane: the redex and what it becomes, the substitution it makes, and the context around it.
 
 use super::{Content, Room, Scene, spaced};
+use crate::debugger::{Chain, Rest};
+use crate::definition::{Answer, RuleId};
 use crate::engine::{Derivation, Replacement};
-use crate::render::Line;
-use crate::syntax::{Mark, Role};
-use crate::term::{Substitution, Term};
+use crate::render::{Line, chain};
+use crate::syntax::{Mark, Role, SortKind};
+use crate::term::{Con, Name, Substitution, Term};
 use std::rc::Rc;
 
 impl Scene<'_> {
@@ -13,6 +15,13 @@ impl Scene<'_> {
             return self.choices(steps, chosen, room);
         }
         let Some(redex) = self.spine.last() else { return Content::default() };
+        if let Some(chain) = Chain::at(&self.session.program, redex) {
+            let parts = vec![
+                self.contraction(redex, room.width, room.height.saturating_sub(2)),
+                self.chain(&chain, room.width),
+            ];
+            return Content::new("Redex", if room.height > 5 { spaced(parts, room.height) } else { parts.concat() });
+        }
         let replacement = redex.replacement(&self.session.program.semantics);
         let has_context = !self.place.is_empty() || self.session.view.hidden > 0;
         let extras =
@@ -34,13 +43,65 @@ impl Scene<'_> {
         Content::new("Redex", if room.height > 5 { spaced(parts, room.height) } else { parts.concat() })
     }
 
+    /// The links that are undefined at this state, and the first that is not.
+    fn chain(&self, Chain { rounds, rest }: &Chain, width: usize) -> Vec<Line> {
+        let link = |nth: u64| {
+            let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10)? as usize);
+            Line::plain(format!("F{}⊥ σ", nth.to_string().chars().filter_map(raised).collect::<String>()))
+        };
+        let equals = Line::new(" = ", Role::Symbol);
+        let all_fit = (*rounds as usize + 2) * (link(*rounds).width() + equals.width()) <= width;
+        let mut undefined: Vec<Line> = if all_fit || *rounds < 3 {
+            (0..=*rounds).map(link).collect()
+        } else {
+            vec![link(0), Line::faint("…"), link(*rounds)]
+        };
+        undefined.push(Line::new("⊥", Role::Bad));
+        let last = match rest {
+            Rest::Defined(state) => {
+                let head = link(rounds + 1).and(equals.clone());
+                let store = state.kids().iter().find(|part| part.map().is_some()).unwrap_or(state);
+                let store = self.writer.line(store, width.saturating_sub(head.width()));
+                head.and(store)
+            }
+            Rest::Undefined => Line::plain("so is every later link: fix F σ = ⊥"),
+            Rest::Unknown => Line::faint("the later links are too far ahead to show"),
+        };
+        vec![Line::joined(undefined, &equals), last]
+    }
+
+    /// What a redex becomes. A final state is shown by what the step changes in it, as `σ[x ↦ 1]` or `ω·1`.
+    fn contractum(&self, redex: &Derivation) -> Term {
+        let (language, Answer { result, state }) = (self.session.program.language(), &redex.answer);
+        let (notation, signature) = (&language.notation, language.signature());
+        let letter = |index: usize| {
+            let stem = notation.stems.iter().find(|stem| stem.sort == language.state[index].sort);
+            signature.label(Name::new(stem.map_or("", |stem| &stem.text)))
+        };
+        if result.con() != Con::DONE || state.kids().is_empty() {
+            return result.clone();
+        }
+        let change = |(index, (before, after)): (usize, (&Term, &Term))| match notation[language.state[index].sort].kind
+        {
+            _ if before.is_identical(after) => None,
+            SortKind::Map { .. } => {
+                let key = after.map()?.written_since(before.map()?).next()?;
+                Some(signature.node(Con::UPDATE, [letter(index), key.clone(), after.map()?.get(key)?.clone()]))
+            }
+            SortKind::Output(_) => Some(signature.node(Con::BACK, [letter(index), after.kids().get(1)?.clone()])),
+            SortKind::Stack(_) => Some(after.clone()),
+            _ => None,
+        };
+        redex.goal.state.kids().iter().zip(state.kids()).enumerate().find_map(change).unwrap_or_else(|| letter(0))
+    }
+
     fn arrow(&self) -> Line {
         Line::new(format!("  {}  ", self.session.program.semantics.rules.main().symbol), Role::Symbol)
     }
 
     /// On one line where both sides fit it whole, or where there is no other.
     fn contraction(&self, redex: &Derivation, width: usize, height: usize) -> Vec<Line> {
-        let (before, after, arrow) = (&redex.goal.subject, &redex.answer.result, self.arrow());
+        let (before, after, arrow) = (&redex.goal.subject, &self.contractum(redex), self.arrow());
         let room = width.saturating_sub(arrow.width());
         let [left, right] = [before, after].map(|term| self.writer.line(term, 2 * width).width());
         if left + right <= room || height < 2 {
@@ -93,7 +154,13 @@ impl Scene<'_> {
             let Some(redex) = step.spine(semantics).0.pop().filter(|_| index.abs_diff(chosen) < room.height) else {
                 return Line::default();
             };
-            let name = Line::new(&semantics.rules[redex.rule].name, Role::RuleName).indented(3);
+            // Where the rule at the redex does not tell two choices apart, the rules above it do.
+            let name = |rule: RuleId| Line::new(&semantics.rules[rule].name, Role::RuleName);
+            let mut near = steps.iter().skip(index.saturating_sub(room.height)).take(2 * room.height);
+            let has_twin =
+                near.any(|other| !Rc::ptr_eq(other, step) && other.redex_rule(&semantics.rules) == redex.rule);
+            let names = step.rules(&semantics.rules).into_iter().map(name);
+            let name = if has_twin { chain(names.collect(), room.width / 2) } else { name(redex.rule) }.indented(3);
             let pointer = if index == chosen { Line::new("▸ ", Role::Key) } else { Line::blank(2) };
             let step = self.contraction(redex, room.width.saturating_sub(name.width() + 2), 1).swap_remove(0);
             pointer.and(if index == chosen { step.marked(Mark::Selected) } else { step }).and(name)

@@ -2,7 +2,7 @@
 
 use super::{Content, Room, Scene};
 use crate::debugger::Program;
-use crate::definition::{JudgmentId, Style};
+use crate::definition::{Condition, JudgmentId, Rule, Style};
 use crate::render::Line;
 use crate::syntax::{Mark, Role};
 use crate::term::{Con, Term};
@@ -12,7 +12,8 @@ use crate::tui::arrange::Needs;
 const SURVEYED_PARTS: usize = 200_000;
 
 pub fn needs(program: &Program) -> Needs {
-    let (rules, signature) = (&program.semantics.rules, program.language().signature());
+    let (rules, notation) = (&program.semantics.rules, &program.language().notation);
+    let signature = &notation.signature;
     let mut is_used = vec![false; signature.cons().count()];
     program.term.subterms().take(SURVEYED_PARTS).for_each(|part| is_used[part.con().index()] = true);
     let used = || signature.cons().filter(|con| is_used[con.index()]);
@@ -20,9 +21,19 @@ pub fn needs(program: &Program) -> Needs {
         rules.for_head(JudgmentId(0), con).iter().any(|rule| rules[*rule].conclusion.goal.state.con() == Con::STATE)
     };
     let has_cells = program.state.kids().iter().any(|part| part.map().is_some_and(|store| store.len() > 0));
+    let is_written = |con: &Con| notation.row_of(*con).is_some_and(|row| !row.is_internal);
+    let declares = |rule: &Rule| {
+        let outer = &rule.conclusion.goal;
+        let forms: Vec<Con> = outer.subject.subterms().map(Term::con).filter(is_written).collect();
+        let binds = rule.premises.iter().any(|premise| premise.claim.goal.context != outer.context)
+            || rule.conditions.iter().any(|condition| matches!(condition, Condition::Fresh { .. }));
+        binds && !forms.is_empty() && forms.iter().all(|con| is_used[con.index()])
+    };
+    let start = program.semantics.goal(Term::default(), Term::default());
     Needs {
         is_tree: rules.style != Style::Steps,
-        environment: used().any(|con| !signature[con].binders.is_empty()),
+        environment: used().any(|con| !signature[con].binders.is_empty())
+            || start.context.map().is_some_and(|map| map.len() > 0 || rules.rules.iter().any(declares)),
         store: has_cells || used().any(touches_state),
     }
 }
@@ -94,7 +105,7 @@ impl Scene<'_> {
         for store in view.state.kids().iter().filter_map(Term::map) {
             // Where not all fit, those written last are shown, still in the store's order.
             let mut cells: Vec<(&Term, &Term)> = store.latest().take(most).collect();
-            cells.sort_by_key(|(key, _)| key.number());
+            cells.sort_by_key(|(key, _)| (key.con().index(), key.number()));
             entries.extend(cells.into_iter().map(|(key, value)| {
                 let name = self.writer.line(key, room.width / 2);
                 (

@@ -4,9 +4,11 @@ use super::{Content, Room, Scene};
 use crate::engine::{End, Tree};
 use crate::render::{Branch, Line, Row, TreeWriter, blackboard, grouped, marked_term};
 use crate::syntax::{Mark, Role};
+use crate::term::Term;
 
 /// An outline is indented by at most one level for this many columns of its width.
 const COLUMNS_A_LEVEL: usize = 12;
+const MARKED_CODE: usize = 64;
 
 impl Scene<'_> {
     pub(super) fn term(&self, room: Room) -> Content {
@@ -22,6 +24,9 @@ impl Scene<'_> {
         {
             term = Mark::Produced.at(&term, produced, signature);
         }
+        if session.program.semantics.rules.preamble.compiles() && self.secret.is_none() {
+            term = self.with_command_marked(term);
+        }
         let mut lines = self.writer.block(&term, &centre, view.hidden > 0, room.width, room.most_lines());
         let is_marked = |line: &Line| [Mark::Redex, Mark::Stuck, Mark::Selected].iter().any(|mark| line.has(*mark));
         let mut anchor = lines.iter().position(is_marked).unwrap_or(0);
@@ -33,6 +38,20 @@ impl Scene<'_> {
             anchor += 1;
         }
         Content { anchor, ..Content::new("Term", lines) }
+    }
+
+    /// Marks the instructions that come from the same command as the next one.
+    fn with_command_marked(&self, code: Term) -> Term {
+        let notation = &self.session.program.language().notation;
+        let listed: Vec<&Term> =
+            self.session.view.term.listed(|con| notation.is_infix(con)).take(MARKED_CODE + 1).collect();
+        let alike =
+            listed.iter().take(MARKED_CODE).take_while(|one| one.span().is_some() && one.span() == listed[0].span());
+        (1..alike.count()).fold(code, |code, index| {
+            let mut path = vec![1; index];
+            path.extend((index + 1 < listed.len()).then_some(0));
+            Mark::Replaced.at(&code, &path, &notation.signature)
+        })
     }
 
     fn tree(&self, tree: &Tree, room: Room) -> Content {

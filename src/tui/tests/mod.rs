@@ -2,6 +2,7 @@
 
 mod files;
 mod frames;
+mod imperative;
 mod keys;
 mod themes;
 

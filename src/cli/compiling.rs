@@ -1,0 +1,33 @@
+//! `compile`.
+
+use super::Status;
+use super::arguments::{Format, Options};
+use super::output::Output;
+use crate::render::Writer;
+use crate::syntax::Diagnostic;
+use serde_json::json;
+use std::path::Path;
+
+pub fn compile(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
+    output.allow("compile", &[Format::Text, Format::Json])?;
+    for program in options.recipe(file)?.load()? {
+        let language = program.language();
+        let compiles = |name: &&str| language.semantics(Some(name)).is_ok_and(|rules| rules.preamble.compiles());
+        let none = || {
+            Diagnostic::new(format!("{} has no compiler", language.title))
+                .help("`compile` takes a .while file, or a text with `--lang while`")
+        };
+        let compiled = program.under(language.semantics_names().into_iter().find(compiles).ok_or_else(none)?)?;
+        let writer = Writer::exact(language);
+        let code: Vec<String> = compiled
+            .term
+            .listed(|con| language.notation.is_infix(con))
+            .map(|one| writer.source(one, usize::MAX).0)
+            .collect();
+        match output.format {
+            Format::Json => output.json(&json!({"code": code}))?,
+            _ => code.iter().try_for_each(|line| writeln!(output.raw(), "{line}"))?,
+        }
+    }
+    Ok(Status::Yes)
+}

@@ -1,0 +1,110 @@
+//! What a semantics says of itself beside its rules: what it refuses, what it begins with, and where it unrolls a loop.
+
+use super::Language;
+use super::document::Text;
+use crate::syntax::{Diagnostic, HookAction, Mode, Parser};
+use crate::term::{Con, Term};
+use std::cell::RefCell;
+
+#[derive(Default)]
+pub struct Preamble {
+    /// The forms that it has no rules for, each with the reason.
+    refused: Vec<(Con, String)>,
+    beginning: Option<Beginning>,
+    /// The rule that goes round a loop once more, and then the others that are at a loop.
+    pub chain: Vec<String>,
+}
+
+enum Beginning {
+    /// Its one metavariable stands for the program.
+    Template(Term),
+    Hook(usize),
+}
+
+impl Preamble {
+    pub(super) fn read(language: &Language, lines: impl Iterator<Item = (Text, Text)>) -> Result<Preamble, Diagnostic> {
+        let (mut this, notation) = (Preamble::default(), &language.notation);
+        for (word, rest) in lines {
+            match (word.str(), &rest.cells()[..]) {
+                ("refuses", [words, reason]) => {
+                    for word in words.words() {
+                        let begins = |row: &&crate::syntax::Row| {
+                            row.keyword(0).is_some_and(|first| Some(first) == notation.keyword(word.str()))
+                        };
+                        let cons: Vec<Con> = notation.rows.iter().filter(begins).filter_map(|row| row.con()).collect();
+                        if cons.is_empty() {
+                            return Err(word.error(format!("no form begins with `{}`", word.str())));
+                        }
+                        this.refused.extend(cons.into_iter().map(|con| (con, reason.str().to_owned())));
+                    }
+                }
+                ("refuses", _) => return Err(rest.error("expected the forms' first words, two spaces, and the reason")),
+                ("begins", _) => this.beginning = Some(Beginning::read(language, &rest)?),
+                ("chain", _) => this.chain = rest.words().iter().map(|name| name.str().to_owned()).collect(),
+                _ => {}
+            }
+        }
+        Ok(this)
+    }
+
+    /// The first part of a program that it refuses, and why.
+    pub fn refusal<'a>(&'a self, program: &'a Term) -> Option<(&'a Term, &'a str)> {
+        self.refused.first()?;
+        program.subterms().find_map(|part| Some((part, self.reason_against(part.con())?)))
+    }
+
+    pub fn reason_against(&self, con: Con) -> Option<&str> {
+        self.refused.iter().find(|(own, _)| *own == con).map(|(_, reason)| reason.as_str())
+    }
+
+    /// Whether it runs code that the program is compiled to.
+    pub fn compiles(&self) -> bool {
+        matches!(self.beginning, Some(Beginning::Hook(_)))
+    }
+
+    /// The term that a run of `program` begins with, and its context if that is not empty.
+    pub fn begin(&self, language: &Language, program: &Term) -> (Term, Option<Term>) {
+        let signature = language.signature();
+        match &self.beginning {
+            Some(Beginning::Template(template)) => {
+                let mut fill = |part: Term| if part.con() == Con::META { program.clone() } else { part };
+                (signature.rewrite(template, &mut fill), None)
+            }
+            Some(Beginning::Hook(index)) => match &language.notation.hooks[*index] {
+                (crate::syntax::Hook { action: HookAction::Compile(compile), .. }, cons) => {
+                    let (code, context) = compile(signature, cons, program);
+                    (code, Some(context))
+                }
+                _ => (program.clone(), None),
+            },
+            None => (program.clone(), None),
+        }
+    }
+}
+
+impl Beginning {
+    fn read(language: &Language, text: &Text) -> Result<Beginning, Diagnostic> {
+        let notation = &language.notation;
+        if let [word, name] = &text.words()[..]
+            && word.str() == "hook"
+        {
+            let is_it =
+                |hook: &crate::syntax::Hook| hook.name == name.str() && matches!(hook.action, HookAction::Compile(_));
+            let index = notation.hooks.iter().position(|(hook, _)| is_it(hook));
+            return index.map(Beginning::Hook).ok_or_else(|| name.error("the language has no such hook that compiles"));
+        }
+        let metas = RefCell::new(Vec::new());
+        let parser = Parser::new(notation, &text.source, text.span, Mode::Rule { metas: &metas, operator: None })?;
+        let template = parser.whole(|at| parser.term(notation.program_sort(), at))?;
+        let is_plain = |part: &Term| !part.con().is_operation() && part.con() != Con::REPEATED;
+        if metas.borrow().len() != 1 || !template.subterms().all(is_plain) {
+            return Err(text.error("expected plain forms around one metavariable, which stands for the program"));
+        }
+        Ok(Beginning::Template(without_spans(language, &template)))
+    }
+}
+
+/// A place in the definition must not be taken for a place in the program.
+fn without_spans(language: &Language, template: &Term) -> Term {
+    language.signature().rewrite(template, &mut |part| part.with_span(Default::default()))
+}

@@ -1,0 +1,397 @@
+//! Reads commands: line breaks for `;`, indentation for bodies, closing words, and declarations. The table reads expressions.
+
+use super::closers::{Closers, Trouble};
+use super::lines::Lines;
+use crate::syntax::{At, Hook, HookAction, MAX_NESTING, Parsed, Parser, did_you_mean, is_word_start};
+use crate::term::{Con, Name, Span, Term, deep};
+use std::cell::Cell;
+
+pub const READ: Hook = Hook { name: "while-read", needs: &FORMS, action: HookAction::Read(read) };
+
+/// In the order of [`Form`].
+const FORMS: [&str; 21] = [
+    "skip",
+    "x := a",
+    "c1; c2",
+    "if b then c1 else c2",
+    "while b do c",
+    "repeat c until b",
+    "read x",
+    "write a",
+    "abort",
+    "throw e",
+    "try c1 catch e: c2",
+    "either (c1, c2)",
+    "par (c1, c2)",
+    "begin d; c end",
+    "call p A",
+    "var x := a",
+    "proc p X: c",
+    "(f, …)",
+    "ref x",
+    "name x",
+    "(a, …)",
+];
+
+#[derive(Clone, Copy)]
+enum Form {
+    Skip,
+    Assign,
+    Sequence,
+    If,
+    While,
+    Repeat,
+    Read,
+    Write,
+    Abort,
+    Throw,
+    Try,
+    Either,
+    Par,
+    Block,
+    Call,
+    Var,
+    Proc,
+    Parameters,
+    ByReference,
+    ByName,
+    Arguments,
+}
+
+const FIRST_WORDS: [&str; 15] = [
+    "skip", "if", "while", "repeat", "read", "write", "abort", "throw", "try", "either", "par", "begin", "call", "var",
+    "proc",
+];
+
+struct Reader<'a> {
+    parser: &'a Parser<'a>,
+    cons: &'a [Con],
+    lines: &'a Lines<'a>,
+    closers: Closers,
+    nesting: Cell<u32>,
+}
+
+fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
+    let lines = Lines::new(parser);
+    let describe = |at: At| {
+        let position = parser.source.position(parser.span(at, at));
+        format!("the `{}` at {}:{}", parser.text(at), position.line, position.column)
+    };
+    let closers = match Closers::new(parser, &lines) {
+        Ok(closers) => closers,
+        Err(Trouble::Stray(word)) => {
+            return parser.refuse(parser.span(word, word), format!("this `{}` belongs to nothing", parser.text(word)));
+        }
+        Err(Trouble::Ambiguous { word, owners }) => {
+            let [a, b] = owners.map(describe);
+            let message =
+                format!("this `{}` may belong to {a} or to {b}: say which with parentheses", parser.text(word));
+            return parser.refuse(parser.span(word, word), message);
+        }
+    };
+    let reader = Reader { parser, cons, lines: &lines, closers, nesting: Cell::new(0) };
+    let (end, mut items) = reader.items(start, None)?;
+    if !parser.text(end).is_empty() {
+        return reader.unexpected("a command", end);
+    }
+    // What the program declares outside any block is global, and an assignment makes a global variable.
+    let mut globals = rustc_hash::FxHashSet::default();
+    for item in items.iter_mut().filter(|item| item.con() == cons[Form::Var as usize]) {
+        if globals.insert(item.kid(0).name()) {
+            *item = reader.node(Form::Assign, item.kids().to_vec(), item.span().unwrap_or_default());
+        }
+    }
+    Ok((end, reader.joined(items)))
+}
+
+impl Reader<'_> {
+    fn text(&self, at: At) -> &str {
+        self.parser.text(at)
+    }
+
+    fn node(&self, form: Form, kids: Vec<Term>, span: Span) -> Term {
+        self.parser.signature().node(self.cons[form as usize], kids).with_span(span)
+    }
+
+    fn finish(&self, form: Form, kids: Vec<Term>, start: At, end: At) -> Parsed<Term> {
+        Ok((end, self.node(form, kids, self.parser.span(start, end))))
+    }
+
+    fn unexpected<T>(&self, wanted: &str, at: At) -> Parsed<T> {
+        let found: String = self.text(at).chars().take(40).collect();
+        if found.is_empty() {
+            let end = self.parser.span(At(at.0.saturating_sub(1)), at).end;
+            return self.parser.refuse(Span { start: end, end }, format!("expected {wanted}, but the text ends here"));
+        }
+        self.parser.refuse(self.parser.span(at, at), format!("expected {wanted}, found `{found}`"))
+    }
+
+    /// A word that the construct which began at `opener` cannot do without.
+    fn word(&self, word: &str, opener: At, at: At) -> Parsed<()> {
+        if self.text(at) == word {
+            return Ok((at.next(), ()));
+        }
+        let position = self.parser.source.position(self.parser.span(opener, opener));
+        self.unexpected(
+            &format!("`{word}` for the `{}` at {}:{}", self.text(opener), position.line, position.column),
+            at,
+        )
+    }
+
+    /// What the table reads for a child of a form.
+    fn part(&self, form: Form, kid: usize, at: At) -> Parsed<Term> {
+        self.parser.term(self.parser.sort_of(self.cons[form as usize], kid), at)
+    }
+
+    fn variable(&self, at: At) -> Parsed<Term> {
+        self.parser.binder(self.parser.sort_of(self.cons[Form::Assign as usize], 0), at)
+    }
+
+    /// The name of a procedure or an exception.
+    fn label(&self, at: At) -> Parsed<Term> {
+        let (end, _) = self.variable(at)?;
+        Ok((end, self.parser.signature().label(Name::new(self.text(at))).with_span(self.parser.span(at, end))))
+    }
+
+    fn ends_a_sequence(&self, at: At) -> bool {
+        matches!(self.text(at), "" | ")" | "}" | "," | "end" | "else" | "catch" | "until")
+            || self.closers.words.contains(&at)
+    }
+
+    fn is_declaration(&self, item: &Term) -> bool {
+        [Form::Var, Form::Proc].iter().any(|form| item.con() == self.cons[*form as usize])
+    }
+
+    /// Commands and declarations. With `under`, only those on lines that are indented deeper than that token's.
+    fn items(&self, mut at: At, under: Option<At>) -> Parsed<Vec<Term>> {
+        let (mut items, mut end) = (Vec::new(), at);
+        loop {
+            while self.text(at) == ";" {
+                at = at.next();
+            }
+            if self.ends_a_sequence(at) {
+                return Ok((at, items));
+            } else if under
+                .filter(|_| self.lines.begins_line(at))
+                .map(|head| self.is_deeper(at, head))
+                .transpose()?
+                .is_some_and(|(_, is_deeper)| !is_deeper)
+            {
+                return Ok((end, items));
+            } else if at == end && !items.is_empty() && !self.lines.begins_line(at) {
+                return self.unexpected("`;` or a new line", at);
+            }
+            let item;
+            (end, item) = self.item(at)?;
+            items.push(item);
+            at = end;
+        }
+    }
+
+    fn is_deeper(&self, at: At, head: At) -> Parsed<bool> {
+        let (own, other) = (self.lines.place(at).margin, self.lines.place(head).margin);
+        if own.starts_with(other) || other.starts_with(own) {
+            return Ok((at, own.len() > other.len()));
+        }
+        let message =
+            "whether this line is indented deeper depends on the width of a tab: use spaces or tabs, not both";
+        self.parser.refuse(self.parser.span(at, at), message)
+    }
+
+    /// A declaration reaches to the end of its sequence.
+    fn joined(&self, items: Vec<Term>) -> Term {
+        let skip = || self.node(Form::Skip, Vec::new(), Span::default());
+        let join = |rest: Option<Term>, item: Term| {
+            let first = item.span().unwrap_or_default();
+            let span = first.to(rest.as_ref().and_then(Term::span).unwrap_or(first));
+            Some(match rest {
+                _ if self.is_declaration(&item) => self.node(Form::Block, vec![item, rest.unwrap_or_else(skip)], span),
+                Some(rest) => self.node(Form::Sequence, vec![item, rest], span),
+                None => item,
+            })
+        };
+        items.into_iter().rfold(None, join).unwrap_or_else(skip)
+    }
+
+    fn sequence(&self, at: At, under: Option<At>) -> Parsed<Term> {
+        self.items(at, under).map(|(end, items)| (end, self.joined(items)))
+    }
+
+    /// A sequence, and the word after it.
+    fn up_to(&self, word: &str, opener: At, at: At) -> Parsed<Term> {
+        let (end, command) = self.sequence(at, None)?;
+        Ok((self.word(word, opener, end)?.0, command))
+    }
+
+    /// The last body of the construct that began at `opener`. `head` is the word whose line it is indented under.
+    fn body(&self, opener: At, head: At, at: At) -> Parsed<Term> {
+        if self.closers.closed.contains(&opener) {
+            let (end, body) = self.sequence(at, None)?;
+            let is_closed = self.closers.words.contains(&end);
+            return if is_closed { Ok((end.next(), body)) } else { self.unexpected("a command", end) };
+        } else if self.ends_a_sequence(at)
+            || matches!(self.text(at), ";" | "var" | "proc") && !self.lines.begins_line(at)
+        {
+            return self.unexpected("a command", at);
+        } else if self.lines.begins_line(at) && self.is_deeper(at, head)?.1 {
+            return self.sequence(at, Some(head));
+        }
+        let (end, body) = self.item(at)?;
+        let next = (end.0..).map(At).find(|at| self.text(*at) != ";").unwrap_or(end);
+        let column = self.lines.place(opener).column.max(self.lines.depth(head));
+        let is_unclear = !self.lines.begins_line(at)
+            && self.lines.begins_line(next)
+            && self.lines.depth(next) > column
+            && !self.ends_a_sequence(next);
+        if is_unclear {
+            let message = format!(
+                "this line is indented as if it were in the `{}`, whose body began on that word's own line and is one \
+                 command: begin the body on a new line, or put it in parentheses",
+                self.text(head)
+            );
+            return self.parser.refuse(self.parser.span(next, next), message);
+        }
+        Ok((end, self.joined(vec![body])))
+    }
+
+    fn item(&self, at: At) -> Parsed<Term> {
+        if self.nesting.replace(self.nesting.get() + 1) > MAX_NESTING {
+            return self
+                .parser
+                .refuse(self.parser.span(at, at), "the program is nested deeper than the limit of 100,000 levels");
+        }
+        let item = deep(|| self.command(at));
+        self.nesting.set(self.nesting.get() - 1);
+        item
+    }
+
+    fn command(&self, start: At) -> Parsed<Term> {
+        let next = start.next();
+        let one = |form, (end, kid): (At, Term)| self.finish(form, vec![kid], start, end);
+        match self.text(start) {
+            "(" => self.up_to(")", start, next),
+            "{" => self.up_to("}", start, next),
+            "begin" => self.up_to("end", start, next),
+            "skip" => self.finish(Form::Skip, Vec::new(), start, next),
+            "abort" => self.finish(Form::Abort, Vec::new(), start, next),
+            "read" if self.text(next) == "(" => {
+                let (end, name) = self.variable(next.next())?;
+                one(Form::Read, (self.word(")", next, end)?.0, name))
+            }
+            "read" => one(Form::Read, self.variable(next)?),
+            "write" => one(Form::Write, self.part(Form::Write, 0, next)?),
+            "throw" => one(Form::Throw, self.label(next)?),
+            "var" => self.assignment(Form::Var, start, next),
+            "if" => self.conditional(start),
+            "while" => {
+                let (end, test) = self.part(Form::While, 0, next)?;
+                let (end, body) = self.body(start, start, self.word("do", start, end)?.0)?;
+                self.finish(Form::While, vec![test, body], start, end)
+            }
+            "repeat" => {
+                let (end, body) = self.up_to("until", start, next)?;
+                let (end, test) = self.part(Form::Repeat, 1, end)?;
+                self.finish(Form::Repeat, vec![body, test], start, end)
+            }
+            "try" => {
+                let (after, body) = self.up_to("catch", start, next)?;
+                let (catch, (end, name)) = (At(after.0 - 1), self.label(after)?);
+                let (end, handler) = self.body(catch, catch, self.word(":", catch, end)?.0)?;
+                self.finish(Form::Try, vec![body, name, handler], start, end)
+            }
+            word @ ("either" | "par") => {
+                let (end, left) = self.up_to(",", start, self.word("(", start, next)?.0)?;
+                let (end, right) = self.up_to(")", start, end)?;
+                self.finish(if word == "par" { Form::Par } else { Form::Either }, vec![left, right], start, end)
+            }
+            "call" => {
+                let (end, name) = self.label(next)?;
+                let (end, arguments) = self.list(Form::Arguments, end, |at| self.part(Form::Write, 0, at))?;
+                self.finish(Form::Call, vec![name, arguments], start, end)
+            }
+            "proc" => self.procedure(start),
+            word if word.starts_with(is_word_start) && self.parser.symbol(":=")(next).is_ok() => {
+                self.assignment(Form::Assign, start, start)
+            }
+            // What an extension of the language adds is read by the table.
+            word => {
+                let sequence = self.parser.notation.row_of(self.cons[Form::Sequence as usize]);
+                let tighter = sequence.and_then(|row| row.left_power()).unwrap_or(0) + 1;
+                match self.parser.term_above(self.parser.sort_of(self.cons[Form::Sequence as usize], 0), tighter, start)
+                {
+                    Err(nom::Err::Error(_))
+                        if self.parser.notation.keyword(word).is_none() || !word.starts_with(is_word_start) =>
+                    {
+                        self.no_command(word, start)
+                    }
+                    read => read,
+                }
+            }
+        }
+    }
+
+    fn no_command(&self, word: &str, at: At) -> Parsed<Term> {
+        let help = match self.text(at.next()) {
+            _ if !word.starts_with(is_word_start) => None,
+            "=" => Some("an assignment is written `:=`".to_owned()),
+            after => did_you_mean(word, FIRST_WORDS).or((after == "(").then(|| format!("did you mean `call {word}`?"))),
+        };
+        match help {
+            Some(help) => {
+                self.parser.refuse(self.parser.span(at, at), format!("expected a command, found `{word}`; {help}"))
+            }
+            None => self.unexpected("a command", at),
+        }
+    }
+
+    fn assignment(&self, form: Form, start: At, at: At) -> Parsed<Term> {
+        let (end, name) = self.variable(at)?;
+        let (end, value) = self.part(form, 1, self.parser.required(":=", start)(end)?.0)?;
+        self.finish(form, vec![name, value], start, end)
+    }
+
+    fn conditional(&self, start: At) -> Parsed<Term> {
+        let (end, test) = self.part(Form::If, 0, start.next())?;
+        let (at, ()) = self.word("then", start, end)?;
+        if !self.closers.with_else.contains(&start) {
+            let (end, yes) = self.body(start, start, at)?;
+            return self.finish(Form::If, vec![test, yes, self.joined(Vec::new())], start, end);
+        }
+        let (after, yes) = self.up_to("else", start, at)?;
+        let (end, no) = self.body(start, At(after.0 - 1), after)?;
+        self.finish(Form::If, vec![test, yes, no], start, end)
+    }
+
+    /// Items in parentheses. A list that does not open on this line is empty.
+    fn list(&self, form: Form, start: At, item: impl Fn(At) -> Parsed<Term>) -> Parsed<Term> {
+        if self.text(start) != "(" || self.lines.begins_line(start) {
+            return Ok((start, self.node(form, Vec::new(), Span::default())));
+        }
+        let (mut at, mut items) = (start.next(), Vec::new());
+        while items.is_empty() && self.text(at) != ")" || !items.is_empty() && self.text(at) == "," {
+            let (end, found) = item(if items.is_empty() { at } else { at.next() })?;
+            items.push(found);
+            at = end;
+        }
+        self.finish(form, items, start, self.word(")", start, at)?.0)
+    }
+
+    fn procedure(&self, start: At) -> Parsed<Term> {
+        let parameter = |at: At| match self.text(at) {
+            mode @ ("ref" | "name") if self.text(at.next()).starts_with(is_word_start) => {
+                let (end, name) = self.variable(at.next())?;
+                self.finish(if mode == "ref" { Form::ByReference } else { Form::ByName }, vec![name], at, end)
+            }
+            _ => self.variable(at),
+        };
+        let (end, name) = self.label(start.next())?;
+        let (end, parameters) = self.list(Form::Parameters, end, parameter)?;
+        let mut seen = rustc_hash::FxHashSet::default();
+        if let Some(again) = parameters.subterms().find(|part| part.name().is_some_and(|name| !seen.insert(name))) {
+            return self.parser.refuse(again.span().unwrap_or_default(), "two parameters have this name");
+        }
+        let at = if self.text(end) == "is" { end.next() } else { self.word(":", start, end)?.0 };
+        let (end, body) = self.body(start, start, at)?;
+        self.finish(Form::Proc, vec![name, parameters, body], start, end)
+    }
+}

@@ -1,0 +1,49 @@
+//! What the panes show of While.
+
+use super::{Screen, launch, recipe, screen, under};
+use crate::syntax::Mark;
+use crate::tui::Launch;
+
+#[test]
+fn an_assignment_shows_its_value_and_the_cell_it_writes() {
+    screen("factorial.while", "4 →")
+        .marks(Mark::Redex, &["f := f * n"])
+        .shows("σ[f ↦ 4]")
+        .shows("n = 4")
+        .lacks("Environment");
+}
+
+#[test]
+fn shadowing_and_aliasing_show_in_the_environment() {
+    screen("parameters", "3 →")
+        .shows("Environment ρ")
+        .shows("r    ↦ i")
+        .shows("v    ↦ l1")
+        .shows("l1 ↦ 1")
+        .shows("i  ↦ 2");
+}
+
+#[test]
+fn the_user_picks_the_interleaving() {
+    under("fine", "lost-update", "→").shows("par1 › atr1").shows("par2 › atr1").press("↓ → End").shows("x ↦ 1");
+    under("fine", "lost-update", "End").shows("x ↦ 2");
+}
+
+#[test]
+fn a_loop_shows_its_chain() {
+    let rounds = under("denotational", "fixed-point", "2 →").shows("F²⊥ σ = F³⊥ σ = ⊥").shows("F⁴⊥ σ = {n ↦ 0}");
+    rounds.press("7 →").shows("F⁰⊥ σ = ⊥").shows("F¹⊥ σ = {n ↦ 0}");
+}
+
+#[test]
+fn the_machine_follows_the_source() {
+    let compared =
+        Screen::new(Launch { compare: Some("machine".to_owned()), ..launch(recipe("factorial.while")) }, (80, 24));
+    compared
+        .press("4 →")
+        .shows("machine  step 10")
+        .press("←")
+        .shows("machine  step 5")
+        .press("End")
+        .shows("The same result");
+}
