@@ -192,7 +192,10 @@ fn memory() {
         "memory, 100,000,000 steps of loop in the debugger, and back: {}",
         peak(pty.child.process_id()).as_deref().unwrap_or(UNSAID)
     );
-    println!("memory, sum 1000000 in the debugger: {}", peak(&at_step(&Work("sum", 1_000_000).program(), 6_000_005)));
+    println!(
+        "memory, sum 1000000 in the debugger: {}",
+        peak(at_step(&Work("sum", 1_000_000).program(), 6_000_005).child.process_id()).as_deref().unwrap_or(UNSAID)
+    );
 }
 
 /// A While loop at two sizes, so that the ratio of the times shows how it grows.

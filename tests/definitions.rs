@@ -114,6 +114,7 @@ fn definitions_in_released_formats_still_load() {
     for (file, program, result) in [
         ("l1", "let f x = [x] in f 1", "[1]"),
         ("ltroll", "5 + 3", "2"),
+        ("while", "proc p(ref a): a := 1; call p(x)", "done"),
         ("plus", "1 + 0", "succ 0"),
         ("tally", "show 1", "done"),
     ] {

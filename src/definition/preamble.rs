@@ -1,4 +1,4 @@
-//! What a semantics says of itself beside its rules: what it refuses, what it begins with, and where it unrolls a loop.
+//! What a semantics says of itself beside its rules: what it refuses, what it begins with, where it unrolls a loop, and its hints.
 
 use super::Language;
 use super::document::Text;
@@ -10,6 +10,8 @@ use std::cell::RefCell;
 pub struct Preamble {
     /// The forms that it has no rules for, each with the reason.
     refused: Vec<(Con, String)>,
+    /// What it means in plain words that a rule does not apply: by `RULE`, or `RULE.N` for its Nth condition.
+    hints: Vec<(String, String)>,
     beginning: Option<Beginning>,
     /// The rule that goes round a loop once more, and then the others that are at a loop.
     pub chain: Vec<String>,
@@ -39,6 +41,10 @@ impl Preamble {
                     }
                 }
                 ("refuses", _) => return Err(rest.error("expected the forms' first words, two spaces, and the reason")),
+                ("hint", [rules, text]) => {
+                    this.hints.extend(rules.words().iter().map(|rule| (rule.str().to_owned(), text.str().to_owned())));
+                }
+                ("hint", _) => return Err(rest.error("expected the names of rules, two spaces, and the hint")),
                 ("begins", _) => this.beginning = Some(Beginning::read(language, &rest)?),
                 ("chain", _) => this.chain = rest.words().iter().map(|name| name.str().to_owned()).collect(),
                 _ => {}
@@ -55,6 +61,12 @@ impl Preamble {
 
     pub fn reason_against(&self, con: Con) -> Option<&str> {
         self.refused.iter().find(|(own, _)| *own == con).map(|(_, reason)| reason.as_str())
+    }
+
+    pub fn hint(&self, rule: &str, condition: Option<usize>) -> Option<&str> {
+        let numbered = condition.map(|index| format!("{rule}.{}", index + 1));
+        let found = self.hints.iter().rfind(|(name, _)| name == rule || Some(name) == numbered.as_ref());
+        found.map(|(_, hint)| hint.as_str())
     }
 
     /// Whether it runs code that the program is compiled to.

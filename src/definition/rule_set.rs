@@ -38,8 +38,8 @@ impl std::ops::Index<RuleId> for RuleSet {
     }
 }
 
-const DIRECTIVES: [&str; 9] =
-    ["steps", "evaluates", "judgment", "without", "about", "partial", "refuses", "begins", "chain"];
+const DIRECTIVES: [&str; 10] =
+    ["steps", "evaluates", "judgment", "without", "about", "partial", "refuses", "begins", "chain", "hint"];
 
 /// The lines of a section that are no rule, as a word and the rest.
 fn directives(section: &Section) -> impl Iterator<Item = (Text, Text)> {

@@ -13,6 +13,7 @@ mod plan;
 mod prover;
 mod quick;
 mod relay;
+mod sequel;
 mod stack;
 mod stepper;
 mod stuck;

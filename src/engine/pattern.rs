@@ -41,7 +41,7 @@ pub struct Matcher<'a, 'w> {
 
 impl Bindings {
     pub fn new(rule: &Rule) -> Bindings {
-        Bindings { slots: vec![Term::default(); rule.metas.len()].into(), subject: Term::default(), pivot: None }
+        Bindings { slots: rule.metas.iter().map(|_| Term::default()).collect(), subject: Term::default(), pivot: None }
     }
 
     pub fn get(&self, slot: usize) -> Option<&Term> {
@@ -100,6 +100,9 @@ impl<'w> Matcher<'_, 'w> {
     }
 
     fn matches_slowly(&mut self, pattern: &Term, term: &Term, first_pivot: u32) -> Result<(), Mismatch> {
+        if (pattern.con(), term.con()) == (Con::STATE, Con::STATE) {
+            return self.matches_all(pattern.kids(), term.kids());
+        }
         let resolved = self.bench.types.as_ref().map(|(unifier, _)| unifier.head(term));
         let term = resolved.as_ref().unwrap_or(term);
         match (pattern.con(), term.con()) {

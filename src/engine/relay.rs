@@ -5,13 +5,15 @@
 //! So the walker stays in the child for as long as its steps go on, and the plain interpreter derives them there.
 
 use super::overlap::{disjoint, shape};
+use super::sequel::Sequel;
 use super::{Bindings, Matcher, Workbench};
 use crate::definition::{Condition, Expression, Instruction, JudgmentId, Language, Rule, RuleId, RuleSet};
-use crate::term::{Classes, Con, Name, Shape, Signature, Term};
+use crate::term::{Classes, Con, Shape, Signature, Term};
 
 pub struct Relays {
     /// By head constructor: each rule, and the child that steps.
     by_head: Vec<Vec<(RuleId, usize)>>,
+    sequels: Vec<Option<Sequel>>,
     /// What every relay takes from its child, and is itself. `None` is any term.
     class: Option<Classes>,
 }
@@ -36,7 +38,12 @@ impl Relays {
             };
             all.iter().filter(|_| ends_are_inert).filter_map(relay).collect()
         };
-        Relays { by_head: signature.cons().map(head).collect(), class }
+        let sequel = |con: Con| Sequel::of(rules, con).filter(|_| signature[con].stride.is_none());
+        Relays { by_head: signature.cons().map(head).collect(), sequels: signature.cons().map(sequel).collect(), class }
+    }
+
+    pub fn sequel(&self, head: Con) -> Option<&Sequel> {
+        self.sequels[head.index()].as_ref()
     }
 
     /// Whether a child that steps to `result` leaves all the relays around it standing.
@@ -113,15 +120,18 @@ fn gives_way(signature: &Signature, relay: &Rule, other: &Rule, class: Option<Cl
     };
     let are_comparable = guards(relay).chain(guards(other)).all(consults);
     disjoint(signature, &own, &theirs)
-        || waits && are_comparable && approach(signature, relay) == approach(signature, other)
+        || waits && are_comparable && approach(signature, relay, relay) == approach(signature, other, relay)
 }
 
-/// The patterns that lead up to the first premise, with metavariables by name so that two rules can be compared.
-fn approach(signature: &Signature, rule: &Rule) -> Vec<Term> {
+/// The patterns that lead up to the first premise, with metavariables numbered as those of the same names in `model`.
+fn approach(signature: &Signature, rule: &Rule, model: &Rule) -> Vec<Term> {
     let (outer, inner) = (&rule.conclusion.goal, &rule.premises[0].claim.goal);
     let guarded = guards(rule).flat_map(|condition| condition.terms().0.into_iter().chain(condition.terms().1));
     let mut by_name = |part: Term| match part.con() {
-        Con::META => signature.label(Name::new(&rule.metas[part.number()].name)),
+        Con::META => {
+            let slot = model.metas.iter().position(|meta| meta.name == rule.metas[part.number()].name);
+            Term::marker(Con::META, slot.unwrap_or(model.metas.len()))
+        }
         _ => part,
     };
     let patterns = [&outer.context, &outer.subject, &inner.context, &inner.subject].into_iter().chain(guarded);

@@ -113,7 +113,11 @@ impl Walker {
         }
         let mut interpreter = semantics.interpreter();
         let found = loop {
-            let derivations = match interpreter.remember(&self.goal()) {
+            let goal = self.goal();
+            let short = relays
+                .sequel(goal.subject.con())
+                .and_then(|sequel| sequel.derive(&semantics.rules, &mut interpreter, &goal));
+            let derivations = match short.map_or_else(|| interpreter.remember(&goal), |step| Ok(Rc::from([step]))) {
                 Ok(derivations) if derivations.is_empty() => break Found::Normal,
                 Ok(derivations) => derivations,
                 Err(limit) => break Found::Limit(limit),

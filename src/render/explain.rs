@@ -81,8 +81,18 @@ impl Explainer<'_> {
         let mut telling: Vec<&Refusal> = stuck.refusals.iter().filter(is_telling).collect();
         telling.dedup_by_key(|refusal| refusal.attempt.rule);
         telling.sort_by_key(|refusal| rules.style == Style::Steps && !rules[refusal.attempt.rule].premises.is_empty());
+        let hint = |refusal: &Refusal| {
+            let condition = if let Failure::Condition(index) = refusal.failure { Some(index) } else { None };
+            rules.preamble.hint(&rules[refusal.attempt.rule].name, condition)
+        };
+        // Where the definition knows what went wrong, the other rules only distract.
+        if telling.iter().any(|refusal| hint(refusal).is_some()) {
+            telling.retain(|refusal| hint(refusal).is_some());
+        }
         let line = |refusal: &Refusal| {
-            (Line::new(&rules[refusal.attempt.rule].name, Role::RuleName), self.refusal(rules, refusal))
+            let why =
+                self.refusal(rules, refusal).say(hint(refusal).map(|hint| format!(": {hint}")).unwrap_or_default());
+            (Line::new(&rules[refusal.attempt.rule].name, Role::RuleName), why)
         };
         let lines: Vec<(Line, Line)> = telling.into_iter().map(line).collect();
         // Rules that are about one name and fail alike share a line.

@@ -34,7 +34,7 @@ pub fn closing(standalone: bool) -> &'static str {
 }
 
 fn math(c: char) -> Option<&'static str> {
-    const SYMBOLS: [(char, &str); 52] = [
+    const SYMBOLS: [(char, &str); 53] = [
         ('⟶', "longrightarrow"),
         ('→', "to"),
         ('⇓', "Downarrow"),
@@ -67,6 +67,7 @@ fn math(c: char) -> Option<&'static str> {
         ('←', "leftarrow"),
         ('↪', "hookrightarrow"),
         ('⇛', "Rrightarrow"),
+        ('↘', "searrow"),
         ('ξ', "xi"),
         ('Λ', "Lambda"),
         ('α', "alpha"),

@@ -379,6 +379,12 @@ impl Notation {
             .any(|row| !row.is_internal && row.holes().any(|(_, sort)| self[sort].kind == SortKind::Location))
     }
 
+    /// Whether programs can write a form that begins with this word.
+    pub fn begins_a_form(&self, word: &str) -> bool {
+        let keyword = self.keyword(word);
+        keyword.is_some() && self.rows.iter().any(|row| !row.is_internal && row.keyword(0) == keyword)
+    }
+
     pub fn is_infix(&self, con: Con) -> bool {
         self.row_of(con).is_some_and(|row| row.left_power().is_some() && row.right_power().is_some())
     }

@@ -109,7 +109,11 @@ impl Needs {
         let aside = if self.store { Pane::Store } else { Pane::Environment };
         let (term, middle) = rows(
             rest,
-            if self.is_tree && !self.environment && !self.store { 0 } else { (rest.height / 3).clamp(4, 8) },
+            if self.is_tree && !self.environment && !self.store {
+                0
+            } else {
+                (rest.height / if self.store { 2 } else { 3 }).clamp(4, 8)
+            },
         );
         let mut placed = vec![
             (Pane::Term, term),

@@ -87,6 +87,9 @@ impl App {
             _ => Line::faint("They agree so far."),
         };
         let [Some(left), Some(right)] = [0, 1].map(|side| self.runs.sessions[side].end()) else { return place };
+        if self.runs.sessions.iter().any(|session| session.awaits_input()) {
+            return place;
+        }
         let result = |side: usize, end: &End| match end {
             End::Value => {
                 let view = &self.runs.sessions[side].view;

@@ -164,6 +164,17 @@ fn every_semantics_that_is_defined_gives_the_same_state_and_output() {
 }
 
 #[test]
+fn no_local_outlives_its_block_under_any_interleaving() {
+    let model = &models(&language("while"))[0];
+    let ended = (3..2_400).step_by(4).map(|seed| {
+        let mut program = like(model, &Author { choices: true, ..Author::new(seed) }.command(4)).unwrap();
+        program.chooser.seed = Some(seed);
+        ending(&program).0
+    });
+    assert!(ended.filter(|outcome| *outcome == "exception").count() > 50);
+}
+
+#[test]
 fn what_is_printed_parses_back() {
     let model = &models(&language("while"))[0];
     for seed in 0..600 {

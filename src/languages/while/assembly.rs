@@ -2,7 +2,7 @@
 
 use super::lines::Lines;
 use crate::syntax::{At, Hook, HookAction, Parsed, Parser, did_you_mean, is_word_char};
-use crate::term::{Con, Map, Name, Signature, Span, Term};
+use crate::term::{Con, Map, Name, Signature, Term};
 
 pub const READ: Hook = Hook { name: "asm-read", needs: &FORMS, action: HookAction::Read(read) };
 
@@ -69,7 +69,7 @@ fn read(parser: &Parser, cons: &[Con], mut at: At) -> Parsed<Term> {
         at = end;
     }
     let named = |op: Op| instructions.iter().filter(move |one| one.con() == cons[op as usize]);
-    let (mut known, place) = (rustc_hash::FxHashSet::default(), |one: &Term| one.span().unwrap_or(Span::default()));
+    let (mut known, place) = (rustc_hash::FxHashSet::default(), |one: &Term| one.span().unwrap_or_default());
     if let Some(again) = named(Op::Label).find(|label| !known.insert(label.kid(0).name())) {
         return parser.refuse(place(again), "this label is already defined");
     }

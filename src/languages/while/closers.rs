@@ -44,6 +44,8 @@ struct Matcher<'a> {
     spare_ends: usize,
     /// For a construct that was passed over: whether for an `else`, the word, and the construct that took it.
     passed_over: FxHashMap<(At, bool), (At, At)>,
+    /// The constructs that have had a line indented under them.
+    indented: FxHashSet<At>,
     last_semicolon: Option<At>,
     found: Closers,
 }
@@ -51,9 +53,10 @@ struct Matcher<'a> {
 impl Closers {
     pub fn new<'a>(parser: &'a Parser<'a>, lines: &'a Lines<'a>) -> Result<Closers, Trouble> {
         let count = |word: &str| (0..lines.len()).filter(|at| parser.text(At(*at)) == word).count();
-        let (region, outer, passed_over, last_semicolon, found) = Default::default();
+        let (region, outer, passed_over, indented, last_semicolon, found) = Default::default();
         let spare_ends = count("end").saturating_sub(count("begin"));
-        let mut matcher = Matcher { parser, lines, region, outer, spare_ends, passed_over, last_semicolon, found };
+        let mut matcher =
+            Matcher { parser, lines, region, outer, spare_ends, passed_over, indented, last_semicolon, found };
         (0..lines.len()).try_for_each(|at| matcher.take(At(at)))?;
         let Matcher { passed_over, found, .. } = matcher;
         let unsettled = passed_over
@@ -70,11 +73,19 @@ impl Matcher<'_> {
             "else" => return self.give_else(at),
             "od" | "done" if self.follows_a_command(at) => return self.close(at, &["while"]),
             "fi" if self.follows_a_command(at) => return self.close(at, &["if"]),
+            "end" if self.names_its_construct(at) => {
+                self.spare_ends = self.spare_ends.saturating_sub(1);
+                return self.close(at, &[self.parser.text(at.next())]);
+            }
             "end" => return self.end(at),
+            "while" | "if" if at.0 > 0 && self.names_its_construct(At(at.0 - 1)) => {
+                self.found.words.insert(at);
+                return Ok(());
+            }
             _ => {}
         }
-        if self.lines.begins_line(at) {
-            while self.region.open.pop_if(|open| self.lines.depth(*open) > self.lines.depth(at)).is_some() {}
+        if self.lines.begins_line(at) && !matches!(self.parser.text(at), "then" | "do") {
+            self.begin_line(self.lines.depth(at));
         }
         match self.parser.text(at) {
             "(" | "{" | "begin" | "repeat" | "try" => {
@@ -93,8 +104,26 @@ impl Matcher<'_> {
         Ok(())
     }
 
+    /// A construct has ended at a line that is indented less than its own, or than a body that was indented under it.
+    fn begin_line(&mut self, depth: usize) {
+        let (lines, indented) = (self.lines, &mut self.indented);
+        let has_ended = |open: &mut At| lines.depth(*open) + usize::from(indented.contains(open)) > depth;
+        while self.region.open.pop_if(has_ended).is_some() {}
+        let above = self.region.open.iter().rev().take_while(|open| lines.depth(**open) < depth);
+        let new: Vec<At> = above.copied().take_while(|open| !indented.contains(open)).collect();
+        indented.extend(new);
+    }
+
     fn leave(&mut self) {
         self.region = self.outer.pop().unwrap_or_default();
+    }
+
+    /// `end while` or `end if`.
+    fn names_its_construct(&self, at: At) -> bool {
+        let (name, after) = (at.next(), at.next().next());
+        matches!((self.parser.text(at), self.parser.text(name)), ("end", "while" | "if"))
+            && !self.lines.begins_line(name)
+            && (self.lines.begins_line(after) || matches!(self.parser.text(after), ";" | "end" | "else" | ")" | "}"))
     }
 
     /// Whether `done` here is a closing word and not a variable.
@@ -117,12 +146,20 @@ impl Matcher<'_> {
         if aligned.is_empty() { all } else { aligned }
     }
 
+    /// A word that begins a line belongs to no construct that is indented deeper.
+    fn outdent(&mut self, word: At) {
+        let is_deeper =
+            |open: &mut At| self.lines.begins_line(word) && self.lines.depth(*open) > self.lines.depth(word);
+        while self.region.open.pop_if(is_deeper).is_some() {}
+    }
+
     /// Drops the constructs inside `owner`, which have ended.
     fn return_to(&mut self, owner: At) {
         while self.region.open.pop_if(|open| *open > owner).is_some() {}
     }
 
     fn give_else(&mut self, word: At) -> Result<(), Trouble> {
+        self.outdent(word);
         let owners = self.owners(word, |open| self.parser.text(open) == "if" && !self.found.with_else.contains(&open));
         let &owner = owners.first().ok_or(Trouble::Stray(word))?;
         let is_nested = |rival: &&At| {
@@ -135,6 +172,7 @@ impl Matcher<'_> {
     }
 
     fn close(&mut self, word: At, kinds: &[&str]) -> Result<(), Trouble> {
+        self.outdent(word);
         let owners = self.owners(word, |open| kinds.contains(&self.parser.text(open)));
         let &owner = owners.first().ok_or(Trouble::Stray(word))?;
         // With no `;` in the way, both readings are the same program.
@@ -148,16 +186,20 @@ impl Matcher<'_> {
     }
 
     fn end(&mut self, word: At) -> Result<(), Trouble> {
+        self.outdent(word);
+        let mut rest_of_line = (word.0 + 1..).map(At).take_while(|at| !self.lines.begins_line(*at));
+        let is_last = rest_of_line.all(|at| self.parser.text(at) != "end");
         let block = self.region.opener.filter(|opener| self.parser.text(*opener) == "begin");
         let is_level = |open: At| self.lines.begins_line(word) && self.lines.depth(open) == self.lines.depth(word);
-        let lines_up_with_block = block.is_some_and(is_level) && !self.region.open.iter().any(|open| is_level(*open));
+        let lines_up_with_block = block.is_some_and(is_level) && !self.region.open.iter().any(|open| is_level(*open))
+            || is_last && block.is_some_and(|block| self.lines.share_a_line(block, word));
         let Some(block) = block.filter(|_| self.spare_ends == 0 || self.region.open.is_empty() || lines_up_with_block)
         else {
             self.spare_ends = self.spare_ends.saturating_sub(1);
             self.region.yielded = Some(word);
             return self.close(word, &["while", "if", "proc", "catch"]);
         };
-        let later = self.region.open.last().filter(|open| self.lines.share_a_line(**open, word));
+        let later = self.region.open.last().filter(|open| self.lines.share_a_line(**open, word) || is_level(**open));
         match self.region.yielded.zip(later).filter(|(yielded, later)| yielded < *later) {
             Some((_, later)) => Err(Trouble::Ambiguous { word, owners: [block, *later] }),
             None => {

@@ -63,6 +63,18 @@ const FIRST_WORDS: [&str; 15] = [
     "proc",
 ];
 
+/// Words of other languages, and what this one has in their place.
+const FOREIGN: [(&[&str], &str); 8] = [
+    (&["or", "||", "par"], "a choice is `either (c1, c2)`, and commands in parallel are `par (c1, c2)`"),
+    (&["elif", "elsif", "elseif"], "write `else if`"),
+    (&["endwhile", "endif", "wend"], "a body is closed by `od`, `fi` or `end`"),
+    (&["for", "do"], "the loops are `while b do c` and `repeat c until b`"),
+    (&["print", "output"], "write `write`"),
+    (&["procedure", "def", "function"], "write `proc`"),
+    (&["return"], "a procedure gives a result through a `ref` parameter"),
+    (&["catch"], "a `try` has one `catch`: nest two for two handlers"),
+];
+
 struct Reader<'a> {
     parser: &'a Parser<'a>,
     cons: &'a [Con],
@@ -80,7 +92,13 @@ fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
     let closers = match Closers::new(parser, &lines) {
         Ok(closers) => closers,
         Err(Trouble::Stray(word)) => {
-            return parser.refuse(parser.span(word, word), format!("this `{}` belongs to nothing", parser.text(word)));
+            return parser.refuse(
+                parser.span(word, word),
+                format!(
+                    "this `{}` belongs to nothing: is it the right word, and indented as its construct is?",
+                    parser.text(word)
+                ),
+            );
         }
         Err(Trouble::Ambiguous { word, owners }) => {
             let [a, b] = owners.map(describe);
@@ -95,11 +113,8 @@ fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
         return reader.unexpected("a command", end);
     }
     // What the program declares outside any block is global, and an assignment makes a global variable.
-    let mut globals = rustc_hash::FxHashSet::default();
     for item in items.iter_mut().filter(|item| item.con() == cons[Form::Var as usize]) {
-        if globals.insert(item.kid(0).name()) {
-            *item = reader.node(Form::Assign, item.kids().to_vec(), item.span().unwrap_or_default());
-        }
+        *item = reader.node(Form::Assign, item.kids().to_vec(), item.span().unwrap_or_default());
     }
     Ok((end, reader.joined(items)))
 }
@@ -123,7 +138,9 @@ impl Reader<'_> {
             let end = self.parser.span(At(at.0.saturating_sub(1)), at).end;
             return self.parser.refuse(Span { start: end, end }, format!("expected {wanted}, but the text ends here"));
         }
-        self.parser.refuse(self.parser.span(at, at), format!("expected {wanted}, found `{found}`"))
+        let hint = FOREIGN.iter().find(|(words, _)| words.contains(&&*found)).map(|(_, hint)| format!("; {hint}"));
+        self.parser
+            .refuse(self.parser.span(at, at), format!("expected {wanted}, found `{found}`{}", hint.unwrap_or_default()))
     }
 
     /// A word that the construct which began at `opener` cannot do without.
@@ -136,6 +153,11 @@ impl Reader<'_> {
             &format!("`{word}` for the `{}` at {}:{}", self.text(opener), position.line, position.column),
             at,
         )
+    }
+
+    /// The word before a body, which a body in braces may do without.
+    fn before_body(&self, word: &str, opener: At, at: At) -> Parsed<()> {
+        if self.text(at) == "{" { Ok((at, ())) } else { self.word(word, opener, at) }
     }
 
     /// What the table reads for a child of a form.
@@ -228,7 +250,9 @@ impl Reader<'_> {
         if self.closers.closed.contains(&opener) {
             let (end, body) = self.sequence(at, None)?;
             let is_closed = self.closers.words.contains(&end);
-            return if is_closed { Ok((end.next(), body)) } else { self.unexpected("a command", end) };
+            let is_named = matches!(self.text(end.next()), "while" | "if") && self.closers.words.contains(&end.next());
+            let after = if is_named { end.next().next() } else { end.next() };
+            return if is_closed { Ok((after, body)) } else { self.unexpected("a command", end) };
         } else if self.ends_a_sequence(at)
             || matches!(self.text(at), ";" | "var" | "proc") && !self.lines.begins_line(at)
         {
@@ -285,7 +309,7 @@ impl Reader<'_> {
             "if" => self.conditional(start),
             "while" => {
                 let (end, test) = self.part(Form::While, 0, next)?;
-                let (end, body) = self.body(start, start, self.word("do", start, end)?.0)?;
+                let (end, body) = self.body(start, start, self.before_body("do", start, end)?.0)?;
                 self.finish(Form::While, vec![test, body], start, end)
             }
             "repeat" => {
@@ -296,7 +320,7 @@ impl Reader<'_> {
             "try" => {
                 let (after, body) = self.up_to("catch", start, next)?;
                 let (catch, (end, name)) = (At(after.0 - 1), self.label(after)?);
-                let (end, handler) = self.body(catch, catch, self.word(":", catch, end)?.0)?;
+                let (end, handler) = self.body(catch, catch, self.before_body(":", catch, end)?.0)?;
                 self.finish(Form::Try, vec![body, name, handler], start, end)
             }
             word @ ("either" | "par") => {
@@ -319,9 +343,7 @@ impl Reader<'_> {
                 let tighter = sequence.and_then(|row| row.left_power()).unwrap_or(0) + 1;
                 match self.parser.term_above(self.parser.sort_of(self.cons[Form::Sequence as usize], 0), tighter, start)
                 {
-                    Err(nom::Err::Error(_))
-                        if self.parser.notation.keyword(word).is_none() || !word.starts_with(is_word_start) =>
-                    {
+                    Err(nom::Err::Error(_)) if !self.parser.notation.begins_a_form(word) => {
                         self.no_command(word, start)
                     }
                     read => read,
@@ -332,8 +354,8 @@ impl Reader<'_> {
 
     fn no_command(&self, word: &str, at: At) -> Parsed<Term> {
         let help = match self.text(at.next()) {
-            _ if !word.starts_with(is_word_start) => None,
-            "=" => Some("an assignment is written `:=`".to_owned()),
+            _ if !word.starts_with(is_word_start) || FOREIGN.iter().any(|(words, _)| words.contains(&word)) => None,
+            "=" | "+" | "-" | "*" => Some("an assignment is written `:=`".to_owned()),
             after => did_you_mean(word, FIRST_WORDS).or((after == "(").then(|| format!("did you mean `call {word}`?"))),
         };
         match help {
@@ -352,7 +374,7 @@ impl Reader<'_> {
 
     fn conditional(&self, start: At) -> Parsed<Term> {
         let (end, test) = self.part(Form::If, 0, start.next())?;
-        let (at, ()) = self.word("then", start, end)?;
+        let (at, ()) = self.before_body("then", start, end)?;
         if !self.closers.with_else.contains(&start) {
             let (end, yes) = self.body(start, start, at)?;
             return self.finish(Form::If, vec![test, yes, self.joined(Vec::new())], start, end);
@@ -382,6 +404,7 @@ impl Reader<'_> {
                 let (end, name) = self.variable(at.next())?;
                 self.finish(if mode == "ref" { Form::ByReference } else { Form::ByName }, vec![name], at, end)
             }
+            "var" => self.parser.refuse(self.parser.span(at, at), "a parameter by reference is marked `ref`"),
             _ => self.variable(at),
         };
         let (end, name) = self.label(start.next())?;
@@ -390,7 +413,7 @@ impl Reader<'_> {
         if let Some(again) = parameters.subterms().find(|part| part.name().is_some_and(|name| !seen.insert(name))) {
             return self.parser.refuse(again.span().unwrap_or_default(), "two parameters have this name");
         }
-        let at = if self.text(end) == "is" { end.next() } else { self.word(":", start, end)?.0 };
+        let at = if self.text(end) == "is" { end.next() } else { self.before_body(":", start, end)?.0 };
         let (end, body) = self.body(start, start, at)?;
         self.finish(Form::Proc, vec![name, parameters, body], start, end)
     }
