@@ -87,6 +87,7 @@ fn what_can_be_read_two_ways_or_none_is_told_where() {
         ("while true do while false do skip; skip od", "1:41", "may belong to"),
         ("begin while true do skip end; while false do skip end", "1:51", "may belong to"),
         ("  while true do\n\tskip", "2:2", "width of a tab"),
+        ("if true then\n\tif false then skip\n else abort", "3:2", "width of a tab"),
         ("skip; fi", "1:7", "belongs to nothing"),
         ("while true do\n  if true then\n    read y\n  read x\nfi", "5:1", "belongs to nothing"),
         (

@@ -34,7 +34,7 @@ pub fn closing(standalone: bool) -> &'static str {
 }
 
 fn math(c: char) -> Option<&'static str> {
-    const SYMBOLS: [(char, &str); 53] = [
+    const SYMBOLS: [(char, &str); 52] = [
         ('⟶', "longrightarrow"),
         ('→', "to"),
         ('⇓', "Downarrow"),
@@ -62,7 +62,6 @@ fn math(c: char) -> Option<&'static str> {
         ('¬', "lnot"),
         ('⊥', "bot"),
         ('≡', "equiv"),
-        ('≫', "gg"),
         ('∘', "circ"),
         ('←', "leftarrow"),
         ('↪', "hookrightarrow"),

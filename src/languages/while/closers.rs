@@ -22,7 +22,12 @@ pub struct Closers {
 
 pub enum Trouble {
     Stray(At),
-    Ambiguous { word: At, owners: [At; 2] },
+    /// Which construct the word lines up with depends on the width of a tab.
+    Tabs(At),
+    Ambiguous {
+        word: At,
+        owners: [At; 2],
+    },
 }
 
 /// What lies between a pair of brackets, or of words that must match.
@@ -147,10 +152,13 @@ impl Matcher<'_> {
     }
 
     /// A word that begins a line belongs to no construct that is indented deeper.
-    fn outdent(&mut self, word: At) {
+    fn outdent(&mut self, word: At) -> Result<(), Trouble> {
+        let is_unclear = |open: &&At| self.lines.begins_line(word) && self.lines.is_deeper(word, **open).is_none();
+        self.region.open.last().filter(is_unclear).map_or(Ok(()), |_| Err(Trouble::Tabs(word)))?;
         let is_deeper =
             |open: &mut At| self.lines.begins_line(word) && self.lines.depth(*open) > self.lines.depth(word);
         while self.region.open.pop_if(is_deeper).is_some() {}
+        Ok(())
     }
 
     /// Drops the constructs inside `owner`, which have ended.
@@ -159,7 +167,7 @@ impl Matcher<'_> {
     }
 
     fn give_else(&mut self, word: At) -> Result<(), Trouble> {
-        self.outdent(word);
+        self.outdent(word)?;
         let owners = self.owners(word, |open| self.parser.text(open) == "if" && !self.found.with_else.contains(&open));
         let &owner = owners.first().ok_or(Trouble::Stray(word))?;
         let is_nested = |rival: &&At| {
@@ -172,7 +180,7 @@ impl Matcher<'_> {
     }
 
     fn close(&mut self, word: At, kinds: &[&str]) -> Result<(), Trouble> {
-        self.outdent(word);
+        self.outdent(word)?;
         let owners = self.owners(word, |open| kinds.contains(&self.parser.text(open)));
         let &owner = owners.first().ok_or(Trouble::Stray(word))?;
         // With no `;` in the way, both readings are the same program.
@@ -186,7 +194,7 @@ impl Matcher<'_> {
     }
 
     fn end(&mut self, word: At) -> Result<(), Trouble> {
-        self.outdent(word);
+        self.outdent(word)?;
         let mut rest_of_line = (word.0 + 1..).map(At).take_while(|at| !self.lines.begins_line(*at));
         let is_last = rest_of_line.all(|at| self.parser.text(at) != "end");
         let block = self.region.opener.filter(|opener| self.parser.text(*opener) == "begin");

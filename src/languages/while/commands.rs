@@ -63,6 +63,8 @@ const FIRST_WORDS: [&str; 15] = [
     "proc",
 ];
 
+const TABS: &str = "how deep this line is indented depends on the width of a tab: use spaces or tabs, not both";
+
 /// Words of other languages, and what this one has in their place.
 const FOREIGN: [(&[&str], &str); 8] = [
     (&["or", "||", "par"], "a choice is `either (c1, c2)`, and commands in parallel are `par (c1, c2)`"),
@@ -100,6 +102,7 @@ fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
                 ),
             );
         }
+        Err(Trouble::Tabs(word)) => return parser.refuse(parser.span(word, word), TABS),
         Err(Trouble::Ambiguous { word, owners }) => {
             let [a, b] = owners.map(describe);
             let message =
@@ -211,13 +214,8 @@ impl Reader<'_> {
     }
 
     fn is_deeper(&self, at: At, head: At) -> Parsed<bool> {
-        let (own, other) = (self.lines.place(at).margin, self.lines.place(head).margin);
-        if own.starts_with(other) || other.starts_with(own) {
-            return Ok((at, own.len() > other.len()));
-        }
-        let message =
-            "whether this line is indented deeper depends on the width of a tab: use spaces or tabs, not both";
-        self.parser.refuse(self.parser.span(at, at), message)
+        let known = self.lines.is_deeper(at, head).map(|is_deeper| Ok((at, is_deeper)));
+        known.unwrap_or_else(|| self.parser.refuse(self.parser.span(at, at), TABS))
     }
 
     /// A declaration reaches to the end of its sequence.

@@ -7,7 +7,7 @@ pub struct Place<'a> {
     /// The first token of its line.
     pub first: At,
     /// The blanks that its line begins with.
-    pub margin: &'a str,
+    margin: &'a str,
     /// In characters.
     pub column: usize,
 }
@@ -49,6 +49,12 @@ impl<'a> Lines<'a> {
 
     pub fn share_a_line(&self, a: At, b: At) -> bool {
         self.place(a).first == self.place(b).first
+    }
+
+    /// Whether one token's line is indented deeper than another's; `None` if that depends on the width of a tab.
+    pub fn is_deeper(&self, at: At, other: At) -> Option<bool> {
+        let (own, other) = (self.place(at).margin, self.place(other).margin);
+        (own.starts_with(other) || other.starts_with(own)).then_some(own.len() > other.len())
     }
 
     pub fn depth(&self, at: At) -> usize {
