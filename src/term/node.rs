@@ -104,7 +104,7 @@ impl Term {
 
     fn type_variable(con: Con, number: usize) -> Term {
         let node = Node { free: free::HAS_UNKNOWNS, ..Node::default() };
-        Term { node: Slot(Some(Rc::new(node))), ..Term::marker(con, number) }
+        Term { node: Slot::new(node), ..Term::marker(con, number) }
     }
 
     #[inline]
@@ -257,7 +257,7 @@ impl Term {
 
     pub(super) fn with_payload(word: u64, payload: Payload) -> Term {
         let node = Node { rare: Some(Box::new(Rare { overflow: None, payload })), ..Node::default() };
-        Term { word, node: Slot(Some(Rc::new(node))) }
+        Term { word, node: Slot::new(node) }
     }
 
     /// The node, made this term's own so that it can change.

@@ -22,6 +22,11 @@ thread_local! {
 pub(super) struct Slot(pub Option<Rc<Node>>);
 
 impl Slot {
+    /// Every node that a run makes must come from the pool. Others would fill it, and what is postponed would wait for ever.
+    pub fn new(node: Node) -> Slot {
+        Slot::filled(|spare| *spare = node).0
+    }
+
     /// A node that `fill` writes. It must set all but the children and the rare parts, which start empty.
     #[inline(always)]
     pub fn filled<T>(fill: impl FnOnce(&mut Node) -> T) -> (Slot, T) {
@@ -100,4 +105,21 @@ fn clear(leftovers: Option<Box<Leftovers>>) {
     let Some(Leftovers { nodes, rare }) = leftovers.map(|leftovers| *leftovers) else { return };
     POSTPONED.with_borrow_mut(|postponed| postponed.extend(nodes));
     deep(|| drop(rare));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::POSTPONED;
+    use crate::term::{Con, Map, Signature, Term};
+
+    #[test]
+    fn what_is_postponed_is_freed_though_maps_come_and_go() {
+        let signature = Signature::default();
+        for _ in 0..200 {
+            let maps: Vec<Term> = (0..1_000).map(|_| Map::default().into()).collect();
+            drop(maps);
+            drop((0..500).fold(Term::default(), |inner, _| signature.node(Con::STATE, [inner])));
+        }
+        assert!(POSTPONED.with_borrow(|postponed| postponed.len()) < 10);
+    }
 }

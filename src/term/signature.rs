@@ -4,7 +4,6 @@ use super::free::{self, FreeNames};
 use super::node::Node;
 use super::pool::Slot;
 use super::{Name, Term};
-use std::rc::Rc;
 
 /// A constructor: one of those built in below, or one of a definition's own.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -354,7 +353,7 @@ impl Signature {
     pub fn variable(&self, name: Name) -> Term {
         let mut node = Node::default();
         node.set_free(FreeNames::only(name));
-        Term { node: Slot(Some(Rc::new(node))), ..self.leaf(Con::VARIABLE, name.0.into()) }
+        Term { node: Slot::new(node), ..self.leaf(Con::VARIABLE, name.0.into()) }
     }
 
     pub fn label(&self, name: Name) -> Term {
