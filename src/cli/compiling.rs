@@ -12,12 +12,11 @@ pub fn compile(output: &mut Output, options: &Options, file: Option<&Path>) -> a
     output.allow("compile", &[Format::Text, Format::Json])?;
     for program in options.recipe(file)?.load()? {
         let language = program.language();
-        let compiles = |name: &&str| language.semantics(Some(name)).is_ok_and(|rules| rules.preamble.compiles());
         let none = || {
             Diagnostic::new(format!("{} has no compiler", language.title))
                 .help("`compile` takes a .while file, or a text with `--lang while`")
         };
-        let compiled = program.under(language.semantics_names().into_iter().find(compiles).ok_or_else(none)?)?;
+        let compiled = program.under(language.first_semantics(|rules| rules.preamble.compiles()).ok_or_else(none)?)?;
         let writer = Writer::exact(language);
         let code: Vec<String> = compiled
             .term

@@ -100,9 +100,7 @@ pub fn in_style(program: Program, style: Style, options: &Options, why: &str) ->
     if program.semantics.rules.style == style {
         return Ok(program);
     }
-    let names = program.language().semantics_names();
-    let fitting =
-        names.iter().find(|name| program.language().semantics(Some(name)).is_ok_and(|rules| rules.style == style));
+    let fitting = program.language().first_semantics(|rules| rules.style == style);
     if let Some(name) = fitting.filter(|_| options.semantics.is_none()) {
         return program.under(name);
     }

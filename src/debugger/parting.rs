@@ -18,8 +18,8 @@ impl Parting {
     /// `None` if they have no step in common, as small steps and big ones: only their results can be compared.
     pub fn new(programs: [&Program; 2]) -> Option<Parting> {
         let [a, b] = programs.map(|program| (program.semantics.rules.style, program.term.con()));
-        let machines = Some(programs.map(|program| program.start(Purpose::Outcome)));
-        (a == b).then(|| Parting { machines, chooser: programs[0].chooser.clone(), step: None })
+        let start = || Some(programs.map(|program| program.start(Purpose::Outcome)));
+        (a == b).then(|| Parting { machines: start(), chooser: programs[0].chooser.clone(), step: None })
     }
 
     pub fn is_behind(&self, step: u64) -> bool {

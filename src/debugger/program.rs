@@ -166,10 +166,7 @@ fn store(language: &Language, empty: Map, cells: &[String], key: SortId, value: 
 fn read_term(language: &Language, option: &str, text: &str, sort: SortId) -> Result<Term, Diagnostic> {
     let source = Source::new(option, text);
     let parser = Parser::new(&language.notation, &source, source.whole(), Mode::Program)?;
-    // A place in an option must not be taken for a place in the program.
-    parser
-        .whole(|at| parser.term(sort, at))
-        .map(|term| language.signature().rewrite(&term, &mut |part| part.with_span(Default::default())))
+    parser.whole(|at| parser.term(sort, at)).map(|term| language.signature().without_spans(&term))
 }
 
 fn read_value(language: &Language, option: &str, text: &str, sort: SortId) -> Result<Term, Diagnostic> {
@@ -221,10 +218,7 @@ impl Program {
         if let Some((part, reason)) = rules.preamble.refusal(&self.written) {
             let word = language.notation.row_of(part.con()).and_then(|row| row.keyword(0));
             let word = word.map_or("", |word| &language.notation[word].text);
-            let has_it = |name: &&str| {
-                language.semantics(Some(name)).is_ok_and(|other| other.preamble.reason_against(part.con()).is_none())
-            };
-            let other = language.semantics_names().into_iter().find(has_it);
+            let other = language.first_semantics(|other| other.preamble.reason_against(part.con()).is_none());
             let message = format!("the semantics `{}` has no `{word}`: {reason}", rules.name);
             let error = self.source.error(part.span().unwrap_or_default(), message);
             return Err(error.maybe_help(other.map(|name| format!("`--semantics {name}` has it"))));

@@ -135,6 +135,11 @@ impl Language {
         Ok(cell.get_or_init(|| rules).clone())
     }
 
+    /// The name of the first semantics that `fits`.
+    pub fn first_semantics(&self, fits: impl Fn(&RuleSet) -> bool) -> Option<&str> {
+        self.semantics_names().into_iter().find(|name| self.semantics(Some(name)).is_ok_and(|rules| fits(&rules)))
+    }
+
     pub fn typing(&self) -> Result<Option<Rc<RuleSet>>, Diagnostic> {
         if let Some(rules) = self.typing.get() {
             return Ok(rules.clone());

@@ -112,11 +112,6 @@ impl Beginning {
         if metas.borrow().len() != 1 || !template.subterms().all(is_plain) {
             return Err(text.error("expected plain forms around one metavariable, which stands for the program"));
         }
-        Ok(Beginning::Template(without_spans(language, &template)))
+        Ok(Beginning::Template(language.signature().without_spans(&template)))
     }
-}
-
-/// A place in the definition must not be taken for a place in the program.
-fn without_spans(language: &Language, template: &Term) -> Term {
-    language.signature().rewrite(template, &mut |part| part.with_span(Default::default()))
 }

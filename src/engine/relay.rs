@@ -79,13 +79,17 @@ fn guards(rule: &Rule) -> impl Iterator<Item = &Condition> {
     })
 }
 
+/// The terms that those conditions read or bind.
+fn guarded(rule: &Rule) -> impl Iterator<Item = &Term> {
+    guards(rule).map(Condition::terms).flat_map(|(reads, binds)| reads.into_iter().chain(binds))
+}
+
 /// The child that steps, if whether the rule fits depends neither on that child nor on the state.
 fn hole(signature: &Signature, rule: &Rule) -> Option<usize> {
     let [premise] = &rule.premises[..] else { return None };
     let (&[hole], inner, outer) = (&premise.place.as_ref()?[..], &premise.claim, &rule.conclusion) else { return None };
     let changing = [&inner.goal.subject, &inner.answer.result, &outer.goal.state, &outer.answer.state];
     let is_steady = |term: &Term| term.subterms().all(|part| part.con() != Con::META || !changing.contains(&part));
-    let mut guarded = guards(rule).flat_map(|condition| condition.terms().0.into_iter().chain(condition.terms().1));
     let siblings = outer.goal.subject.kids().iter().enumerate().filter(|(index, _)| *index != hole);
     let result = &inner.answer.result;
     let is_like_hole = result.con() == Con::META && *result != inner.goal.subject && {
@@ -99,7 +103,7 @@ fn hole(signature: &Signature, rule: &Rule) -> Option<usize> {
         && outer.goal.state.con() != Con::STATE
         && (&inner.goal.state, &inner.answer.state) == (&outer.goal.state, &outer.answer.state)
         && signature.replace(&outer.goal.subject, &[hole], result.clone()) == outer.answer.result
-        && guarded.all(is_steady)
+        && guarded(rule).all(is_steady)
         && siblings.map(|(_, kid)| kid).chain([&inner.goal.context, &outer.goal.context]).all(is_steady);
     holds.then_some(hole)
 }
@@ -126,7 +130,6 @@ fn gives_way(signature: &Signature, relay: &Rule, other: &Rule, class: Option<Cl
 /// The patterns that lead up to the first premise, with metavariables numbered as those of the same names in `model`.
 fn approach(signature: &Signature, rule: &Rule, model: &Rule) -> Vec<Term> {
     let (outer, inner) = (&rule.conclusion.goal, &rule.premises[0].claim.goal);
-    let guarded = guards(rule).flat_map(|condition| condition.terms().0.into_iter().chain(condition.terms().1));
     let mut by_name = |part: Term| match part.con() {
         Con::META => {
             let slot = model.metas.iter().position(|meta| meta.name == rule.metas[part.number()].name);
@@ -134,6 +137,6 @@ fn approach(signature: &Signature, rule: &Rule, model: &Rule) -> Vec<Term> {
         }
         _ => part,
     };
-    let patterns = [&outer.context, &outer.subject, &inner.context, &inner.subject].into_iter().chain(guarded);
+    let patterns = [&outer.context, &outer.subject, &inner.context, &inner.subject].into_iter().chain(guarded(rule));
     patterns.map(|pattern| signature.rewrite(pattern, &mut by_name)).collect()
 }

@@ -3,6 +3,7 @@
 mod abridge;
 mod diagnostic;
 mod expected;
+mod form;
 mod hygiene;
 mod lexer;
 mod notation;
@@ -15,10 +16,10 @@ mod source;
 
 pub use abridge::Abridger;
 pub use diagnostic::{Diagnostic, did_you_mean, list_of};
+pub use form::*;
 pub use lexer::{is_word_char, is_word_start};
 pub use notation::*;
 pub use parser::{At, Mode, Parsed, Parser};
 pub use piece::{Mark, Piece, Role, ascii, greek, plain_text, subscripted};
 pub use printer::{Parentheses, Printer, TypeNames};
-pub use rows::MAX_NESTING;
 pub use source::{Source, printable};

@@ -1,9 +1,9 @@
 //! The notation table: how each constructor of a language is written. The parser and the printer both read it.
 
-use super::{At, Parsed, Parser, Printer};
+use super::{At, Parsed, Parser, Printer, Row};
 use crate::term::{Classes, Con, Signature, Term};
 use rustc_hash::FxHashMap;
-use std::ops::{Index, Range};
+use std::ops::Index;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -15,9 +15,6 @@ pub struct RowId(pub usize);
 /// One spelling of a word or symbol.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Keyword(usize);
-
-/// How tightly an edge of a form holds on: twice its level, plus one on the side it does not associate to.
-pub type Power = u32;
 
 #[derive(Default)]
 pub struct Notation {
@@ -111,71 +108,6 @@ pub struct Meta {
     pub is_hidden: bool,
 }
 
-#[derive(Clone)]
-pub struct Row {
-    pub sort: SortId,
-    pub items: Vec<Item>,
-    pub meaning: Meaning,
-    pub fixity: Fixity,
-    /// Runs of items that may be left out.
-    pub optional: Vec<Range<usize>>,
-    pub repeat: Option<Repeat>,
-    /// For each child that binds a name: its position, and the children it is bound in.
-    pub binders: Vec<crate::term::Binder>,
-    /// Only a run produces it.
-    pub is_internal: bool,
-    /// Only the printer uses it.
-    pub is_print_only: bool,
-    /// A decimal numeral stands for that many of this form around this constructor.
-    pub counts_from: Option<Con>,
-    /// Its last operand ends at this operator, however tightly that holds.
-    pub until: Option<Keyword>,
-}
-
-#[derive(Clone)]
-pub enum Meaning {
-    Con(Con),
-    /// Sugar: a term whose metavariable number `i` stands for child `i`.
-    Template(Term),
-    Hook(usize),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Fixity {
-    Atom,
-    Prefix(u32),
-    Left(u32),
-    Right(u32),
-    /// Read as `Left`, but printed with parentheses on either side.
-    Neither(u32),
-}
-
-#[derive(Clone)]
-pub struct Repeat {
-    pub items: Range<usize>,
-    pub separator: Keyword,
-}
-
-#[derive(Clone, Copy)]
-pub struct Item {
-    pub part: Part,
-    pub gap: Gap,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Part {
-    Keyword(Keyword),
-    Hole { sort: SortId, kid: usize, power: Power },
-}
-
-/// What the printer puts before an item.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Gap {
-    None,
-    Space,
-    Break,
-}
-
 /// Rust for a form that no row can describe.
 pub struct Hook {
     pub name: &'static str,
@@ -197,98 +129,6 @@ pub enum HookAction {
     Compile(fn(&Signature, &[Con], &Term) -> (Term, Term)),
     /// Revises a whole program once it is read.
     Revise(fn(&Signature, &[Con], Term) -> Term),
-}
-
-impl Fixity {
-    pub fn level(self) -> Option<u32> {
-        match self {
-            Fixity::Atom => None,
-            Fixity::Prefix(level) | Fixity::Left(level) | Fixity::Right(level) | Fixity::Neither(level) => Some(level),
-        }
-    }
-
-    pub fn right_power(self) -> Power {
-        self.level().map_or(0, |level| 2 * level + u32::from(self != Fixity::Right(level)))
-    }
-}
-
-impl Row {
-    pub fn new(sort: SortId, items: Vec<Item>, meaning: Meaning, fixity: Fixity) -> Row {
-        let (optional, binders) = (Vec::new(), Vec::new());
-        let (is_internal, is_print_only) = (false, false);
-        Row {
-            sort,
-            items,
-            meaning,
-            fixity,
-            optional,
-            repeat: None,
-            binders,
-            is_internal,
-            is_print_only,
-            counts_from: None,
-            until: None,
-        }
-    }
-
-    fn is_own_hole(&self, item: Option<&Item>) -> bool {
-        matches!(item, Some(Item { part: Part::Hole { sort, .. }, .. }) if *sort == self.sort)
-    }
-
-    /// Present when the row begins with a term of its own sort.
-    pub fn left_power(&self) -> Option<Power> {
-        self.is_own_hole(self.items.first()).then(|| 2 * self.fixity.level().unwrap_or(0))
-    }
-
-    /// Present when the row ends with a term of its own sort.
-    pub fn right_power(&self) -> Option<Power> {
-        self.is_own_hole(self.items.last()).then(|| self.fixity.right_power())
-    }
-
-    pub fn keyword(&self, index: usize) -> Option<Keyword> {
-        match self.items.get(index)?.part {
-            Part::Keyword(keyword) => Some(keyword),
-            Part::Hole { .. } => None,
-        }
-    }
-
-    pub fn keywords(&self) -> impl Iterator<Item = Keyword> + '_ {
-        (0..self.items.len()).filter_map(|index| self.keyword(index))
-    }
-
-    /// Each hole's child and sort.
-    pub fn holes(&self) -> impl Iterator<Item = (usize, SortId)> + '_ {
-        self.items.iter().filter_map(|item| match item.part {
-            Part::Hole { kid, sort, .. } => Some((kid, sort)),
-            Part::Keyword(_) => None,
-        })
-    }
-
-    /// The sort that a row such as `n` in `syntax e` includes.
-    pub fn included(&self) -> Option<SortId> {
-        let is_plain =
-            self.items.len() == 1 && matches!(&self.meaning, Meaning::Template(term) if term.con() == Con::META);
-        self.holes().next().filter(|_| is_plain).map(|(_, sort)| sort)
-    }
-
-    /// Whether a child may be left out.
-    pub fn is_optional(&self, child: usize) -> bool {
-        let mut items = self.optional.iter().flat_map(|run| &self.items[run.clone()]);
-        items.any(|item| matches!(item.part, Part::Hole { kid, .. } if kid == child))
-    }
-
-    /// The same keywords and sorts in the same order.
-    pub fn looks_like(&self, other: &Row) -> bool {
-        let outline = |item: &Item| match item.part {
-            Part::Keyword(keyword) => Ok(keyword),
-            Part::Hole { sort, .. } => Err(sort),
-        };
-        self.items.iter().map(outline).eq(other.items.iter().map(outline))
-    }
-
-    pub fn con(&self) -> Option<Con> {
-        if let Meaning::Con(con) = self.meaning { Some(con) } else { None }
-    }
 }
 
 impl Notation {

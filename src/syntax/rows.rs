@@ -9,9 +9,10 @@ use nom::Parser as _;
 use nom::combinator::opt;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use std::cell::Cell;
 use std::ops::Range;
 
-pub const MAX_NESTING: u32 = 100_000;
+const MAX_NESTING: u32 = 100_000;
 
 type Kids = SmallVec<[Term; 4]>;
 
@@ -98,18 +99,24 @@ impl<'a> Parser<'a> {
         if let Some(known) = self.operands.borrow().get(&(at, sort, least_level, self.until.get())) {
             return known.clone();
         }
-        if self.nesting.get() > MAX_NESTING {
-            return self.refuse(self.span(at, at), "the program is nested deeper than the limit of 100,000 levels");
-        }
-        self.nesting.set(self.nesting.get() + 1);
-        let result = deep(|| self.read_operand(sort, least_level, at));
-        self.nesting.set(self.nesting.get() - 1);
+        let result = self.nested(&self.nesting, at, || self.read_operand(sort, least_level, at));
         match result {
             Ok((end, _)) if end == at.next() => return result,
             Err(nom::Err::Error(_)) if least_level == 0 => self.misses.borrow_mut().record(at, Expected::Sort(sort)),
             _ => {}
         }
         self.operands.borrow_mut().insert((at, sort, least_level, self.until.get()), result.clone());
+        result
+    }
+
+    /// Runs `read` one level deeper in `nesting`, unless that is past the limit.
+    pub fn nested(&self, nesting: &Cell<u32>, at: At, read: impl FnOnce() -> Parsed<Term>) -> Parsed<Term> {
+        if nesting.get() > MAX_NESTING {
+            return self.refuse(self.span(at, at), "the program is nested deeper than the limit of 100,000 levels");
+        }
+        nesting.set(nesting.get() + 1);
+        let result = deep(read);
+        nesting.set(nesting.get() - 1);
         result
     }
 

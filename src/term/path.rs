@@ -73,6 +73,11 @@ impl Signature {
         })
     }
 
+    /// For a term that was read from another text than the program, whose places must not be taken for the program's.
+    pub fn without_spans(&self, term: &Term) -> Term {
+        self.rewrite(term, &mut |part| part.with_span(Default::default()))
+    }
+
     /// Rewrites every node of a tree, children first.
     pub fn rewrite(&self, term: &Term, change: &mut impl FnMut(Term) -> Term) -> Term {
         if term.kids().is_empty() {

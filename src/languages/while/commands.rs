@@ -2,8 +2,8 @@
 
 use super::closers::{Closers, Trouble};
 use super::lines::Lines;
-use crate::syntax::{At, Hook, HookAction, MAX_NESTING, Parsed, Parser, did_you_mean, is_word_start};
-use crate::term::{Con, Name, Span, Term, deep};
+use crate::syntax::{At, Hook, HookAction, Parsed, Parser, did_you_mean, is_word_start};
+use crate::term::{Con, Name, Span, Term};
 use std::cell::Cell;
 
 pub const READ: Hook = Hook { name: "while-read", needs: &FORMS, action: HookAction::Read(read) };
@@ -85,12 +85,13 @@ struct Reader<'a> {
     nesting: Cell<u32>,
 }
 
+fn describe(parser: &Parser, at: At) -> String {
+    let position = parser.source.position(parser.span(at, at));
+    format!("the `{}` at {}:{}", parser.text(at), position.line, position.column)
+}
+
 fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
     let lines = Lines::new(parser);
-    let describe = |at: At| {
-        let position = parser.source.position(parser.span(at, at));
-        format!("the `{}` at {}:{}", parser.text(at), position.line, position.column)
-    };
     let closers = match Closers::new(parser, &lines) {
         Ok(closers) => closers,
         Err(Trouble::Stray(word)) => {
@@ -104,7 +105,7 @@ fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
         }
         Err(Trouble::Tabs(word)) => return parser.refuse(parser.span(word, word), TABS),
         Err(Trouble::Ambiguous { word, owners }) => {
-            let [a, b] = owners.map(describe);
+            let [a, b] = owners.map(|at| describe(parser, at));
             let message =
                 format!("this `{}` may belong to {a} or to {b}: say which with parentheses", parser.text(word));
             return parser.refuse(parser.span(word, word), message);
@@ -151,11 +152,7 @@ impl Reader<'_> {
         if self.text(at) == word {
             return Ok((at.next(), ()));
         }
-        let position = self.parser.source.position(self.parser.span(opener, opener));
-        self.unexpected(
-            &format!("`{word}` for the `{}` at {}:{}", self.text(opener), position.line, position.column),
-            at,
-        )
+        self.unexpected(&format!("`{word}` for {}", describe(self.parser, opener)), at)
     }
 
     /// The word before a body, which a body in braces may do without.
@@ -277,14 +274,7 @@ impl Reader<'_> {
     }
 
     fn item(&self, at: At) -> Parsed<Term> {
-        if self.nesting.replace(self.nesting.get() + 1) > MAX_NESTING {
-            return self
-                .parser
-                .refuse(self.parser.span(at, at), "the program is nested deeper than the limit of 100,000 levels");
-        }
-        let item = deep(|| self.command(at));
-        self.nesting.set(self.nesting.get() - 1);
-        item
+        self.parser.nested(&self.nesting, at, || self.command(at))
     }
 
     fn command(&self, start: At) -> Parsed<Term> {
