@@ -2,7 +2,7 @@
 
 use crate::debugger::{Input, Limits, Program, Recipe};
 use crate::languages::Origin;
-use crate::syntax::{Diagnostic, Source};
+use crate::syntax::{Diagnostic, Names, Reading, Source};
 use crate::tui::Launch;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::{Path, PathBuf};
@@ -42,6 +42,9 @@ pub enum Command {
         /// Print the typing derivation too
         #[arg(long)]
         derivation: bool,
+        /// Print the derivation as a proof in natural deduction
+        #[arg(long)]
+        logic: bool,
     },
     /// Print the big-step tree, or the tree of one small step
     Derive {
@@ -79,6 +82,12 @@ pub enum Format {
     Dot,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Spelling {
+    Words,
+    Letters,
+}
+
 #[derive(Args)]
 pub struct Options {
     /// The program itself, in place of a file
@@ -102,6 +111,9 @@ pub struct Options {
     /// What `read` reads, such as 3,4
     #[arg(long, value_name = "VALUES", global = true, allow_hyphen_values = true)]
     input: Vec<String>,
+    /// In the λ-calculus: whether xy is one variable or two [default: decided by the text]
+    #[arg(long, value_name = "HOW", global = true, value_enum)]
+    names: Option<Spelling>,
     /// Choose at random where several steps are possible, rather than by the first rule
     #[arg(long, value_name = "N", global = true)]
     pub seed: Option<u64>,
@@ -168,6 +180,10 @@ impl Options {
     }
 
     pub fn recipe_for(&self, language: Origin, input: Input) -> Recipe {
+        let names = self.names.map(|names| match names {
+            Spelling::Words => Names::Words,
+            Spelling::Letters => Names::Letters,
+        });
         let queue = self.input.iter().flat_map(|list| Recipe::items(list)).collect();
         Recipe {
             language,
@@ -177,13 +193,19 @@ impl Options {
             default: self.default.clone(),
             queue,
             seed: self.seed,
+            reading: Reading { names, opened: None },
         }
+    }
+
+    /// Each program of the file.
+    pub fn load(&self, file: Option<&Path>) -> Result<Vec<Program>, Diagnostic> {
+        self.recipe(file)?.load().inspect(|programs| programs[0].notes.iter().for_each(super::report))
     }
 
     /// Each program of the file; with `--compare`, under both semantics in turn.
     pub fn programs(&self, file: Option<&Path>) -> Result<Vec<Program>, Diagnostic> {
         let mut programs = Vec::new();
-        for program in self.recipe(file)?.load()? {
+        for program in self.load(file)? {
             let other = self.compare.as_deref().map(|name| program.under(name)).transpose()?;
             programs.extend([program].into_iter().chain(other));
         }

@@ -10,7 +10,7 @@ use std::path::Path;
 
 pub fn compile(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
     output.allow("compile", &[Format::Text, Format::Json])?;
-    for program in options.recipe(file)?.load()? {
+    for program in options.load(file)? {
         let language = program.language();
         let none = || {
             Diagnostic::new(format!("{} has no compiler", language.title))

@@ -95,16 +95,18 @@ pub fn reason(program: &Program, end: &End, term: &Term, verdict: Option<&Verdic
 
 pub fn outcome(program: &Program, end: &End, steps: u64, last: &Answer, verdict: Option<&Verdict>) -> Value {
     let terms = Terms::new(program.language(), OUTCOME_PARTS);
-    terms.finish(json!({
-        "outcome": outcome_word(end),
+    let mut outcome = json!({ "outcome": outcome_word(end),
         "steps": steps,
         "term": terms.text(&last.result),
         "type": verdict.and_then(Verdict::type_of).map(|found| terms.text(found)),
         "store": terms.store(&last.state),
         "output": terms.output(&last.state),
         "reason": reason(program, end, &last.result, verdict),
-        "semantics": program.semantics.rules.name,
-    }))
+        "semantics": program.semantics.rules.name, });
+    if let Some(readings) = program.language().notation.readings(&last.result) {
+        outcome["reads_as"] = readings.into_iter().filter(|_| matches!(end, End::Value)).collect();
+    }
+    terms.finish(outcome)
 }
 
 /// A tree with `extra` keys at its root. It is written as it is walked, since it may be too deep to hold as a value.
@@ -120,7 +122,7 @@ pub fn tree(out: &mut dyn Write, writer: &TreeWriter, branch: Branch, extra: &Va
     write!(
         out,
         r#"{{"rule":{},"conclusion":{},"premises":["#,
-        json!(rule.map(|rule| &writer.rules[rule].name)),
+        json!(rule.map(|rule| writer.rule_name(rule))),
         json!(conclusion.source())
     )?;
     for (index, premise) in branch.premises().into_iter().enumerate() {

@@ -82,7 +82,9 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
         None => running::trace(&mut output, options, arguments.file.as_deref()),
         Some(Command::Run { file }) => running::run(&mut output, options, file.as_deref()),
         Some(Command::Trace { file }) => running::trace(&mut output, options, file.as_deref()),
-        Some(Command::Type { file, derivation }) => trees::types(&mut output, options, file.as_deref(), *derivation),
+        Some(Command::Type { file, derivation, logic }) => {
+            trees::types(&mut output, options, file.as_deref(), *derivation || *logic, *logic)
+        }
         Some(Command::Derive { file, step }) => trees::derive(&mut output, options, file.as_deref(), *step),
         Some(Command::Explore { file }) => exploring::explore(&mut output, options, file.as_deref()),
         Some(Command::Compile { file }) => compiling::compile(&mut output, options, file.as_deref()),

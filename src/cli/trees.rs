@@ -8,8 +8,8 @@ use super::running::{TRACE_STEPS, drive, to_the_end, type_error};
 use crate::debugger::Program;
 use crate::definition::Style;
 use crate::engine::{Ahead, End, Purpose, Verdict};
-use crate::render::{Branch, Line, TreeWriter, Writer, outcome_word};
-use crate::syntax::Diagnostic;
+use crate::render::{Branch, Line, Row, TreeWriter, Writer, outcome_word};
+use crate::syntax::{Diagnostic, list_of};
 use serde_json::{Value, json};
 use std::cell::RefCell;
 use std::path::Path;
@@ -17,21 +17,34 @@ use std::path::Path;
 const TERMS_SEARCHED_FOR_NAMES: usize = 2_000;
 const TOO_LARGE: &str = "undecided: the types grow too large, or a typing rule calls itself without end";
 
-pub fn types(output: &mut Output, options: &Options, file: Option<&Path>, with_tree: bool) -> anyhow::Result<Status> {
+pub fn types(
+    output: &mut Output,
+    options: &Options,
+    file: Option<&Path>,
+    with_tree: bool,
+    as_logic: bool,
+) -> anyhow::Result<Status> {
     output.allow("type", &[Format::Text, Format::Json, Format::Latex])?;
     let mut status = Status::Yes;
-    for program in options.recipe(file)?.load()? {
+    for program in options.load(file)? {
         let untyped = || Diagnostic::new(format!("{} has no typing rules", program.language().title));
         let rules = program.typing_rules().ok_or_else(untyped)?;
+        if as_logic && rules.preamble.logic.is_empty() {
+            let message = format!("the types of {} have no reading as logic", program.language().title);
+            return Err(Diagnostic::new(message).help("those of `--lang stlc` have").into());
+        }
         let typing =
             RefCell::new(program.typing(if with_tree { Purpose::Tree } else { Purpose::Outcome }).ok_or_else(untyped)?);
         let verdict = typing.borrow_mut().finish();
         let tree = (with_tree && !matches!(verdict, Verdict::Undecided)).then(|| typing.borrow().tree(usize::MAX));
-        let writer = if output.format == Format::Json {
+        let mut writer = if output.format == Format::Json {
             Writer::exact(program.language())
         } else {
             Writer::new(program.language())
         };
+        if as_logic {
+            writer.logic = &rules.preamble.logic;
+        }
         // The type is written first, so that its variables are X, Y and Z in the tree as well.
         let found = verdict.type_of().map(|found| writer.long_line(found, OUTCOME_PARTS));
         let trees = TreeWriter { typing: Some(&typing), ..TreeWriter::new(&writer, rules) };
@@ -52,6 +65,9 @@ pub fn types(output: &mut Output, options: &Options, file: Option<&Path>, with_t
                 handout.tree(&trees, Branch::root(tree))?;
                 handout.gap()?;
             }
+            if let Some(tree) = tree.as_ref().filter(|_| as_logic) {
+                handout.lines(&foreign_to_logic(&trees, Branch::root(tree)))?;
+            }
             let message = error.map_or(TOO_LARGE.to_owned(), |error| error.render(handout.width()));
             handout.lines(&found.map_or_else(|| message.lines().map(Line::plain).collect(), |found| vec![found]))?;
         }
@@ -62,6 +78,20 @@ pub fn types(output: &mut Output, options: &Options, file: Option<&Path>, with_t
         });
     }
     Ok(status)
+}
+
+/// Says which rules of a typing are none of logic's, if any are.
+fn foreign_to_logic(trees: &TreeWriter, root: Branch) -> Vec<Line> {
+    let mut foreign = std::collections::BTreeSet::new();
+    for row in Row::outline(root, |_, _| false) {
+        if let Branch::Done(done) = row.branch
+            && trees.rule_name(done.rule) == trees.rules[done.rule].name
+        {
+            foreign.insert(trees.rule_name(done.rule));
+        }
+    }
+    let remark = || Line::plain(format!("This is no proof: logic has no rule for {}.", list_of(&foreign, "or")));
+    (!foreign.is_empty()).then(remark).into_iter().collect()
 }
 
 fn type_json(program: &Program, verdict: &Verdict, error: Option<&Diagnostic>) -> Value {

@@ -78,7 +78,8 @@ impl Breakpoint {
         };
         let mut sorts = program.semantics.rules.judgments.iter().map(|judgment| judgment.subject);
         let pattern = sorts.find_map(|sort| read(sort).ok()).map_or_else(|| read(notation.program_sort()), Ok)?;
-        let names: FxHashSet<Name> = program.term.subterms().filter_map(Term::name).collect();
+        let names: FxHashSet<Name> =
+            program.term.distinct_subterms().filter_map(|part| part.name().or(part.folded_name())).collect();
         let is_foreign = |name: &Name| {
             !names.contains(name)
                 && !name.text().ends_with('\'')

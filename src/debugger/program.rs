@@ -3,7 +3,7 @@
 use crate::definition::{Language, RuleSet};
 use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
 use crate::languages::{Origin, Sample};
-use crate::syntax::{Diagnostic, Mode, Parser, SortId, SortKind, Source};
+use crate::syntax::{Diagnostic, Mode, Parser, Reading, SortId, SortKind, Source};
 use crate::term::{Con, Map, Substitution, Term};
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -21,6 +21,7 @@ pub struct Recipe {
     /// What `read` reads.
     pub queue: Vec<String>,
     pub seed: Option<u64>,
+    pub reading: Reading,
 }
 
 #[derive(Clone)]
@@ -38,6 +39,8 @@ pub struct Program {
     pub state: Term,
     pub semantics: Rc<Semantics>,
     pub chooser: Chooser,
+    /// What the user should know about how the file was read.
+    pub notes: Rc<[Diagnostic]>,
     typing: Option<Rc<RuleSet>>,
 }
 
@@ -47,7 +50,16 @@ impl Recipe {
     }
 
     pub fn new(language: Origin, input: Input) -> Recipe {
-        Recipe { language, input, semantics: None, cells: Vec::new(), default: None, queue: Vec::new(), seed: None }
+        Recipe {
+            language,
+            input,
+            semantics: None,
+            cells: Vec::new(),
+            default: None,
+            queue: Vec::new(),
+            seed: None,
+            reading: Reading::default(),
+        }
     }
 
     /// The items of a list such as `3,4` or `3 4`.
@@ -85,6 +97,7 @@ impl Recipe {
             state: self.state(&language)?,
             semantics,
             chooser,
+            notes: Rc::default(),
             typing: language.typing()?,
         })
     }
@@ -92,14 +105,16 @@ impl Recipe {
     /// Every program of the file, in the language and under the semantics of `model`.
     pub fn programs_like(&self, model: &Program) -> Result<Vec<Program>, Diagnostic> {
         let (language, source) = (model.language(), self.source()?);
-        let (terms, state) = (Parser::programs(&language.notation, &source)?, self.state(language)?);
+        let (contents, state) = (language.notation.read(&source, &self.reading)?, self.state(language)?);
+        let notes: Rc<[Diagnostic]> = contents.notes.into();
         let program = |term| Program {
             written: with_locations(language, term, &state),
             source: source.clone(),
             state: state.clone(),
+            notes: notes.clone(),
             ..model.clone()
         };
-        terms.into_iter().map(program).map(Program::begun).collect()
+        contents.programs.into_iter().map(program).map(Program::begun).collect()
     }
 
     /// The store and the queues that a run starts with.
@@ -231,13 +246,23 @@ impl Program {
         })
     }
 
+    /// Whether a term of this run and one of another are the same, but for bound names and what either has erased.
+    pub fn agrees(&self, own: &Term, other: &Program, theirs: &Term) -> bool {
+        let notation = &self.language().notation;
+        match self.semantics.rules.preamble.erases() == other.semantics.rules.preamble.erases() {
+            true => notation.signature.alpha_equal(own, theirs),
+            false => notation.signature.alpha_equal(&notation.erased(own), &notation.erased(theirs)),
+        }
+    }
+
     pub fn typing_rules(&self) -> Option<&RuleSet> {
         self.typing.as_deref()
     }
 
     /// The typing of the program as it starts, if the language has types.
     pub fn typing(&self, purpose: Purpose) -> Option<Typing> {
-        self.typing_of(self.term.clone(), &self.state, purpose)
+        let term = if self.semantics.rules.preamble.erases() { &self.written } else { &self.term };
+        self.typing_of(term.clone(), &self.state, purpose)
     }
 
     pub fn typing_of(&self, term: Term, state: &Term, purpose: Purpose) -> Option<Typing> {

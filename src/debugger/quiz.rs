@@ -32,7 +32,7 @@ pub fn subterms(semantics: &Semantics, term: &Term, folds: bool) -> Vec<Path> {
             .filter(|(index, kid)| !is_hidden(*index, kid) && path.len() < 2 * MAX_SUBTERMS);
         // Values have nothing to pick in them but the bodies of functions, and may be vast.
         let is_data =
-            |kid: &Term| kid.is(semantics.language.values) && !semantics.language.signature()[kid.con()].is_function;
+            |kid: &Term| kid.is(semantics.rules.values) && !semantics.language.signature()[kid.con()].is_function;
         pending.extend(kids.filter(|(_, kid)| !is_data(kid)).map(|(index, kid)| (path.join(&[index]), kid)));
         if !semantics.rules.for_head(JudgmentId(0), part.con()).is_empty() {
             found.push(path);

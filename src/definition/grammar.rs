@@ -43,6 +43,13 @@ impl Grammar {
             }
             ("hook", [name]) => self.hooks.push(name.clone()),
             ("only", [_]) => {}
+            ("symbols", letters) => {
+                notation.symbol_letters.extend(letters.iter().flat_map(|letter| letter.str().chars()))
+            }
+            ("letters", others) => notation.name_characters.extend(others.iter().flat_map(|other| other.str().chars())),
+            ("numbers", [are, names]) if (are.str(), names.str()) == ("are", "names") => {
+                notation.numbers_are_names = true
+            }
             ("separator", [symbol]) => {
                 let separator = notation.intern(symbol.str());
                 notation.spelling_mut(separator).is_internal = false;
@@ -210,9 +217,14 @@ impl Grammar {
                 if self.notation.rows.iter().any(|other| same(&other)) {
                     return Err(production.form.error("this form is declared twice"));
                 }
-                let is_function = production.get(Attribute::Function).is_some();
-                let constructor =
-                    Constructor::new(row.binders.clone(), row.repeat.as_ref().map(|_| holes), is_function);
+                let [is_function, is_recursive] =
+                    [Attribute::Function, Attribute::Recursive].map(|own| production.get(own).is_some());
+                let constructor = Constructor::new(
+                    row.binders.clone(),
+                    row.repeat.as_ref().map(|_| holes),
+                    is_function,
+                    is_recursive,
+                );
                 let con = self.notation.signature.declare(constructor);
                 let con = con.ok_or_else(|| production.form.error("the language has too many forms"))?;
                 self.forms.push((production.form.str().to_owned(), con));

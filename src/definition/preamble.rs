@@ -3,7 +3,7 @@
 use super::Language;
 use super::document::Text;
 use crate::syntax::{Diagnostic, HookAction, Mode, Parser};
-use crate::term::{Con, Term};
+use crate::term::{Classes, Con, Term};
 use std::cell::RefCell;
 
 #[derive(Default)]
@@ -15,12 +15,16 @@ pub struct Preamble {
     beginning: Option<Beginning>,
     /// The rule that goes round a loop once more, and then the others that are at a loop.
     pub chain: Vec<String>,
+    pub(super) values: Option<Classes>,
+    /// The words of types and the names of typing rules, each with its counterpart in logic.
+    pub logic: Vec<(String, String)>,
 }
 
 enum Beginning {
     /// Its one metavariable stands for the program.
     Template(Term),
     Hook(usize),
+    Erased,
 }
 
 impl Preamble {
@@ -45,6 +49,18 @@ impl Preamble {
                     this.hints.extend(rules.words().iter().map(|rule| (rule.str().to_owned(), text.str().to_owned())));
                 }
                 ("hint", _) => return Err(rest.error("expected the names of rules, two spaces, and the hint")),
+                ("values", _) => {
+                    let class = notation.stem(rest.str()).and_then(|stem| stem.class);
+                    this.values = Some(class.ok_or_else(|| rest.error("expected the letter of a class"))?);
+                }
+                ("logic", cells) if cells.len() % 2 == 0 => {
+                    this.logic.extend(cells.chunks(2).map(|pair| (pair[0].str().to_owned(), pair[1].str().to_owned())))
+                }
+                ("logic", _) => {
+                    return Err(rest.error(
+                        "expected pairs of a word or a rule and its name in logic, with two spaces between all",
+                    ));
+                }
                 ("begins", _) => this.beginning = Some(Beginning::read(language, &rest)?),
                 ("chain", _) => this.chain = rest.words().iter().map(|name| name.str().to_owned()).collect(),
                 _ => {}
@@ -74,6 +90,11 @@ impl Preamble {
         matches!(self.beginning, Some(Beginning::Hook(_)))
     }
 
+    /// Whether it drops the program's annotations.
+    pub fn erases(&self) -> bool {
+        matches!(self.beginning, Some(Beginning::Erased))
+    }
+
     /// The term that a run of `program` begins with, and its context if that is not empty.
     pub fn begin(&self, language: &Language, program: &Term) -> (Term, Option<Term>) {
         let signature = language.signature();
@@ -82,6 +103,7 @@ impl Preamble {
                 let mut fill = |part: Term| if part.con() == Con::META { program.clone() } else { part };
                 (signature.rewrite(template, &mut fill), None)
             }
+            Some(Beginning::Erased) => (language.notation.erased(program), None),
             Some(Beginning::Hook(index)) => match &language.notation.hooks[*index] {
                 (crate::syntax::Hook { action: HookAction::Compile(compile), .. }, cons) => {
                     let (code, context) = compile(signature, cons, program);
@@ -97,7 +119,9 @@ impl Preamble {
 impl Beginning {
     fn read(language: &Language, text: &Text) -> Result<Beginning, Diagnostic> {
         let notation = &language.notation;
-        if let [word, name] = &text.words()[..]
+        if text.str() == "without annotations" {
+            return Ok(Beginning::Erased);
+        } else if let [word, name] = &text.words()[..]
             && word.str() == "hook"
         {
             let is_it =

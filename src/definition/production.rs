@@ -7,7 +7,7 @@ use crate::syntax::{
 use crate::term::{Binder, Term};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while1};
-use nom::character::complete::{multispace0, one_of};
+use nom::character::complete::{multispace0, one_of, satisfy};
 use nom::combinator::{opt, recognize};
 use nom::multi::many0;
 use nom::{IResult, Parser};
@@ -33,6 +33,7 @@ pub enum Attribute {
     Optional,
     Break,
     Function,
+    Recursive,
     Internal,
     Also,
     Printed,
@@ -43,7 +44,7 @@ pub enum Attribute {
     Glue,
 }
 
-const ATTRIBUTES: [(&str, Attribute); 17] = [
+const ATTRIBUTES: [(&str, Attribute); 18] = [
     ("left", Attribute::Left),
     ("right", Attribute::Right),
     ("neither", Attribute::Neither),
@@ -53,6 +54,7 @@ const ATTRIBUTES: [(&str, Attribute); 17] = [
     ("optional", Attribute::Optional),
     ("break", Attribute::Break),
     ("function", Attribute::Function),
+    ("recursive", Attribute::Recursive),
     ("internal", Attribute::Internal),
     ("also", Attribute::Also),
     ("printed", Attribute::Printed),
@@ -84,8 +86,9 @@ pub fn productions<'a>(lines: impl Iterator<Item = &'a Text>) -> Result<Vec<Prod
 }
 
 /// The words and symbols of a form, each with the space before it.
-fn words(form: &str) -> Vec<(&str, &str)> {
-    let word = recognize((take_while1(is_word_char), opt(tag("?"))));
+fn words<'f>(notation: &Notation, form: &'f str) -> Vec<(&'f str, &'f str)> {
+    let is_letter = |c: char| is_word_char(c) && notation.is_in_words(c);
+    let word = alt((recognize((take_while1(is_letter), opt(tag("?")))), recognize(satisfy(is_word_char))));
     let symbol = take_while1(|c: char| !is_word_char(c) && !c.is_whitespace() && !BRACKETS.contains(c));
     let parsed: IResult<&str, _> = many0((multispace0, alt((word, recognize(one_of(BRACKETS)), symbol)))).parse(form);
     parsed.map(|(_, words)| words).unwrap_or_default()
@@ -107,7 +110,11 @@ impl Production {
 
     /// The metavariables of the form, in the order of its children.
     pub fn holes(&self, notation: &Notation) -> Vec<&str> {
-        words(self.form.str()).into_iter().map(|(_, word)| word).filter(|word| notation.stem(word).is_some()).collect()
+        words(notation, self.form.str())
+            .into_iter()
+            .map(|(_, word)| word)
+            .filter(|word| notation.stem(word).is_some())
+            .collect()
     }
 
     fn kid(&self, notation: &Notation, name: &Text) -> Result<usize, Diagnostic> {
@@ -135,7 +142,7 @@ impl Production {
 
     /// The row for `form`, which is this production's own or another spelling of it. Its meaning is left to fill in.
     pub fn row(&self, notation: &mut Notation, sort: SortId, form: &Text) -> Result<Row, Diagnostic> {
-        let mut words = words(form.str());
+        let mut words = words(notation, form.str());
         let mut row = Row::new(sort, Vec::new(), Meaning::Template(Term::default()), self.fixity()?);
         if let Some(dots) = words.iter().position(|(_, word)| matches!(*word, "…" | "...")) {
             let opening = words.iter().position(|(_, word)| "([{⟨".contains(word)).filter(|opening| opening + 2 < dots);
@@ -214,7 +221,7 @@ impl Production {
                     None => return Err(text.error("this is no part of the form")),
                 },
                 (Attribute::Optional, _) => {
-                    let run: Vec<&str> = self::words(text.str()).into_iter().map(|(_, word)| word).collect();
+                    let run: Vec<&str> = self::words(notation, text.str()).into_iter().map(|(_, word)| word).collect();
                     match words.windows(run.len().max(1)).position(|window| window == run).filter(|start| *start > 0) {
                         Some(start) => row.optional.push(start..start + run.len()),
                         None if is_printed => return Err(text.error("this is no later part of the form")),

@@ -6,7 +6,7 @@ use super::preamble::Preamble;
 use super::read_rule::{Drawing, after_bar};
 use super::{Goal, Judgment, JudgmentId, Language, Rule, RuleId, exceptions};
 use crate::syntax::{Diagnostic, Notation, SortId, did_you_mean};
-use crate::term::Con;
+use crate::term::{Classes, Con};
 
 pub struct RuleSet {
     pub name: String,
@@ -16,6 +16,8 @@ pub struct RuleSet {
     pub judgments: Vec<Judgment>,
     pub rules: Vec<Rule>,
     pub preamble: Preamble,
+    /// The terms at which a run ends as a `value`.
+    pub values: Classes,
     /// Whether some rule ends a run in a state alone. A term that takes no step is then no value, unless it is declared one.
     pub ends_in_state: bool,
     /// By judgment, then by the head constructor of the subject.
@@ -48,7 +50,14 @@ fn directives(section: &Section) -> impl Iterator<Item = (Text, Text)> {
 
 /// The directives that open a paragraph, and the rule that follows them.
 fn split(lines: &[Text]) -> (&[Text], &[Text]) {
-    let is_directive = |line: &Text| DIRECTIVES.contains(&line.first_word().0.str()) && after_bar(line).is_none();
+    let is_directive = |line: &Text| {
+        after_bar(line).is_none()
+            && match line.first_word().0.str() {
+                // A language in the same format may have these two as words of its own, so in a rule they begin premises.
+                "values" | "logic" => !lines.iter().any(|other| after_bar(other).is_some()),
+                word => DIRECTIVES.contains(&word),
+            }
+    };
     lines.split_at(lines.iter().position(|line| !is_directive(line)).unwrap_or(lines.len()))
 }
 
@@ -143,8 +152,9 @@ impl RuleSet {
         rules.extend(derived);
         let index = index(language, judgments.len(), &rules);
         let preamble = Preamble::read(language, layers.iter().flat_map(|section| directives(section)))?;
+        let values = preamble.values.unwrap_or(language.values);
         let ends_in_state = rules.iter().any(|rule| rule.conclusion.answer.result.con() == Con::DONE);
-        Ok(RuleSet { name: name.to_owned(), about, style, judgments, rules, preamble, ends_in_state, index })
+        Ok(RuleSet { name: name.to_owned(), about, style, judgments, rules, preamble, values, ends_in_state, index })
     }
 
     pub fn main(&self) -> &Judgment {
@@ -196,7 +206,7 @@ fn declarations(language: &Language, layers: &[&Section]) -> Result<(Style, Vec<
                 about = rest.str().to_owned();
                 continue;
             }
-            ("about" | "without", _) | (_, Kind::Semantics) => continue,
+            ("about" | "without" | "logic", _) | (_, Kind::Semantics) => continue,
             _ => return Err(word.error("typing rules declare a `judgment`")),
         };
         let judgment = Judgment::read(&language.notation, &language.state, &rest)?;

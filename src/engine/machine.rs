@@ -207,11 +207,11 @@ impl Semantics {
 
     /// How a run ends at a term that takes no step, unless it is stuck there.
     pub fn proper_end(&self, term: &Term) -> Option<End> {
-        let is_any_a_value = self.language.values == Classes::NONE && !self.rules.ends_in_state;
+        let is_any_a_value = self.rules.values == Classes::NONE && !self.rules.ends_in_state;
         if term.is(self.language.exceptions) {
             return Some(End::Exception);
         }
-        (is_any_a_value || term.is(self.language.values) || term.con() == Con::DONE).then_some(End::Value)
+        (is_any_a_value || term.is(self.rules.values) || term.con() == Con::DONE).then_some(End::Value)
     }
 }
 

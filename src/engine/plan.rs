@@ -18,6 +18,8 @@ pub struct Plan {
     pub heads: Vec<Head>,
     /// In place of `heads`, where steps have an environment or may end in a state.
     pub relays: Option<Relays>,
+    /// By rule: the class that a frame's hole must stay in, as `A` must in `A N --> M N`. Empty if no frame has one.
+    pub guards: Vec<Option<Classes>>,
 }
 
 pub struct Head {
@@ -67,9 +69,9 @@ impl Plan {
     pub fn new(language: &Language, rules: &RuleSet) -> Plan {
         let (signature, inert) = (language.signature(), inert_classes(language, rules));
         // Deep in a frame the stepper cannot see that the whole term is a value, so values must be proved inert.
-        let ends_are_inert = (language.values | language.exceptions).without(inert) == Classes::NONE;
+        let ends_are_inert = (rules.values | language.exceptions).without(inert) == Classes::NONE;
         if rules.ends_in_state || rules.main().context.is_some() {
-            return Plan { inert, heads: Vec::new(), relays: Some(Relays::new(language, rules, ends_are_inert)) };
+            return Plan { inert, relays: Some(Relays::new(language, rules, ends_are_inert)), ..Plan::default() };
         }
         let head = |con| {
             let all = rules.for_head(JudgmentId(0), con);
@@ -102,7 +104,10 @@ impl Plan {
             };
             Head { others: (0..rest.len()).map(other).collect(), frames }
         };
-        Plan { inert, heads: signature.cons().map(head).collect(), relays: None }
+        let guard = |rule: &Rule| rule.metas[rule.conclusion.goal.subject.at(&rule.hole(signature)?)?.number()].class;
+        let guards =
+            Some(rules.rules.iter().map(guard).collect::<Vec<_>>()).filter(|guards| guards.iter().any(Option::is_some));
+        Plan { inert, heads: signature.cons().map(head).collect(), relays: None, guards: guards.unwrap_or_default() }
     }
 }
 
@@ -122,7 +127,13 @@ fn frame<'r>(
 ) -> Option<Hole> {
     let (signature, subject) = (language.signature(), &rule.conclusion.goal.subject);
     let [index] = rule.hole(signature)?[..] else { return None };
-    if !rule.is_unconstrained(subject.kid(index).number()) {
+    // A step changes no head but that of the redex, so only the innermost frame can lose a class that goes by heads.
+    let goes_by_heads =
+        |class| signature.cons().flat_map(|con| signature.alternatives(class, con)).all(<[_]>::is_empty);
+    let hole = &rule.metas[subject.kid(index).number()];
+    if hole.leaf.is_some()
+        || hole.class.is_some_and(|class| signature[subject.con()].stride.is_some() || !goes_by_heads(class))
+    {
         return None;
     }
     if let Some(stride) = signature[subject.con()].stride {

@@ -74,7 +74,8 @@ impl Stepper {
         let calls = || {
             semantics.rules.rules.iter().map(|rule| calls_a_function(semantics.language.signature(), rule)).collect()
         };
-        let scope = (purpose == Purpose::Watching).then(|| Scope { bindings: Stack::default(), calls: calls() });
+        let scope = (purpose == Purpose::Watching && !semantics.language.notation.has_definitions())
+            .then(|| Scope { bindings: Stack::default(), calls: calls() });
         Stepper {
             cycles: CycleFinder::new(&walker),
             semantics,
@@ -90,7 +91,7 @@ impl Stepper {
         let proper = self
             .semantics
             .proper_end(&goal.subject)
-            .filter(|_| is_whole || self.semantics.language.values == Default::default());
+            .filter(|_| is_whole || self.semantics.rules.values == Default::default());
         proper.unwrap_or_else(|| End::Stuck(Rc::new(self.semantics.why_stuck(goal))))
     }
 

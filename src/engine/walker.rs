@@ -62,6 +62,15 @@ impl Walker {
         if let Some(relays) = &plan.relays {
             return self.relay(semantics, relays);
         }
+        if !plan.guards.is_empty()
+            && self
+                .context
+                .last()
+                .and_then(|frame| plan.guards[frame.rule.0 as usize])
+                .is_some_and(|class| !self.focus.is(class))
+        {
+            self.rise(signature);
+        }
         'search: loop {
             while self.focus.is(plan.inert) {
                 if !self.rise(signature) {

@@ -1,6 +1,8 @@
 //! The built-in languages. Each is a definition file, and Rust only for what a table cannot say.
 
 mod l1;
+mod lambda;
+mod lines;
 mod samples;
 mod r#while;
 
@@ -30,6 +32,18 @@ pub const BUILT_IN: &[BuiltIn] = &[
         hooks: &r#while::HOOKS,
     },
     BuiltIn { name: "asm", extensions: &["asm"], definition: include_str!("while/asm.sem"), hooks: &[] },
+    BuiltIn {
+        name: "lambda",
+        extensions: &["lam", "lc", "lambda"],
+        definition: include_str!("lambda/lambda.sem"),
+        hooks: &lambda::UNTYPED_HOOKS,
+    },
+    BuiltIn {
+        name: "stlc",
+        extensions: &["stlc"],
+        definition: include_str!("lambda/stlc.sem"),
+        hooks: &lambda::TYPED_HOOKS,
+    },
 ];
 
 const DEFINITION_EXTENSION: &str = "sem";

@@ -38,6 +38,15 @@ pub const SAMPLES: &[Sample] = samples![
     "fixed-point.while",
     "handlers.while",
     "countdown.asm",
+    "orders.lam",
+    "discarded.lam",
+    "self-application.lam",
+    "diamond.lam",
+    "capture.lam",
+    "church.lam",
+    "y-factorial.lam",
+    "even.stlc",
+    "curry-howard.stlc",
 ];
 
 impl Sample {

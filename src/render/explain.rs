@@ -32,7 +32,11 @@ impl Explainer<'_> {
     /// One sentence on how a run ended. For a stuck one, [`Explainer::refusals`] has the details.
     pub fn ending(&self, end: &End, term: &Term) -> Line {
         let (head, role, rest) = match end {
-            End::Value => ("Value: ", Role::Good, Line::plain("the run ends at ").and(self.term(term)).say(".")),
+            End::Value => (
+                "Value: ",
+                Role::Good,
+                Line::plain("the run ends at ").and(self.term(term)).and(self.writer.readings(term)).say("."),
+            ),
             End::Exception => {
                 ("Exception: ", Role::Bad, self.term(term).say(" has reached the top, and no handler caught it."))
             }
@@ -122,7 +126,7 @@ impl Explainer<'_> {
             Failure::Condition(index) => needs.and(self.unmet(&rule, refusal, &rule.rule.conditions[*index])),
             Failure::Premise(goal) if rules.is_step(goal.judgment) => {
                 let what = match self.program.semantics.proper_end(&goal.subject) {
-                    Some(End::Value) if goal.subject.is(self.program.language().values) => " is a value",
+                    Some(End::Value) if goal.subject.is(self.program.semantics.rules.values) => " is a value",
                     Some(End::Exception) => " is an exception",
                     _ if goal.subject.con() == Con::INTEGER => " is a number",
                     _ => " takes none",
@@ -184,7 +188,9 @@ impl Explainer<'_> {
         };
         match (refusal.attempt.bindings.get(pattern.number()), meta.class) {
             (Some(earlier), _) => self.term(earlier),
-            (_, Some(class)) if class.meets(language.values) => Line::plain("a value"),
+            (_, Some(class)) if class.meets(language.values | self.program.semantics.rules.values) => {
+                Line::plain("a value")
+            }
             (_, Some(class)) if class.meets(language.exceptions) => Line::plain("an exception"),
             (_, Some(class)) => Line::plain(self.members(class)),
             (_, None) => Line::plain(&language.notation[meta.sort].noun),
@@ -269,7 +275,7 @@ impl Explainer<'_> {
         let binds = |part: &&Term| {
             notation.signature[part.con()].binders.iter().any(|binder| part.kid(binder.position).name() == Some(name))
         };
-        if let Some(span) = self.program.term.subterms().find(binds).and_then(Term::span) {
+        if let Some(span) = self.program.term.distinct_subterms().find(binds).and_then(Term::span) {
             let line = self.program.source.position(span).line;
             return Some(format!(
                 "`{name}` is bound on line {line}, but is not in scope here; is that binding meant to be recursive, or to reach further?"

@@ -141,7 +141,8 @@ impl Handout<'_> {
         if let (End::Value, Some(found)) = (end, verdict.and_then(Verdict::type_of)) {
             summary = summary.say(" of type ").and(writer.line(found, width / 2));
         }
-        let mut lines = vec![summary.say(format!(" after {}", counted(machine.counted(), unit)))];
+        let readings = if matches!(end, End::Value) { writer.readings(&whole.result) } else { Line::default() };
+        let mut lines = vec![summary.say(format!(" after {}", counted(machine.counted(), unit))).and(readings)];
         for (index, part) in whole.state.kids().iter().enumerate() {
             match part.con() {
                 Con::MAP if part.map().is_some_and(|map| map.len() > 0) => {

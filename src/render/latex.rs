@@ -34,7 +34,7 @@ pub fn closing(standalone: bool) -> &'static str {
 }
 
 fn math(c: char) -> Option<&'static str> {
-    const SYMBOLS: [(char, &str); 52] = [
+    const SYMBOLS: [(char, &str); 53] = [
         ('⟶', "longrightarrow"),
         ('→', "to"),
         ('⇓', "Downarrow"),
@@ -61,6 +61,7 @@ fn math(c: char) -> Option<&'static str> {
         ('∨', "lor"),
         ('¬', "lnot"),
         ('⊥', "bot"),
+        ('⊤', "top"),
         ('≡', "equiv"),
         ('∘', "circ"),
         ('←', "leftarrow"),

@@ -3,7 +3,7 @@
 //! General pretty-printers let indentation grow with depth until nothing fits. Here it stops at half the width, and
 //! what still does not fit is cut, so that no line is ever wider than its pane.
 
-use super::{Line, shown};
+use super::{Line, Span, shown};
 use crate::syntax::{Mark, Piece, Role};
 use unicode_width::UnicodeWidthStr;
 
@@ -117,9 +117,10 @@ impl Page {
 
     fn write(&mut self, text: &str, role: Role, indentation: usize) {
         // What the last step produced is only a background: the redex shows through it, whichever is inside the other.
-        let mark = self.marks.iter().rfind(|mark| **mark != Mark::Produced).or(self.marks.last()).copied();
+        let marks = || self.marks.iter().copied().filter(|mark| *mark != Mark::Possible);
+        let mark = marks().rfind(|mark| *mark != Mark::Produced).or(marks().next_back());
         let mut rest = Line::default();
-        rest.push(text, role, mark);
+        rest.push_like(text, &Span { text: String::new(), role, mark, choices: self.marks.len() - marks().count() });
         if self.column + rest.width() > self.width && indentation + rest.width() <= self.width {
             self.new_line(indentation);
             if text == " " {
@@ -133,6 +134,6 @@ impl Page {
             rest = tail;
         }
         self.column += rest.width();
-        rest.spans.iter().for_each(|span| self.line.push(&span.text, span.role, span.mark));
+        rest.spans.iter().for_each(|span| self.line.push_like(&span.text, span));
     }
 }

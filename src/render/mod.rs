@@ -18,6 +18,6 @@ pub use explain::{Explainer, outcome_word};
 pub use handout::{Handout, Medium};
 pub use rule::RuleWriter;
 pub use text::{Line, Span, counted, grouped, set_ascii, shown, widest};
-pub use trace::{Trace, TraceWriter, chain, marked_term};
+pub use trace::{Trace, TraceWriter, chain, marked_term, renaming};
 pub use tree::{Branch, Row, Share, TreeWriter};
 pub use writer::Writer;

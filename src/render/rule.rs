@@ -5,7 +5,7 @@ use super::text::widest;
 use super::{Line, Writer};
 use crate::definition::{Claim, Condition, Expression, Language, Rule, RuleSet, metavariables};
 use crate::engine::Bindings;
-use crate::syntax::{Parentheses, Piece, Printer, Role, subscripted};
+use crate::syntax::{Parentheses, Piece, Role, subscripted};
 use crate::term::{Con, Term};
 
 const PREMISE_GAP: usize = 4;
@@ -27,7 +27,7 @@ impl<'a> RuleWriter<'a> {
 
     pub fn pattern(&self, pattern: &Term) -> Line {
         let operator = self.rule.operator.as_ref().map(|(keyword, word)| (*keyword, word.as_str()));
-        let mut pieces = Printer::new(&self.language.notation, Parentheses::Clear)
+        let mut pieces = super::text::printer(&self.language.notation, Parentheses::Clear)
             .for_rule(&self.rule.metas, operator)
             .print(pattern);
         for piece in &mut pieces {

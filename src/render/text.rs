@@ -1,6 +1,6 @@
 //! Lines of text whose stretches have roles and marks, measured as a terminal measures them.
 
-use crate::syntax::{Mark, Piece, Role, ascii, plain_text};
+use crate::syntax::{Mark, Notation, Parentheses, Piece, Printer, Role, ascii, plain_text};
 use std::borrow::Cow;
 use std::cell::Cell;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
@@ -12,6 +12,13 @@ thread_local! {
 /// Like a locale, this is set once. Text is changed as it enters a [`Line`], so that every width is that of what is shown.
 pub fn set_ascii(only: bool) {
     ASCII_ONLY.set(only);
+}
+
+/// A printer that keeps to the characters that may be shown.
+pub(super) fn printer(notation: &Notation, parentheses: Parentheses) -> Printer<'_> {
+    let mut printer = Printer::new(notation, parentheses);
+    printer.prefers_ascii |= ASCII_ONLY.get();
+    printer
 }
 
 /// `text` in the characters that may be shown.
@@ -36,6 +43,8 @@ pub struct Span {
     pub text: String,
     pub role: Role,
     pub mark: Option<Mark>,
+    /// How many redexes that could be chosen it lies in.
+    pub choices: usize,
 }
 
 #[derive(Clone, Default, PartialEq, Debug)]
@@ -61,11 +70,18 @@ impl Line {
     }
 
     pub fn push(&mut self, text: &str, role: Role, mark: Option<Mark>) {
+        self.push_like(text, &Span { text: String::new(), role, mark, choices: 0 });
+    }
+
+    /// Adds `text`, tagged as `model` is.
+    pub fn push_like(&mut self, text: &str, model: &Span) {
         let text = shown(text);
         match self.spans.last_mut() {
-            Some(last) if (last.role, last.mark) == (role, mark) => last.text.push_str(&text),
+            Some(last) if (last.role, last.mark, last.choices) == (model.role, model.mark, model.choices) => {
+                last.text.push_str(&text)
+            }
             _ if text.is_empty() => {}
-            _ => self.spans.push(Span { text: text.into_owned(), role, mark }),
+            _ => self.spans.push(Span { text: text.into_owned(), ..*model }),
         }
     }
 

@@ -5,7 +5,7 @@ use crate::debugger::Program;
 use crate::definition::{RuleId, Style};
 use crate::engine::{Ahead, Derivation, End, Growth, Machine, Purpose, Tree, View};
 use crate::syntax::{Mark, Role, SortKind};
-use crate::term::{Con, Path, Term};
+use crate::term::{Con, Name, Path, Term};
 
 /// A trace for people shows this much context around a redex, and this many lines of one term.
 const REACH: usize = 400;
@@ -32,6 +32,8 @@ pub struct Entry {
     /// What that step or that rule gives.
     pub answer: Option<crate::definition::Answer>,
     pub concludes: bool,
+    /// The binders that the step renames, old name first.
+    pub renamed: Vec<(Name, Name)>,
 }
 
 impl<'a> Trace<'a> {
@@ -53,7 +55,10 @@ impl<'a> Trace<'a> {
             next.map(|next| next.rules(&self.program.semantics.rules)).unwrap_or_default(),
             next.map(|next| next.answer.clone()),
         );
-        Entry { number, rules, redex, place, answer, concludes: false, view }
+        let semantics = &self.program.semantics;
+        let replacement = next.and_then(|next| next.spine(semantics).0.pop()?.replacement(semantics));
+        let renamed = replacement.map(|replacement| replacement.renamed).unwrap_or_default();
+        Entry { number, rules, redex, place, answer, concludes: false, renamed, view }
     }
 
     fn conclusion(&mut self) -> Option<Entry> {
@@ -64,7 +69,16 @@ impl<'a> Trace<'a> {
         };
         let rules = goals.iter().filter_map(|goal| goal.survivors.first()).map(|attempt| attempt.rule).collect();
         let (redex, answer) = (Some(view.term.clone()), Some(answer.clone()));
-        Some(Entry { number: self.machine.counted() + 1, rules, redex, place: None, answer, concludes: true, view })
+        Some(Entry {
+            number: self.machine.counted() + 1,
+            rules,
+            redex,
+            place: None,
+            answer,
+            concludes: true,
+            renamed: Vec::new(),
+            view,
+        })
     }
 }
 
@@ -105,6 +119,14 @@ pub fn marked_term(program: &Program, view: &View, next: Option<&Derivation>) ->
         return (view.term.clone(), view.produced.clone().unwrap_or_default());
     };
     (mark.at(&view.term, &path, program.language().signature()), path)
+}
+
+pub fn renaming((old, new): &(Name, Name)) -> Line {
+    Line::faint("renames ")
+        .say(old.to_string())
+        .then(" to ", Role::Faint)
+        .say(new.to_string())
+        .then(format!(", so that the free {old} is not captured"), Role::Faint)
 }
 
 /// Lays out the entries of a trace for people.
@@ -149,6 +171,7 @@ impl TraceWriter<'_> {
                 if entry.number == 0 { None } else { Some(&view.earlier_state) },
                 &view.state,
             ));
+            notes.splice(..0, entry.renamed.iter().map(renaming));
             let term = writer.block(&term, &centre, view.hidden > 0, self.width, MAX_LINES);
             return Written { term, notes, rules: chain(entry.rules.iter().map(name).collect(), self.width) };
         };

@@ -2,7 +2,7 @@
 
 use super::contexts::ContextNames;
 use super::{Line, Writer};
-use crate::definition::{Answer, Goal, RuleSet, Style};
+use crate::definition::{Answer, Goal, RuleId, RuleSet, Style};
 use crate::engine::{Derivation, OpenGoal, Tree, Typing};
 use crate::syntax::{Mark, Role};
 use crate::term::{Con, Map, Term};
@@ -117,12 +117,17 @@ impl<'a> TreeWriter<'a> {
         self.typing.map_or_else(|| term.clone(), |typing| typing.borrow_mut().resolve(term))
     }
 
+    pub fn rule_name(&self, rule: RuleId) -> &str {
+        let name = &self.rules[rule].name;
+        self.writer.logic.iter().find(|(own, _)| own == name).map_or(name, |(_, other)| other)
+    }
+
     /// The rule of a finished branch; of an open one, those that may still conclude it.
     pub fn rule_names(&self, branch: Branch) -> Line {
         match branch {
-            Branch::Done(derivation) => Line::new(&self.rules[derivation.rule].name, Role::RuleName),
+            Branch::Done(derivation) => Line::new(self.rule_name(derivation.rule), Role::RuleName),
             Branch::Open(goals) => Line::joined(
-                goals[0].survivors.iter().map(|attempt| Line::faint(&self.rules[attempt.rule].name)),
+                goals[0].survivors.iter().map(|attempt| Line::faint(self.rule_name(attempt.rule))),
                 &Line::faint("/"),
             ),
         }
@@ -135,6 +140,11 @@ impl<'a> TreeWriter<'a> {
             let name = self.contexts.and_then(|names| names.name(&goal.context)).cloned();
             name.unwrap_or_else(|| self.context(map, term)).then(" ⊢ ", Role::Symbol)
         });
+        if !self.writer.logic.is_empty() {
+            let proposition =
+                answer.map_or(Line::faint("?"), |answer| term(&self.resolved(&answer.result), Share::Result));
+            return context.unwrap_or_default().and(proposition);
+        }
         let mut subject = term(&goal.subject, Share::Subject);
         if let Some(mark) = self.current.filter(|_| branch.is_current()) {
             subject = subject.marked(mark);
@@ -179,7 +189,12 @@ impl<'a> TreeWriter<'a> {
                 entries.push(Line::faint("…"));
                 break;
             }
-            entries.push(term(name, Share::Aside).then(between, Role::Symbol).and(value));
+            let is_hypothesis = !self.writer.logic.is_empty();
+            entries.push(if is_hypothesis {
+                value
+            } else {
+                term(name, Share::Aside).then(between, Role::Symbol).and(value)
+            });
         }
         if entries.is_empty() {
             Line::new("∅", Role::Symbol)

@@ -4,7 +4,7 @@ use super::Line;
 use super::folding::{Folding, set_apart};
 use super::layout::{flat, layout};
 use crate::definition::Language;
-use crate::syntax::{Abridger, Parentheses, Piece, Printer, TypeNames, plain_text};
+use crate::syntax::{Abridger, Parentheses, Piece, Role, TypeNames, plain_text};
 use crate::term::{Con, Term};
 use std::cell::RefCell;
 
@@ -20,12 +20,14 @@ pub struct Writer<'a> {
     folding: Option<Folding>,
     parentheses: Parentheses,
     unknowns: RefCell<TypeNames>,
+    /// Present where types are written as propositions: the words of logic.
+    pub logic: &'a [(String, String)],
 }
 
 impl<'a> Writer<'a> {
     /// For people to read, with nothing folded.
     pub fn new(language: &'a Language) -> Self {
-        Writer { language, folding: None, parentheses: Parentheses::Clear, unknowns: RefCell::default() }
+        Writer { language, folding: None, parentheses: Parentheses::Clear, unknowns: RefCell::default(), logic: &[] }
     }
 
     /// For programs to read.
@@ -78,7 +80,8 @@ impl<'a> Writer<'a> {
     }
 
     fn print(&self, term: &Term) -> Vec<Piece> {
-        let mut printer = Printer::new(&self.language.notation, self.parentheses);
+        let mut printer = super::text::printer(&self.language.notation, self.parentheses);
+        printer.respelled = self.logic;
         printer.unknowns = self.unknowns.take();
         let pieces = printer.print(term);
         self.unknowns.replace(printer.unknowns);
@@ -94,7 +97,7 @@ impl<'a> Writer<'a> {
         if !is_cut && !is_inner {
             return pieces;
         }
-        let dots = |text: &str| Piece::Text(text.into(), crate::syntax::Role::Faint);
+        let dots = |text: &str| Piece::Text(text.into(), Role::Faint);
         [dots("… ")].into_iter().chain(pieces).chain([Piece::Fill, dots("…")]).collect()
     }
 
@@ -137,7 +140,11 @@ impl<'a> Writer<'a> {
     /// All of a term with at most `most` parts, or else its top; and whether it had to be cut.
     pub fn whole(&self, term: &Term, most: usize) -> (Vec<Piece>, bool) {
         if term.subterms().nth(most).is_none() {
-            return (self.print(self.language.notation.unshadowed(term).as_ref().unwrap_or(term)), false);
+            let notation = &self.language.notation;
+            let renamed = notation
+                .unshadowed(term)
+                .or_else(|| (self.parentheses == Parentheses::Needed).then(|| notation.disambiguated(term))?);
+            return (self.print(renamed.as_ref().unwrap_or(term)), false);
         }
         let parts = ABRIDGED_PARTS.min(most / 8);
         (self.pieces(&self.abridger(term, &[], parts), parts, false), true)
@@ -157,6 +164,13 @@ impl<'a> Writer<'a> {
     /// [`Writer::whole`], on one line however long.
     pub fn long_line(&self, term: &Term, most: usize) -> Line {
         flat(&self.whole(term, most).0)
+    }
+
+    /// `, which reads as 0 or false`, if the result has such names.
+    pub fn readings(&self, result: &Term) -> Line {
+        let names = self.language.notation.readings(result).unwrap_or_default();
+        let names = Line::joined(names.iter().map(|name| Line::new(name, Role::Good)), &Line::plain(" or "));
+        if names.spans.is_empty() { names } else { Line::plain(", which reads as ").and(names) }
     }
 
     /// The items of a queue, as many of those at its open end as fit.

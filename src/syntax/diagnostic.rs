@@ -10,7 +10,7 @@ pub struct Diagnostic {
     pub message: String,
     pub place: Option<(Source, Span)>,
     pub help: Option<String>,
-    pub is_warning: bool,
+    level: Level<'static>,
 }
 
 /// How much of a very long line is quoted on each side of the place, in bytes.
@@ -18,7 +18,7 @@ const QUOTED: usize = 240;
 
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Diagnostic {
-        Diagnostic { message: printable(&message.into()), place: None, help: None, is_warning: false }
+        Diagnostic { message: printable(&message.into()), place: None, help: None, level: Level::ERROR }
     }
 
     pub fn at(self, source: &Source, span: Span) -> Diagnostic {
@@ -34,12 +34,16 @@ impl Diagnostic {
     }
 
     pub fn warning(self) -> Diagnostic {
-        Diagnostic { is_warning: true, ..self }
+        Diagnostic { level: Level::WARNING, ..self }
+    }
+
+    pub fn note(self) -> Diagnostic {
+        Diagnostic { level: Level::NOTE, ..self }
     }
 
     /// The message, the line and a mark under the place, for a terminal of this width.
     pub fn render(&self, width: usize) -> String {
-        let title = if self.is_warning { Level::WARNING } else { Level::ERROR }.primary_title(&self.message);
+        let title = self.level.clone().primary_title(&self.message);
         let mut group = annotate_snippets::Group::with_title(title);
         let mut origin = None;
         if let Some((source, span)) = &self.place {

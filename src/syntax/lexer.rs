@@ -32,12 +32,11 @@ pub fn is_word_char(c: char) -> bool {
     c == '_' || c == '\'' || c.is_alphanumeric() || unicode_normalization::char::is_combining_mark(c)
 }
 
-fn word(text: &str) -> IResult<&str, &str> {
-    recognize((satisfy(is_word_start), take_while(is_word_char))).parse(text)
-}
-
-fn word_or_number(text: &str) -> IResult<&str, (TokenKind, &str)> {
-    alt((word.map(|word| (TokenKind::Word, word)), digit1.map(|digits| (TokenKind::Number, digits)))).parse(text)
+fn word_or_number<'t>(notation: &Notation, text: &'t str) -> IResult<&'t str, (TokenKind, &'t str)> {
+    let word =
+        recognize((satisfy(|c| is_word_start(c) && notation.is_in_words(c)), take_while(|c| notation.is_in_words(c))));
+    let number = if notation.numbers_are_names { TokenKind::Word } else { TokenKind::Number };
+    alt((word.map(|word| (TokenKind::Word, word)), digit1.map(|digits| (number, digits)))).parse(text)
 }
 
 fn line_comment<'t>(text: &'t str, marker: &str) -> IResult<&'t str, &'t str> {
@@ -75,7 +74,7 @@ pub fn tokens(notation: &Notation, source: &Source, span: Span, internal: bool) 
             text = rest.trim_start();
             continue;
         }
-        let (kind, keyword, length) = match (word_or_number(text), symbol) {
+        let (kind, keyword, length) = match (word_or_number(notation, text), symbol) {
             (Ok((_, (kind, word))), _) if word.len() > symbol_length => {
                 (kind, notation.keyword(word).filter(usable), word.len())
             }

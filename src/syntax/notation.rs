@@ -1,6 +1,6 @@
 //! The notation table: how each constructor of a language is written. The parser and the printer both read it.
 
-use super::{At, Parsed, Parser, Printer, Row};
+use super::{Hook, Row};
 use crate::term::{Classes, Con, Signature, Term};
 use rustc_hash::FxHashMap;
 use std::ops::Index;
@@ -26,6 +26,10 @@ pub struct Notation {
     /// What stands between the programs of one file.
     pub separator: Option<Keyword>,
     pub ignores_case: bool,
+    /// Letters that are symbols, so that `λx` is two tokens; and other characters that a name may hold.
+    pub symbol_letters: Vec<char>,
+    pub name_characters: Vec<char>,
+    pub numbers_are_names: bool,
     /// The sort that the typing rules give, whose terms are unified rather than matched.
     pub type_sort: Option<SortId>,
     pub hooks: Vec<(&'static Hook, Vec<Con>)>,
@@ -108,33 +112,28 @@ pub struct Meta {
     pub is_hidden: bool,
 }
 
-/// Rust for a form that no row can describe.
-pub struct Hook {
-    pub name: &'static str,
-    /// The rows whose constructors it is given, as the definition writes them.
-    pub needs: &'static [&'static str],
-    pub action: HookAction,
-}
-
-type Print = fn(&mut Printer, &[Con], &Term) -> bool;
-
-pub enum HookAction {
-    /// Reads a form; and may print terms of its first constructor, returning whether it did.
-    Form { parse: fn(&Parser, &[Con], At) -> Parsed<Term>, print: Option<Print> },
-    /// May print terms of its first constructor, returning whether it did.
-    Print(Print),
-    /// Reads a whole program, in place of the table. Of several, the last is used.
-    Read(fn(&Parser, &[Con], At) -> Parsed<Term>),
-    /// Gives the code that a program is compiled to, and the context that it runs in.
-    Compile(fn(&Signature, &[Con], &Term) -> (Term, Term)),
-    /// Revises a whole program once it is read.
-    Revise(fn(&Signature, &[Con], Term) -> Term),
-}
-
 impl Notation {
     /// The sort of whole programs: the first that has forms.
     pub fn program_sort(&self) -> SortId {
         SortId(self.sorts.iter().position(|sort| sort.kind == SortKind::Forms).unwrap_or(0))
+    }
+
+    pub fn is_in_words(&self, c: char) -> bool {
+        if super::is_word_char(c) { !self.symbol_letters.contains(&c) } else { self.name_characters.contains(&c) }
+    }
+
+    /// The term with every part left out that programs may leave out.
+    pub fn erased(&self, term: &Term) -> Term {
+        let erase = |part: Term| match self.row_of(part.con()).filter(|row| !row.optional.is_empty()) {
+            Some(row) => {
+                let kept = |(index, kid): (usize, &Term)| {
+                    if row.is_optional(index) { Term::marker(Con::OMITTED, 0) } else { kid.clone() }
+                };
+                self.signature.rebuild(&part, part.kids().iter().enumerate().map(kept))
+            }
+            None => part,
+        };
+        self.signature.rewrite_shared(term, &erase, &mut FxHashMap::default())
     }
 
     pub fn add_sort(&mut self, noun: &str, kind: SortKind) -> SortId {
@@ -149,7 +148,9 @@ impl Notation {
             let spelling =
                 Spelling { text: text.into(), others: Vec::new(), reservation: Reservation::Free, is_internal: true };
             self.keywords.push(spelling);
-            if let Some(first) = text.chars().next().filter(|_| !text.chars().all(super::is_word_char)) {
+            if let Some(first) =
+                text.chars().next().filter(|_| !text.chars().all(|c| super::is_word_char(c) && self.is_in_words(c)))
+            {
                 let alike = self.symbols.entry(first).or_default();
                 alike.push(keyword);
                 alike.sort_by_key(|symbol| std::cmp::Reverse(self.keywords[symbol.0].text.len()));
@@ -181,7 +182,7 @@ impl Notation {
         expected == found || self[expected].others.contains(&found)
     }
 
-    fn all_spellings(&self, keyword: Keyword) -> Vec<Keyword> {
+    pub(super) fn all_spellings(&self, keyword: Keyword) -> Vec<Keyword> {
         std::iter::once(keyword).chain(self[keyword].others.iter().copied()).collect()
     }
 

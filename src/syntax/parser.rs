@@ -80,8 +80,8 @@ impl<'a> Parser<'a> {
         Ok(Parser { notation, source, span, tokens, mode, misses, operands, nesting, rebound, until })
     }
 
-    /// All the programs of a file, of which there is at least one.
-    pub fn programs(notation: &Notation, source: &Source) -> Result<Vec<Term>, Diagnostic> {
+    /// The programs of a file that holds nothing else.
+    pub(super) fn programs(notation: &Notation, source: &Source) -> Result<Vec<Term>, Diagnostic> {
         let parser = Parser::new(notation, source, source.whole(), Mode::Program)?;
         let is_separator = |at| notation.separator.is_some_and(|separator| parser.is_keyword(at, separator));
         let (mut programs, mut at) = (Vec::new(), At(0));
@@ -108,11 +108,19 @@ impl<'a> Parser<'a> {
             parser.operands.take();
             at = end;
         }
-        if programs.is_empty() {
-            let but = if source.text.trim().is_empty() { "" } else { " but for comments" };
-            return Err(Diagnostic::new(format!("{} is empty{but}: there is no program to run", source.name)));
-        }
         Ok(programs)
+    }
+
+    /// Cuts each word for which `parts` gives slices of it.
+    pub fn split_words(&mut self, parts: impl Fn(Span, &'a str) -> Option<Vec<&'a str>>) {
+        let source = self.source;
+        let split = |token: &Token| match parts(token.span, source.slice(token.span)) {
+            Some(parts) => {
+                parts.into_iter().map(|part| Token { keyword: None, span: source.span_of(part), ..*token }).collect()
+            }
+            None => vec![*token],
+        };
+        self.tokens = self.tokens.iter().flat_map(split).collect();
     }
 
     /// Reads all the tokens with `read`.

@@ -59,10 +59,12 @@ pub enum Mark {
     Replaced,
     /// What the user points at.
     Selected,
+    /// A redex that could be chosen instead. It shows through the other marks.
+    Possible,
 }
 
 impl Mark {
-    const ALL: [Mark; 5] = [Mark::Redex, Mark::Produced, Mark::Stuck, Mark::Replaced, Mark::Selected];
+    const ALL: [Mark; 6] = [Mark::Redex, Mark::Produced, Mark::Stuck, Mark::Replaced, Mark::Selected, Mark::Possible];
 
     /// `term` under this mark, for display.
     pub fn around(self, term: Term, signature: &Signature) -> Term {
@@ -173,6 +175,7 @@ fn stand_in(c: char) -> Option<&'static str> {
         '∀' => "forall ",
         '∃' => "exists ",
         '⊥' => "_|_",
+        '⊤' => "T",
         '∅' => "{}",
         'ε' => "empty",
         '…' | '⋯' => "...",

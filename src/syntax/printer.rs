@@ -5,7 +5,7 @@ use super::{
     Gap, HookAction, Keyword, Mark, Meta, Notation, Part, Piece, Role, Row, SortKind, is_word_char, is_word_start,
 };
 use crate::term::{Con, Term, deep};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -19,7 +19,12 @@ pub enum Parentheses {
 
 /// Type variables are named in order of appearance. Hand these from printer to printer to keep the names.
 #[derive(Default)]
-pub struct TypeNames(FxHashMap<usize, usize>);
+pub struct TypeNames {
+    given: FxHashMap<usize, Rc<str>>,
+    next: usize,
+    /// Those of base types.
+    taken: FxHashSet<Rc<str>>,
+}
 
 pub struct Printer<'a> {
     pub notation: &'a Notation,
@@ -28,16 +33,32 @@ pub struct Printer<'a> {
     /// In a rule that stands for a family of operators: the keyword to print as the family's word.
     operator: Option<(Keyword, &'a str)>,
     pub unknowns: TypeNames,
+    /// Whether a keyword is printed in an ASCII spelling, where it has one.
+    pub prefers_ascii: bool,
+    /// Keywords, and what is printed in their place.
+    pub respelled: &'a [(String, String)],
     pieces: Vec<Piece>,
     /// The last word, while nothing stands between it and the next.
     touching: Option<Rc<str>>,
-    parent: Option<(&'a Row, usize)>,
+    /// Where the term that a hook is asked to print stands.
+    place: Place<'a>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(notation: &'a Notation, parentheses: Parentheses) -> Self {
         let (unknowns, pieces) = Default::default();
-        Printer { notation, parentheses, metas: &[], operator: None, unknowns, pieces, touching: None, parent: None }
+        Printer {
+            notation,
+            parentheses,
+            metas: &[],
+            operator: None,
+            unknowns,
+            pieces,
+            touching: None,
+            place: Place::default(),
+            prefers_ascii: parentheses == Parentheses::Needed,
+            respelled: &[],
+        }
     }
 
     pub fn for_rule(self, metas: &'a [Meta], operator: Option<(Keyword, &'a str)>) -> Self {
@@ -45,6 +66,9 @@ impl<'a> Printer<'a> {
     }
 
     pub fn print(&mut self, term: &Term) -> Vec<Piece> {
+        if term.has_unknowns() && self.notation.type_sort.is_some_and(|types| self.notation.holds(types, Con::LABEL)) {
+            self.unknowns.taken.extend(term.subterms().filter_map(Term::name).map(|name| name.text()));
+        }
         self.term(term);
         self.touching = None;
         std::mem::take(&mut self.pieces)
@@ -63,7 +87,35 @@ impl<'a> Printer<'a> {
 
     /// Whether the term being printed is the last child of a `con`.
     pub fn is_last_child_of(&self, con: Con) -> bool {
-        self.parent.is_some_and(|(row, item)| row.con() == Some(con) && item + 1 == row.items.len())
+        self.place.parent.is_some_and(|(row, item)| row.con() == Some(con) && item + 1 == row.items.len())
+    }
+
+    pub fn is_for_people(&self) -> bool {
+        self.parentheses == Parentheses::Clear
+    }
+
+    /// For a hook: runs `print` within the parentheses that the table would put around `term`.
+    pub fn enclosed(&mut self, term: &Term, print: impl FnOnce(&mut Self)) {
+        let row = self.notation.row_of(term.con());
+        let is_enclosed =
+            row.is_some_and(|row| self.notation.needs_parentheses(row, term, self.place, self.parentheses));
+        is_enclosed.then(|| self.text("(", Role::Symbol));
+        print(self);
+        is_enclosed.then(|| self.text(")", Role::Symbol));
+    }
+
+    /// For a hook: a keyword of the language.
+    pub fn word(&mut self, text: &str) {
+        self.text(self.notation.keyword(text).map_or(text.into(), |keyword| self.spelling(keyword)), Role::Keyword);
+    }
+
+    fn spelling(&self, keyword: Keyword) -> Rc<str> {
+        let own = &self.notation[keyword].text;
+        if let Some((_, other)) = self.respelled.iter().find(|(word, _)| **word == **own) {
+            return other.as_str().into();
+        }
+        let mut others = self.notation[keyword].others.iter().map(|other| &self.notation[*other].text);
+        others.find(|other| self.prefers_ascii && !own.is_ascii() && other.is_ascii()).unwrap_or(own).clone()
     }
 
     pub fn push(&mut self, piece: Piece) {
@@ -85,8 +137,9 @@ impl<'a> Printer<'a> {
     /// Whether two words with no space between them would be read as something else.
     fn would_fuse(&self, first: &str, second: &str) -> bool {
         let (Some(end), Some(start)) = (first.chars().next_back(), second.chars().next()) else { return false };
-        if is_word_char(end) || is_word_char(start) {
-            return is_word_char(end) && is_word_char(start);
+        let (ends_word, starts_word) = (self.notation.is_in_words(end), self.notation.is_in_words(start));
+        if ends_word || starts_word {
+            return ends_word && starts_word;
         }
         let joined = format!("{first}{start}");
         let opens_comment = |comment: &super::Comment| match comment {
@@ -101,7 +154,7 @@ impl<'a> Printer<'a> {
             return;
         }
         deep(|| {
-            self.parent = place.parent;
+            self.place = place;
             for (hook, cons) in &self.notation.hooks {
                 if let HookAction::Form { print: Some(print), .. } | HookAction::Print(print) = hook.action
                     && cons.first() == Some(&term.con())
@@ -198,10 +251,21 @@ impl<'a> Printer<'a> {
     }
 
     fn unknown(&mut self, number: usize) {
-        let next = self.unknowns.0.len();
-        let nth = *self.unknowns.0.entry(number).or_insert(next);
-        let letter = ["X", "Y", "Z"][nth % 3];
-        self.text(if nth < 3 { letter.to_owned() } else { format!("{letter}{}", nth / 3) }, Role::Type);
+        let TypeNames { given, next, taken } = &mut self.unknowns;
+        let name = given
+            .entry(number)
+            .or_insert_with(|| {
+                loop {
+                    let (letter, round) = (["X", "Y", "Z"][*next % 3], *next / 3);
+                    let name: Rc<str> = if round == 0 { letter.into() } else { format!("{letter}{round}").into() };
+                    *next += 1;
+                    if !taken.contains(&name) {
+                        break name;
+                    }
+                }
+            })
+            .clone();
+        self.text(name, Role::Type);
     }
 
     fn scheme(&mut self, body: &Term) {
@@ -363,7 +427,7 @@ impl<'a> Printer<'a> {
         {
             return self.text(word, Role::Meta(self.metas.len()));
         }
-        let text = self.notation[keyword].text.clone();
+        let text = self.spelling(keyword);
         let is_constant =
             row.items.len() == 1 || row.optional.first().is_some_and(|run| run.len() + 1 == row.items.len());
         let role = match self.notation[row.sort].kind {

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use std::cell::Cell;
 use std::ops::Range;
 
-const MAX_NESTING: u32 = 100_000;
+pub const MAX_NESTING: u32 = 100_000;
 
 type Kids = SmallVec<[Term; 4]>;
 
@@ -72,7 +72,9 @@ impl<'a> Parser<'a> {
         let is_end = self.until.get().is_some_and(|operator| self.is_keyword(at, operator));
         let Some(token) = self.token(at).filter(|_| !is_end) else { return Ok(None) };
         let following = &self.notation[sort].following;
-        let rows = token.keyword.and_then(|keyword| following.get(&Some(keyword))).or_else(|| following.get(&None));
+        let operators =
+            token.keyword.and_then(|keyword| following.get(&Some(keyword)).filter(|_| !self.is_rebound(keyword)));
+        let rows = operators.or_else(|| following.get(&None));
         for row in self.usable(rows).filter(|row| row.left_power() >= Some(power)) {
             let mut kids = empty_kids(row);
             let inner = 1..row.items.len() - usize::from(row.right_power().is_some());

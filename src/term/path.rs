@@ -1,6 +1,8 @@
 //! Places in a term.
 
-use super::{Con, Signature, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Con, Identity, Signature, Term};
 
 /// The children to take, from the root down.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
@@ -32,6 +34,18 @@ impl Term {
             let term = pending.pop()?;
             pending.extend(term.kids().iter().rev());
             pending.extend(term.map().into_iter().flat_map(|map| map.iter().rev().map(|(_, value)| value)));
+            Some(term)
+        })
+    }
+
+    /// [`Term::subterms`], but the parts of a shared node come only once.
+    pub fn distinct_subterms(&self) -> impl Iterator<Item = &Term> {
+        let (mut pending, mut seen) = (vec![self], FxHashSet::default());
+        std::iter::from_fn(move || {
+            let term = pending.pop()?;
+            if !term.is_shared() || seen.insert(term.identity()) {
+                pending.extend(term.kids().iter().rev());
+            }
             Some(term)
         })
     }
@@ -76,6 +90,26 @@ impl Signature {
     /// For a term that was read from another text than the program, whose places must not be taken for the program's.
     pub fn without_spans(&self, term: &Term) -> Term {
         self.rewrite(term, &mut |part| part.with_span(Default::default()))
+    }
+
+    /// [`Signature::rewrite`] for a change that only drops detail: a shared node is rewritten once, and keeps its folded name.
+    pub fn rewrite_shared(
+        &self,
+        term: &Term,
+        change: &impl Fn(Term) -> Term,
+        done: &mut FxHashMap<Identity, Term>,
+    ) -> Term {
+        if term.kids().is_empty() {
+            return change(term.clone());
+        }
+        let rewritten = done.get(&term.identity()).cloned().unwrap_or_else(|| {
+            let kids: Vec<Term> =
+                super::deep(|| term.kids().iter().map(|kid| self.rewrite_shared(kid, change, done)).collect());
+            let rewritten = change(self.rebuild(term, kids));
+            done.extend(term.is_shared().then(|| (term.identity(), rewritten.clone())));
+            rewritten
+        });
+        rewritten.folded(term.folded_name())
     }
 
     /// Rewrites every node of a tree, children first.

@@ -171,13 +171,21 @@ pub struct Constructor {
     pub stride: Option<usize>,
     /// A value of this form is folded to the name it replaces.
     pub is_function: bool,
+    /// What it binds is its own name, and not a parameter.
+    pub is_recursive: bool,
     always: Classes,
     provided: Vec<(Classes, Vec<Shape>)>,
 }
 
 impl Constructor {
-    pub fn new(binders: Vec<Binder>, stride: Option<usize>, is_function: bool) -> Constructor {
-        Constructor { binders, stride, is_function, ..Constructor::default() }
+    pub fn new(binders: Vec<Binder>, stride: Option<usize>, is_function: bool, is_recursive: bool) -> Constructor {
+        Constructor {
+            binders,
+            stride,
+            is_function: is_function || is_recursive,
+            is_recursive,
+            ..Constructor::default()
+        }
     }
 
     #[inline]

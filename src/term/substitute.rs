@@ -27,7 +27,8 @@ impl<'a> Substitution<'a> {
     pub fn new(signature: &'a Signature, name: Name, mut value: Term) -> Self {
         // `(fn x => x x) (fn x => x x)` would become `x x`, which hides that it has come back.
         let is_own_parameter = || value.kids().first().and_then(Term::name) == Some(name);
-        if signature[value.con()].is_function && value.datum() == 0 && !is_own_parameter() {
+        let constructor = &signature[value.con()];
+        if constructor.is_function && value.datum() == 0 && (constructor.is_recursive || !is_own_parameter()) {
             value = value.folded(Some(name));
         }
         let simple = free::bit(name).filter(|_| value.free_bits() == 0);
@@ -174,4 +175,30 @@ impl<'a> Substitution<'a> {
 #[inline]
 fn is_set(mask: u32, index: usize) -> bool {
     index < 32 && mask >> index & 1 == 1
+}
+
+impl Signature {
+    /// Puts closed terms for any number of free names, in one walk over a term that shares no node.
+    pub fn close(&self, term: &Term, values: &mut FxHashMap<Name, Term>) -> Term {
+        if term.is_closed() || term.kids().is_empty() {
+            return term
+                .name()
+                .and_then(|name| values.get(&name))
+                .filter(|_| term.con() == Con::VARIABLE)
+                .unwrap_or(term)
+                .clone();
+        }
+        let constructor = &self[term.con()];
+        let visit = |(index, kid): (usize, &Term)| {
+            if constructor.is_binder(index) {
+                return kid.clone();
+            }
+            let hidden: Vec<_> =
+                constructor.bound_in(term.kids(), index).filter_map(|name| values.remove_entry(&name)).collect();
+            let kid = deep(|| self.close(kid, values));
+            values.extend(hidden);
+            kid
+        };
+        self.rebuild(term, term.kids().iter().enumerate().map(visit).collect::<Vec<_>>())
+    }
 }

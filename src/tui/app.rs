@@ -153,6 +153,7 @@ impl App {
             last_key: Instant::now(),
             last_frame: Instant::now(),
         };
+        app.tell_notes();
         match launch.goto {
             Some(step) => app.go(Errand::Replay(step), |_| step),
             None if app.breakpoints.is_empty() || app.stands_at_a_breakpoint() => {}

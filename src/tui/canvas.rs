@@ -68,11 +68,15 @@ impl Canvas<'_> {
     pub fn lines(&mut self, area: Rect, lines: &[Line]) {
         let is_subject = |mark: Option<Mark>| matches!(mark, Some(Mark::Redex | Mark::Stuck));
         let has_bar = lines.iter().flat_map(|line| &line.spans).any(|span| matches!(span.role, Role::Bar(_)));
+        let has_thin_bars =
+            lines.iter().flat_map(|line| &line.spans).any(|span| span.role == Role::Bar(Mark::Possible));
         for (y, line) in (area.y..area.bottom()).zip(lines) {
             let mut x = area.x;
             for span in line.clone().clipped(area.width.into()).spans {
                 let mut style = self.theme.style(Paint::Role(span.role), span.mark);
-                if is_subject(span.mark) && !has_bar && !style.add_modifier.contains(Modifier::REVERSED) {
+                if is_subject(span.mark) && !has_bar && !style.add_modifier.contains(Modifier::REVERSED)
+                    || span.choices > 0 && !has_thin_bars
+                {
                     style = style.add_modifier(Modifier::UNDERLINED);
                 }
                 x = self.text(x, y, area.right(), &span.text, style);

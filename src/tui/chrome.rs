@@ -99,7 +99,8 @@ impl App {
             _ => Line::new(outcome_word(end), Role::Bad),
         };
         let [a, b] = [0, 1].map(|side| &self.runs.sessions[side].view);
-        let differ = a.term != b.term || a.term.con() == Con::DONE && a.state.kids().first() != b.state.kids().first();
+        let differ = !self.runs.sessions[0].program.agrees(&a.term, &self.runs.sessions[1].program, &b.term)
+            || a.term.con() == Con::DONE && a.state.kids().first() != b.state.kids().first();
         let place = if parted.is_some() { place.say(" ") } else { Line::default() };
         match (outcome_word(left) == outcome_word(right), matches!(left, End::Value) && differ) {
             (true, false) if a.state != b.state => {

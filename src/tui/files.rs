@@ -81,12 +81,20 @@ impl App {
         }
     }
 
+    pub fn tell_notes(&mut self) {
+        if let Some(note) = self.programs[0].notes.first() {
+            let (first, rest) = note.message.split_at(note.message.starts_with(char::is_lowercase).into());
+            self.say(format!("{}{rest}.", first.to_uppercase()));
+        }
+    }
+
     /// On an error nothing changes.
     pub fn open(&mut self, recipe: Recipe, keep: bool) -> Result<(), Diagnostic> {
         self.programs = recipe.load()?;
         self.index = if keep { self.index.min(self.programs.len() - 1) } else { 0 };
         (self.stamps, self.recipe, self.problem) = (Stamps::of(&recipe), recipe, None);
         self.restart(keep);
+        self.tell_notes();
         Ok(())
     }
 

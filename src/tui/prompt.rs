@@ -114,7 +114,9 @@ impl App {
             }
             _ if text.is_empty() => {}
             Question::Term => {
-                self.open_instead(Recipe { input: Input::Text(Source::new("term", text)), ..self.recipe.clone() })?
+                let mut recipe = Recipe { input: Input::Text(Source::new("term", text)), ..self.recipe.clone() };
+                recipe.reading.opened.get_or_insert_with(|| self.session().program.source.clone());
+                self.open_instead(recipe)?
             }
             Question::Input => self.give_input(text)?,
             Question::File { overwrites } => {

@@ -79,6 +79,7 @@ impl Theme {
     pub fn own(&self, paint: Paint) -> Style {
         let paint = match paint {
             Paint::Role(Role::Meta(slot)) => Paint::Role(Role::Meta(slot % METAS)),
+            Paint::Role(Role::Bar(Mark::Possible)) => Paint::Role(Role::Key),
             Paint::Role(Role::Bar(mark)) => return Style { fg: self.own(Paint::Mark(mark)).fg, ..Style::new() },
             paint => paint,
         };

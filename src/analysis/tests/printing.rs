@@ -3,7 +3,7 @@
 use super::{Generator, language};
 use crate::definition::Language;
 use crate::render::Writer;
-use crate::syntax::{Parentheses, Parser, Printer, Source, plain_text};
+use crate::syntax::{Parentheses, Printer, Source, plain_text};
 use crate::term::{Con, Name, Term};
 
 /// Leaves out what L1's text is known not to hold: a list's `nil` annotation, and which kind a `try` is.
@@ -54,7 +54,11 @@ fn print_then_parse_gives_the_same_term() {
             let broken =
                 Writer::new(&language).lines(&term, usize::MAX, 40).iter().map(|line| line.text() + "\n").collect();
             for text in flat.into_iter().chain([broken]) {
-                match Parser::programs(&language.notation, &Source::new("printed", &text)) {
+                match language
+                    .notation
+                    .read(&Source::new("printed", &text), &Default::default())
+                    .map(|read| read.programs)
+                {
                     Ok(parsed) => assert!(normal(&language, &parsed[0]) == normal(&language, &term), "{name}: {text}"),
                     Err(error) if is_refusal(&error.message) => continue,
                     Err(error) => panic!("{name}: {text}\n{error}"),

@@ -1,6 +1,6 @@
 //! The machine's instructions, and reading them from an `.asm` file.
 
-use super::lines::Lines;
+use crate::languages::lines::Lines;
 use crate::syntax::{At, Hook, HookAction, Parsed, Parser, did_you_mean, is_word_char};
 use crate::term::{Con, Map, Name, Signature, Term};
 

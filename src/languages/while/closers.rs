@@ -3,7 +3,7 @@
 //! These words are optional, so whether a body is one command or runs up to one depends on what comes after it.
 //! The innermost construct takes the word, among those that the layout points to. Where that leaves a real choice, it is an error.
 
-use super::lines::Lines;
+use crate::languages::lines::Lines;
 use crate::syntax::{At, Parser};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,7 +1,7 @@
 //! Reads commands: line breaks for `;`, indentation for bodies, closing words, and declarations. The table reads expressions.
 
 use super::closers::{Closers, Trouble};
-use super::lines::Lines;
+use crate::languages::lines::Lines;
 use crate::syntax::{At, Hook, HookAction, Parsed, Parser, did_you_mean, is_word_start};
 use crate::term::{Con, Name, Span, Term};
 use std::cell::Cell;

@@ -4,7 +4,6 @@ mod assembly;
 mod closers;
 mod commands;
 mod compiler;
-mod lines;
 
 use crate::syntax::{Hook, HookAction, Mark, Piece, Printer, Role};
 use crate::term::{Con, Term};

@@ -4,7 +4,7 @@ use super::{Content, Room, Scene, spaced};
 use crate::debugger::{Chain, Rest};
 use crate::definition::{Answer, RuleId};
 use crate::engine::{Derivation, Replacement};
-use crate::render::{Line, chain};
+use crate::render::{Line, chain, renaming};
 use crate::syntax::{Mark, Role, SortKind};
 use crate::term::{Con, Name, Substitution, Term};
 use std::rc::Rc;
@@ -101,7 +101,7 @@ impl Scene<'_> {
 
     /// On one line where both sides fit it whole, or where there is no other.
     fn contraction(&self, redex: &Derivation, width: usize, height: usize) -> Vec<Line> {
-        let (before, after, arrow) = (&redex.goal.subject, &self.contractum(redex), self.arrow());
+        let (before, after, arrow) = (&redex.goal.subject.clone().folded(None), &self.contractum(redex), self.arrow());
         let room = width.saturating_sub(arrow.width());
         let [left, right] = [before, after].map(|term| self.writer.line(term, 2 * width).width());
         if left + right <= room || height < 2 {
@@ -137,14 +137,7 @@ impl Scene<'_> {
         }
         let head = Line::faint("put ").and(head).then(" in  ", Role::Faint);
         let body = self.writer.block(&body, &[], false, width.saturating_sub(head.width()), height);
-        let renamings = replacement.renamed.iter().map(|(old, new)| {
-            Line::faint("renames ")
-                .say(old.to_string())
-                .then(" to ", Role::Faint)
-                .say(new.to_string())
-                .then(format!(", so that the free {old} is not captured"), Role::Faint)
-        });
-        head.hanging(body).into_iter().chain(renamings).collect()
+        head.hanging(body).into_iter().chain(replacement.renamed.iter().map(renaming)).collect()
     }
 
     fn choices(&self, steps: &[Rc<Derivation>], chosen: usize, room: Room) -> Content {

@@ -15,7 +15,8 @@ pub fn needs(program: &Program) -> Needs {
     let (rules, notation) = (&program.semantics.rules, &program.language().notation);
     let signature = &notation.signature;
     let mut is_used = vec![false; signature.cons().count()];
-    program.term.subterms().take(SURVEYED_PARTS).for_each(|part| is_used[part.con().index()] = true);
+    let surveyed = || program.term.distinct_subterms().take(SURVEYED_PARTS);
+    surveyed().for_each(|part| is_used[part.con().index()] = true);
     let used = || signature.cons().filter(|con| is_used[con.index()]);
     let touches_state = |con| {
         rules.for_head(JudgmentId(0), con).iter().any(|rule| rules[*rule].conclusion.goal.state.con() == Con::STATE)
@@ -30,9 +31,13 @@ pub fn needs(program: &Program) -> Needs {
         binds && !forms.is_empty() && forms.iter().all(|con| is_used[con.index()])
     };
     let start = program.semantics.goal(Term::default(), Term::default());
+    let has_names = match notation.has_definitions() {
+        true => used().any(|con| signature[con].is_function) || surveyed().any(|part| part.folded_name().is_some()),
+        false => used().any(|con| !signature[con].binders.is_empty()),
+    };
     Needs {
         is_tree: rules.style != Style::Steps,
-        environment: used().any(|con| !signature[con].binders.is_empty())
+        environment: has_names
             || start.context.map().is_some_and(|map| map.len() > 0 || rules.rules.iter().any(declares)),
         store: has_cells || used().any(touches_state),
     }
@@ -88,7 +93,11 @@ impl Scene<'_> {
         entries.extend(folded.into_iter().map(|(name, function)| (name, writer.definition(function))));
         let letter =
             self.session.program.semantics.rules.main().context.as_ref().map(|(letter, _)| format!(" {letter}"));
-        Content::new(&format!("Environment{}", letter.unwrap_or_default()), self.entries(entries, room))
+        let title = match self.session.program.language().notation.has_definitions() {
+            true => "Definitions".to_owned(),
+            false => format!("Environment{}", letter.unwrap_or_default()),
+        };
+        Content::new(&title, self.entries(entries, room))
     }
 
     pub(super) fn store(&self, room: Room) -> Content {

@@ -1,5 +1,7 @@
 //! The Term pane: the term with its redex marked, or the tree that a big-step run has grown.
 
+use unicode_width::UnicodeWidthStr;
+
 use super::{Content, Room, Scene};
 use crate::engine::{End, Tree};
 use crate::render::{Branch, Line, Row, TreeWriter, blackboard, grouped, marked_term};
@@ -9,6 +11,7 @@ use crate::term::Term;
 /// An outline is indented by at most one level for this many columns of its width.
 const COLUMNS_A_LEVEL: usize = 12;
 const MARKED_CODE: usize = 64;
+const MARKED_CHOICES: usize = 64;
 
 impl Scene<'_> {
     pub(super) fn term(&self, room: Room) -> Content {
@@ -24,6 +27,13 @@ impl Scene<'_> {
         {
             term = Mark::Produced.at(&term, produced, signature);
         }
+        if let Some((steps, chosen)) = session.choices().filter(|_| self.secret.is_none()) {
+            let others = steps.iter().skip(chosen.saturating_sub(MARKED_CHOICES / 2)).take(MARKED_CHOICES);
+            let mut places: Vec<_> =
+                others.map(|step| step.spine(&session.program.semantics).1).filter(|place| *place != centre).collect();
+            places.dedup();
+            term = places.iter().fold(term, |term, place| Mark::Possible.at(&term, place, signature));
+        }
         if session.program.semantics.rules.preamble.compiles() && self.secret.is_none() {
             term = self.with_command_marked(term);
         }
@@ -32,6 +42,10 @@ impl Scene<'_> {
         let mut anchor = lines.iter().position(is_marked).unwrap_or(0);
         if lines.len() < room.height && lines.iter().filter(|line| is_marked(line)).count() == 1 {
             lines.splice(anchor + 1..anchor + 1, bar(&lines[anchor]));
+        }
+        let with_bars: Vec<Line> = with_choice_bars(&lines);
+        if with_bars.len() <= room.height {
+            lines = with_bars;
         }
         if lines.len() < room.height && room.height > 4 {
             lines.insert(0, Line::default());
@@ -115,4 +129,21 @@ fn bar(line: &Line) -> Option<Line> {
             Role::Bar(mark),
         ),
     )
+}
+
+/// Under each line and its bar, a thinner one for the redexes that could be chosen instead: a row for each level of them.
+fn with_choice_bars(lines: &[Line]) -> Vec<Line> {
+    let is_bar = |line: &Line| line.spans.iter().any(|span| matches!(span.role, Role::Bar(_)));
+    let with_bars = |rows: &[Line]| {
+        let spans = &rows[0].spans;
+        let level = |level: usize| {
+            let under = spans.iter().map(|span| if span.choices > level { "─" } else { " " }.repeat(span.text.width()));
+            Line::new(under.collect::<String>().trim_end(), Role::Bar(Mark::Possible))
+        };
+        rows.iter()
+            .cloned()
+            .chain((0..spans.iter().map(|span| span.choices).max().unwrap_or(0)).map(level))
+            .collect::<Vec<_>>()
+    };
+    lines.chunk_by(|_, next| is_bar(next)).flat_map(with_bars).collect()
 }

@@ -1,0 +1,77 @@
+//! The two ways to read `xy`: as one name, or as `x y`.
+
+use crate::term::{Name, Signature, Substitution, Term, deep};
+use rustc_hash::FxHashMap;
+
+/// Digits, subscripts and primes stay with their letter.
+pub fn letters(word: &str) -> impl Iterator<Item = &str> {
+    let mut rest = word;
+    std::iter::from_fn(move || {
+        let next = rest.char_indices().skip(1).find(|(_, c)| c.is_alphabetic()).map_or(rest.len(), |(at, _)| at);
+        let letter;
+        (letter, rest) = rest.split_at(next);
+        Some(letter).filter(|letter| !letter.is_empty())
+    })
+}
+
+/// Looks through a term that was read in words for a sign that it was written in letters.
+pub struct Evidence<'a> {
+    pub signature: &'a Signature,
+    pub is_defined: &'a dyn Fn(&str) -> bool,
+    /// How many enclosing binders have each word, and each letter.
+    pub words: FxHashMap<Name, usize>,
+    pub letters: FxHashMap<String, usize>,
+}
+
+impl Evidence<'_> {
+    /// A free, undefined name of which the letter reading would bind some part.
+    pub fn find<'t>(&mut self, term: &'t Term) -> Option<&'t Term> {
+        if term.is_closed() {
+            return None;
+        } else if let Some(name) = term.name() {
+            let (word, is_free) = (name.text(), self.words.get(&name).is_none_or(|count| *count == 0));
+            let is_bound = |letter: &str| self.letters.get(letter).is_some_and(|count| *count > 0);
+            return (is_free && !(self.is_defined)(&word) && letters(&word).any(is_bound)).then_some(term);
+        }
+        let constructor = &self.signature[term.con()];
+        (0..term.kids().len()).filter(|index| !constructor.is_binder(*index)).find_map(|index| {
+            constructor.bound_in(term.kids(), index).for_each(|name| self.count(name, 1));
+            let found = deep(|| self.find(term.kid(index)));
+            constructor.bound_in(term.kids(), index).for_each(|name| self.count(name, -1));
+            found
+        })
+    }
+
+    fn count(&mut self, name: Name, change: isize) {
+        let (word, add) = (name.text(), |count: &mut usize| *count = count.saturating_add_signed(change));
+        add(self.words.entry(name).or_default());
+        letters(&word)
+            .filter(|_| !(self.is_defined)(&word))
+            .for_each(|letter| add(self.letters.entry(letter.to_owned()).or_default()));
+    }
+}
+
+/// Renames each binder that would make the text of `whole` be read in letters, as `rest` does in `λrest. one`.
+pub fn disambiguate(signature: &Signature, whole: &Term) -> Option<Term> {
+    let mut holders: FxHashMap<String, Vec<Name>> = FxHashMap::default();
+    for name in whole.free_names() {
+        letters(&name.text()).for_each(|letter| holders.entry(letter.to_owned()).or_default().push(name));
+    }
+    let mut rename = |term: Term| {
+        let Some(old) = signature[term.con()].binders.first().and_then(|binder| term.kid(binder.position).name())
+        else {
+            return term;
+        };
+        let word = old.text();
+        if !letters(&word).filter_map(|letter| holders.get(letter)).flatten().any(|free| term.has_free(*free)) {
+            return term;
+        }
+        let is_taken = |name: Name| term.has_free(name) || holders.contains_key(&*name.text());
+        let new = signature.variable(Name::new(letters(&word).next().unwrap_or(&word)).variant(is_taken));
+        signature.node(
+            term.con(),
+            term.kids().iter().map(|kid| Substitution::new(signature, old, new.clone()).apply(kid.clone())),
+        )
+    };
+    (!whole.is_closed()).then(|| signature.rewrite(whole, &mut rename))
+}

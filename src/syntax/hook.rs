@@ -1,0 +1,99 @@
+//! Rust that a definition calls by name, for what no row of the table can say.
+
+use super::{At, Diagnostic, Notation, Parsed, Parser, Printer, Source};
+use crate::term::{Con, Signature, Term};
+
+pub struct Hook {
+    pub name: &'static str,
+    /// The rows whose constructors it is given, as the definition writes them.
+    pub needs: &'static [&'static str],
+    pub action: HookAction,
+}
+
+type Print = fn(&mut Printer, &[Con], &Term) -> bool;
+type Disambiguate = fn(&Signature, &Term) -> Option<Term>;
+
+pub enum HookAction {
+    /// Reads a form; and may print terms of its first constructor, returning whether it did.
+    Form { parse: fn(&Parser, &[Con], At) -> Parsed<Term>, print: Option<Print> },
+    /// May print terms of its first constructor, returning whether it did.
+    Print(Print),
+    /// Reads a whole program, in place of the table. Of several, the last is used.
+    Read(fn(&Parser, &[Con], At) -> Parsed<Term>),
+    /// Reads a whole file, which may define names; and may rename the binders of a term that it would misread.
+    File { read: fn(&Request) -> Result<Contents, Diagnostic>, disambiguate: Option<Disambiguate> },
+    /// Gives the code that a program is compiled to, and the context that it runs in.
+    Compile(fn(&Signature, &[Con], &Term) -> (Term, Term)),
+    /// Revises a whole program once it is read.
+    Revise(fn(&Signature, &[Con], Term) -> Term),
+    /// Gives the names that a result goes by, such as `3` for a Church numeral.
+    Recognise(fn(&[Con], &Term) -> Vec<String>),
+}
+
+/// A file to be read.
+pub struct Request<'a> {
+    pub notation: &'a Notation,
+    pub cons: &'a [Con],
+    pub source: &'a Source,
+    pub reading: &'a Reading,
+}
+
+/// What the user has said about how to read it.
+#[derive(Clone, Default)]
+pub struct Reading {
+    pub names: Option<Names>,
+    /// A file whose definitions the text may use.
+    pub opened: Option<Source>,
+}
+
+/// Whether `xy` is one name or two.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Names {
+    Words,
+    Letters,
+}
+
+#[derive(Default)]
+pub struct Contents {
+    pub programs: Vec<Term>,
+    /// What the user should know about how it was read.
+    pub notes: Vec<Diagnostic>,
+}
+
+impl Notation {
+    /// What a file holds. It has at least one program.
+    pub fn read(&self, source: &Source, reading: &Reading) -> Result<Contents, Diagnostic> {
+        let hooked = self.hooks.iter().rev().find_map(|(hook, cons)| match hook.action {
+            HookAction::File { read, .. } => Some(read(&Request { notation: self, cons, source, reading })),
+            _ => None,
+        });
+        let plain = || Ok(Contents { programs: Parser::programs(self, source)?, ..Contents::default() });
+        let contents = hooked.unwrap_or_else(plain)?;
+        if contents.programs.is_empty() {
+            let but = if source.text.trim().is_empty() { "" } else { " but for comments" };
+            return Err(Diagnostic::new(format!("{} is empty{but}: there is no program to run", source.name)));
+        }
+        Ok(contents)
+    }
+
+    /// Whether a file gives names to terms, beside its programs.
+    pub fn has_definitions(&self) -> bool {
+        self.hooks.iter().any(|(hook, _)| matches!(hook.action, HookAction::File { .. }))
+    }
+
+    /// `None` if the text of `term` reads back as it is.
+    pub fn disambiguated(&self, term: &Term) -> Option<Term> {
+        self.hooks.iter().find_map(|(hook, _)| match hook.action {
+            HookAction::File { disambiguate, .. } => disambiguate?(&self.signature, term),
+            _ => None,
+        })
+    }
+
+    /// The names that a result goes by. `None` if the language has no such names at all.
+    pub fn readings(&self, result: &Term) -> Option<Vec<String>> {
+        self.hooks.iter().find_map(|(hook, cons)| match hook.action {
+            HookAction::Recognise(recognise) => Some(recognise(cons, result)),
+            _ => None,
+        })
+    }
+}
