@@ -1,5 +1,5 @@
 //! Speed and memory, as ratios to other tools measured in the same run. `cargo bench -- WORD` runs the parts that
-//! WORD names: `steps`, `frames` or `memory`.
+//! WORD names: `steps`, `church`, `rounds`, `frames` or `memory`.
 
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -114,6 +114,33 @@ fn steps() {
     }
 }
 
+/// Church's factorial of 8 in normal order, beside the crate `lambda_calculus` on the same term.
+fn church() {
+    use lambda_calculus::{IntoChurchNum, NOR, app, data::num::church::fac};
+    let reduce = || {
+        let mut term = app(fac(), 8.into_church());
+        let began = Instant::now();
+        let steps = term.reduce(NOR, 0);
+        (began.elapsed(), steps)
+    };
+    // The crate recurses on the depth of the term.
+    let thread = std::thread::Builder::new().stack_size(1 << 30).spawn(move || (0..ROUNDS).map(|_| reduce()).min());
+    let (theirs, steps) = thread.expect("a thread starts").join().ok().flatten().expect("the crate reduces");
+    let program = r"(\n. n (\f a b. f ((\m n f. m (n f)) a b) (succ b)) K 1 1) 8";
+    let (ours, output) = fastest(ROUNDS, SEMDBG, &["run", "--lang", "lambda", "-e", program, "--format", "json"], "")
+        .expect("semdbg runs");
+    assert!(
+        output.contains(&format!("\"steps\":{steps},")) && output.contains("40320"),
+        "it did not take {steps} steps"
+    );
+    let rate = |time: Duration| steps as f64 / time.as_secs_f64() / 1e6;
+    println!(
+        "Church factorial of 8, {steps} steps: {:.2} million a second, {:.2}× lambda_calculus",
+        rate(ours),
+        rate(ours) / rate(theirs)
+    );
+}
+
 fn grouped(number: u64) -> String {
     if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
 }
@@ -223,7 +250,8 @@ fn cost(arguments: &[&str]) -> (f64, String) {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, fn()); 4] = [("steps", steps), ("rounds", rounds), ("frames", frames), ("memory", memory)];
+    let parts: [(&str, fn()); 5] =
+        [("steps", steps), ("church", church), ("rounds", rounds), ("frames", frames), ("memory", memory)];
     parts
         .into_iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))

@@ -5,10 +5,10 @@
 //! safe is left to the plain interpreter, from that node.
 
 use super::overlap::{disjoint, inert_classes, shape, stepping_places};
-use super::quick::{Filter, Heads, Quick};
+use super::quick::{Filter, Quick};
 use super::relay::Relays;
 use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet, metavariables};
-use crate::term::{Classes, Con, Signature, Term};
+use crate::term::{Classes, Con, Heads, Signature, Term};
 
 #[derive(Default)]
 pub struct Plan {

@@ -2,17 +2,14 @@
 
 use crate::definition::{Condition, Expression, Language, Relation, Rule, RuleId, metavariables};
 use crate::syntax::SortKind;
-use crate::term::{Arithmetic, Classes, Con, Name, Signature, Term};
+use crate::term::{Arithmetic, Classes, Con, HeadTest, Heads, Name, Signature, Term};
 use std::cell::RefCell;
-
-pub type Heads = [u32; Term::INLINE_HEADS];
 
 /// Tests that every term which fits a rule's subject passes.
 #[derive(Clone)]
 pub struct Filter {
     /// For the first children, all at once.
-    mask: Heads,
-    want: Heads,
+    first: HeadTest,
     deeper: Vec<Test>,
     /// Whether only those pass.
     pub is_exact: bool,
@@ -56,8 +53,7 @@ impl Filter {
         slots.sort_unstable();
         let is_linear = slots.windows(2).all(|pair| pair[0] != pair[1]);
         let mut filter = Filter {
-            mask: Heads::default(),
-            want: Heads::default(),
+            first: HeadTest::default(),
             deeper: Vec::new(),
             is_exact: is_linear && !subject.con().is_built_in(),
         };
@@ -103,12 +99,8 @@ impl Filter {
     }
 
     fn add(&mut self, test: Test) {
-        match test.place {
-            Place::Kid(kid) if kid < Term::INLINE_HEADS => {
-                self.mask[kid] |= test.mask;
-                self.want[kid] |= test.want;
-            }
-            _ => self.deeper.push(test),
+        if !matches!(test.place, Place::Kid(kid) if self.first.require(kid, (test.mask, test.want))) {
+            self.deeper.push(test);
         }
     }
 
@@ -120,8 +112,7 @@ impl Filter {
 
     #[inline(always)]
     pub fn passes(&self, term: &Term, heads: &Heads) -> bool {
-        let misfit = (0..heads.len()).fold(0, |misfit, kid| misfit | heads[kid] & self.mask[kid] ^ self.want[kid]);
-        misfit == 0 && (self.deeper.is_empty() || self.passes_deeper(term.kids()))
+        self.first.passes(heads) && (self.deeper.is_empty() || self.passes_deeper(term.kids()))
     }
 
     #[inline(never)]

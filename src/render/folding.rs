@@ -1,14 +1,20 @@
 //! Shows a function as the name it was bound to, so that recursion stays readable.
 
 use crate::definition::Language;
-use crate::syntax::Notation;
-use crate::term::{Con, Name, Term};
+use crate::syntax::{Notation, Row};
+use crate::term::{Con, Identity, Name, Term};
 
 /// The functions that are shown by name. Different ones that share a name get subscripts.
 #[derive(Default)]
 pub struct Folding {
     pub functions: Vec<(Name, Term)>,
+    /// Those that have no name of their own.
+    nameless: Vec<Identity>,
 }
+
+/// What a function that is applied to itself is called, as the one in `Y F` is. Up to the size of `λx. x x` it needs no name.
+const SELF_APPLIED: &str = "W";
+const SMALL: usize = 5;
 
 impl Folding {
     pub fn add(&mut self, term: &Term) {
@@ -19,15 +25,36 @@ impl Folding {
         }
     }
 
+    /// Names the function that `term` applies to itself, if it does.
+    pub fn add_self_applied(&mut self, language: &Language, term: &Term) {
+        if let [function, argument] = term.kids()
+            && function.is_identical(argument)
+            && function.is_closed()
+            && function.folded_name().is_none()
+            && !language.signature()[function.con()].binders.is_empty()
+            && language.notation.row_of(term.con()).is_some_and(Row::is_juxtaposition)
+            && function.subterms().nth(SMALL).is_some()
+        {
+            self.nameless.push(function.identity());
+            self.add(&function.clone().folded(Some(Name::new(SELF_APPLIED))));
+        }
+    }
+
+    pub fn name_of(&self, term: &Term) -> Option<Name> {
+        term.folded_name().or_else(|| self.nameless.contains(&term.identity()).then(|| Name::new(SELF_APPLIED)))
+    }
+
     /// Orders the functions by where they were written, so that a subscript does not change from step to step.
     pub fn settle(&mut self) {
         let place = |term: &Term| term.subterms().take(16).find_map(Term::span).map(|span| span.start);
-        self.functions.sort_by_key(|(_, term)| (place(term), term.hash_code()));
+        let is_numeral = |name: &Name| name.text().starts_with(char::is_numeric);
+        self.functions
+            .sort_by_key(|(name, term)| (is_numeral(name), place(term).is_none(), place(term), term.hash_code()));
     }
 
     /// What stands for a function.
     pub fn name(&self, notation: &Notation, term: &Term) -> Option<Term> {
-        let name = term.folded_name()?;
+        let name = self.name_of(term)?;
         let namesakes = || self.functions.iter().filter(|known| known.0 == name);
         let nth = namesakes().position(|known| known.1 == *term).or((namesakes().count() == 0).then_some(0))?;
         let subscript = if namesakes().count() > 1 { nth + 1 } else { 0 };

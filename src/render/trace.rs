@@ -201,8 +201,7 @@ impl Writer<'_> {
     /// `where fat is fn x => …`
     pub fn introduction(&self, name: Line, function: &Term, width: usize) -> Vec<Line> {
         let head = Line::faint("where ").and(name).then(" is ", Role::Faint);
-        let lines =
-            self.block(&function.clone().folded(None), &[], false, width.saturating_sub(head.width()), MAX_LINES);
+        let lines = self.block(&self.unfolded(function), &[], false, width.saturating_sub(head.width()), MAX_LINES);
         head.hanging(lines)
     }
 

@@ -41,7 +41,10 @@ impl<'a> Writer<'a> {
         for term in terms {
             Abridger::new(self.language.signature(), term, centre, reach, &mut |part, _| {
                 folding.add(part);
-                part.folded_name().map(|_| Term::default())
+                if self.language.notation.has_definitions() {
+                    folding.add_self_applied(self.language, part);
+                }
+                folding.name_of(part).map(|_| Term::default())
             });
             (centre, reach) = (&[], FOLDING_REACH / 10);
         }
@@ -68,8 +71,13 @@ impl<'a> Writer<'a> {
             .filter(|body| self.is_folding() && self.language.repeated_definition(body).is_some());
         match inner.and_then(|inner| inner.kids().last()) {
             Some(body) => notation.signature.replace(function, &[last], body.clone()),
-            None => function.clone().folded(None),
+            None => self.unfolded(function),
         }
+    }
+
+    /// A copy that is not shown by its name.
+    pub fn unfolded(&self, function: &Term) -> Term {
+        self.language.signature().rebuild(function, function.kids().to_vec())
     }
 
     fn abridger(&self, term: &Term, centre: &[usize], most: usize) -> Abridger<'a> {

@@ -118,6 +118,7 @@ impl Notation {
         SortId(self.sorts.iter().position(|sort| sort.kind == SortKind::Forms).unwrap_or(0))
     }
 
+    #[inline]
     pub fn is_in_words(&self, c: char) -> bool {
         if super::is_word_char(c) { !self.symbol_letters.contains(&c) } else { self.name_characters.contains(&c) }
     }

@@ -30,7 +30,7 @@ impl Row {
         matches!(self.fixity, Fixity::Prefix(_)) && self.keyword(0).is_some() && self.keywords().count() == 1
     }
 
-    pub(super) fn is_juxtaposition(&self) -> bool {
+    pub fn is_juxtaposition(&self) -> bool {
         self.items.len() == 2 && self.keywords().next().is_none()
     }
 }

@@ -42,7 +42,18 @@ pub struct Printer<'a> {
     touching: Option<Rc<str>>,
     /// Where the term that a hook is asked to print stands.
     place: Place<'a>,
+    /// What must follow the last operands that are being printed, innermost last.
+    owed: Vec<Owed>,
+    brackets: [Rc<str>; 2],
 }
+
+enum Owed {
+    Parenthesis,
+    Close,
+}
+
+/// The last operand of a form, which is left for the caller to print.
+type Tail<'t, 'a> = Option<(&'t Term, Place<'a>)>;
 
 impl<'a> Printer<'a> {
     pub fn new(notation: &'a Notation, parentheses: Parentheses) -> Self {
@@ -58,6 +69,8 @@ impl<'a> Printer<'a> {
             place: Place::default(),
             prefers_ascii: parentheses == Parentheses::Needed,
             respelled: &[],
+            owed: Vec::new(),
+            brackets: ["(", ")"].map(Rc::from),
         }
     }
 
@@ -141,38 +154,63 @@ impl<'a> Printer<'a> {
         if ends_word || starts_word {
             return ends_word && starts_word;
         }
-        let joined = format!("{first}{start}");
+        let is_joined = |symbol: &str| symbol.strip_prefix(first).is_some_and(|rest| rest.chars().eq([start]));
         let opens_comment = |comment: &super::Comment| match comment {
-            super::Comment::Line(open) | super::Comment::Block { open, .. } => *open == joined,
+            super::Comment::Line(open) | super::Comment::Block { open, .. } => is_joined(open),
         };
         !matches!((end, start), ('(', ')') | ('[', ']') | ('{', '}'))
-            && (self.notation.keyword(&joined).is_some() || self.notation.comments.iter().any(opens_comment))
+            && (first
+                .chars()
+                .take(1)
+                .flat_map(|head| self.notation.symbols_from(head))
+                .any(|(symbol, _)| is_joined(symbol))
+                || self.notation.comments.iter().any(opens_comment))
     }
 
+    /// A form's last operand is printed by this loop and not by recursion, since terms grow deepest to the right.
     fn placed(&mut self, term: &Term, place: Place<'a>) {
-        if term.con().is_built_in() && self.built_in(term, place) {
-            return;
+        let (outer, mut next) = (self.owed.len(), Some((term, place)));
+        while let Some((term, place)) =
+            next.take().filter(|(term, place)| !(term.con().is_built_in() && self.built_in(term, *place)))
+        {
+            next = deep(|| self.form(term, place));
         }
-        deep(|| {
-            self.place = place;
-            for (hook, cons) in &self.notation.hooks {
-                if let HookAction::Form { print: Some(print), .. } | HookAction::Print(print) = hook.action
-                    && cons.first() == Some(&term.con())
-                    && print(self, cons, term)
-                {
-                    return;
-                }
+        while self.owed.len() > outer {
+            match self.owed.pop() {
+                Some(Owed::Parenthesis) => self.text(self.brackets[1].clone(), Role::Symbol),
+                _ => self.push(Piece::Close),
             }
-            match self.notation.row_of(term.con()) {
-                Some(row) if self.notation.needs_parentheses(row, term, place, self.parentheses) => {
-                    self.text("(", Role::Symbol);
-                    self.row(row, term, Place { parent: place.parent, ..Place::default() });
-                    self.text(")", Role::Symbol);
-                }
-                Some(row) => self.row(row, term, place),
-                None => self.text("?", Role::Faint),
+        }
+    }
+
+    fn form<'t>(&mut self, term: &'t Term, place: Place<'a>) -> Tail<'t, 'a> {
+        self.place = place;
+        for (hook, cons) in &self.notation.hooks {
+            if let HookAction::Form { print: Some(print), .. } | HookAction::Print(print) = hook.action
+                && cons.first() == Some(&term.con())
+                && print(self, cons, term)
+            {
+                return None;
             }
-        });
+        }
+        match self.notation.row_of(term.con()) {
+            Some(row) if self.notation.needs_parentheses(row, term, place, self.parentheses) => {
+                self.text(self.brackets[0].clone(), Role::Symbol);
+                self.owed.push(Owed::Parenthesis);
+                self.row(row, term, Place { parent: place.parent, ..Place::default() })
+            }
+            Some(row) => self.row(row, term, place),
+            None => {
+                self.text("?", Role::Faint);
+                None
+            }
+        }
+    }
+
+    /// Opens a group that ends with the term being printed.
+    fn open(&mut self, aligned: bool, indent: usize) {
+        self.push(Piece::Open { aligned, indent });
+        self.owed.push(Owed::Close);
     }
 
     fn built_in(&mut self, term: &Term, place: Place<'a>) -> bool {
@@ -317,7 +355,7 @@ impl<'a> Printer<'a> {
         self.push(Piece::Close);
     }
 
-    fn row(&mut self, row: &'a Row, term: &Term, place: Place<'a>) {
+    fn row<'t>(&mut self, row: &'a Row, term: &'t Term, place: Place<'a>) -> Tail<'t, 'a> {
         let shares_group = place.parent.is_some_and(|(parent, item)| {
             let is_edge = item == 0 || item + 1 == parent.items.len();
             is_edge && place.power > 0 && parent.fixity == row.fixity && row.left_power().is_some()
@@ -327,9 +365,8 @@ impl<'a> Printer<'a> {
         }
         let hangs = place.parent.is_some_and(|(parent, item)| self.hangs(parent, item, term));
         let indents = row.left_power().is_some() && row.items.iter().all(|item| item.gap != Gap::Break);
-        self.push(Piece::Open { aligned: !hangs, indent: if indents && !hangs { 2 } else { 0 } });
-        self.items(row, 0..row.items.len(), term.kids(), place);
-        self.push(Piece::Close);
+        self.open(!hangs, if indents && !hangs { 2 } else { 0 });
+        self.items(row, 0..row.items.len(), term.kids(), place)
     }
 
     /// Whether a child goes on from its parent's line and indentation: a function after `=`, `else if`, `1 + (2 + …)`.
@@ -347,7 +384,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn items(&mut self, row: &'a Row, items: Range<usize>, kids: &[Term], place: Place<'a>) {
+    fn items<'t>(&mut self, row: &'a Row, items: Range<usize>, kids: &'t [Term], place: Place<'a>) -> Tail<'t, 'a> {
         let is_omitted = |run: &Range<usize>| {
             let mut holes = row.items[run.clone()].iter().map(|item| item.part);
             holes.any(|part| matches!(part, Part::Hole { kid, .. } if kids[kid].con() == Con::OMITTED))
@@ -375,30 +412,34 @@ impl<'a> Printer<'a> {
                         place.until.filter(|_| index == 0)
                     };
                     let inner = Place { power, follow, until, parent: Some((row, index)) };
-                    self.hole(row, index, index == items.start, &kids[kid], inner);
+                    let is_grouped = self.before_hole(row, index, index == items.start, &kids[kid]);
+                    if index + 1 == row.items.len() {
+                        self.owed.extend(is_grouped.then_some(Owed::Close));
+                        return Some((&kids[kid], inner));
+                    }
+                    self.placed(&kids[kid], inner);
+                    self.pieces.extend(is_grouped.then_some(Piece::Close));
                 }
             }
         }
+        None
     }
 
-    fn hole(&mut self, row: &'a Row, index: usize, is_first: bool, kid: &Term, place: Place<'a>) {
+    /// Returns whether it has opened a group for the child.
+    fn before_hole(&mut self, row: &Row, index: usize, is_first: bool, kid: &Term) -> bool {
+        let is_small = || Mark::strip(kid).kids().is_empty() || Mark::strip(kid).con().is_built_in();
         if is_first || row.items[index].gap != Gap::Space {
             self.gap(row, index, is_first);
-            return self.placed(kid, place);
-        }
-        let is_small = Mark::strip(kid).kids().is_empty() || Mark::strip(kid).con().is_built_in();
-        if row.left_power().is_some() {
-            self.push(if is_small || !row.is_juxtaposition() { Piece::Fill } else { Piece::Break(0) });
-            self.placed(kid, place);
-        } else if index == 1 || is_small || self.hangs(row, index, kid) {
+        } else if row.left_power().is_some() {
+            self.push(if is_small() || !row.is_juxtaposition() { Piece::Fill } else { Piece::Break(0) });
+        } else if index == 1 || is_small() || self.hangs(row, index, kid) {
             self.push(Piece::Space);
-            self.placed(kid, place);
         } else {
             self.push(Piece::Open { aligned: false, indent: 2 });
             self.push(Piece::Break(0));
-            self.placed(kid, place);
-            self.push(Piece::Close);
+            return true;
         }
+        false
     }
 
     fn gap(&mut self, row: &Row, index: usize, is_first: bool) {

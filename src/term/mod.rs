@@ -3,6 +3,7 @@
 mod entries;
 mod equal;
 mod free;
+mod heads;
 mod integer;
 mod map;
 mod name;
@@ -12,6 +13,7 @@ mod pool;
 mod signature;
 mod substitute;
 
+pub use heads::{HeadTest, Heads};
 pub use integer::{Arithmetic, ArithmeticError, MAX_INTEGER_BITS};
 pub use map::Map;
 pub use name::Name;

@@ -13,6 +13,8 @@ pub struct Name(pub(super) u32);
 struct Interner {
     texts: Vec<Rc<str>>,
     names: FxHashMap<Rc<str>, Name>,
+    /// By name and number. Church numerals rename the same few binders at most steps.
+    variants: FxHashMap<(Name, u64), Name>,
 }
 
 thread_local! {
@@ -39,20 +41,21 @@ impl Name {
 
     /// The first of `x'`, `x''`, `x1`, `x2`, … that is not `taken`.
     pub fn variant(self, taken: impl Fn(Name) -> bool) -> Name {
-        let text = self.text();
-        let stem = text.trim_end_matches('\'');
-        let mut attempt = 0u64;
-        loop {
-            attempt += 1;
-            let name = Name::new(&match attempt {
+        (1..).map(|number| self.nth_variant(number)).find(|name| *name != self && !taken(*name)).unwrap_or(self)
+    }
+
+    fn nth_variant(self, number: u64) -> Name {
+        INTERNER.with_borrow(|interner| interner.variants.get(&(self, number)).copied()).unwrap_or_else(|| {
+            let text = self.text();
+            let stem = text.trim_end_matches('\'');
+            let name = Name::new(&match number {
                 1 => format!("{stem}'"),
                 2 => format!("{stem}''"),
-                _ => format!("{stem}{}", attempt - 2),
+                _ => format!("{stem}{}", number - 2),
             });
-            if name != self && !taken(name) {
-                return name;
-            }
-        }
+            INTERNER.with_borrow_mut(|interner| interner.variants.insert((self, number), name));
+            name
+        })
     }
 }
 

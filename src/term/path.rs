@@ -33,7 +33,9 @@ impl Term {
         std::iter::from_fn(move || {
             let term = pending.pop()?;
             pending.extend(term.kids().iter().rev());
-            pending.extend(term.map().into_iter().flat_map(|map| map.iter().rev().map(|(_, value)| value)));
+            if let Some(map) = term.map() {
+                pending.extend(map.iter().rev().map(|(_, value)| value));
+            }
             Some(term)
         })
     }

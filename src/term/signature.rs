@@ -3,7 +3,7 @@
 use super::free::{self, FreeNames};
 use super::node::Node;
 use super::pool::Slot;
-use super::{Name, Term};
+use super::{HeadTest, Name, Term};
 
 /// A constructor: one of those built in below, or one of a definition's own.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -145,6 +145,22 @@ impl Shape {
         }
     }
 
+    fn head_test(shapes: &[Shape]) -> Option<HeadTest> {
+        let mut test = HeadTest::default();
+        for (index, shape) in shapes.iter().enumerate() {
+            let (con, classes) = match shape {
+                Shape::Any => (None, Classes::NONE),
+                Shape::Class(class) => (None, *class),
+                Shape::Node(con, inner) if inner.iter().all(|shape| *shape == Shape::Any) => {
+                    (Some(*con), Classes::NONE)
+                }
+                Shape::Node(..) | Shape::Exactly(_) => return None,
+            };
+            test.require(index, Term::head_bits(con, classes)).then_some(())?;
+        }
+        Some(test)
+    }
+
     fn admit(shapes: &[Shape], kids: &[Term]) -> bool {
         shapes.iter().cycle().zip(kids).all(|(shape, kid)| shape.admits(kid))
     }
@@ -175,6 +191,8 @@ pub struct Constructor {
     pub is_recursive: bool,
     always: Classes,
     provided: Vec<(Classes, Vec<Shape>)>,
+    /// The same as masks for the heads of the children, if every alternative can be told by those.
+    masks: Option<Vec<(Classes, HeadTest)>>,
 }
 
 impl Constructor {
@@ -188,12 +206,22 @@ impl Constructor {
         }
     }
 
-    #[inline]
-    fn classes(&self, kids: &[Term]) -> Classes {
-        if self.provided.is_empty() { self.always } else { self.classes_by_shape(kids) }
+    #[inline(always)]
+    fn classes(&self, node: &Node) -> Classes {
+        match &self.masks {
+            _ if self.provided.is_empty() => self.always,
+            Some(masks) => {
+                let heads = node.inline.each_ref().map(|kid| kid.word as u32);
+                masks
+                    .iter()
+                    .fold(self.always, |all, (classes, test)| if test.passes(&heads) { all | *classes } else { all })
+            }
+            None => self.classes_by_deep_shape(node.kids()),
+        }
     }
 
-    fn classes_by_shape(&self, kids: &[Term]) -> Classes {
+    #[inline(never)]
+    fn classes_by_deep_shape(&self, kids: &[Term]) -> Classes {
         let held = self.provided.iter().filter(|(_, shapes)| Shape::admit(shapes, kids));
         held.fold(self.always, |all, (classes, _)| all | *classes)
     }
@@ -212,7 +240,16 @@ impl Constructor {
 
     #[inline]
     fn compute_free(&self, node: &mut Node) {
-        let (kids, mut bits) = (node.kids(), 0);
+        let kids = node.kids();
+        let bits = match self.binders.is_empty() {
+            true => kids.iter().fold(0, |bits, kid| bits | kid.free_bits()),
+            false => self.free_bits(kids),
+        };
+        if (bits | node.free) & free::HAS_OVERFLOW == 0 { node.free = bits } else { self.compute_overflow(node) }
+    }
+
+    fn free_bits(&self, kids: &[Term]) -> u64 {
+        let mut bits = 0;
         for (index, kid) in kids.iter().enumerate() {
             let mut own = kid.free_bits();
             for binder in self.binders.iter().filter(|_| kid.free_bits() != 0) {
@@ -225,7 +262,7 @@ impl Constructor {
             }
             bits |= own;
         }
-        if (bits | node.free) & free::HAS_OVERFLOW == 0 { node.free = bits } else { self.compute_overflow(node) }
+        bits
     }
 
     #[cold]
@@ -294,6 +331,9 @@ impl Signature {
             constructor.always = constructor.always | classes;
         } else {
             constructor.provided.push((classes, shapes));
+            let masks =
+                constructor.provided.iter().map(|(classes, shapes)| Some((*classes, Shape::head_test(shapes)?)));
+            constructor.masks = masks.collect::<Option<_>>().filter(|_| constructor.stride.is_none());
         }
     }
 
@@ -316,7 +356,7 @@ impl Signature {
         let (node, (classes, is_leaf)) = Slot::filled(|node| {
             node.fill(kids);
             constructor.compute_free(node);
-            (constructor.classes(node.kids()), node.arity == 0)
+            (constructor.classes(node), node.arity == 0)
         });
         Term { word: Term::pack(con, classes, 0), node: if is_leaf { Slot(None) } else { node } }
     }
@@ -341,15 +381,15 @@ impl Signature {
         if !closed {
             constructor.compute_free(node);
         }
-        parent.word = Term::pack(con, constructor.classes(node.kids()), 0);
+        parent.word = Term::pack(con, constructor.classes(node), 0);
     }
 
     /// Brings a node's classes up to date after its children have changed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn reclassify(&self, term: &mut Term) {
         let constructor = &self[term.con()];
-        if !constructor.provided.is_empty() {
-            term.word = Term::pack(term.con(), constructor.classes_by_shape(term.kids()), 0);
+        if let Some(node) = term.node.get().filter(|_| !constructor.provided.is_empty()) {
+            term.word = Term::pack(term.con(), constructor.classes(node), 0);
         }
     }
 

@@ -13,7 +13,7 @@ pub struct Substitution<'a> {
     signature: &'a Signature,
     name: Name,
     value: Term,
-    /// The name's bit, when the value is closed too: then the free names of a rebuilt node are known at once.
+    /// The name's bit, when the value's free names have bits too: then those of a rebuilt node are known at once.
     simple: Option<u64>,
     done: Option<Box<FxHashMap<Identity, (Term, Term)>>>,
     /// How many nodes it has rebuilt.
@@ -31,7 +31,7 @@ impl<'a> Substitution<'a> {
         if constructor.is_function && value.datum() == 0 && (constructor.is_recursive || !is_own_parameter()) {
             value = value.folded(Some(name));
         }
-        let simple = free::bit(name).filter(|_| value.free_bits() == 0);
+        let simple = free::bit(name).filter(|_| value.free_bits() & free::HAS_OVERFLOW == 0);
         Substitution { signature, name, value, simple, done: None, rebuilt: 0, renamed: Vec::new() }
     }
 
@@ -53,19 +53,25 @@ impl<'a> Substitution<'a> {
         self.rebuilt += 1;
         match self.simple {
             // So few nodes cannot be deep enough to need a guard.
-            Some(bit) if self.rebuilt < FORGETFUL_NODES => self.rebuild_simply(term, bit),
+            Some(bit) if self.rebuilt < FORGETFUL_NODES && self.value.free_bits() == 0 => {
+                self.rebuild_simply::<false>(term, bit)
+            }
+            Some(bit) if self.rebuilt < FORGETFUL_NODES => self.rebuild_simply::<true>(term, bit),
             _ => deep(|| self.rebuild_once(term)),
         }
     }
 
-    fn rebuild_simply(&mut self, term: &mut Term, bit: u64) {
+    /// Unless `OPEN`, the value is closed.
+    fn rebuild_simply<const OPEN: bool>(&mut self, term: &mut Term, bit: u64) {
         if term.is_shared() {
-            *term = self.copy(term, bit);
+            *term = self.copy::<OPEN>(term, bit);
             return;
+        } else if OPEN && self.might_capture(term) {
+            return self.rebuild(term);
         }
         let shielded = self.shielded(term);
         let Some(node) = term.edit() else { return };
-        node.free &= !bit;
+        node.free = node.free & !bit | if OPEN { self.value.free_bits() } else { 0 };
         for (index, kid) in node.kids_mut().iter_mut().enumerate() {
             if kid.free_bits() & bit != 0 && !is_set(shielded, index) {
                 self.visit(kid);
@@ -75,15 +81,20 @@ impl<'a> Substitution<'a> {
     }
 
     /// [`Substitution::rebuild_simply`] for a node that must be left as it is.
-    fn copy(&mut self, term: &Term, bit: u64) -> Term {
-        let Some(old) = term.node.get().filter(|old| old.rare.is_none() && self.rebuilt < FORGETFUL_NODES) else {
+    fn copy<const OPEN: bool>(&mut self, term: &Term, bit: u64) -> Term {
+        let Some(old) = term
+            .node
+            .get()
+            .filter(|old| old.rare.is_none() && self.rebuilt < FORGETFUL_NODES && !(OPEN && self.might_capture(term)))
+        else {
             let mut copy = term.clone();
             deep(|| self.rebuild_once(&mut copy));
             return copy;
         };
         let shielded = self.shielded(term);
         let (node, ()) = Slot::filled(|node| {
-            (node.free, node.arity, node.span) = (old.free & !bit, old.arity, old.span);
+            (node.free, node.arity, node.span) =
+                (old.free & !bit | if OPEN { self.value.free_bits() } else { 0 }, old.arity, old.span);
             node.hash.set(0);
             for (index, (new, kid)) in node.inline.iter_mut().zip(old.kids()).enumerate() {
                 *new = if kid.free_bits() & bit == 0 || is_set(shielded, index) {
@@ -92,7 +103,7 @@ impl<'a> Substitution<'a> {
                     self.value.clone()
                 } else {
                     self.rebuilt += 1;
-                    self.copy(kid, bit)
+                    self.copy::<OPEN>(kid, bit)
                 };
             }
         });
@@ -131,6 +142,13 @@ impl<'a> Substitution<'a> {
             }
         }
         self.signature.reclassify(term);
+    }
+
+    /// Whether `term` binds a name that is free in the value.
+    #[inline(always)]
+    fn might_capture(&self, term: &Term) -> bool {
+        let free = self.value.free_bits();
+        self.signature[term.con()].binders.iter().any(|binder| term.kid(binder.position).free_bits() & free != 0)
     }
 
     /// The children that are binders, or in which the name is bound anew.
