@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 const SEMDBG: &str = env!("CARGO_BIN_EXE_semdbg");
 const PEERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 const ROUNDS: usize = 3;
+const CHURCH_ROUNDS: usize = 20;
 const KEYS: usize = 40;
 
 #[derive(Clone, Copy)]
@@ -124,21 +125,28 @@ fn church() {
         (began.elapsed(), steps)
     };
     // The crate recurses on the depth of the term.
-    let thread = std::thread::Builder::new().stack_size(1 << 30).spawn(move || (0..ROUNDS).map(|_| reduce()).min());
+    let thread =
+        std::thread::Builder::new().stack_size(1 << 30).spawn(move || (0..CHURCH_ROUNDS).map(|_| reduce()).min());
     let (theirs, steps) = thread.expect("a thread starts").join().ok().flatten().expect("the crate reduces");
     let program = r"(\n. n (\f a b. f ((\m n f. m (n f)) a b) (succ b)) K 1 1) 8";
-    let (ours, output) = fastest(ROUNDS, SEMDBG, &["run", "--lang", "lambda", "-e", program, "--format", "json"], "")
-        .expect("semdbg runs");
+    let run = |text: &str, most: usize| {
+        let arguments = ["run", "--lang", "lambda", "-e", text, "--max-steps", &most.to_string()];
+        fastest(CHURCH_ROUNDS, SEMDBG, &arguments, "").expect("semdbg runs")
+    };
+    // The crate is timed on the steps alone. So the run is also cut off before its last, where nothing large is printed.
+    let [(whole, output), (stepping, _), (starting, _)] = [run(program, 0), run(program, steps - 1), run("x", 0)];
     assert!(
-        output.contains(&format!("\"steps\":{steps},")) && output.contains("40320"),
+        output.contains(&format!("{} steps, which reads as 40320", grouped(steps as u64))),
         "it did not take {steps} steps"
     );
     let rate = |time: Duration| steps as f64 / time.as_secs_f64() / 1e6;
-    println!(
-        "Church factorial of 8, {steps} steps: {:.2} million a second, {:.2}× lambda_calculus",
-        rate(ours),
-        rate(ours) / rate(theirs)
-    );
+    for (what, time) in [("the steps alone", stepping - starting), ("the whole command", whole)] {
+        println!(
+            "Church factorial of 8, {what}: {:.1} million steps a second, {:.2}× lambda_calculus",
+            rate(time),
+            rate(time) / rate(theirs)
+        );
+    }
 }
 
 fn grouped(number: u64) -> String {

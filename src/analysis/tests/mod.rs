@@ -4,6 +4,7 @@ mod fast_path;
 mod imperative;
 mod mistakes;
 mod printing;
+mod reduction;
 mod theorems;
 
 use super::generate::Generator;

@@ -37,7 +37,7 @@ fn renames_a_parameter(term: &Term) -> bool {
 
 #[test]
 fn print_then_parse_gives_the_same_term() {
-    for name in ["l1", "arith", "ltroll"] {
+    for name in ["l1", "arith", "ltroll", "stlc"] {
         let language = language(name);
         let (typing, mut checked) = (language.typing().unwrap(), 0);
         let mut generator = Generator::new(&language, typing.as_deref(), 1);
@@ -51,8 +51,11 @@ fn print_then_parse_gives_the_same_term() {
             let Some(term) = term.filter(|term| !renames_a_parameter(term) && !has_location(term)) else { continue };
             let flat = [Parentheses::Needed, Parentheses::Clear]
                 .map(|style| plain_text(&Printer::new(&language.notation, style).print(&term)));
-            let broken =
-                Writer::new(&language).lines(&term, usize::MAX, 40).iter().map(|line| line.text() + "\n").collect();
+            let broken = Writer::new(&language)
+                .lines(&term, usize::MAX, 40)
+                .iter()
+                .map(|line| format!(" {}\n", line.text()))
+                .collect();
             for text in flat.into_iter().chain([broken]) {
                 match language
                     .notation

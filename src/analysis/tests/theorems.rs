@@ -21,7 +21,15 @@ fn counterexamples(tester: &Tester) -> Vec<&str> {
 
 #[test]
 fn determinism_progress_and_preservation_hold() {
-    for (name, semantics) in [("l1", "raise-on-error"), ("arith", "small-step"), ("arith", "big-step")] {
+    for (name, semantics) in [
+        ("l1", "raise-on-error"),
+        ("arith", "small-step"),
+        ("arith", "big-step"),
+        ("stlc", "call-by-value"),
+        ("stlc", "call-by-name"),
+        ("stlc", "normal"),
+        ("stlc", "erased"),
+    ] {
         let tester = tested(name, semantics, 4_000);
         assert_eq!(counterexamples(&tester), [""; 0], "{name}, {semantics}");
         assert!(tester.well_typed > 2_000);
@@ -92,7 +100,7 @@ fn small_steps_big_steps_and_environments_agree() {
 fn every_rule_fires() {
     // Random programs seldom hold a loop that ends, or a location outside a run.
     let by_hand = "l1 := 0; while !l1 < 2 do l1 := !l1 + 1 ;; while (if !l1 = 1 then true else raise) do l1 := 0";
-    for name in ["l1", "arith", "ltroll"] {
+    for name in ["l1", "arith", "ltroll", "lambda", "stlc"] {
         for semantics in language(name).semantics_names() {
             let mut tester = tested(name, semantics, 8_000);
             if name == "l1" {

@@ -4,6 +4,7 @@ mod files;
 mod frames;
 mod imperative;
 mod keys;
+mod lambda;
 mod themes;
 
 use super::Launch;

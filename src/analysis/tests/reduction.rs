@@ -1,0 +1,165 @@
+//! The λ-calculus: agreement with an independent reducer, printing, confluence and erasure.
+
+use super::{fast_path::assert_agreement, language, random_programs, recipe, source};
+use crate::analysis::StateSpace;
+use crate::debugger::{Input, Limits, Program, Recipe};
+use crate::engine::{End, Purpose};
+use crate::render::Writer;
+use crate::syntax::{Names, Reading, Source};
+use crate::term::{Name, Term};
+use lambda_calculus::{abs, app, reduction::Order};
+
+/// Few, so that capture comes up at most steps; and with the very names that a renaming tries first.
+const LETTERS: &[&str] = &["x", "y", "x'", "x1"];
+const WORDS: &[&str] = &["x", "xs", "rest", "one", "s"];
+const MAX_STEPS: u64 = 60;
+const MAX_PARTS: usize = 2_000;
+
+fn random_text(rng: &mut fastrand::Rng, names: &[&str], size: u32) -> String {
+    let (name, left) = (names[rng.usize(..names.len())], rng.u32(..size.max(1)));
+    let mut part = |size| random_text(rng, names, size);
+    match (size, left % 5) {
+        (0, _) => name.to_owned(),
+        (_, 0) => format!("(\\{name}. {})", part(size - 1)),
+        (_, 1 | 2) => format!("((\\{name}. {}) {})", part(left), part(size - 1 - left)),
+        _ => format!("({} {})", part(left), part(size - 1 - left)),
+    }
+}
+
+fn programs(semantics: &str, names: &'static [&str], count: u32, most: u32) -> impl Iterator<Item = Program> {
+    let recipe = Recipe { reading: Reading { names: Some(Names::Words), opened: None }, ..recipe(semantics, "") };
+    let (model, mut rng) = (recipe.model(language("lambda")).unwrap(), fastrand::Rng::with_seed(11));
+    (0..count).map(move |round| {
+        let input = Input::Text(Source::new("test", &random_text(&mut rng, names, 1 + round % most)));
+        Recipe { input, ..recipe.clone() }.programs_like(&model).unwrap().remove(0)
+    })
+}
+
+/// With de Bruijn indices, counted from 1. The free names are bound outermost, in the order of `LETTERS`.
+fn nameless(term: &Term, scope: &mut Vec<Name>) -> lambda_calculus::Term {
+    match term.kids() {
+        [name, body] if name.name().is_some_and(|name| !term.has_free(name)) => {
+            scope.extend(name.name());
+            let body = nameless(body, scope);
+            scope.pop();
+            abs(body)
+        }
+        [function, argument] => app(nameless(function, scope), nameless(argument, scope)),
+        _ => lambda_calculus::Var(1 + scope.iter().rev().position(|name| Some(*name) == term.name()).unwrap()),
+    }
+}
+
+fn open_nameless(term: &Term) -> lambda_calculus::Term {
+    nameless(term, &mut LETTERS.iter().map(|name| Name::new(name)).collect())
+}
+
+#[test]
+fn an_independent_reducer_takes_as_many_steps_to_the_same_terms() {
+    for (semantics, order) in [("normal", Order::NOR), ("applicative", Order::APP), ("call-by-name", Order::CBN)] {
+        let (mut normal_forms, mut steps) = (0, 0);
+        for program in programs(semantics, LETTERS, 3_000, 16) {
+            let (mut machine, mut end) = (program.start(Purpose::Outcome), None);
+            let is_small = |term: Term| term.subterms().nth(MAX_PARTS).is_none();
+            while end.is_none() && machine.steps() < MAX_STEPS && is_small(machine.configuration().result) {
+                end = machine.advance(machine.steps() + 1, u64::MAX, &program.chooser);
+            }
+            // After a normal form the other is allowed one step more, and must not take it.
+            let (is_normal, mut theirs) = (matches!(end, Some(End::Value)), open_nameless(&program.term));
+            let taken = theirs.reduce(order, machine.steps() as usize + usize::from(is_normal));
+            let ours = (machine.steps() as usize, open_nameless(&machine.configuration().result));
+            assert_eq!(ours, (taken, theirs), "{semantics}: {}", program.source.text);
+            (normal_forms, steps) = (normal_forms + usize::from(is_normal), steps + taken);
+        }
+        assert!(normal_forms > 2_500 && steps > 3_000, "{semantics}: {normal_forms} normal forms, {steps} steps");
+    }
+}
+
+#[test]
+fn the_fast_stepper_agrees_under_every_strategy() {
+    for semantics in language("lambda").semantics_names() {
+        let steps: u64 = programs(semantics, LETTERS, 600, 16).map(|program| assert_agreement(&program)).sum();
+        assert!(steps > 300, "{semantics}: only {steps} steps were compared");
+    }
+    for semantics in language("stlc").semantics_names() {
+        let steps: u64 = random_programs(&language("stlc"), semantics, 800, false).iter().map(assert_agreement).sum();
+        assert!(steps > 800, "{semantics}: only {steps} steps were compared");
+    }
+}
+
+#[test]
+fn what_is_printed_reads_back_whatever_its_names() {
+    for program in programs("normal", LETTERS, 1_500, 12).chain(programs("normal", WORDS, 1_500, 12)) {
+        let (language, mut machine) = (program.language(), program.start(Purpose::Outcome));
+        machine.advance(3, u64::MAX, &program.chooser);
+        let term = machine.configuration().result;
+        let shown: String = Writer::new(language)
+            .lines(&term, usize::MAX, 30)
+            .iter()
+            .map(|line| format!(" {}\n", line.text()))
+            .collect();
+        for (text, names) in [(source(language, &term), None), (shown, Some(Names::Words))] {
+            let read =
+                language.notation.read(&Source::new("printed", &text), &Reading { names, opened: None }).unwrap();
+            assert!(read.programs.len() == 1 && language.signature().alpha_equal(&read.programs[0], &term), "{text}");
+        }
+    }
+}
+
+/// Theorem 8.7: in a state space that is whole, any two terms that a third steps to have a reduct in common.
+#[test]
+fn reduction_is_confluent() {
+    let mut forks = 0;
+    for program in programs("full", LETTERS, 1_000, 9) {
+        let space = StateSpace::new(&program, Some(100), &Limits::default(), |_| {});
+        let reducts = |from: usize| {
+            let (mut found, mut next) = (vec![from], 0);
+            while let Some(&state) = found.get(next) {
+                for (target, _) in &space.states[state].successors {
+                    found.extend(Some(*target).filter(|target| !found.contains(target)));
+                }
+                next += 1;
+            }
+            found
+        };
+        for pair in
+            space.states.iter().filter(|_| space.cut_short.is_none()).flat_map(|state| state.successors.windows(2))
+        {
+            let (left, right) = (reducts(pair[0].0), reducts(pair[1].0));
+            assert!(left.iter().any(|state| right.contains(state)), "{}", program.source.text);
+            forks += 1;
+        }
+        assert!(
+            space.endings.iter().filter(|ending| matches!(ending.end, End::Value)).count() <= 1,
+            "{}",
+            program.source.text
+        );
+    }
+    assert!(forks > 1_000, "only {forks} forks were seen");
+}
+
+/// Lemmas 9.5 and 9.6.
+#[test]
+fn erasure_commutes_with_a_step() {
+    let (language, mut steps) = (language("stlc"), 0);
+    for typed in random_programs(&language, "call-by-value", 1_000, true) {
+        let mut machines = [&typed, &typed.under("erased").unwrap()].map(|program| program.start(Purpose::Outcome));
+        for step in 1..MAX_STEPS {
+            let [a, b] = machines.each_mut().map(|machine| machine.probe(&typed.chooser, false).is_ok());
+            assert_eq!(a, b, "step {step} of {}", typed.source.text);
+            if !a
+                || machines
+                    .each_mut()
+                    .map(|machine| machine.advance(step, u64::MAX, &typed.chooser))
+                    .iter()
+                    .any(Option::is_some)
+            {
+                break;
+            }
+            let [annotated, bare] = machines.each_ref().map(|machine| machine.configuration().result);
+            assert!(language.notation.erased(&annotated) == bare, "step {step} of {}", typed.source.text);
+            assert!(!source(&language, &bare).contains(':'), "{}", typed.source.text);
+            steps += 1;
+        }
+    }
+    assert!(steps > 2_000, "only {steps} steps were compared");
+}
