@@ -39,6 +39,7 @@ fn untyped_files_read_as_they_were_meant() {
         (r"\K. K I", r"\K. K (\x. x)"),
         (r"A = x; \x. A x", r"\x'. x x'"),
         ("if a then b else c", r"(\x. x) a b c"),
+        ("if = f; if a b then c d else e g", "f (a b) (c d) (e g)"),
         (r"\c then else. c then else", r"\c. \then. \else. c then else"),
         ("zero?", r"\n. n (\x. \x. \y. y) (\x. \y. x)"),
         (r"\xy.x", r"\x. \y. x"),
@@ -53,7 +54,9 @@ fn untyped_files_read_as_they_were_meant() {
 
 #[test]
 fn letters_are_announced_and_can_be_overruled() {
-    assert!(run("p.lc", r"\xy.x", &[]).error.contains("as a word, `x` would be free"));
+    assert!(run("p.lc", r"\xy.x", &[]).error.contains("`x` is neither bound nor defined"));
+    assert!(run("p.lc", r"\xy.xy", &[]).error.contains("`x y`"));
+    assert!(run("p.lc", "plus 1 2", &[]).error.contains("did you mean `add`?"));
     assert!(run("p.lc", "SKK", &[]).error.contains("`S K K`"));
     assert_eq!(run("p.lc", r"\x y. x", &[]).error, "");
     assert_eq!(reading("p.lc", r"\xy.xy", &["--names", "letters"]), r"\x. \y. x y");
@@ -86,6 +89,7 @@ fn mistakes_are_told_where() {
         ("p.lam", "a (b\nc", "2:2", "the `(` at 1:3 is still open"),
         ("p.lam", "\\. x", "1:2", "expected a name"),
         ("p.lam", "\\2. x", "1:2", "numeral cannot be bound"),
+        ("p.lam", "(fn x => x) y", "1:7", "is written `\\x. M`"),
         ("p.lam", "A = ;", "1:4", "expected a term"),
         ("p.lam", "succ 100001", "1:6", "100,000 levels"),
     ] {
@@ -105,7 +109,7 @@ fn an_open_type_is_not_named_as_a_base_type_is() {
 fn definitions_that_double_cost_their_text_and_not_their_size() {
     let doubling: String = (0..60).map(|nth| format!("D{} = \\f. f D{nth} D{nth}\n", nth + 1)).collect();
     for (file, semantics) in [("p.lam", "normal"), ("p.lam", "full"), ("p.stlc", "erased")] {
-        let text = format!("D0 = \\x. x\n{doubling}(\\a b. b) D60 c");
+        let text = format!("D0 = \\x. (\\y. y) x\n{doubling}(\\a b. b) D60 c");
         let outcome = semdbg(&[(file, text.as_bytes())], &["run", file, "--semantics", semantics, "--format", "json"]);
         assert_eq!(outcome.json()["term"], "c");
     }

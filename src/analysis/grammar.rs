@@ -52,8 +52,12 @@ impl Grammar<'_> {
         if notation[sort].kind != SortKind::Forms || size < OVERRUN {
             return self.leaf(notation[sort].kind);
         }
-        let is_form =
-            |row: &&Row| row.sort == sort && !row.is_internal && (row.con().is_some() || row.included().is_some());
+        let is_form = |row: &&Row| {
+            row.sort == sort
+                && !row.is_internal
+                && !row.is_annotation
+                && (row.con().is_some() || row.included().is_some())
+        };
         let branches = |row: &Row| row.holes().any(|(_, inner)| inner == sort);
         let all: Vec<&Row> = notation.rows.iter().filter(is_form).collect();
         let fitting: Vec<&Row> = all.iter().copied().filter(|row| branches(row) == (size > 1)).collect();

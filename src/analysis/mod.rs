@@ -1,8 +1,9 @@
-//! Questions about all runs rather than one: state spaces, and random tests of a definition.
+//! Questions about all runs rather than one: state spaces, proofs, and random tests of a definition.
 
 mod explore;
 mod generate;
 mod grammar;
+pub mod hoare;
 mod shrink;
 mod soundness;
 #[cfg(test)]
@@ -10,3 +11,21 @@ mod tests;
 
 pub use explore::{Ending, StateSpace};
 pub use soundness::{Counterexample, Fault, Property, Tester};
+
+/// What has been found of a claim.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Validity {
+    Valid,
+    Invalid,
+    Unknown,
+}
+
+impl Validity {
+    pub fn word(self) -> &'static str {
+        match self {
+            Validity::Valid => "valid",
+            Validity::Invalid => "invalid",
+            Validity::Unknown => "unknown",
+        }
+    }
+}

@@ -55,6 +55,8 @@ pub enum Command {
     },
     /// Find every reachable configuration and every outcome, with a shortest path to each
     Explore { file: Option<PathBuf> },
+    /// Prove or refute the file's claims
+    Verify { file: Option<PathBuf> },
     /// Print the stack machine's code for a While program
     Compile { file: Option<PathBuf> },
     /// Test a definition on random programs: determinism, progress and preservation
@@ -126,6 +128,9 @@ pub struct Options {
     /// Stop at this much memory; 0 is no limit
     #[arg(long, value_name = "MIB", global = true, default_value_t = 2048)]
     max_memory: u64,
+    /// Give the solver this long for each condition of a proof; 0 is no limit
+    #[arg(long, value_name = "N", global = true, default_value_t = 5)]
+    pub max_seconds: u32,
     /// How to print
     #[arg(long, global = true, value_enum, default_value_t = Format::Text)]
     pub format: Format,
@@ -209,6 +214,13 @@ impl Options {
             let other = self.compare.as_deref().map(|name| program.under(name)).transpose()?;
             programs.extend([program].into_iter().chain(other));
         }
+        if programs.iter().any(|program| program.semantics.rules.proves()) {
+            super::report(
+                &Diagnostic::new("this builds the proof, but does not decide its conditions")
+                    .help("`semdbg verify` does")
+                    .note(),
+            );
+        }
         Ok(programs)
     }
 
@@ -221,6 +233,7 @@ impl Options {
             theme: self.theme.clone(),
             folds: !self.unfold,
             limits: self.limits(0),
+            solver_seconds: self.max_seconds,
         }
     }
 }

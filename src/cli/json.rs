@@ -109,6 +109,14 @@ pub fn outcome(program: &Program, end: &End, steps: u64, last: &Answer, verdict:
     terms.finish(outcome)
 }
 
+/// A line with the keys of `head`, and a tree under one more.
+pub fn with_tree(out: &mut dyn Write, head: &Value, key: &str, writer: &TreeWriter, root: Branch) -> io::Result<()> {
+    let head = head.to_string();
+    write!(out, r#"{},"{key}":"#, &head[..head.len() - 1])?;
+    tree(out, writer, root, &Value::Null)?;
+    writeln!(out, "}}")
+}
+
 /// A tree with `extra` keys at its root. It is written as it is walked, since it may be too deep to hold as a value.
 pub fn tree(out: &mut dyn Write, writer: &TreeWriter, branch: Branch, extra: &Value) -> io::Result<()> {
     let rule = match branch {

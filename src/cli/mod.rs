@@ -10,6 +10,7 @@ mod output;
 mod progress;
 mod running;
 mod trees;
+mod verifying;
 
 use crate::syntax::{Diagnostic, did_you_mean};
 use crate::tui;
@@ -87,6 +88,7 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
         }
         Some(Command::Derive { file, step }) => trees::derive(&mut output, options, file.as_deref(), *step),
         Some(Command::Explore { file }) => exploring::explore(&mut output, options, file.as_deref()),
+        Some(Command::Verify { file }) => verifying::verify(&mut output, options, file.as_deref()),
         Some(Command::Compile { file }) => compiling::compile(&mut output, options, file.as_deref()),
         Some(Command::Check { language, programs }) => {
             checking::check(&mut output, options, language.as_deref(), *programs)

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use std::cell::RefCell;
 use std::path::Path;
 
-const TERMS_SEARCHED_FOR_NAMES: usize = 2_000;
+pub const TERMS_SEARCHED_FOR_NAMES: usize = 2_000;
 const TOO_LARGE: &str = "undecided: the types grow too large, or a typing rule calls itself without end";
 
 pub fn types(
@@ -50,14 +50,10 @@ pub fn types(
         let trees = TreeWriter { typing: Some(&typing), ..TreeWriter::new(&writer, rules) };
         let error = type_error(&program, &verdict);
         if output.format == Format::Json {
-            let head = type_json(&program, &verdict, error.as_ref()).to_string();
+            let head = type_json(&program, &verdict, error.as_ref());
             match &tree {
-                Some(tree) => {
-                    write!(output.raw(), r#"{},"derivation":"#, &head[..head.len() - 1])?;
-                    json::tree(output.raw(), &trees, Branch::root(tree), &Value::Null)?;
-                    writeln!(output.raw(), "}}")?;
-                }
-                None => writeln!(output.raw(), "{head}")?,
+                Some(tree) => json::with_tree(output.raw(), &head, "derivation", &trees, Branch::root(tree))?,
+                None => output.json(&head)?,
             }
         } else {
             let mut handout = output.section()?;

@@ -3,7 +3,7 @@
 use crate::definition::{Language, RuleSet};
 use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
 use crate::languages::{Origin, Sample};
-use crate::syntax::{Diagnostic, Mode, Parser, Reading, SortId, SortKind, Source};
+use crate::syntax::{Diagnostic, Mode, Parser, Reading, SortId, SortKind, Source, Unfit};
 use crate::term::{Con, Map, Substitution, Term};
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -34,19 +34,22 @@ pub enum Input {
 pub struct Program {
     pub source: Source,
     /// The program as it was read, and the term that its semantics begins with.
-    written: Term,
+    pub written: Term,
     pub term: Term,
     pub state: Term,
     pub semantics: Rc<Semantics>,
     pub chooser: Chooser,
     /// What the user should know about how the file was read.
     pub notes: Rc<[Diagnostic]>,
+    /// The same in a word, where it bears on every step.
+    pub dialect: Option<&'static str>,
     typing: Option<Rc<RuleSet>>,
 }
 
 impl Recipe {
     pub fn of_sample(sample: &Sample) -> Result<Recipe, Diagnostic> {
-        Ok(Recipe::new(Origin::of_program(sample.name.as_ref())?, Input::Text(sample.source())))
+        let recipe = Recipe::new(Origin::of_program(sample.name.as_ref())?, Input::Text(sample.source()));
+        Ok(Recipe { semantics: sample.semantics.map(str::to_owned), ..recipe })
     }
 
     pub fn new(language: Origin, input: Input) -> Recipe {
@@ -98,6 +101,7 @@ impl Recipe {
             semantics,
             chooser,
             notes: Rc::default(),
+            dialect: None,
             typing: language.typing()?,
         })
     }
@@ -112,6 +116,7 @@ impl Recipe {
             source: source.clone(),
             state: state.clone(),
             notes: notes.clone(),
+            dialect: contents.dialect,
             ..model.clone()
         };
         contents.programs.into_iter().map(program).map(Program::begun).collect()
@@ -238,7 +243,9 @@ impl Program {
             let error = self.source.error(part.span().unwrap_or_default(), message);
             return Err(error.maybe_help(other.map(|name| format!("`--semantics {name}` has it"))));
         }
-        Ok(match rules.preamble.begin(&language, &self.written) {
+        let prepared = language.notation.prepared(&self.written, rules.proves());
+        let prepared = prepared.map_err(|Unfit { span, message, help }| self.source.error(span, message).help(help))?;
+        Ok(match rules.preamble.begin(&language, &prepared) {
             (term, Some(context)) => {
                 Program { term, semantics: Semantics::in_context(language, rules, context), ..self }
             }

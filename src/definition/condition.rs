@@ -85,11 +85,11 @@ enum Operator {
 /// Loosest first. The first spelling of each is the one shown.
 const OPERATORS: [&[(&[&str], Operator)]; 5] = [
     &[
-        (&["≠", "!=", "<>"], Operator::Compare(Relation(0b101))),
-        (&["≤", "<="], Operator::Compare(Relation(0b011))),
-        (&["≥", ">="], Operator::Compare(Relation(0b110))),
-        (&["<"], Operator::Compare(Relation(0b001))),
-        (&[">"], Operator::Compare(Relation(0b100))),
+        (&["≠", "!=", "<>"], Operator::Compare(Relation::UNEQUAL)),
+        (&["≤", "<="], Operator::Compare(Relation::AT_MOST)),
+        (&["≥", ">="], Operator::Compare(Relation::AT_LEAST)),
+        (&["<"], Operator::Compare(Relation::LESS)),
+        (&[">"], Operator::Compare(Relation::GREATER)),
         (&["="], Operator::Compare(Relation::EQUAL)),
     ],
     &[(&["or", "∨"], Operator::Connect(Connective::Or))],
@@ -103,7 +103,17 @@ const OPERATORS: [&[(&[&str], Operator)]; 5] = [
 ];
 
 impl Relation {
+    pub const LESS: Relation = Relation(0b001);
     pub const EQUAL: Relation = Relation(0b010);
+    pub const GREATER: Relation = Relation(0b100);
+    pub const AT_MOST: Relation = Relation(0b011);
+    pub const AT_LEAST: Relation = Relation(0b110);
+    pub const UNEQUAL: Relation = Relation(0b101);
+
+    /// The same with its sides the other way round.
+    pub fn mirrored(self) -> Relation {
+        Relation(self.0.reverse_bits() >> 5)
+    }
 
     #[inline]
     pub fn accepts(self, order: Ordering) -> bool {
@@ -120,7 +130,7 @@ impl Relation {
 
     /// `=` and `≠` compare any terms; the others, integers.
     pub fn is_equality(self) -> bool {
-        self == Relation::EQUAL || self == Relation::EQUAL.negated()
+        self == Relation::EQUAL || self == Relation::UNEQUAL
     }
 }
 
@@ -188,9 +198,7 @@ impl Reader<'_> {
             return Ok(Condition::Holds(expression));
         }
         // One side of `=` or `≠` may be a term of the language.
-        for (symbol, relation) in
-            [("=", Relation::EQUAL), ("≠", Relation::EQUAL.negated()), ("!=", Relation::EQUAL.negated())]
-        {
+        for (symbol, relation) in [("=", Relation::EQUAL), ("≠", Relation::UNEQUAL), ("!=", Relation::UNEQUAL)] {
             if let Some((left, right)) = text.cuts(symbol).into_iter().next() {
                 return Ok(Condition::Holds(Expression::Compare(
                     relation,

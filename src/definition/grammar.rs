@@ -55,10 +55,11 @@ impl Grammar {
                 notation.spelling_mut(separator).is_internal = false;
                 notation.separator = Some(separator);
             }
-            ("rebindable", words) => {
+            ("rebindable" | "soft", words) => {
+                let reservation = if word == "soft" { Reservation::Soft } else { Reservation::Rebindable };
                 for word in words {
                     let keyword = notation.intern(word.str());
-                    notation.spelling_mut(keyword).reservation = Reservation::Rebindable;
+                    notation.spelling_mut(keyword).reservation = reservation;
                 }
             }
             _ => return false,
@@ -100,8 +101,15 @@ impl Grammar {
             let cells = section.head.cells();
             let letters =
                 cells.first().ok_or_else(|| section.head.error("name the sort's metavariable, as in `syntax e`"))?;
-            match self.notation.stem(letters.first_word().0.str()) {
-                Some(_) => {}
+            match self.notation.stem(letters.first_word().0.str()).map(|stem| stem.sort) {
+                Some(sort) => {
+                    let new: Vec<Text> = letters
+                        .words()
+                        .into_iter()
+                        .filter(|word| word.str().chars().count() == 1 && self.notation.stem(word.str()).is_none())
+                        .collect();
+                    new.iter().try_for_each(|word| self.add_stem(word, |text| Stem { text, sort, class: None }))?;
+                }
                 None => drop(self.add_sort(letters, cells.get(1).map_or("a term", Text::str), SortKind::Forms)?),
             }
         }

@@ -16,6 +16,8 @@ pub struct Judgment {
     pub subject: SortId,
     pub symbol: String,
     pub result: SortId,
+    /// It is written as one term, such as `{P} c {Q}`. A goal has `?` for what is sought, and its result is the whole.
+    pub is_term: bool,
 }
 
 /// The inputs of a judgment. A part that the judgment lacks is a hole.
@@ -90,11 +92,20 @@ impl Judgment {
             subject,
             symbol: spellings(symbol.str())[0].to_owned(),
             result: side(&right)?.unwrap_or(subject),
+            is_term: false,
         })
+    }
+
+    pub(super) fn of_terms(notation: &Notation, letter: &Text) -> Result<Judgment, Diagnostic> {
+        let sort = notation.stem(letter.str()).ok_or_else(|| letter.error("expected the metavariable of a sort"))?.sort;
+        Ok(Judgment { context: None, subject: sort, symbol: String::new(), result: sort, is_term: true })
     }
 
     /// The ways to cut `text`. The language may use the same symbol, so each is tried until one parses.
     pub(super) fn cut(&self, text: &Text) -> Vec<Sides> {
+        if self.is_term {
+            return vec![Sides { context: None, subject: text.clone(), result: text.clone() }];
+        }
         let turnstile = spellings("⊢").into_iter().find_map(|symbol| text.cuts(symbol).into_iter().next());
         let (context, rest) = match turnstile {
             Some(_) if self.context.is_none() => return Vec::new(),

@@ -48,7 +48,14 @@ impl Language {
         let is_case = |words: &&Vec<Text>| words.iter().map(Text::str).eq(["ignore", "case"]);
         grammar.notation.ignores_case = settings.iter().any(|words| is_case(&words));
         for words in settings.iter().filter(|words| !is_case(words)) {
-            if !grammar.setting(words[0].str(), &words[1..]) {
+            if let [word, foreign, text] = &words[0].to(&words[words.len() - 1]).cells()[..]
+                && word.str() == "hint"
+            {
+                grammar
+                    .notation
+                    .hints
+                    .extend(foreign.words().iter().map(|word| (word.str().to_owned(), text.str().to_owned())));
+            } else if !grammar.setting(words[0].str(), &words[1..]) {
                 let known = "`comment --`, `comment (* *)`, `separator ;;`, `rebindable WORD…`, `only SEMANTICS` or `ignore case`";
                 return Err(words[0].error(format!("expected {known}")));
             }

@@ -35,6 +35,8 @@ pub enum Attribute {
     Function,
     Recursive,
     Internal,
+    Annotation,
+    First,
     Also,
     Printed,
     Means,
@@ -44,7 +46,7 @@ pub enum Attribute {
     Glue,
 }
 
-const ATTRIBUTES: [(&str, Attribute); 18] = [
+const ATTRIBUTES: [(&str, Attribute); 20] = [
     ("left", Attribute::Left),
     ("right", Attribute::Right),
     ("neither", Attribute::Neither),
@@ -56,6 +58,8 @@ const ATTRIBUTES: [(&str, Attribute); 18] = [
     ("function", Attribute::Function),
     ("recursive", Attribute::Recursive),
     ("internal", Attribute::Internal),
+    ("annotation", Attribute::Annotation),
+    ("first", Attribute::First),
     ("also", Attribute::Also),
     ("printed", Attribute::Printed),
     ("means", Attribute::Means),
@@ -173,7 +177,8 @@ impl Production {
     }
 
     fn refine(&self, notation: &Notation, row: &mut Row, words: &[&str], is_printed: bool) -> Result<(), Diagnostic> {
-        row.is_internal = self.get(Attribute::Internal).is_some();
+        [row.is_internal, row.is_annotation, row.is_first] =
+            [Attribute::Internal, Attribute::Annotation, Attribute::First].map(|flag| self.get(flag).is_some());
         let is_hole = |index: usize| matches!(row.items.get(index), Some(Item { part: Part::Hole { .. }, .. }));
         let is_operand = |index: usize| index > 0 && (index + 1 == words.len() || is_hole(index + 1));
         let operands: Vec<usize> = (0..words.len()).filter(|index| is_operand(*index)).collect();

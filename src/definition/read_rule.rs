@@ -96,7 +96,11 @@ impl Reader<'_> {
         let conclusion = self.claim(&drawing.conclusion)?;
         let (mut premises, mut repeated, mut conditions) = (Vec::new(), Vec::new(), Vec::new());
         let (mut premise_texts, mut condition_texts) = (Vec::new(), Vec::new());
-        for text in &drawing.premises {
+        let mut in_order: Vec<&Text> = drawing.premises.iter().collect();
+        if self.judgments[0].is_term {
+            in_order.reverse();
+        }
+        for text in in_order {
             let once = text.str().strip_suffix(" …").or(text.str().strip_suffix(" ...")).map(|once| text.part(once));
             let claim = self.claim(once.as_ref().unwrap_or(text));
             // The notes draw side conditions above the bar too.
@@ -138,6 +142,7 @@ impl Reader<'_> {
             origin: Origin::Written,
         };
         let types = self.language.notation.type_sort.filter(|_| !self.has_state);
+
         schedule(&mut rule, &self.language.notation, types, &premise_texts, &condition_texts, &drawing.conclusion)?;
         Ok(rule)
     }
@@ -219,6 +224,14 @@ impl Reader<'_> {
         let context = context.transpose()?;
         let ((subject, before), (result, after)) =
             (side(&sides.subject, judgment.subject, false)?, side(&sides.result, judgment.result, true)?);
+        let signature = self.language.signature();
+        let with_sought = |term: &Term, change: &dyn Fn(&Term) -> Term| {
+            signature.rewrite(term, &mut |part| if part.con() == Con::SOUGHT { change(part.kid(0)) } else { part })
+        };
+        let (subject, result) = match judgment.is_term {
+            true => (with_sought(&subject, &|_| Term::marker(Con::SOUGHT, 0)), with_sought(&result, &Term::clone)),
+            false => (subject, result),
+        };
         Ok(Written { judgment: id, context, subject, before, result, after })
     }
 

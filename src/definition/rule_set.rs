@@ -53,8 +53,9 @@ fn split(lines: &[Text]) -> (&[Text], &[Text]) {
     let is_directive = |line: &Text| {
         after_bar(line).is_none()
             && match line.first_word().0.str() {
-                // A language in the same format may have these two as words of its own, so in a rule they begin premises.
-                "values" | "logic" => !lines.iter().any(|other| after_bar(other).is_some()),
+                // A language in the same format may have these as words of its own, which may begin a premise.
+                "values" | "proves" => line.words().len() == 2,
+                "logic" => !lines.iter().any(|other| after_bar(other).is_some()),
                 word => DIRECTIVES.contains(&word),
             }
     };
@@ -133,7 +134,12 @@ impl RuleSet {
             for lines in section.paragraphs.iter().map(|lines| split(lines).1).filter(|lines| !lines.is_empty()) {
                 let drawing = Drawing::new(lines)?;
                 let new = drawing.rules(language, &judgments, style != Style::Types)?;
-                if let Some((name, first)) = named.iter().find(|(name, _)| new.iter().any(|rule| rule.name == *name)) {
+                // One rule of a logic may be drawn several times, for each way in which it is used.
+                let is_again = named.iter().find(|(name, _)| new.iter().any(|rule| rule.name == *name));
+                if is_again.is_some() && judgments[0].is_term {
+                    rules.extend(new);
+                    continue;
+                } else if let Some((name, first)) = is_again {
                     let line = first.source.position(first.span).line;
                     return Err(drawing.name.error(format!("there is already a rule `{name}`, on line {line}")));
                 }
@@ -159,6 +165,11 @@ impl RuleSet {
 
     pub fn main(&self) -> &Judgment {
         &self.judgments[0]
+    }
+
+    /// Whether a run is the search for a proof of the program, whose premises are taken from right to left.
+    pub fn proves(&self) -> bool {
+        self.main().is_term
     }
 
     /// Whether a judgment is the small-step relation, on this sort or another.
@@ -196,7 +207,7 @@ fn declarations(language: &Language, layers: &[&Section]) -> Result<(Style, Vec<
     {
         let style = match (word.str(), section.kind) {
             ("steps", Kind::Semantics) => Style::Steps,
-            ("evaluates", Kind::Semantics) => Style::Evaluates,
+            ("evaluates" | "proves", Kind::Semantics) => Style::Evaluates,
             ("judgment", Kind::Typing) if main.is_none() => Style::Types,
             ("judgment", _) => {
                 others.push(Judgment::read(&language.notation, &language.state, &rest)?);
@@ -209,7 +220,10 @@ fn declarations(language: &Language, layers: &[&Section]) -> Result<(Style, Vec<
             ("about" | "without" | "logic", _) | (_, Kind::Semantics) => continue,
             _ => return Err(word.error("typing rules declare a `judgment`")),
         };
-        let judgment = Judgment::read(&language.notation, &language.state, &rest)?;
+        let judgment = match word.str() {
+            "proves" => Judgment::of_terms(&language.notation, &rest)?,
+            _ => Judgment::read(&language.notation, &language.state, &rest)?,
+        };
         if judgment.subject != language.notation.program_sort() {
             return Err(
                 rest.error("this judgment must be about whole programs: the sort of the first `syntax` section")

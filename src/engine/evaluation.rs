@@ -3,7 +3,7 @@
 use super::machine::written;
 use super::prover::{Halt, Node, Prover};
 use super::stack::Stack;
-use super::{Ahead, Chooser, End, Event, Growth, Machine, Purpose, Semantics, View};
+use super::{Ahead, Chooser, End, Event, Growth, Limit, Machine, Purpose, Semantics, View};
 use crate::definition::{Answer, Goal, RuleId};
 use crate::term::Term;
 use rustc_hash::FxHashMap;
@@ -11,6 +11,7 @@ use std::rc::Rc;
 
 /// How many of an environment's bindings a view holds.
 const SCOPE_REACH: usize = 256;
+const MAX_ENTERED: usize = 1_000_000;
 
 #[derive(Clone)]
 pub struct Evaluation {
@@ -82,7 +83,22 @@ impl Evaluation {
         })
     }
 
+    /// A step of a proof is a rule concluded, and its premises are entered on the way.
     fn decide(&mut self) -> Result<Growth, End> {
+        for _ in 0..MAX_ENTERED {
+            match self.decide_once()? {
+                Growth::Enter(goal) if self.semantics.rules.proves() => {
+                    if self.enter(goal) {
+                        return Err(End::Loop { since: self.steps });
+                    }
+                }
+                growth => return Ok(growth),
+            }
+        }
+        Err(End::Limit(Limit::Search))
+    }
+
+    fn decide_once(&mut self) -> Result<Growth, End> {
         match self.prover.decide() {
             Ok(Some(growth)) => Ok(growth),
             Ok(None) if self.configuration().result.is(self.semantics.language.exceptions) => Err(End::Exception),

@@ -16,11 +16,11 @@ const MAX_DERIVATIONS: u64 = 4_000_000;
 type Derivations = Rc<[Rc<Derivation>]>;
 
 /// A goal whose subject is this very node, with its place in the source.
-struct Asked(Goal);
+struct Asked(Goal, usize);
 
 impl PartialEq for Asked {
-    fn eq(&self, Asked(other): &Asked) -> bool {
-        self.0.subject.identity() == other.subject.identity() && self.0 == *other
+    fn eq(&self, Asked(other, most): &Asked) -> bool {
+        self.0.subject.identity() == other.subject.identity() && self.0 == *other && self.1 == *most
     }
 }
 
@@ -40,6 +40,8 @@ pub struct Interpreter<'a> {
     known: FxHashMap<Asked, Derivations>,
     detours: u32,
     derived: u64,
+    /// How many derivations of a goal are enough, and by rule: whether it makes one of every derivation of its premise.
+    enough: (usize, &'a [bool]),
 }
 
 impl<'a> Interpreter<'a> {
@@ -51,12 +53,18 @@ impl<'a> Interpreter<'a> {
             known: FxHashMap::with_capacity_and_hasher(14, Default::default()),
             detours: 0,
             derived: 0,
+            enough: (usize::MAX, &[]),
         }
     }
 
     /// Takes it as proved that terms of these classes have no derivation of the main judgment.
     pub(super) fn skipping(self, inert: Classes) -> Self {
         Interpreter { inert, ..self }
+    }
+
+    /// Finds only the first so many derivations, so that one step of a term with many redexes does not cost them all.
+    pub(super) fn content_with(self, most: usize, congruences: &'a [bool]) -> Self {
+        Interpreter { enough: (most, congruences), ..self }
     }
 
     /// Gives up after this many attempts at a premise or a conclusion.
@@ -70,34 +78,49 @@ impl<'a> Interpreter<'a> {
 
     /// In the order of the rules.
     pub fn derive(&mut self, goal: &Goal) -> Result<Vec<Rc<Derivation>>, Limit> {
-        self.search(goal, None)
+        self.search(goal, self.enough.0, None)
     }
 
     /// [`Interpreter::derive`], kept for when the goal comes up as a premise.
     pub(super) fn remember(&mut self, goal: &Goal) -> Result<Derivations, Limit> {
-        self.premise(goal, true)
+        self.premise(goal, true, usize::MAX)
     }
 
     /// How each rule that could fit the goal's head fails on it.
     pub fn refusals(&mut self, goal: &Goal) -> Vec<Refusal> {
         let mut refusals = Vec::new();
         // A limit cuts the list short, and what it holds is still true.
-        let _ = self.search(goal, Some(&mut refusals));
+        let _ = self.search(goal, usize::MAX, Some(&mut refusals));
         refusals
     }
 
-    fn search(&mut self, goal: &Goal, mut refusals: Option<&mut Vec<Refusal>>) -> Result<Vec<Rc<Derivation>>, Limit> {
+    fn search(
+        &mut self,
+        goal: &Goal,
+        most: usize,
+        mut refusals: Option<&mut Vec<Refusal>>,
+    ) -> Result<Vec<Rc<Derivation>>, Limit> {
         let (mut found, mut candidates) = (Vec::new(), Candidates::default());
-        while let Some(attempt) = candidates.next(&mut self.bench, self.rules, goal, refusals.as_deref_mut()) {
-            self.pursue(attempt, goal, Vec::new(), &mut found, &mut refusals)?;
+        while found.len() < most
+            && let Some(attempt) = candidates.next(&mut self.bench, self.rules, goal, refusals.as_deref_mut())
+        {
+            let is_congruence = self.enough.1.get(attempt.rule.0 as usize) == Some(&true);
+            self.pursue(
+                attempt,
+                (goal, if is_congruence { most } else { usize::MAX }),
+                Vec::new(),
+                &mut found,
+                &mut refusals,
+            )?;
         }
+        found.truncate(most);
         Ok(found)
     }
 
     fn pursue(
         &mut self,
         mut attempt: Attempt,
-        goal: &Goal,
+        (goal, most): (&Goal, usize),
         premises: Vec<Rc<Derivation>>,
         found: &mut Vec<Rc<Derivation>>,
         refusals: &mut Option<&mut Vec<Refusal>>,
@@ -119,7 +142,7 @@ impl<'a> Interpreter<'a> {
                 Ok(())
             }
             Ok(Next::Premise(inner)) => {
-                let derivations = self.premise(&inner, attempt.awaits_a_part(self.rules))?;
+                let derivations = self.premise(&inner, attempt.awaits_a_part(self.rules), most)?;
                 if derivations.is_empty() {
                     return refuse(refusals, attempt, Failure::Premise(inner));
                 }
@@ -128,7 +151,7 @@ impl<'a> Interpreter<'a> {
                 derivations.iter().zip(branches).try_for_each(|(derivation, (mut branch, mut premises))| {
                     premises.push(derivation.clone());
                     match branch.accept(&mut self.bench, self.rules, &inner, &derivation.answer) {
-                        Ok(()) => deep(|| self.pursue(branch, goal, premises, found, refusals)),
+                        Ok(()) => deep(|| self.pursue(branch, (goal, most), premises, found, refusals)),
                         Err(failure) => refuse(refusals, branch, failure),
                     }
                 })
@@ -136,11 +159,11 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    fn premise(&mut self, goal: &Goal, is_part: bool) -> Result<Derivations, Limit> {
+    fn premise(&mut self, goal: &Goal, is_part: bool, most: usize) -> Result<Derivations, Limit> {
         if goal.judgment == JudgmentId(0) && goal.subject.is(self.inert) {
             return Ok(Derivations::default());
         }
-        let key = Asked(goal.clone());
+        let key = Asked(goal.clone(), most);
         if let Some(derivations) = self.known.get(&key) {
             return Ok(derivations.clone());
         }
@@ -148,7 +171,7 @@ impl<'a> Interpreter<'a> {
             return Err(Limit::Search);
         }
         self.detours += u32::from(!is_part);
-        let derivations = deep(|| self.search(goal, None)).map(Derivations::from);
+        let derivations = deep(|| self.search(goal, most, None)).map(Derivations::from);
         self.detours -= u32::from(!is_part);
         derivations.inspect(|derivations| drop(self.known.insert(key, derivations.clone())))
     }

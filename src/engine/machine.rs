@@ -10,6 +10,8 @@ use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+const MAX_CHOICES: usize = 1_000;
+
 /// A run at one of its steps.
 pub trait Machine {
     /// How many times it has moved.
@@ -138,6 +140,8 @@ pub struct OpenGoal {
     pub premises: Vec<Rc<Derivation>>,
     /// The rules that may still conclude it, the one being tried first.
     pub survivors: Vec<Attempt>,
+    /// Its premises are derived from right to left.
+    pub is_backward: bool,
 }
 
 /// Decides between steps. It depends on nothing but the step's number, so a replay chooses as the run did.
@@ -148,6 +152,10 @@ pub struct Chooser {
 }
 
 impl Chooser {
+    pub(super) fn takes_the_first(&self) -> bool {
+        self.seed.is_none() && self.picked.is_empty()
+    }
+
     pub fn pick(&self, step: u64, choices: usize) -> usize {
         let random = |seed: u64| {
             fastrand::Rng::with_seed(seed.rotate_left(32) ^ step.wrapping_mul(0x9e37_79b9_7f4a_7c15))
@@ -203,6 +211,11 @@ impl Semantics {
     /// The plain interpreter, told which terms are proved never to step.
     pub fn interpreter(&self) -> Interpreter<'_> {
         Interpreter::new(&self.language, &self.rules).skipping(self.plan.inert)
+    }
+
+    /// An interpreter that finds the first `most` steps of a term, or as many as a run is offered.
+    pub(super) fn stepping(&self, most: usize) -> Interpreter<'_> {
+        self.interpreter().content_with(most.min(MAX_CHOICES), &self.plan.congruences)
     }
 
     /// How a run ends at a term that takes no step, unless it is stuck there.

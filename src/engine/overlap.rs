@@ -4,7 +4,7 @@ use crate::definition::{JudgmentId, Language, Rule, RuleSet};
 use crate::term::{Classes, Con, Shape, Signature, Term};
 
 /// Classes are recursive, so a proof that two are disjoint unfolds them only this often.
-const UNFOLDINGS: u32 = 3;
+const UNFOLDINGS: usize = 3;
 
 /// All that a pattern can match, or more.
 pub fn shape(signature: &Signature, rule: &Rule, pattern: &Term) -> Shape {
@@ -23,35 +23,36 @@ pub fn shape(signature: &Signature, rule: &Rule, pattern: &Term) -> Shape {
 
 /// True only if no term has both shapes.
 pub fn disjoint(signature: &Signature, a: &Shape, b: &Shape) -> bool {
-    disjoint_within(signature, a, b, UNFOLDINGS)
+    disjoint_within(signature, a, b, &[])
 }
 
-fn disjoint_within(signature: &Signature, a: &Shape, b: &Shape, unfoldings: u32) -> bool {
+fn disjoint_within(signature: &Signature, a: &Shape, b: &Shape, unfolded: &[[&Shape; 2]]) -> bool {
+    let with_these = || [unfolded, &[[a, b]]].concat();
     match (a, b) {
         (Shape::Any, _) | (_, Shape::Any) => false,
         (Shape::Exactly(a), Shape::Exactly(b)) => a != b,
         (Shape::Exactly(leaf), other) | (other, Shape::Exactly(leaf)) => {
-            disjoint_within(signature, &Shape::Node(leaf.con(), Vec::new()), other, unfoldings)
+            disjoint_within(signature, &Shape::Node(leaf.con(), Vec::new()), other, unfolded)
         }
-        (Shape::Node(a, left), Shape::Node(b, right)) => {
-            a != b || some_disjoint(signature, *a, left, right, unfoldings)
-        }
-        _ if unfoldings == 0 => false,
+        (Shape::Node(a, left), Shape::Node(b, right)) => a != b || some_disjoint(signature, *a, left, right, unfolded),
+        // A term in both would have a smaller one in both, so there is no least.
+        _ if unfolded.contains(&[a, b]) => true,
+        _ if unfolded.len() == UNFOLDINGS => false,
         (Shape::Class(class), Shape::Node(con, shapes)) | (Shape::Node(con, shapes), Shape::Class(class)) => {
-            signature.alternatives(*class, *con).all(|own| some_disjoint(signature, *con, own, shapes, unfoldings - 1))
+            signature.alternatives(*class, *con).all(|own| some_disjoint(signature, *con, own, shapes, &with_these()))
         }
         (Shape::Class(a), Shape::Class(b)) => signature.cons().all(|con| {
             let apart = |left| {
-                signature.alternatives(*b, con).all(|right| some_disjoint(signature, con, left, right, unfoldings - 1))
+                signature.alternatives(*b, con).all(|right| some_disjoint(signature, con, left, right, &with_these()))
             };
             signature.alternatives(*a, con).all(apart)
         }),
     }
 }
 
-fn some_disjoint(signature: &Signature, con: Con, left: &[Shape], right: &[Shape], unfoldings: u32) -> bool {
+fn some_disjoint(signature: &Signature, con: Con, left: &[Shape], right: &[Shape], unfolded: &[[&Shape; 2]]) -> bool {
     // A list with no items has every shape.
-    signature[con].stride.is_none() && left.iter().zip(right).any(|(a, b)| disjoint_within(signature, a, b, unfoldings))
+    signature[con].stride.is_none() && left.iter().zip(right).any(|(a, b)| disjoint_within(signature, a, b, unfolded))
 }
 
 /// The places in a rule's subject that must take a step for the rule to apply.
@@ -98,7 +99,7 @@ fn is_barred(signature: &Signature, rule: &Rule, con: Con, shapes: &[Shape], ine
     let shape_at = |index: usize| shapes.get(stride.map_or(index, |stride| index % stride)).unwrap_or(&Shape::Any);
     let is_inert = |shape: &Shape| match shape {
         Shape::Class(class) => signature.implied_by(*class).meets(inert),
-        Shape::Node(con, _) => signature.classes_of(*con).meets(inert),
+        Shape::Node(con, parts) => signature.alternatives(inert, *con).any(|own| own.is_empty() || own == parts),
         Shape::Any | Shape::Exactly(_) => false,
     };
     let mut kids = subject.kids().iter().enumerate().filter(|(index, _)| is_single(*index));

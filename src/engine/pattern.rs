@@ -95,7 +95,7 @@ impl<'w> Matcher<'_, 'w> {
         self.bench.types.is_none()
             && meta.leaf.is_none()
             && meta.class.is_none_or(|class| term.is(class))
-            && term.con() != Con::DONE
+            && !term.con().is_unmatchable()
             && self.bindings.get(slot).is_none()
     }
 
@@ -130,7 +130,7 @@ impl<'w> Matcher<'_, 'w> {
     fn bind(&mut self, leaf: &Term, term: &Term) -> Result<(), Mismatch> {
         let (slot, notation) = (leaf.number(), &self.bench.language.notation);
         let meta = &self.rule.metas[slot];
-        let fits = term.con() != Con::DONE
+        let fits = !term.con().is_unmatchable()
             && meta.leaf.is_none_or(|con| term.con() == con)
             && meta.class.is_none_or(|class| term.is(class))
             && !(notation[meta.sort].kind == SortKind::Natural && term.is_negative());

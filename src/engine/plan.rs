@@ -20,6 +20,8 @@ pub struct Plan {
     pub relays: Option<Relays>,
     /// By rule: the class that a frame's hole must stay in, as `A` must in `A N --> M N`. Empty if no frame has one.
     pub guards: Vec<Option<Classes>>,
+    /// By rule.
+    pub congruences: Vec<bool>,
 }
 
 pub struct Head {
@@ -104,10 +106,17 @@ impl Plan {
             };
             Head { others: (0..rest.len()).map(other).collect(), frames }
         };
+        let congruences = rules.rules.iter().map(|rule| rule.hole(signature).is_some()).collect();
         let guard = |rule: &Rule| rule.metas[rule.conclusion.goal.subject.at(&rule.hole(signature)?)?.number()].class;
         let guards =
             Some(rules.rules.iter().map(guard).collect::<Vec<_>>()).filter(|guards| guards.iter().any(Option::is_some));
-        Plan { inert, heads: signature.cons().map(head).collect(), relays: None, guards: guards.unwrap_or_default() }
+        Plan {
+            inert,
+            heads: signature.cons().map(head).collect(),
+            relays: None,
+            guards: guards.unwrap_or_default(),
+            congruences,
+        }
     }
 }
 

@@ -207,6 +207,9 @@ impl Prover {
     pub fn conclude(&mut self, answer: Answer) -> Option<Rc<Derivation>> {
         let Node { goal, attempt, mut premises, .. } = self.stack.pop()?;
         let Attempt { rule, mut bindings, .. } = attempt?;
+        if self.rules.proves() {
+            premises.reverse();
+        }
         let size = premises.iter().fold(1, |size: u64, premise| size.saturating_add(premise.size));
         match self.purpose {
             Purpose::Outcome => (premises, bindings) = Default::default(),
@@ -238,6 +241,7 @@ impl Prover {
         let open = |node: &Node| OpenGoal {
             goal: node.goal.clone(),
             premises: node.derived().cloned().collect(),
+            is_backward: self.rules.proves(),
             survivors: self.survivors(node),
         };
         let mut goals: Vec<OpenGoal> = self.stack.iter().take(reach).map(open).collect();

@@ -131,6 +131,7 @@ impl Machine for Stepper {
         if self.replay.is_some() {
             return self.finish_replay(work);
         }
+        self.walker.takes_the_first = chooser.takes_the_first();
         let (semantics, enough) = (self.semantics.clone(), self.walker.work.saturating_add(work));
         while self.walker.steps < until && self.walker.work < enough {
             let found = self.walker.locate(&semantics);
@@ -158,6 +159,7 @@ impl Machine for Stepper {
         let mut event = Event { choices: 1, ..Event::default() };
         event.near.extend((near && self.walker.steps > 0).then(|| self.walker.focus.clone()));
         let before = self.walker.work;
+        self.walker.takes_the_first = false;
         match self.walker.locate(&self.semantics) {
             Found::Quick(rule, _) => {
                 event.rules.push(rule);
@@ -196,13 +198,14 @@ impl Machine for Stepper {
 
     fn view(&self, reach: usize) -> View {
         let (semantics, mut walker) = (&*self.semantics, self.walker.clone());
+        walker.takes_the_first = true;
         walker.locate(semantics);
         let hidden = walker.context.len().saturating_sub(reach);
         let term = walker.enclosing(semantics).take(reach.saturating_add(1)).last().unwrap_or_default();
         let is_near = walker.kept >= hidden && self.walker.context.len() - hidden <= reach.saturating_mul(2);
         let produced = (walker.steps > 0 && is_near).then(|| self.walker.place(hidden));
         let goal = Goal { context: walker.environment(hidden), ..semantics.goal(term.clone(), walker.state.clone()) };
-        let ahead = match semantics.interpreter().derive(&goal) {
+        let ahead = match semantics.stepping(usize::MAX).derive(&goal) {
             Ok(derivations) if derivations.is_empty() => Ahead::End(self.end(goal, hidden == 0)),
             Ok(derivations) => Ahead::Steps(derivations),
             Err(limit) => Ahead::End(End::Limit(limit)),

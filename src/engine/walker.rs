@@ -19,6 +19,8 @@ pub struct Walker {
     /// How many frames have stood since the last step.
     pub kept: usize,
     pub work: u64,
+    /// Whether the first step will be taken, so that it need only be known if there is another.
+    pub takes_the_first: bool,
 }
 
 /// A congruence rule in use: its subject, with a hole.
@@ -42,7 +44,16 @@ impl Walker {
     pub fn new(Goal { context, subject, state, .. }: Goal) -> Walker {
         let mut environments = Stack::default();
         environments.push((0, context));
-        Walker { focus: subject, context: Stack::default(), environments, state, steps: 0, kept: 0, work: 0 }
+        Walker {
+            focus: subject,
+            context: Stack::default(),
+            environments,
+            state,
+            steps: 0,
+            kept: 0,
+            work: 0,
+            takes_the_first: false,
+        }
     }
 
     /// The environment of the term under so many frames.
@@ -163,9 +174,16 @@ impl Walker {
 
     #[cold]
     fn derive(&mut self, semantics: &Semantics) -> Found {
-        let mut interpreter = semantics.interpreter();
-        let derivations = interpreter.derive(&self.goal());
-        self.work += interpreter.work();
+        let derive = |most| {
+            let mut interpreter = semantics.stepping(most);
+            let derivations = interpreter.derive(&self.goal());
+            (derivations, interpreter.work())
+        };
+        let (derivations, work) = match self.takes_the_first.then(|| derive(2)) {
+            Some((Ok(first), _)) if matches!(&first[..], [a, b] if a.answer == b.answer) => derive(usize::MAX),
+            first => first.unwrap_or_else(|| derive(usize::MAX)),
+        };
+        self.work += work;
         match derivations {
             Ok(derivations) if derivations.is_empty() => Found::Normal,
             Ok(derivations) => Found::Derived(derivations),

@@ -7,6 +7,7 @@ mod samples;
 mod r#while;
 
 pub use samples::{SAMPLES, Sample};
+pub use r#while::hoare;
 
 use crate::definition::{Language, Library};
 use crate::syntax::{Diagnostic, Hook, Source, did_you_mean, list_of};
@@ -17,34 +18,49 @@ pub struct BuiltIn {
     pub name: &'static str,
     pub extensions: &'static [&'static str],
     pub definition: &'static str,
+    /// Sections that came after the first release. `extends` leaves them out, since they may clash with an extension's own.
+    supplement: &'static str,
     hooks: &'static [Hook],
 }
 
 /// The first is the language of a program that has no file.
 pub const BUILT_IN: &[BuiltIn] = &[
-    BuiltIn { name: "l1", extensions: &["l1", "l2"], definition: include_str!("l1/l1.sem"), hooks: &l1::HOOKS },
-    BuiltIn { name: "arith", extensions: &["arith"], definition: include_str!("arith/arith.sem"), hooks: &[] },
-    BuiltIn { name: "ltroll", extensions: &["ltroll"], definition: include_str!("ltroll/ltroll.sem"), hooks: &[] },
+    BuiltIn::new("l1", &["l1", "l2"], include_str!("l1/l1.sem"), &l1::HOOKS),
+    BuiltIn::new("arith", &["arith"], include_str!("arith/arith.sem"), &[]),
+    BuiltIn::new("ltroll", &["ltroll"], include_str!("ltroll/ltroll.sem"), &[]),
     BuiltIn {
-        name: "while",
-        extensions: &["while", "imp"],
-        definition: include_str!("while/while.sem"),
-        hooks: &r#while::HOOKS,
+        supplement: include_str!("while/hoare/hoare.sem"),
+        ..BuiltIn::new("while", &["while", "imp"], include_str!("while/while.sem"), &r#while::HOOKS)
     },
-    BuiltIn { name: "asm", extensions: &["asm"], definition: include_str!("while/asm.sem"), hooks: &[] },
-    BuiltIn {
-        name: "lambda",
-        extensions: &["lam", "lc", "lambda"],
-        definition: include_str!("lambda/lambda.sem"),
-        hooks: &lambda::UNTYPED_HOOKS,
-    },
-    BuiltIn {
-        name: "stlc",
-        extensions: &["stlc"],
-        definition: include_str!("lambda/stlc.sem"),
-        hooks: &lambda::TYPED_HOOKS,
-    },
+    BuiltIn::new("asm", &["asm"], include_str!("while/asm.sem"), &[]),
+    BuiltIn::new("lambda", &["lam", "lc", "lambda"], include_str!("lambda/lambda.sem"), &lambda::UNTYPED_HOOKS),
+    BuiltIn::new("stlc", &["stlc"], include_str!("lambda/stlc.sem"), &lambda::TYPED_HOOKS),
 ];
+
+impl BuiltIn {
+    const fn new(
+        name: &'static str,
+        extensions: &'static [&'static str],
+        definition: &'static str,
+        hooks: &'static [Hook],
+    ) -> BuiltIn {
+        BuiltIn { name, extensions, definition, supplement: "", hooks }
+    }
+
+    fn source(&self, supplement: &str) -> Source {
+        Source::new(&format!("{}.sem", self.name), &[self.definition, supplement].concat())
+    }
+}
+
+/// What a hook needs: some forms, and then those of a table.
+const fn needs<T, const N: usize>(first: &[&'static str], table: &[(&'static str, T)]) -> [&'static str; N] {
+    let (mut all, mut index) = ([""; N], 0);
+    while index < N {
+        all[index] = if index < first.len() { first[index] } else { table[index - first.len()].0 };
+        index += 1;
+    }
+    all
+}
 
 const DEFINITION_EXTENSION: &str = "sem";
 
@@ -95,9 +111,7 @@ impl Origin {
 
     pub fn source(&self) -> Result<Source, Diagnostic> {
         match self {
-            Origin::BuiltIn(index) => {
-                Ok(Source::new(&format!("{}.sem", BUILT_IN[*index].name), BUILT_IN[*index].definition))
-            }
+            Origin::BuiltIn(index) => Ok(BUILT_IN[*index].source(BUILT_IN[*index].supplement)),
             Origin::File(path) => Source::open(path),
         }
     }
@@ -126,7 +140,7 @@ impl Library for Shelf {
     fn definition(&self, name: &str, from: &Source) -> Result<Source, Diagnostic> {
         match Origin::named(name)? {
             Origin::File(path) => Source::open(&Path::new(&*from.name).with_file_name("").join(path)),
-            built_in => built_in.source(),
+            Origin::BuiltIn(index) => Ok(BUILT_IN[index].source("")),
         }
     }
 }

@@ -5,11 +5,13 @@ use crate::syntax::{Diagnostic, Source, did_you_mean};
 pub struct Sample {
     pub name: &'static str,
     pub text: &'static str,
+    /// The one that it opens under from the list, if not the default.
+    pub semantics: Option<&'static str>,
 }
 
 macro_rules! samples {
-    ($($name:literal),* $(,)?) => {
-        &[$(Sample { name: $name, text: include_str!(concat!("../../samples/", $name)) }),*]
+    ($($name:literal $(under $semantics:literal)?),* $(,)?) => {
+        &[$(Sample { name: $name, text: include_str!(concat!("../../samples/", $name)), semantics: [$(Some($semantics),)? None][0] }),*]
     };
 }
 
@@ -38,10 +40,15 @@ pub const SAMPLES: &[Sample] = samples![
     "fixed-point.while",
     "handlers.while",
     "countdown.asm",
+    "swap.while" under "hoare",
+    "division.while",
+    "power.while",
+    "euclid.while",
+    "too-weak.while" under "hoare",
     "orders.lam",
     "discarded.lam",
     "self-application.lam",
-    "diamond.lam",
+    "diamond.lam" under "full",
     "capture.lam",
     "church.lam",
     "y-factorial.lam",

@@ -165,7 +165,12 @@ impl Explainer<'_> {
     fn type_is(&self, found: &Term) -> Line {
         let name = self.term(found);
         let article = if name.text().starts_with(['a', 'e', 'i', 'o']) { "it is an " } else { "it is a " };
-        Line::plain(if found.kids().is_empty() && !found.has_unknowns() { article } else { "its type is " }).and(name)
+        Line::plain(if found.kids().is_empty() && !found.has_unknowns() && found.name().is_none() {
+            article
+        } else {
+            "its type is "
+        })
+        .and(name)
     }
 
     /// What a pattern asks for: "a number", `true`, `(v₁, v₂)`.

@@ -1,7 +1,7 @@
 //! Shows a function as the name it was bound to, so that recursion stays readable.
 
 use crate::definition::Language;
-use crate::syntax::{Notation, Row};
+use crate::syntax::{Notation, Row, subscripted};
 use crate::term::{Con, Identity, Name, Term};
 
 /// The functions that are shown by name. Different ones that share a name get subscripts.
@@ -10,6 +10,8 @@ pub struct Folding {
     pub functions: Vec<(Name, Term)>,
     /// Those that have no name of their own.
     nameless: Vec<Identity>,
+    /// The variables in sight. An abbreviation must not be taken for one, but a function may: it was bound to that name.
+    variables: Vec<Name>,
 }
 
 /// What a function that is applied to itself is called, as the one in `Y F` is. Up to the size of `λx. x x` it needs no name.
@@ -40,6 +42,10 @@ impl Folding {
         }
     }
 
+    pub fn add_variable(&mut self, part: &Term) {
+        self.variables.extend(part.name().filter(|name| !self.variables.contains(name)));
+    }
+
     pub fn name_of(&self, term: &Term) -> Option<Name> {
         term.folded_name().or_else(|| self.nameless.contains(&term.identity()).then(|| Name::new(SELF_APPLIED)))
     }
@@ -57,7 +63,15 @@ impl Folding {
         let name = self.name_of(term)?;
         let namesakes = || self.functions.iter().filter(|known| known.0 == name);
         let nth = namesakes().position(|known| known.1 == *term).or((namesakes().count() == 0).then_some(0))?;
-        let subscript = if namesakes().count() > 1 { nth + 1 } else { 0 };
+        let is_taken = |text: String| self.variables.iter().any(|variable| *variable.text() == text);
+        let subscript = match namesakes().count() > 1
+            || self.variables.contains(&name) && !notation.signature[term.con()].is_function
+        {
+            true => (1..)
+                .filter(|number: &usize| !is_taken(format!("{name}{}", subscripted(&number.to_string()))))
+                .nth(nth)?,
+            false => 0,
+        };
         Some(notation.signature.node(Con::FOLDED, [notation.signature.label(name), Term::marker(Con::NOTE, subscript)]))
     }
 

@@ -34,13 +34,14 @@ pub fn closing(standalone: bool) -> &'static str {
 }
 
 fn math(c: char) -> Option<&'static str> {
-    const SYMBOLS: [(char, &str); 53] = [
+    const SYMBOLS: [(char, &str); 54] = [
         ('⟶', "longrightarrow"),
         ('→', "to"),
         ('⇓', "Downarrow"),
         ('⇒', "Rightarrow"),
         ('↦', "mapsto"),
         ('⊢', "vdash"),
+        ('⊨', "models"),
         ('⟨', "langle"),
         ('⟩', "rangle"),
         ('≤', "leq"),

@@ -59,6 +59,9 @@ impl<'a> RuleWriter<'a> {
     fn sides(&self, claim: &Claim) -> (Line, Line) {
         let Claim { goal, answer } = claim;
         let judgment = &self.rules.judgments[goal.judgment.0];
+        if judgment.is_term {
+            return (self.pattern(&answer.result), Line::default());
+        }
         let context = judgment
             .context
             .as_ref()
@@ -71,7 +74,7 @@ impl<'a> RuleWriter<'a> {
 
     pub fn claim(&self, claim: &Claim) -> Line {
         let (left, right) = self.sides(claim);
-        left.say(" ").and(right)
+        if right.spans.is_empty() { left } else { left.say(" ").and(right) }
     }
 
     fn expression(&self, expression: &Expression, least: usize) -> Line {
@@ -119,7 +122,11 @@ impl<'a> RuleWriter<'a> {
         let line = |premise: &crate::definition::Premise| {
             self.claim(&premise.claim).then(if premise.is_repeated { " …" } else { "" }, Role::Faint)
         };
-        self.rule.premises.iter().map(line).collect()
+        let mut lines: Vec<Line> = self.rule.premises.iter().map(line).collect();
+        if self.rules.proves() {
+            lines.reverse();
+        }
+        lines
     }
 
     pub fn conditions(&self) -> Vec<Line> {
@@ -131,7 +138,8 @@ impl<'a> RuleWriter<'a> {
         let above = Line::flowed(self.premises().into_iter().chain(self.conditions()), PREMISE_GAP, width);
         let (left, right) = self.sides(&self.rule.conclusion);
         let below = match left.width() + 1 + right.width() <= width {
-            true => vec![left.say(" ").and(right)],
+            true => vec![self.claim(&self.rule.conclusion)],
+            false if right.spans.is_empty() => left.wrapped(width, 4),
             false => [left.wrapped(width, 4), right.indented(2).wrapped(width, 4)].concat(),
         };
         (above, below)

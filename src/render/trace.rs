@@ -2,7 +2,7 @@
 
 use super::{Line, Writer};
 use crate::debugger::Program;
-use crate::definition::{RuleId, Style};
+use crate::definition::{RuleId, RuleSet, Style};
 use crate::engine::{Ahead, Derivation, End, Growth, Machine, Purpose, Tree, View};
 use crate::syntax::{Mark, Role, SortKind};
 use crate::term::{Con, Name, Path, Term};
@@ -176,9 +176,7 @@ impl TraceWriter<'_> {
             return Written { term, notes, rules: chain(entry.rules.iter().map(name).collect(), self.width) };
         };
         notes.extend(self.changes(&writer, Some(&view.state), &answer.state));
-        let result = Line::new(format!(" {} ", rules.main().symbol), Role::Symbol)
-            .and(writer.line(&answer.result, self.width / 3));
-        let term = vec![writer.line(&view.term, self.width.saturating_sub(result.width())).and(result)];
+        let term = vec![writer.concluded(rules, &view.term, &answer.result, self.width)];
         Written { term, notes, rules: entry.rules.last().map(name).unwrap_or_default() }
     }
 
@@ -203,6 +201,15 @@ impl Writer<'_> {
         let head = Line::faint("where ").and(name).then(" is ", Role::Faint);
         let lines = self.block(&self.unfolded(function), &[], false, width.saturating_sub(head.width()), MAX_LINES);
         head.hanging(lines)
+    }
+
+    /// `e ⇓ v`, or the claim that a proof has concluded.
+    pub fn concluded(&self, rules: &RuleSet, subject: &Term, result: &Term, width: usize) -> Line {
+        if rules.proves() {
+            return self.line(result, width);
+        }
+        let result = Line::new(format!(" {} ", rules.main().symbol), Role::Symbol).and(self.line(result, width / 3));
+        self.line(subject, width.saturating_sub(result.width())).and(result)
     }
 
     /// `store: {l1 ↦ 0}` or `output: 1, 2`

@@ -29,7 +29,11 @@ impl<'t> Branch<'t> {
             Branch::Done(derivation) => (&derivation.premises, None),
             Branch::Open(goals) => (&goals[0].premises, (goals.len() > 1).then(|| Branch::Open(&goals[1..]))),
         };
-        done.iter().map(|premise| Branch::Done(premise)).chain(open).collect()
+        let mut premises: Vec<Branch> = done.iter().map(|premise| Branch::Done(premise)).chain(open).collect();
+        if matches!(self, Branch::Open(goals) if goals[0].is_backward) {
+            premises.reverse();
+        }
+        premises
     }
 
     /// How many rules a finished branch applies above its own.
@@ -145,9 +149,13 @@ impl<'a> TreeWriter<'a> {
                 answer.map_or(Line::faint("?"), |answer| term(&self.resolved(&answer.result), Share::Result));
             return context.unwrap_or_default().and(proposition);
         }
-        let mut subject = term(&goal.subject, Share::Subject);
+        let mut subject =
+            term(answer.filter(|_| self.rules.proves()).map_or(&goal.subject, |answer| &answer.result), Share::Subject);
         if let Some(mark) = self.current.filter(|_| branch.is_current()) {
             subject = subject.marked(mark);
+        }
+        if self.rules.proves() {
+            return subject;
         }
         let symbol = format!(" {} ", self.rules.judgments[goal.judgment.0].symbol);
         let result =
@@ -214,6 +222,7 @@ impl<'a> TreeWriter<'a> {
         };
         let side = |term: &Term, mark: Mark, width: usize| match &redex {
             Some(place) => self.writer.line_around(&mark.at(term, place, signature), place, false, width),
+            None if self.rules.proves() => self.writer.claim(term, width),
             None => self.writer.line(term, width),
         };
         let attempt = |subject: usize, result: usize, context: usize| {

@@ -44,6 +44,7 @@ impl<'a> Writer<'a> {
                 if self.language.notation.has_definitions() {
                     folding.add_self_applied(self.language, part);
                 }
+                folding.add_variable(part);
                 folding.name_of(part).map(|_| Term::default())
             });
             (centre, reach) = (&[], FOLDING_REACH / 10);
@@ -131,6 +132,17 @@ impl<'a> Writer<'a> {
     /// On one line of at most `width` columns.
     pub fn line(&self, term: &Term, width: usize) -> Line {
         self.line_around(term, &[], false, width)
+    }
+
+    /// [`Writer::line`] for a triple, whose assertions matter more than the command between them.
+    pub fn claim(&self, claim: &Term, width: usize) -> Line {
+        let signature = self.language.signature();
+        let [_, command, _] = claim.kids() else { return self.line(claim, width) };
+        let abridger = self.abridger(command, &[], width / 2 + 2);
+        let with = |budget: usize| self.line(&signature.replace(claim, &[1], abridger.cut(budget).0), 2 * width);
+        let budgets = std::iter::successors(Some(abridger.ranked), |budget| (*budget > 1).then_some(budget * 2 / 3));
+        let fitting = budgets.map(with).find(|line| line.width() <= width);
+        fitting.unwrap_or_else(|| self.line(&signature.replace(claim, &[1], abridger.cut(1).0), width))
     }
 
     /// With `is_inner`, the term is itself a part of a larger one.

@@ -58,7 +58,10 @@ impl Parser<'_> {
         let is_stray = token.kind == TokenKind::Word && token.keyword.is_none() && self.notation.stem(&found).is_none();
         let message = match expected {
             _ if token.kind == TokenKind::Symbol && token.keyword.is_none() => {
-                return self.source.error(token.span, format!("`{found}` is not a symbol of this language"));
+                return self
+                    .source
+                    .error(token.span, format!("`{found}` is not a symbol of this language"))
+                    .maybe_help(self.hint(at));
             }
             _ if is_stray && matches!(self.mode, Mode::Rule { .. }) => {
                 format!("`{found}` is neither a metavariable nor a word of the language")
@@ -96,9 +99,19 @@ impl Parser<'_> {
         self.keywords(expected).map(|(keyword, _)| keyword).find(|keyword| is_near(self.text(at), keyword))
     }
 
+    /// What the definition says of the token at `at`, or of a word shortly before it.
+    fn hint(&self, at: At) -> Option<String> {
+        let words =
+            (at.0.saturating_sub(3)..at.0).map(|at| self.text(At(at))).filter(|word| word.starts_with(is_word_start));
+        let mut near = [self.text(at)].into_iter().chain(words);
+        near.find_map(|text| self.notation.hints.iter().find(|(word, _)| word == text)).map(|(_, hint)| hint.clone())
+    }
+
     fn advice(&self, start: At, at: At, expected: &[Expected]) -> Option<String> {
         if let Some(meant) = self.mistyped(at, expected) {
             return Some(format!("did you mean `{meant}`?"));
+        } else if let Some(hint) = self.hint(at) {
+            return Some(hint);
         }
         let unfinished = self.keywords(expected).filter_map(|(keyword, opener)| Some((keyword, opener?))).last();
         let wants_more = expected.iter().any(|expected| matches!(expected, Expected::Sort(_)));
@@ -118,7 +131,9 @@ impl Parser<'_> {
     /// A name shortly before `at` that is nearly a keyword.
     fn slip(&self, start: At, at: At) -> Option<String> {
         let words = self.notation.spellings().filter(|(_, word)| {
-            !word.is_internal && word.reservation != Reservation::Free && word.text.starts_with(is_word_start)
+            !word.is_internal
+                && !matches!(word.reservation, Reservation::Free | Reservation::Soft)
+                && word.text.starts_with(is_word_start)
         });
         let words: Vec<&str> = words.map(|(_, word)| &*word.text).collect();
         let near = (start.0.max(at.0.saturating_sub(40))..=at.0).map(At);

@@ -20,6 +20,10 @@ pub struct Row {
     pub binders: Vec<crate::term::Binder>,
     /// Only a run produces it.
     pub is_internal: bool,
+    /// It only says something of a program, so random programs do without it.
+    pub is_annotation: bool,
+    /// It is tried before the earlier rows that begin with no keyword.
+    pub is_first: bool,
     /// Only the printer uses it.
     pub is_print_only: bool,
     /// A decimal numeral stands for that many of this form around this constructor.
@@ -98,6 +102,8 @@ impl Row {
             repeat: None,
             binders,
             is_internal,
+            is_annotation: false,
+            is_first: false,
             is_print_only,
             counts_from: None,
             until: None,

@@ -1,7 +1,7 @@
 //! Rust that a definition calls by name, for what no row of the table can say.
 
 use super::{At, Diagnostic, Notation, Parsed, Parser, Printer, Source};
-use crate::term::{Con, Signature, Term};
+use crate::term::{Con, Signature, Span, Term};
 
 pub struct Hook {
     pub name: &'static str,
@@ -18,16 +18,28 @@ pub enum HookAction {
     Form { parse: fn(&Parser, &[Con], At) -> Parsed<Term>, print: Option<Print> },
     /// May print terms of its first constructor, returning whether it did.
     Print(Print),
-    /// Reads a whole program, in place of the table. Of several, the last is used.
-    Read(fn(&Parser, &[Con], At) -> Parsed<Term>),
+    /// Reads the programs of a file, in place of the table. Of several, the last is used.
+    Read(fn(&Parser, &[Con], At) -> Parsed<Vec<Term>>),
     /// Reads a whole file, which may define names; and may rename the binders of a term that it would misread.
     File { read: fn(&Request) -> Result<Contents, Diagnostic>, disambiguate: Option<Disambiguate> },
     /// Gives the code that a program is compiled to, and the context that it runs in.
     Compile(fn(&Signature, &[Con], &Term) -> (Term, Term)),
     /// Revises a whole program once it is read.
     Revise(fn(&Signature, &[Con], Term) -> Term),
+    /// Takes the annotations off a program that is to be run; and makes one ready that is to be proved.
+    Annotations {
+        strip: fn(&Signature, &[Con], &Term) -> Term,
+        prepare: fn(&Signature, &[Con], &Term) -> Result<Term, Unfit>,
+    },
     /// Gives the names that a result goes by, such as `3` for a Church numeral.
     Recognise(fn(&[Con], &Term) -> Vec<String>),
+}
+
+/// Why a program cannot be proved as it is.
+pub struct Unfit {
+    pub span: Span,
+    pub message: &'static str,
+    pub help: &'static str,
 }
 
 /// A file to be read.
@@ -58,6 +70,7 @@ pub struct Contents {
     pub programs: Vec<Term>,
     /// What the user should know about how it was read.
     pub notes: Vec<Diagnostic>,
+    pub dialect: Option<&'static str>,
 }
 
 impl Notation {
@@ -74,6 +87,20 @@ impl Notation {
             return Err(Diagnostic::new(format!("{} is empty{but}: there is no program to run", source.name)));
         }
         Ok(contents)
+    }
+
+    /// The constructors that a hook asked for, if the language has that hook.
+    pub fn cons_of(&self, hook: &Hook) -> Option<&[Con]> {
+        self.hooks.iter().find(|(own, _)| own.name == hook.name).map(|(_, cons)| &cons[..])
+    }
+
+    /// A program as it is run, or as it is proved.
+    pub fn prepared(&self, program: &Term, is_proved: bool) -> Result<Term, Unfit> {
+        self.hooks.iter().try_fold(program.clone(), |program, (hook, cons)| match hook.action {
+            HookAction::Annotations { prepare, .. } if is_proved => prepare(&self.signature, cons, &program),
+            HookAction::Annotations { strip, .. } => Ok(strip(&self.signature, cons, &program)),
+            _ => Ok(program),
+        })
     }
 
     /// Whether a file gives names to terms, beside its programs.

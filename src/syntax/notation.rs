@@ -30,6 +30,8 @@ pub struct Notation {
     pub symbol_letters: Vec<char>,
     pub name_characters: Vec<char>,
     pub numbers_are_names: bool,
+    /// Words and symbols of other languages, and what to say of a syntax error at one.
+    pub hints: Vec<(String, String)>,
     /// The sort that the typing rules give, whose terms are unified rather than matched.
     pub type_sort: Option<SortId>,
     pub hooks: Vec<(&'static Hook, Vec<Con>)>,
@@ -56,6 +58,8 @@ pub enum Reservation {
     Reserved,
     /// A name where the program binds it.
     Rebindable,
+    /// A name wherever a name can stand, though it is a word of a form with names in it.
+    Soft,
 }
 
 pub enum Comment {
@@ -272,6 +276,7 @@ impl Notation {
             }
             (true, None) => sort.following.entry(None).or_default().push(id),
             (false, Some(keys)) => keys.into_iter().for_each(|key| sort.leading.entry(key).or_default().push(id)),
+            (false, None) if row.is_first => sort.borrowing.insert(0, id),
             (false, None) => sort.borrowing.push(id),
         }
         self.rows.push(row);

@@ -96,15 +96,19 @@ impl<'a> Parser<'a> {
                 HookAction::Read(read) => Some(read(&parser, cons, at)),
                 _ => None,
             });
-            let read = reader.unwrap_or_else(|| parser.term(notation.program_sort(), at));
-            let (end, program) = read.map_err(|_| parser.diagnose(at, at))?;
+            let read = reader
+                .unwrap_or_else(|| parser.term(notation.program_sort(), at).map(|(end, program)| (end, vec![program])));
+            let (end, read) = read.map_err(|_| parser.diagnose(at, at))?;
             if parser.token(end).is_some() && !is_separator(end) {
                 return Err(parser.diagnose(at, end));
             }
-            programs.push(notation.hooks.iter().fold(program, |program, (hook, cons)| match hook.action {
-                HookAction::Revise(revise) => revise(&notation.signature, cons, program),
-                _ => program,
-            }));
+            let revised = |program| {
+                notation.hooks.iter().fold(program, |program, (hook, cons)| match hook.action {
+                    HookAction::Revise(revise) => revise(&notation.signature, cons, program),
+                    _ => program,
+                })
+            };
+            programs.extend(read.into_iter().map(revised));
             parser.operands.take();
             at = end;
         }
@@ -220,7 +224,7 @@ impl<'a> Parser<'a> {
         let (text, signature) = (self.text(at), self.signature());
         let is_name = token.kind == TokenKind::Word
             && token.keyword.is_none_or(|keyword| match self.notation[keyword].reservation {
-                Reservation::Free => true,
+                Reservation::Free | Reservation::Soft => true,
                 Reservation::Reserved => false,
                 Reservation::Rebindable => binds || self.is_rebound(keyword),
             });

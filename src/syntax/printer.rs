@@ -4,8 +4,8 @@ use super::precedence::{Follow, Place};
 use super::{
     Gap, HookAction, Keyword, Mark, Meta, Notation, Part, Piece, Role, Row, SortKind, is_word_char, is_word_start,
 };
-use crate::term::{Con, Term, deep};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::term::{Con, Name, Term, deep};
+use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -22,8 +22,6 @@ pub enum Parentheses {
 pub struct TypeNames {
     given: FxHashMap<usize, Rc<str>>,
     next: usize,
-    /// Those of base types.
-    taken: FxHashSet<Rc<str>>,
 }
 
 pub struct Printer<'a> {
@@ -79,9 +77,6 @@ impl<'a> Printer<'a> {
     }
 
     pub fn print(&mut self, term: &Term) -> Vec<Piece> {
-        if term.has_unknowns() && self.notation.type_sort.is_some_and(|types| self.notation.holds(types, Con::LABEL)) {
-            self.unknowns.taken.extend(term.subterms().filter_map(Term::name).map(|name| name.text()));
-        }
         self.term(term);
         self.touching = None;
         std::mem::take(&mut self.pieces)
@@ -233,6 +228,7 @@ impl<'a> Printer<'a> {
             Con::UNKNOWN | Con::GENERIC => self.unknown(term.number()),
             Con::DONE => self.text("done", Role::Constant),
             Con::HOLE => self.text("□", Role::Symbol),
+            Con::SOUGHT => self.text("?", Role::Key),
             Con::OMITTED | Con::WILDCARD => self.text("_", Role::Faint),
             Con::ELIDED if term.kids().first().is_some_and(|whole| whole.con() == Con::INTEGER) => {
                 let digits = term.kid(0).integer().map_or(0, |value| value.bits()) as f64 * std::f64::consts::LOG10_2;
@@ -289,7 +285,7 @@ impl<'a> Printer<'a> {
     }
 
     fn unknown(&mut self, number: usize) {
-        let TypeNames { given, next, taken } = &mut self.unknowns;
+        let (TypeNames { given, next }, notation) = (&mut self.unknowns, self.notation);
         let name = given
             .entry(number)
             .or_insert_with(|| {
@@ -297,7 +293,10 @@ impl<'a> Printer<'a> {
                     let (letter, round) = (["X", "Y", "Z"][*next % 3], *next / 3);
                     let name: Rc<str> = if round == 0 { letter.into() } else { format!("{letter}{round}").into() };
                     *next += 1;
-                    if !taken.contains(&name) {
+                    // Where base types have any name, one that the program has used is not taken for a variable.
+                    if !(Name::is_in_use(&name)
+                        && notation.type_sort.is_some_and(|types| notation.holds(types, Con::LABEL)))
+                    {
                         break name;
                     }
                 }

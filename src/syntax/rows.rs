@@ -72,9 +72,7 @@ impl<'a> Parser<'a> {
         let is_end = self.until.get().is_some_and(|operator| self.is_keyword(at, operator));
         let Some(token) = self.token(at).filter(|_| !is_end) else { return Ok(None) };
         let following = &self.notation[sort].following;
-        let operators =
-            token.keyword.and_then(|keyword| following.get(&Some(keyword)).filter(|_| !self.is_rebound(keyword)));
-        let rows = operators.or_else(|| following.get(&None));
+        let rows = token.keyword.and_then(|keyword| following.get(&Some(keyword))).or_else(|| following.get(&None));
         for row in self.usable(rows).filter(|row| row.left_power() >= Some(power)) {
             let mut kids = empty_kids(row);
             let inner = 1..row.items.len() - usize::from(row.right_power().is_some());
@@ -128,6 +126,9 @@ impl<'a> Parser<'a> {
             return Ok(found);
         }
         let keyword = self.token(at).and_then(|token| token.keyword);
+        if matches!(self.mode, Mode::Rule { .. }) && keyword.is_none() && self.text(at) == "?" {
+            return self.term(sort, at.next()).map(|(end, found)| (end, self.signature().node(Con::SOUGHT, [found])));
+        }
         let keyword = keyword.filter(|keyword| !(table.takes_names && self.is_rebound(*keyword)));
         let leading = self.usable(keyword.and_then(|keyword| table.leading.get(&keyword)));
         // A negative number is a number before it is a negation.

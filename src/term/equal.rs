@@ -78,7 +78,11 @@ impl<'a> Comparison<'a> {
             return same_leaf(a, b);
         }
         let pair = (a.identity(), b.identity());
-        let stands_alone = self.renamed == 0 || a.is_closed() && b.is_closed();
+        let is_unaffected =
+            |&(x, y): &(Name, Name)| x == y || [a, b].iter().all(|side| !side.has_free(x) && !side.has_free(y));
+        let stands_alone = self.renamed == 0
+            || a.is_closed() && b.is_closed()
+            || a.is_shared() && self.bound.iter().rev().all(is_unaffected);
         if stands_alone && (pair.0 == pair.1 || self.known_equal.contains(&pair)) {
             return true;
         }

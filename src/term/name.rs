@@ -35,6 +35,10 @@ impl Name {
         })
     }
 
+    pub fn is_in_use(text: &str) -> bool {
+        INTERNER.with_borrow(|interner| interner.names.contains_key(text))
+    }
+
     pub fn text(self) -> Rc<str> {
         INTERNER.with_borrow(|interner| interner.texts[self.0 as usize].clone())
     }

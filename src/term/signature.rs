@@ -68,7 +68,14 @@ impl Con {
     /// `σ \ l`, in rules only.
     pub const REMOVE: Con = Con(28);
 
-    const BUILT_IN: usize = 29;
+    /// What a proof has yet to find, shown as `?`. No metavariable matches it. In the text of a rule it wraps what is found.
+    pub const SOUGHT: Con = Con(29);
+    const BUILT_IN: usize = 30;
+
+    #[inline]
+    pub fn is_unmatchable(self) -> bool {
+        matches!(self, Con::DONE | Con::SOUGHT)
+    }
 
     /// Whether it stands for something to work out, and so can be built but not matched.
     pub fn is_operation(self) -> bool {

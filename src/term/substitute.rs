@@ -196,8 +196,8 @@ fn is_set(mask: u32, index: usize) -> bool {
 }
 
 impl Signature {
-    /// Puts closed terms for any number of free names, in one walk over a term that shares no node.
-    pub fn close(&self, term: &Term, values: &mut FxHashMap<Name, Term>) -> Term {
+    /// Replaces any number of free names in one walk, in a term that shares no node and could capture nothing of the values.
+    pub fn substitute_all(&self, term: &Term, values: &mut FxHashMap<Name, Term>) -> Term {
         if term.is_closed() || term.kids().is_empty() {
             return term
                 .name()
@@ -213,7 +213,7 @@ impl Signature {
             }
             let hidden: Vec<_> =
                 constructor.bound_in(term.kids(), index).filter_map(|name| values.remove_entry(&name)).collect();
-            let kid = deep(|| self.close(kid, values));
+            let kid = deep(|| self.substitute_all(kid, values));
             values.extend(hidden);
             kid
         };

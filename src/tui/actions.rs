@@ -25,6 +25,9 @@ impl App {
         }
         if action == Action::Escape && (was_playing || count.is_some() || self.runs.progress().is_some()) {
             return self.stop();
+        } else if action == Action::Escape && self.proving.is_deciding() {
+            self.proving.stop();
+            return self.say(format!("Stopped the solver. {} starts it again.", Action::Reload.hint().0));
         } else if self.view_act(action, times) || self.quiz_act(action) {
             return;
         }
@@ -69,6 +72,7 @@ impl App {
             Action::Quiz => {
                 (self.quiz, self.view, self.is_zoomed) = (Some(Quiz::new(self.session(), self.folds)), None, false)
             }
+            Action::Counterexample => self.run_counterexample(),
             Action::Fold => self.folds = !self.folds,
             Action::Zoom => self.is_zoomed = !self.is_zoomed,
             Action::Focus => self.next_focus(),
@@ -201,6 +205,7 @@ impl App {
 
     /// What belongs to one step is made anew at the next.
     pub fn moved(&mut self) {
+        self.proving.follow(&self.runs.sessions);
         self.scroll = Scroll::Following;
         self.view.iter_mut().for_each(View::forget);
         self.quiz = self.quiz.take().map(|quiz| quiz.next(self.session(), self.folds));

@@ -6,6 +6,7 @@ use super::files::Stamps;
 use super::keys::Action;
 use super::panes::{Pane, needs};
 use super::prompt::Prompt;
+use super::proving::Proving;
 use super::quiz::Quiz;
 use super::theme::Themes;
 use super::views::{Menu, View};
@@ -49,6 +50,7 @@ pub struct App {
     pub view: Option<View>,
     pub prompt: Option<Prompt>,
     pub quiz: Option<Quiz>,
+    pub proving: Proving,
     /// Shown in the footer until the next key.
     pub notice: Option<Line>,
     /// Shown over the last good run until it is mended or dismissed.
@@ -142,6 +144,7 @@ impl App {
             count: None,
             prompt: None,
             quiz: None,
+            proving: Proving::new(launch.solver_seconds),
             notice: None,
             problem: None,
             focus: Pane::Term,
@@ -154,6 +157,7 @@ impl App {
             last_frame: Instant::now(),
         };
         app.tell_notes();
+        app.proving.follow(&app.runs.sessions);
         match launch.goto {
             Some(step) => app.go(Errand::Replay(step), |_| step),
             None if app.breakpoints.is_empty() || app.stands_at_a_breakpoint() => {}
@@ -243,8 +247,10 @@ impl App {
 
     /// How long there is nothing to do but wait for a key.
     pub fn patience(&self, now: Instant) -> Duration {
-        let idle = (self.runs.has_idle_work() || self.view.as_ref().is_some_and(View::has_idle_work))
-            .then(|| self.last_key + QUIET_TIME);
+        let idle = (self.proving.has_work()
+            || self.runs.has_idle_work()
+            || self.view.as_ref().is_some_and(View::has_idle_work))
+        .then(|| self.last_key + QUIET_TIME);
         let moving = self.runs.progress().map(|_| now);
         [moving, idle, self.player.due]
             .into_iter()
@@ -269,7 +275,7 @@ impl App {
         } else if self.stamps.have_changed() {
             self.reload();
         } else {
-            return now >= self.last_key + QUIET_TIME && self.idle();
+            return now >= self.last_key + QUIET_TIME && (self.proving.work(&self.runs.sessions) || self.idle());
         }
         self.work();
         true

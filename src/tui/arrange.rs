@@ -15,6 +15,10 @@ pub struct Needs {
     pub is_tree: bool,
     pub environment: bool,
     pub store: bool,
+    /// The Rule pane then has little to tell, and the term needs the room more.
+    pub has_few_rules: bool,
+    /// How many annotations the program has.
+    pub assertions: usize,
 }
 
 pub type Placed = Vec<(Pane, Rect, Trim)>;
@@ -35,6 +39,7 @@ impl Needs {
             (Pane::Term, true),
             (Pane::Environment, self.environment),
             (Pane::Store, self.store),
+            (Pane::Assertions, self.assertions > 0),
             (Pane::Redex, !self.is_tree),
             (Pane::Rule, true),
         ];
@@ -67,14 +72,22 @@ impl Needs {
                     (rest.height / 3).clamp(2, 4) + if focus == Pane::Redex { rest.height / 3 } else { 0 }
                 },
             );
-            let lowest = if matches!(focus, Pane::Environment | Pane::Store) { focus } else { Pane::Rule };
+            let lowest =
+                if matches!(focus, Pane::Environment | Pane::Store | Pane::Assertions) { focus } else { Pane::Rule };
             return vec![
                 (Pane::Term, term, Trim::Bare),
                 (Pane::Redex, redex, Trim::Ruled),
                 (lowest, last, Trim::Ruled),
             ];
         }
-        let (top, bottom) = rows(area, (area.height * 2 / 5).clamp(6, 14) + u16::from(self.is_tree));
+        // The assertions take the foot of the screen. If that leaves too little, the Redex pane shows only when in focus.
+        let (area, foot) =
+            rows(area, if self.assertions > 0 { (self.assertions.min(8) as u16 + 2).min(area.height / 3) } else { 0 });
+        let is_crowded = !foot.is_empty() && area.height < 20 && focus != Pane::Redex;
+        let (top, bottom) = rows(
+            area,
+            if self.has_few_rules { 6 } else { (area.height * 2 / 5).clamp(6, 14) + u16::from(self.is_tree) },
+        );
         let placed = if self.is_tree {
             let (rule, aside) = columns(bottom, self.aside_width(area));
             [vec![(Pane::Term, top), (Pane::Rule, rule)], self.aside(aside)].concat()
@@ -83,7 +96,7 @@ impl Needs {
                 (columns(top, self.aside_width(area)), columns(bottom, area.width / 20 * 11));
             [vec![(Pane::Term, term), (Pane::Redex, redex), (Pane::Rule, rule)], self.aside(aside)].concat()
         } else {
-            let redex_height = (top.height * 2 / 5).clamp(3, 7);
+            let redex_height = if is_crowded { 0 } else { (top.height * 2 / 5).clamp(3, 7) };
             let (main, aside) = columns(top, self.aside_width(area));
             let ((term, mut redex), mut aside) = (rows(main, redex_height), aside);
             if !(self.environment && self.store) {
@@ -97,7 +110,12 @@ impl Needs {
             }
             _ => vec![(pane, area)],
         };
-        placed.into_iter().flat_map(with_trail).map(|(pane, area)| (pane, area, Trim::Boxed)).collect()
+        placed
+            .into_iter()
+            .flat_map(with_trail)
+            .chain([(Pane::Assertions, foot)])
+            .map(|(pane, area)| (pane, area, Trim::Boxed))
+            .collect()
     }
 
     /// One side of a comparison.

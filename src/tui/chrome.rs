@@ -2,9 +2,10 @@
 
 use super::app::{App, Player};
 use super::keys::Action;
+use super::proving::Proving;
 use crate::debugger::Session;
 use crate::engine::{End, Verdict};
-use crate::render::{Line, Writer, grouped, outcome_word};
+use crate::render::{Line, Writer, grouped, outcome_word, validity_word};
 use crate::syntax::Role;
 use crate::term::Con;
 
@@ -27,10 +28,13 @@ fn spread(mut left: Vec<(u8, Line)>, mut right: Vec<(u8, Line)>, width: usize) -
 }
 
 /// `step 8`, and at the end of a run its one word.
-pub fn position(session: &Session) -> Line {
+pub fn position(session: &Session, proving: &Proving) -> Line {
     let step = Line::new(format!("step {}", grouped(session.step)), Role::Heading);
     let word = match session.end() {
         _ if session.awaits_input() => Line::new("reading", Role::Heading),
+        Some(End::Value) if session.program.semantics.rules.proves() => {
+            proving.validity().map_or(Line::faint("deciding"), validity_word)
+        }
         Some(End::Value) => Line::new("value", Role::Good),
         Some(End::Loop { since }) => Line::new(format!("loop to step {}", grouped(*since)), Role::Bad),
         Some(end) => Line::new(outcome_word(end), Role::Bad),
@@ -62,11 +66,12 @@ impl App {
         let position = if names.len() > 1 {
             Line::new(format!("step {}", grouped(self.runs.step())), Role::Heading)
         } else {
-            position(session)
+            position(session, &self.proving)
         };
         let left = vec![
             (u8::MAX, Line::new(name, Role::Heading).then(which, Role::Faint)),
             (0, Line::plain(format!("{} · {}", program.language().title, names.join(" against ")))),
+            (2, Line::faint(program.dialect.unwrap_or_default())),
         ];
         spread(left, vec![(1, typed), (u8::MAX, position)], width)
     }
@@ -166,7 +171,12 @@ impl App {
                 ]
                 .concat(),
             ),
-            _ => (Line::default(), plain(&self.usual_hints())),
+            _ => {
+                let named = |action| {
+                    (action, if action == Action::Counterexample && self.proving.has_left() { "the proof" } else { "" })
+                };
+                (Line::default(), self.usual_hints().into_iter().map(named).collect())
+            }
         };
         let ranked = hints.into_iter().map(hint).zip((0..100).rev()).map(|(line, rank)| (rank, line));
         let always = [(101, hint((Action::Help, ""))), (98, hint((Action::Quit, "")))];
@@ -178,13 +188,23 @@ impl App {
     fn usual_hints(&self) -> Vec<Action> {
         let more = (self.index + 1 < self.programs.len()).then_some(Action::NextProgram);
         let moves = match self.session().end() {
-            Some(_) if !self.session().awaits_input() => {
-                [Action::Back, Action::Start].into_iter().chain(more).chain([Action::Typing]).collect()
-            }
+            Some(_) if !self.session().awaits_input() => [Action::Back, Action::Start]
+                .into_iter()
+                .chain(more)
+                .chain(self.session().program.typing_rules().map(|_| Action::Typing))
+                .collect(),
             _ => vec![Action::Step, Action::Back, Action::End, Action::Derivation, Action::Over],
         };
         let to_breakpoint = (!self.breakpoints.is_empty()).then_some(Action::Continue);
         let others = [Action::Semantics, Action::Rules, Action::Quiz, Action::Compare, Action::Play, Action::Samples];
-        moves.iter().copied().take(2).chain(to_breakpoint).chain(moves.iter().copied().skip(2)).chain(others).collect()
+        moves
+            .iter()
+            .copied()
+            .take(2)
+            .chain(to_breakpoint)
+            .chain(self.proving.offers_a_run().then_some(Action::Counterexample))
+            .chain(moves.iter().copied().skip(2))
+            .chain(others)
+            .collect()
     }
 }

@@ -59,7 +59,7 @@ fn run_editor(command: &str, file: &Path) -> Result<(), Diagnostic> {
 
 impl App {
     /// Runs the program at `index` afresh, or with `keep` replays it to the present step with the present choices.
-    fn restart(&mut self, keep: bool) {
+    pub fn restart(&mut self, keep: bool) {
         let before: Vec<(u64, Chooser)> =
             self.runs.sessions.iter().map(|session| (session.step, session.run.chooser().clone())).collect();
         let mut program = self.programs[self.index].clone();
@@ -69,6 +69,7 @@ impl App {
         let other = self.compare.as_deref().and_then(|name| program.under(name).ok());
         self.compare = self.compare.take().filter(|_| other.is_some());
         self.runs = Lockstep::new(program, other, &self.limits);
+        self.proving.reset();
         self.needs = self.runs.sessions.iter().map(|session| needs(&session.program)).collect();
         self.focus = Some(self.focus)
             .filter(|pane| self.needs[0].panes().contains(pane) && self.compare.is_none())

@@ -9,6 +9,7 @@ mod files;
 mod keys;
 mod panes;
 mod prompt;
+mod proving;
 mod quiz;
 mod screen;
 mod terminal;
@@ -34,6 +35,7 @@ pub struct Launch {
     pub theme: Option<String>,
     pub folds: bool,
     pub limits: Limits,
+    pub solver_seconds: u32,
 }
 
 /// On macOS a poll that does not wait at all misses keys.
@@ -68,6 +70,7 @@ pub fn run(launch: Launch) -> anyhow::Result<()> {
         is_stale = true;
     }
     drop(terminal);
+    crate::analysis::hoare::stop_solver();
     // Freeing a long run node by node would only keep the user waiting.
     std::mem::forget(app);
     Ok(())

@@ -93,7 +93,8 @@ impl App {
             placed[grown].1 = if upper.is_empty() { placed[grown].1 } else { placed[grown].1.union(upper) };
             placed.remove(redex);
         }
-        let mut scene = Scene::new(session, self.folds);
+        let mut scene = Scene::new(session, self.folds && !session.program.semantics.rules.proves());
+        scene.proving = Some(&self.proving);
         scene.secret = self.quiz.as_ref().and_then(|quiz| quiz.pointer().cloned());
         let is_led = self.runs.alone.unwrap_or(0) == side;
         for (pane, area, trim) in placed.into_iter().filter(|(_, area, _)| !area.is_empty()) {
@@ -122,8 +123,8 @@ impl App {
                 pane == self.focus
             };
             if self.compare.is_some() && pane == Pane::Term {
-                content.title =
-                    Line::new(&session.program.semantics.rules.name, Role::Heading).and(position(session).indented(2));
+                content.title = Line::new(&session.program.semantics.rules.name, Role::Heading)
+                    .and(position(session, &self.proving).indented(2));
             }
             // The Term pane has the focus at the start, and is not made to look special for that.
             let is_marked = has_focus && (pane != Pane::Term || self.compare.is_some());

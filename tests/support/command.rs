@@ -10,10 +10,15 @@ pub struct Outcome {
 }
 
 pub fn semdbg(files: &[(&str, &[u8])], arguments: &[&str]) -> Outcome {
+    semdbg_with_path(files, arguments, None)
+}
+
+pub fn semdbg_with_path(files: &[(&str, &[u8])], arguments: &[&str], path: Option<&std::path::Path>) -> Outcome {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
     let done = Command::new(env!("CARGO_BIN_EXE_semdbg"))
         .args(arguments)
+        .envs(path.map(|path| ("PATH", path)))
         .current_dir(&folder)
         .stdin(Stdio::null())
         .output()

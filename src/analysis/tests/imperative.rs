@@ -110,7 +110,12 @@ fn with_store(semantics: &str, text: &str) -> Recipe {
 }
 
 fn models(language: &std::rc::Rc<crate::definition::Language>) -> Vec<Program> {
-    language.semantics_names().iter().map(|name| with_store(name, "").model(language.clone()).unwrap()).collect()
+    language
+        .semantics_names()
+        .iter()
+        .filter(|name| **name != "hoare")
+        .map(|name| with_store(name, "").model(language.clone()).unwrap())
+        .collect()
 }
 
 /// `None` if the model's semantics refuses the program.

@@ -6,6 +6,7 @@ mod mistakes;
 mod printing;
 mod reduction;
 mod theorems;
+mod triples;
 
 use super::generate::Generator;
 use crate::debugger::{Input, Program, Recipe};

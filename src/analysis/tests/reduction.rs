@@ -163,3 +163,24 @@ fn erasure_commutes_with_a_step() {
     }
     assert!(steps > 2_000, "only {steps} steps were compared");
 }
+
+/// The walker stays down at the redex, and so a step does not look again at what is already normal.
+#[test]
+fn a_deep_redex_is_reached_through_frames() {
+    let under_functions = format!("{}(\\y. y) z{}", "f (\\x. ".repeat(20), ")".repeat(20));
+    let at_the_head = format!("(\\y. y) z{}", " z".repeat(40));
+    for (name, semantics, text) in [
+        ("lambda", "normal", &under_functions),
+        ("lambda", "applicative", &under_functions),
+        ("stlc", "normal", &under_functions),
+        ("lambda", "call-by-name", &at_the_head),
+        ("lambda", "call-by-value", &at_the_head),
+        ("stlc", "call-by-name", &at_the_head),
+        ("stlc", "call-by-value", &at_the_head),
+    ] {
+        let recipe = recipe(semantics, text);
+        let program = recipe.programs_like(&recipe.model(language(name)).unwrap()).unwrap().remove(0);
+        let depth = program.start(Purpose::Outcome).probe(&program.chooser, false).ok().map(|event| event.depth);
+        assert_eq!(depth, Some(40), "{name}, {semantics}");
+    }
+}

@@ -1,5 +1,6 @@
 //! Church's numerals and booleans.
 
+use crate::syntax::{At, Parsed, Parser};
 use crate::term::{Con, Name, Signature, Term};
 
 pub struct Numerals<'a> {
@@ -43,4 +44,19 @@ pub fn readings(cons: &[Con], term: &Term) -> Vec<String> {
         _ if body.name() == second => vec![count.to_string()],
         _ => Vec::new(),
     }
+}
+
+/// `if b then M else N` is the name `if`, applied to three terms. With no `then`, that name is read as any other.
+pub fn conditional(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
+    let (signature, term) = (parser.signature(), |at| parser.term(parser.sort_of(cons[1], 0), at));
+    let (at, test) = term(start.next())?;
+    let (at, yes) = term(parser.symbol("then")(at)?.0)?;
+    let (end, no) = term(parser.required("else", start)(at)?.0)?;
+    let head = signature.variable(Name::new("if")).with_span(parser.span(start, start));
+    Ok((
+        end,
+        [test, yes, no]
+            .into_iter()
+            .fold(head, |head, part| signature.node(cons[1], [head, part]).with_span(parser.span(start, end))),
+    ))
 }

@@ -2,11 +2,15 @@
 
 use super::church::Numerals;
 use super::items::{Item, items};
-use super::letters::{Evidence, letters};
-use crate::syntax::{At, Contents, Diagnostic, MAX_NESTING, Mode, Names, Notation, Parser, Request, Source};
+use super::letters::{Evidence, letters, looks_like_letters};
+use crate::syntax::{
+    At, Contents, Diagnostic, MAX_NESTING, Mode, Names, Notation, Parser, Request, Source, did_you_mean,
+};
 use crate::term::{Con, Name, Span, Substitution, Term, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+const OTHER_NAMES: [(&str, &str); 4] = [("plus", "add"), ("minus", "sub"), ("times", "mul"), ("fix", "Y")];
+const MAX_DOUBTED: usize = 16;
 const PRELUDE: &str = include_str!("prelude.lam");
 
 pub fn untyped(request: &Request) -> Result<Contents, Diagnostic> {
@@ -30,6 +34,8 @@ struct File<'a> {
     defined: FxHashMap<String, Vec<usize>>,
     numerals: Numerals<'a>,
     notes: Vec<Diagnostic>,
+    /// Of the text that was read last.
+    is_in_letters: bool,
 }
 
 /// A definition or a term.
@@ -48,6 +54,10 @@ enum Progress {
     Expanded(Term),
 }
 
+fn spelled_out(word: &str) -> String {
+    format!("`--names letters` reads it as `{}`", letters(word).collect::<Vec<_>>().join(" "))
+}
+
 fn is_numeral(word: &str) -> bool {
     word.starts_with(|c: char| c.is_ascii_digit())
 }
@@ -63,6 +73,7 @@ impl<'a> File<'a> {
             defined,
             numerals: Numerals::new(&notation.signature, cons),
             notes,
+            is_in_letters: false,
         }
     }
 
@@ -81,8 +92,8 @@ impl<'a> File<'a> {
             let main = own.clone().rfind(|index| name(*index) == Some("main")).or(own.last());
             programs.extend(main.map(|index| all.swap_remove(index - first).folded(None)));
         }
-        self.notes.extend(self.run_together(&programs));
-        Ok(Contents { programs, notes: self.notes })
+        self.notes.extend(self.undefined(&programs));
+        Ok(Contents { programs, notes: self.notes, dialect: self.is_in_letters.then_some("in letters") })
     }
 
     /// Reads a text, in letters if it must be. Only the program's own text keeps its places.
@@ -110,10 +121,22 @@ impl<'a> File<'a> {
             None if !long.is_empty() => self.sign_of_letters(&whole, read.iter().map(|(_, term)| term), &is_defined),
             _ => None,
         };
-        if note.is_some() || names == Some(Names::Letters) {
+        self.is_in_letters = note.is_some() || names == Some(Names::Letters);
+        if self.is_in_letters {
             read = items.iter().map(|item| self.read(source, item, &long)).collect::<Result<_, _>>()?;
         }
-        self.notes.extend(note);
+        let binders = || {
+            read.iter()
+                .flat_map(|(_, term)| term.subterms())
+                .filter(|part| part.con() == self.cons[0])
+                .map(|function| function.kid(0))
+        };
+        let doubt = binders()
+            .find(|binder| names.is_none() && binder.name().is_some_and(|name| looks_like_letters(&name.text())));
+        self.notes.extend(note.or_else(|| {
+            let (span, word) = (doubt?.span()?, doubt?.name()?.text());
+            Some(source.error(span, format!("`{word}` is read as one variable")).help(spelled_out(&word)).note())
+        }));
         for (item, (name, term)) in items.iter().zip(read) {
             let term = if keeps_spans { term } else { self.notation.signature.without_spans(&term) };
             self.entries.push(Entry {
@@ -154,18 +177,32 @@ impl<'a> File<'a> {
         let mut evidence = Evidence { signature: &self.notation.signature, is_defined, words, letters };
         let (span, why) = dot.or_else(|| {
             let free = terms.find_map(|term| evidence.find(term))?;
-            Some((free.span()?, format!("as a word, `{}` would be free", free.name()?)))
+            Some((free.span()?, format!("`{}` is neither bound nor defined", free.name()?)))
         })?;
         let note = whole.source.error(span, format!("each letter is read as a variable, since {why}"));
-        Some(note.help("`--names words` reads whole words").note())
+        let meant = self.meant(whole.source.slice(span)).map(|meant| format!("{meant} ")).unwrap_or_default();
+        Some(note.help(format!("{meant}`--names words` reads whole words")).note())
     }
 
-    /// A note on a free name such as `SKK`.
-    fn run_together(&self, programs: &[Term]) -> Option<Diagnostic> {
-        let mut free = programs.iter().flat_map(Term::free_names).map(Name::text);
-        let word = free.find(|word| letters(word).all(|letter| self.defined.contains_key(letter)))?;
-        let help = format!("`--names letters` reads it as `{}`", letters(&word).collect::<Vec<_>>().join(" "));
-        Some(Diagnostic::new(format!("`{word}` is read as one free variable")).help(help).note())
+    /// The definition that an undefined word may have been meant for.
+    fn meant(&self, word: &str) -> Option<String> {
+        let usual = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(word)).map_or(word, |(_, own)| own);
+        let mut known: Vec<&str> =
+            self.defined.keys().map(String::as_str).filter(|_| word.chars().count() > 2).collect();
+        known.sort_unstable();
+        did_you_mean(usual, known)
+    }
+
+    /// A note on a free name such as `SKK` or `plus`.
+    fn undefined(&self, programs: &[Term]) -> Option<Diagnostic> {
+        programs.iter().flat_map(Term::free_names).take(MAX_DOUBTED).find_map(|name| {
+            let word = name.text();
+            let help = letters(&word)
+                .all(|letter| self.defined.contains_key(letter))
+                .then(|| spelled_out(&word))
+                .or_else(|| self.meant(&word))?;
+            Some(Diagnostic::new(format!("`{word}` is not defined, so it is a free variable")).help(help).note())
+        })
     }
 
     /// What a name means in an entry: its own text's last definition up to there, or else its first, or else an outer one.
@@ -197,7 +234,12 @@ impl<'a> File<'a> {
     }
 
     fn expand(&mut self, index: usize, term: &Term) -> Result<Term, Diagnostic> {
-        let (signature, mut closed, mut open) = (&self.notation.signature, FxHashMap::default(), Vec::new());
+        let (signature, mut safe, mut open) = (&self.notation.signature, FxHashMap::default(), Vec::new());
+        let bound: FxHashSet<Name> = term
+            .subterms()
+            .filter(|part| !signature[part.con()].binders.is_empty())
+            .filter_map(|part| part.kid(0).name())
+            .collect();
         for name in term.free_names() {
             let word = name.text();
             let value = match self.meaning(&word, index) {
@@ -219,14 +261,14 @@ impl<'a> File<'a> {
                 None => continue,
             }
             .folded(Some(name));
-            if value.is_closed() {
-                closed.insert(name, value);
+            if value.is_closed() || value.free_names().iter().all(|free| !bound.contains(free)) {
+                safe.insert(name, value);
             } else {
                 open.push((name, value));
             }
         }
         // A definition's free variables stay free, so a binder of the same name is renamed.
         let substitute = |term, (name, value)| Substitution::new(signature, name, value).apply(term);
-        Ok(open.into_iter().fold(signature.close(term, &mut closed), substitute))
+        Ok(open.into_iter().fold(signature.substitute_all(term, &mut safe), substitute))
     }
 }

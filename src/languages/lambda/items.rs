@@ -32,7 +32,10 @@ pub fn items(parser: &Parser) -> Vec<Item> {
     let defines = |start: At| {
         let name = if is(start, "let") { start.next() } else { start };
         let mut head = (name.0..lines.len()).map(At).take_while(|at| lines.share_a_line(*at, name) || is(*at, "="));
-        let is_binding = head.find(|at| is_any(*at, &["=", "let", ";", "λ"])).is_some_and(|at| is(at, "="));
+        let is_binding = head
+            .find(|at| is_any(*at, &["=", "let", ";", "λ"]))
+            .is_some_and(|at| is(at, "=") && parser.text(at.next()) != ">")
+            && !is(name, "(");
         (!local.contains(&start) && (is_binding || is(start, "let"))).then_some(name)
     };
     let has_cases = parser.notation.begins_a_form("case");

@@ -14,6 +14,15 @@ pub fn letters(word: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+/// `xy`, `fx` or `abc`: letters that textbooks bind together, in their order.
+pub fn looks_like_letters(word: &str) -> bool {
+    let is_a_part_of = |run: &str| {
+        let mut run = run.chars();
+        word.chars().all(|letter| run.any(|own| own == letter))
+    };
+    word.len() > 1 && ["fgwxyz", "abcd", "mnfx", "pq"].into_iter().any(is_a_part_of)
+}
+
 /// Looks through a term that was read in words for a sign that it was written in letters.
 pub struct Evidence<'a> {
     pub signature: &'a Signature,

@@ -12,7 +12,8 @@ use crate::syntax::{Hook, HookAction};
 const UNTYPED: &[&str] = &["λx. M", "M N"];
 const TYPED: &[&str] = &["λx:T. M", "M N"];
 
-pub const UNTYPED_HOOKS: [Hook; 4] = [
+pub const UNTYPED_HOOKS: [Hook; 5] = [
+    Hook { name: "lambda-if", needs: UNTYPED, action: HookAction::Form { parse: church::conditional, print: None } },
     Hook {
         name: "lambda-file",
         needs: UNTYPED,

@@ -4,7 +4,11 @@ use crate::languages::lines::Lines;
 use crate::syntax::{At, Hook, HookAction, Parsed, Parser, did_you_mean, is_word_char};
 use crate::term::{Con, Map, Name, Signature, Term};
 
-pub const READ: Hook = Hook { name: "asm-read", needs: &FORMS, action: HookAction::Read(read) };
+pub const READ: Hook = Hook {
+    name: "asm-read",
+    needs: &FORMS,
+    action: HookAction::Read(|parser, cons, at| read(parser, cons, at).map(|(end, code)| (end, vec![code]))),
+};
 
 /// In the order of [`Op`].
 pub const FORMS: [&str; 21] = [

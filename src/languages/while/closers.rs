@@ -89,7 +89,7 @@ impl Matcher<'_> {
             }
             _ => {}
         }
-        if self.lines.begins_line(at) && !matches!(self.parser.text(at), "then" | "do") {
+        if self.lines.begins_line(at) && !matches!(self.parser.text(at), "then" | "do" | "invariant" | "variant") {
             self.begin_line(self.lines.depth(at));
         }
         match self.parser.text(at) {

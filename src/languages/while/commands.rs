@@ -1,6 +1,8 @@
 //! Reads commands: line breaks for `;`, indentation for bodies, closing words, and declarations. The table reads expressions.
 
 use super::closers::{Closers, Trouble};
+use super::hoare::Vocabulary;
+use super::hoare::reading::Annotator;
 use crate::languages::lines::Lines;
 use crate::syntax::{At, Hook, HookAction, Parsed, Parser, did_you_mean, is_word_start};
 use crate::term::{Con, Name, Span, Term};
@@ -58,7 +60,7 @@ enum Form {
     Arguments,
 }
 
-const FIRST_WORDS: [&str; 15] = [
+pub const FIRST_WORDS: [&str; 15] = [
     "skip", "if", "while", "repeat", "read", "write", "abort", "throw", "try", "either", "par", "begin", "call", "var",
     "proc",
 ];
@@ -66,7 +68,8 @@ const FIRST_WORDS: [&str; 15] = [
 const TABS: &str = "how deep this line is indented depends on the width of a tab: use spaces or tabs, not both";
 
 /// Words of other languages, and what this one has in their place.
-const FOREIGN: [(&[&str], &str); 8] = [
+const FOREIGN: [(&[&str], &str); 9] = [
+    (&["{", "["], "a program with assertions begins with its precondition, if only `{true}`"),
     (&["or", "||", "par"], "a choice is `either (c1, c2)`, and commands in parallel are `par (c1, c2)`"),
     (&["elif", "elsif", "elseif"], "write `else if`"),
     (&["endwhile", "endif", "wend"], "a body is closed by `od`, `fi` or `end`"),
@@ -83,6 +86,10 @@ struct Reader<'a> {
     lines: &'a Lines<'a>,
     closers: Closers,
     nesting: Cell<u32>,
+    /// Present if the language has Hoare logic.
+    annotator: Option<Annotator<'a>>,
+    /// Within a triple: where its postcondition opens.
+    post: Cell<Option<At>>,
 }
 
 fn describe(parser: &Parser, at: At) -> String {
@@ -90,7 +97,7 @@ fn describe(parser: &Parser, at: At) -> String {
     format!("the `{}` at {}:{}", parser.text(at), position.line, position.column)
 }
 
-fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
+fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Vec<Term>> {
     let lines = Lines::new(parser);
     let closers = match Closers::new(parser, &lines) {
         Ok(closers) => closers,
@@ -111,21 +118,43 @@ fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
             return parser.refuse(parser.span(word, word), message);
         }
     };
-    let reader = Reader { parser, cons, lines: &lines, closers, nesting: Cell::new(0) };
-    let (end, mut items) = reader.items(start, None)?;
-    if !parser.text(end).is_empty() {
-        return reader.unexpected("a command", end);
+    let annotator = Vocabulary::of(parser.notation).map(|vocabulary| Annotator { parser, vocabulary });
+    let reader =
+        Reader { parser, cons, lines: &lines, closers, nesting: Cell::new(0), annotator, post: Cell::new(None) };
+    let Some(annotator) = annotator.filter(|annotator| annotator.assertion_at(start).is_some()) else {
+        return reader.program(start).map(|(end, program)| (end, vec![program]));
+    };
+    let (mut at, mut triples) = (start, Vec::new());
+    while !parser.text(at).is_empty() {
+        let ((body, pre), (next, extent)) = (annotator.assertion(at)?, annotator.extent(at)?);
+        reader.post.set(Some(extent.post));
+        triples.push(annotator.triple(&extent, pre, reader.program(body)?.1)?.1);
+        at = next;
     }
-    // What the program declares outside any block is global, and an assignment makes a global variable.
-    for item in items.iter_mut().filter(|item| item.con() == cons[Form::Var as usize]) {
-        *item = reader.node(Form::Assign, item.kids().to_vec(), item.span().unwrap_or_default());
-    }
-    Ok((end, reader.joined(items)))
+    Ok((at, triples))
 }
 
 impl Reader<'_> {
+    fn program(&self, start: At) -> Parsed<Term> {
+        let (end, mut items) = self.items(start, None)?;
+        if !self.text(end).is_empty() {
+            return self.unexpected("a command", end);
+        }
+        // What the program declares outside any block is global, and an assignment makes a global variable.
+        for item in items.iter_mut().filter(|item| item.con() == self.cons[Form::Var as usize]) {
+            *item = self.node(Form::Assign, item.kids().to_vec(), item.span().unwrap_or_default());
+        }
+        Ok((end, self.joined(items)))
+    }
+
+    /// The commands of a triple end where its postcondition opens.
     fn text(&self, at: At) -> &str {
-        self.parser.text(at)
+        if self.post.get().is_some_and(|post| at >= post) { "" } else { self.parser.text(at) }
+    }
+
+    /// Whether an assertion opens here. Outside a triple, braces only group.
+    fn is_assertion(&self, at: At) -> bool {
+        self.post.get().is_some() && self.annotator.is_some_and(|annotator| annotator.assertion_at(at).is_some())
     }
 
     fn node(&self, form: Form, kids: Vec<Term>, span: Span) -> Term {
@@ -137,7 +166,7 @@ impl Reader<'_> {
     }
 
     fn unexpected<T>(&self, wanted: &str, at: At) -> Parsed<T> {
-        let found: String = self.text(at).chars().take(40).collect();
+        let found: String = self.parser.text(at).chars().take(40).collect();
         if found.is_empty() {
             let end = self.parser.span(At(at.0.saturating_sub(1)), at).end;
             return self.parser.refuse(Span { start: end, end }, format!("expected {wanted}, but the text ends here"));
@@ -162,7 +191,13 @@ impl Reader<'_> {
 
     /// What the table reads for a child of a form.
     fn part(&self, form: Form, kid: usize, at: At) -> Parsed<Term> {
-        self.parser.term(self.parser.sort_of(self.cons[form as usize], kid), at)
+        let (end, term) = self.parser.term(self.parser.sort_of(self.cons[form as usize], kid), at)?;
+        let is_annotation = |part: &&Term| self.parser.notation.row_of(part.con()).is_some_and(|row| row.is_annotation);
+        let misplaced = term.subterms().find(is_annotation).and_then(Term::span);
+        match misplaced {
+            Some(span) => self.parser.refuse(span, "only an assertion can have powers, implications and quantifiers"),
+            None => Ok((end, term)),
+        }
     }
 
     fn variable(&self, at: At) -> Parsed<Term> {
@@ -186,7 +221,7 @@ impl Reader<'_> {
 
     /// Commands and declarations. With `under`, only those on lines that are indented deeper than that token's.
     fn items(&self, mut at: At, under: Option<At>) -> Parsed<Vec<Term>> {
-        let (mut items, mut end) = (Vec::new(), at);
+        let (mut items, mut end, mut is_after_assertion) = (Vec::new(), at, false);
         loop {
             while self.text(at) == ";" {
                 at = at.next();
@@ -200,9 +235,15 @@ impl Reader<'_> {
                 .is_some_and(|(_, is_deeper)| !is_deeper)
             {
                 return Ok((end, items));
-            } else if at == end && !items.is_empty() && !self.lines.begins_line(at) {
+            } else if at == end
+                && !items.is_empty()
+                && !self.lines.begins_line(at)
+                && !self.is_assertion(at)
+                && !is_after_assertion
+            {
                 return self.unexpected("`;` or a new line", at);
             }
+            is_after_assertion = self.is_assertion(at);
             let item;
             (end, item) = self.item(at)?;
             items.push(item);
@@ -255,6 +296,12 @@ impl Reader<'_> {
         } else if self.lines.begins_line(at) && self.is_deeper(at, head)?.1 {
             return self.sequence(at, Some(head));
         }
+        if self.is_assertion(at) {
+            return self.parser.refuse(
+                self.parser.span(at, at),
+                "this assertion would be the whole body: put it and the commands in parentheses",
+            );
+        }
         let (end, body) = self.item(at)?;
         let next = (end.0..).map(At).find(|at| self.text(*at) != ";").unwrap_or(end);
         let column = self.lines.place(opener).column.max(self.lines.depth(head));
@@ -280,6 +327,13 @@ impl Reader<'_> {
     fn command(&self, start: At) -> Parsed<Term> {
         let next = start.next();
         let one = |form, (end, kid): (At, Term)| self.finish(form, vec![kid], start, end);
+        if let Some(annotator) = self.annotator {
+            if self.is_assertion(start) {
+                return annotator.command(start, start);
+            } else if self.text(start) == "assert" && self.parser.symbol(":=")(next).is_err() {
+                return annotator.command(start, next);
+            }
+        }
         match self.text(start) {
             "(" => self.up_to(")", start, next),
             "{" => self.up_to("}", start, next),
@@ -297,8 +351,16 @@ impl Reader<'_> {
             "if" => self.conditional(start),
             "while" => {
                 let (end, test) = self.part(Form::While, 0, next)?;
+                let plain = Ok((end, (self.cons[Form::While as usize], Vec::new())));
+                let (end, (con, clauses)) = self.annotator.map_or(plain, |annotator| annotator.clauses(end))?;
                 let (end, body) = self.body(start, start, self.before_body("do", start, end)?.0)?;
-                self.finish(Form::While, vec![test, body], start, end)
+                Ok((
+                    end,
+                    self.parser
+                        .signature()
+                        .node(con, [test].into_iter().chain(clauses).chain([body]))
+                        .with_span(self.parser.span(start, end)),
+                ))
             }
             "repeat" => {
                 let (end, body) = self.up_to("until", start, next)?;

@@ -55,15 +55,7 @@ enum Form {
 }
 
 /// The machine's forms, and then the source's.
-const NEEDS: [&str; assembly::FORMS.len() + SOURCE.len()] = {
-    let (mut all, mut index) = ([""; assembly::FORMS.len() + SOURCE.len()], 0);
-    while index < all.len() {
-        let own = assembly::FORMS.len();
-        all[index] = if index < own { assembly::FORMS[index] } else { SOURCE[index - own].0 };
-        index += 1;
-    }
-    all
-};
+const NEEDS: [&str; assembly::FORMS.len() + SOURCE.len()] = crate::languages::needs(&assembly::FORMS, &SOURCE);
 
 struct Compiler<'a> {
     signature: &'a Signature,

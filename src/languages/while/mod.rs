@@ -4,11 +4,12 @@ mod assembly;
 mod closers;
 mod commands;
 mod compiler;
+pub mod hoare;
 
 use crate::syntax::{Hook, HookAction, Mark, Piece, Printer, Role};
 use crate::term::{Con, Term};
 
-pub const HOOKS: [Hook; 4] = [commands::READ, BLOCK, compiler::COMPILE, assembly::READ];
+pub const HOOKS: [Hook; 5] = [commands::READ, BLOCK, compiler::COMPILE, assembly::READ, hoare::ANNOTATIONS];
 
 const BLOCK: Hook = Hook { name: "while-block", needs: &["begin d; c end"], action: HookAction::Print(print_block) };
 

@@ -1,5 +1,7 @@
 //! What each pane says, as lines that fit it.
 
+mod assertions;
+mod proof;
 mod redex;
 mod rule;
 mod state;
@@ -8,6 +10,7 @@ mod term;
 pub use state::needs;
 pub use term::outline;
 
+use super::proving::Proving;
 use super::views::{STEP_REACH, step_line};
 use crate::debugger::Session;
 use crate::engine::{Derivation, End};
@@ -23,6 +26,7 @@ pub enum Pane {
     Trail,
     Environment,
     Store,
+    Assertions,
     Redex,
     Rule,
 }
@@ -65,6 +69,7 @@ pub struct Scene<'a> {
     place: Path,
     /// In a quiz: the subterm that is pointed at, while the redex is kept secret.
     pub secret: Option<Path>,
+    pub proving: Option<&'a Proving>,
 }
 
 impl<'a> Scene<'a> {
@@ -80,7 +85,7 @@ impl<'a> Scene<'a> {
         let writer = Writer::new(language);
         let writer =
             if folds { writer.folding([&view.term].into_iter().chain(result).chain(values), &place) } else { writer };
-        Scene { session, writer, spine, place, secret: None }
+        Scene { session, writer, spine, place, secret: None, proving: None }
     }
 
     pub fn explainer(&self, width: usize) -> Explainer<'_> {
@@ -88,7 +93,11 @@ impl<'a> Scene<'a> {
     }
 
     pub fn content(&self, pane: Pane, room: Room) -> Content {
+        if let Some(content) = self.proof_content(pane, room) {
+            return content;
+        }
         match (pane, self.session.end()) {
+            (Pane::Assertions, _) => self.assertions(room),
             (Pane::Term, _) => self.term(room),
             (Pane::Trail, _) => self.trail(room),
             (Pane::Environment, _) => self.environment(room),

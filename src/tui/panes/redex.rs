@@ -128,7 +128,8 @@ impl Scene<'_> {
         for (name, value) in replacement.pairs.iter().rev() {
             let variable = Mark::Replaced.around(signature.variable(*name), signature);
             body = Substitution::new(signature, *name, variable.clone()).apply(body);
-            let value = self.writer.line(value, width / 4 / replacement.pairs.len());
+            let spare = width.saturating_sub(self.writer.line(&replacement.body, width).width() + 20);
+            let value = self.writer.line(value, spare.max(width / 4) / replacement.pairs.len());
             head = value
                 .then(" for ", Role::Faint)
                 .and(self.writer.line(&variable, width / 4))

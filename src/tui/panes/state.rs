@@ -3,6 +3,7 @@
 use super::{Content, Room, Scene};
 use crate::debugger::Program;
 use crate::definition::{Condition, JudgmentId, Rule, Style};
+use crate::languages::hoare::Vocabulary;
 use crate::render::Line;
 use crate::syntax::{Mark, Role};
 use crate::term::{Con, Term};
@@ -10,6 +11,7 @@ use crate::tui::arrange::Needs;
 
 /// How much of a program is looked through to see which panes it needs.
 const SURVEYED_PARTS: usize = 200_000;
+const FEW_RULES: usize = 4;
 
 pub fn needs(program: &Program) -> Needs {
     let (rules, notation) = (&program.semantics.rules, &program.language().notation);
@@ -32,14 +34,21 @@ pub fn needs(program: &Program) -> Needs {
     };
     let start = program.semantics.goal(Term::default(), Term::default());
     let has_names = match notation.has_definitions() {
+        _ if rules.proves() => false,
         true => used().any(|con| signature[con].is_function) || surveyed().any(|part| part.folded_name().is_some()),
         false => used().any(|con| !signature[con].binders.is_empty()),
     };
     Needs {
         is_tree: rules.style != Style::Steps,
+        has_few_rules: rules.rules.len() <= FEW_RULES
+            && rules.values == Default::default()
+            && rules.style == Style::Steps,
         environment: has_names
             || start.context.map().is_some_and(|map| map.len() > 0 || rules.rules.iter().any(declares)),
-        store: has_cells || used().any(touches_state),
+        store: !rules.proves() && (has_cells || used().any(touches_state)),
+        assertions: Vocabulary::of(notation)
+            .filter(|_| !rules.proves())
+            .map_or(0, |vocabulary| vocabulary.annotations(&program.written).len()),
     }
 }
 

@@ -144,7 +144,10 @@ fn every_sample_can_be_stepped_under_every_semantics() {
         let queue: Vec<String> = language.notation.stem("ι").map(|_| "2".to_owned()).into_iter().collect();
         for semantics in language.semantics_names() {
             let recipe = Recipe { semantics: Some(semantics.to_owned()), queue: queue.clone(), ..recipe.clone() };
-            if recipe.load().is_err_and(|error| error.message.contains("has no `")) {
+            if recipe
+                .load()
+                .is_err_and(|error| error.message.contains("has no `") || error.message.contains("claims nothing"))
+            {
                 continue;
             }
             let mut screen = Screen::new(launch(recipe), (80, 24));

@@ -364,9 +364,9 @@ fn themes_and_the_mouse() {
 fn help() {
     screen("factorial", "?")
         .shows("over: until this subterm is done")
-        .lacks("reload the file")
+        .lacks("zoom the pane in focus")
         .press("End")
-        .shows("reload the file")
+        .shows("zoom the pane in focus")
         .press("?")
         .shows("Redex");
     screen("factorial", "F1 o").lacks("Keys").at(35);

@@ -2,6 +2,7 @@
 
 mod files;
 mod frames;
+mod hoare;
 mod imperative;
 mod keys;
 mod lambda;

@@ -66,10 +66,8 @@ pub fn step_line(session: &Session, view: &View, step: u64, folds: bool, width: 
         (Ahead::End(end), _) => (Line::new(outcome_word(end), Role::Heading), whole()),
         (Ahead::Growth(Growth::Enter(goal)), _) => (Line::faint("derive"), writer.line(&goal.subject, room)),
         (Ahead::Growth(Growth::Conclude(answer)), Some(Tree::Growing(goals))) => {
-            let result = Line::plain(format!(" {} ", program.semantics.rules.main().symbol))
-                .and(writer.line(&answer.result, room / 3));
             let rule = goals.last().and_then(|goal| goal.survivors.first()).map(|attempt| name(attempt.rule));
-            (rule.unwrap_or_default(), writer.line(&term, room.saturating_sub(result.width())).and(result))
+            (rule.unwrap_or_default(), writer.concluded(&program.semantics.rules, &term, &answer.result, room))
         }
         _ => (next.map(|next| next.redex_rule(&program.semantics.rules)).map(name).unwrap_or_default(), whole()),
     };

@@ -1,0 +1,35 @@
+//! `verify`.
+
+mod triples;
+
+use super::Status;
+use super::arguments::{Format, Options};
+use super::output::Output;
+use crate::analysis::Validity;
+use crate::syntax::Diagnostic;
+use std::path::Path;
+
+impl From<Validity> for Status {
+    fn from(validity: Validity) -> Status {
+        match validity {
+            Validity::Valid => Status::Yes,
+            Validity::Invalid => Status::No,
+            Validity::Unknown => Status::Undecided,
+        }
+    }
+}
+
+pub fn verify(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
+    output.allow("verify", &[Format::Text, Format::Json, Format::Latex])?;
+    let programs = options.load(file)?;
+    let language = programs[0].language();
+    let none = || {
+        Diagnostic::new(format!("a program of {} makes no claims", language.title))
+            .help("`verify` takes a Hoare triple in a .while file")
+    };
+    let logic = language.first_semantics(|rules| rules.proves()).ok_or_else(none)?;
+    let under = |program: &crate::debugger::Program| {
+        if program.semantics.rules.proves() { Ok(program.clone()) } else { program.under(logic) }
+    };
+    triples::verify(output, options, &programs.iter().map(under).collect::<Result<Vec<_>, _>>()?)
+}

@@ -1,0 +1,117 @@
+//! The forms of an annotated program, by what they mean.
+
+use crate::definition::Relation;
+use crate::syntax::Notation;
+use crate::term::{Arithmetic, Con, Signature, Term};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Triple {
+        is_total: bool,
+    },
+    Condition,
+    Skip,
+    Assign,
+    Sequence,
+    If,
+    /// With no annotation; with an invariant; and with a variant too.
+    While,
+    PartialLoop,
+    TotalLoop,
+    Assert,
+    Needing,
+    Truth(bool),
+    Compare(Relation),
+    Not,
+    And,
+    Or,
+    Implies,
+    Forall,
+    Exists,
+    Calculate(Arithmetic),
+    Negate,
+    Power,
+}
+
+const FORMS: [(&str, Form); 33] = [
+    ("{P} c {Q}", Form::Triple { is_total: false }),
+    ("[P] c [Q]", Form::Triple { is_total: true }),
+    ("⊨ P", Form::Condition),
+    ("skip", Form::Skip),
+    ("x := a", Form::Assign),
+    ("c1; c2", Form::Sequence),
+    ("if b then c1 else c2", Form::If),
+    ("while b do c", Form::While),
+    ("while b invariant I do c", Form::PartialLoop),
+    ("while b invariant I variant a as x do c", Form::TotalLoop),
+    ("assert P", Form::Assert),
+    ("c needing P", Form::Needing),
+    ("true", Form::Truth(true)),
+    ("false", Form::Truth(false)),
+    ("a1 = a2", Form::Compare(Relation::EQUAL)),
+    ("a1 != a2", Form::Compare(Relation::UNEQUAL)),
+    ("a1 < a2", Form::Compare(Relation::LESS)),
+    ("a1 <= a2", Form::Compare(Relation::AT_MOST)),
+    ("a1 > a2", Form::Compare(Relation::GREATER)),
+    ("a1 >= a2", Form::Compare(Relation::AT_LEAST)),
+    ("not b", Form::Not),
+    ("b1 and b2", Form::And),
+    ("b1 or b2", Form::Or),
+    ("P => Q", Form::Implies),
+    ("forall x. P", Form::Forall),
+    ("exists x. P", Form::Exists),
+    ("a1 + a2", Form::Calculate(Arithmetic::Add)),
+    ("a1 - a2", Form::Calculate(Arithmetic::Subtract)),
+    ("a1 * a2", Form::Calculate(Arithmetic::Multiply)),
+    ("a1 / a2", Form::Calculate(Arithmetic::Divide)),
+    ("a1 % a2", Form::Calculate(Arithmetic::Remainder)),
+    ("-a", Form::Negate),
+    ("a1 ^ a2", Form::Power),
+];
+
+pub const NEEDS: [&str; FORMS.len()] = crate::languages::needs(&[], &FORMS);
+
+#[derive(Clone, Copy)]
+pub struct Vocabulary<'a> {
+    pub signature: &'a Signature,
+    pub(super) cons: &'a [Con],
+}
+
+impl<'a> Vocabulary<'a> {
+    /// `None` for a language that has no Hoare logic.
+    pub fn of(notation: &'a Notation) -> Option<Self> {
+        Some(Vocabulary { signature: &notation.signature, cons: notation.cons_of(&super::ANNOTATIONS)? })
+    }
+
+    pub fn form(self, term: &Term) -> Option<Form> {
+        self.cons.iter().position(|con| *con == term.con()).map(|index| FORMS[index].1)
+    }
+
+    pub fn con(self, form: Form) -> Con {
+        FORMS.iter().position(|(_, own)| *own == form).map_or(Con::HOLE, |index| self.cons[index])
+    }
+
+    pub fn node(self, form: Form, kids: impl IntoIterator<Item = Term>) -> Term {
+        self.signature.node(self.con(form), kids)
+    }
+
+    pub fn is_loop(self, term: &Term) -> bool {
+        matches!(self.form(term), Some(Form::While | Form::PartialLoop | Form::TotalLoop))
+    }
+
+    /// The parts of `P and Q and …`, from left to right.
+    pub fn conjuncts(self, formula: &Term) -> Vec<&Term> {
+        let (mut pending, mut found) = (vec![formula], Vec::new());
+        while let Some(next) = pending.pop() {
+            match self.form(next) {
+                Some(Form::And) => pending.extend(next.kids().iter().rev()),
+                _ => found.push(next),
+            }
+        }
+        found
+    }
+
+    pub fn conjunction(self, parts: impl IntoIterator<Item = Term>) -> Option<Term> {
+        parts.into_iter().reduce(|all, next| self.node(Form::And, [all, next]))
+    }
+}
