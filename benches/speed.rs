@@ -1,5 +1,5 @@
 //! Speed and memory, as ratios to other tools measured in the same run. `cargo bench -- WORD` runs the parts that
-//! WORD names: `steps`, `church`, `rounds`, `frames` or `memory`.
+//! WORD names: `steps`, `church`, `states`, `rounds`, `frames` or `memory`.
 
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -149,6 +149,28 @@ fn church() {
     }
 }
 
+/// All the states of Milner's scheduler with 12 cyclers, beside Maude's search.
+fn states() {
+    let explore = |more: &[&str], states: u64| {
+        let arguments = [&["explore", "scheduler-12.ccs", "--format", "json"], more].concat();
+        let (time, output) = fastest(ROUNDS, SEMDBG, &arguments, "").expect("semdbg runs");
+        assert!(output.contains(&format!("\"states\":{states},")), "it did not find {states} states: {output}");
+        time.as_secs_f64()
+    };
+    let ours = explore(&[], 73_729);
+    println!(
+        "the scheduler's 73,729 states: {ours:.2} s; minimised to 73,728: {:.2} s",
+        explore(&["--minimize"], 73_728)
+    );
+    match fastest(ROUNDS, "maude", &["-no-banner", &format!("{PEERS}/ccs.maude")], "search sched(12) =>! Z:State .\n") {
+        Some((time, output)) => {
+            assert!(output.contains("states: 73729"), "Maude did not find as many: {output}");
+            println!("  {:>9.2}× Maude ({:.2} s)", time.as_secs_f64() / ours, time.as_secs_f64());
+        }
+        None => println!("  skipped: Maude is not installed"),
+    }
+}
+
 fn grouped(number: u64) -> String {
     if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
 }
@@ -258,8 +280,14 @@ fn cost(arguments: &[&str]) -> (f64, String) {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, fn()); 5] =
-        [("steps", steps), ("church", church), ("rounds", rounds), ("frames", frames), ("memory", memory)];
+    let parts: [(&str, fn()); 6] = [
+        ("steps", steps),
+        ("church", church),
+        ("states", states),
+        ("rounds", rounds),
+        ("frames", frames),
+        ("memory", memory),
+    ];
     parts
         .into_iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))

@@ -2,7 +2,8 @@
 
 use crate::debugger::{Limits, Program};
 use crate::definition::{Answer, RuleId};
-use crate::engine::{End, Limit};
+use crate::engine::{End, Limit, Successors};
+use crate::term::Term;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -10,6 +11,8 @@ use std::rc::Rc;
 pub struct StateSpace {
     /// In the order they were found. The first is the start.
     pub states: Vec<State>,
+    /// The labels of the transitions, by their numbers.
+    pub labels: Vec<Term>,
     /// Each distinct end, the nearest first.
     pub endings: Vec<Ending>,
     /// What stopped the search short, if anything did.
@@ -17,10 +20,21 @@ pub struct StateSpace {
 }
 
 pub struct State {
-    pub configuration: Answer,
-    /// The state before this one on a shortest path, and the rule at the redex of that step.
-    parent: Option<(usize, RuleId)>,
-    pub successors: SmallVec<[(usize, RuleId); 1]>,
+    pub term: Term,
+    pub state: Term,
+    /// The state before this one on a shortest path, and that step.
+    parent: Option<(u32, Transition)>,
+    pub successors: SmallVec<[Transition; 1]>,
+    /// Whether those are all that it has.
+    pub is_whole: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Transition {
+    pub label: u32,
+    pub target: u32,
+    /// The one at the redex.
+    pub rule: RuleId,
 }
 
 pub struct Ending {
@@ -28,65 +42,136 @@ pub struct Ending {
     pub end: End,
 }
 
+/// How far a search may go, and whom it tells how far it has come.
+pub struct Bounds<'a> {
+    pub states: Option<usize>,
+    pub limits: Limits,
+    pub progress: &'a mut dyn FnMut(u64),
+}
+
+/// What a search makes of the states that it finds.
+pub trait Surveyor {
+    /// What counts of the part of a configuration beside its term.
+    fn essence(&self, state: &Term) -> Term {
+        state.clone()
+    }
+
+    fn visit(&mut self, _number: usize, _state: &State) -> Visit {
+        Visit::Expand
+    }
+}
+
+pub enum Visit {
+    Expand,
+    Skip,
+    Stop,
+}
+
+impl Surveyor for () {}
+
+struct Search<'a> {
+    program: &'a Program,
+    space: StateSpace,
+    /// By the hashes of the term and of the essence.
+    known: FxHashMap<(u32, u32), SmallVec<[u32; 2]>>,
+    essences: Vec<Term>,
+    labels: FxHashMap<Term, u32>,
+}
+
+impl Search<'_> {
+    /// The number of a configuration, which is added if it is new and there is room.
+    fn number(&mut self, Answer { result, state, .. }: &Answer, essence: Term, most: Option<usize>) -> Option<u32> {
+        let (signature, states) = (self.program.language().signature(), &mut self.space.states);
+        let alike = self.known.entry((result.hash_code(), essence.hash_code())).or_default();
+        let is_same = |a: &Term, b: &Term| a == b || signature.alpha_equal(a, b);
+        let found = alike.iter().copied().find(|own| {
+            is_same(&states[*own as usize].term, result) && is_same(&self.essences[*own as usize], &essence)
+        });
+        found.or_else(|| {
+            let number = u32::try_from(states.len()).ok().filter(|_| most.is_none_or(|most| states.len() < most))?;
+            alike.push(number);
+            self.essences.push(essence);
+            states.push(State {
+                term: result.clone(),
+                state: state.clone(),
+                parent: None,
+                successors: SmallVec::new(),
+                is_whole: false,
+            });
+            Some(number)
+        })
+    }
+
+    fn label(&mut self, label: &Term) -> u32 {
+        *self.labels.entry(label.clone()).or_insert_with(|| {
+            self.space.labels.push(label.clone());
+            self.space.labels.len() as u32 - 1
+        })
+    }
+}
+
 impl StateSpace {
-    pub fn new(program: &Program, most: Option<usize>, limits: &Limits, mut progress: impl FnMut(u64)) -> StateSpace {
-        let (semantics, signature) = (&program.semantics, program.language().signature());
-        let start = Answer { result: program.term.clone(), state: program.state.clone() };
-        let hash = |configuration: &Answer| (configuration.result.hash_code(), configuration.state.hash_code());
-        let mut known: FxHashMap<_, SmallVec<[usize; 1]>> = FxHashMap::from_iter([(hash(&start), [0].into())]);
-        let first = State { configuration: start, parent: None, successors: SmallVec::new() };
-        let mut space = StateSpace { states: vec![first], endings: Vec::new(), cut_short: None };
-        let mut next = 0;
-        while let Some(Answer { result, state }) = space.states.get(next).map(|state| state.configuration.clone()) {
-            let (goal, mut interpreter) = (semantics.goal(result, state), semantics.interpreter());
-            match interpreter.derive(&goal) {
-                Ok(steps) if steps.is_empty() => {
-                    let end = semantics
-                        .proper_end(&goal.subject)
-                        .unwrap_or_else(|| End::Stuck(Rc::new(semantics.why_stuck(goal))));
-                    space.endings.push(Ending { state: next, end });
-                }
-                Ok(steps) => {
-                    for step in steps {
-                        let (answer, rule) = (&step.answer, step.redex_rule(&semantics.rules));
-                        let alike = known.entry(hash(answer)).or_default();
-                        let is_same = |own: &Answer| {
-                            signature.alpha_equal(&own.result, &answer.result)
-                                && signature.alpha_equal(&own.state, &answer.state)
-                        };
-                        let target =
-                            match alike.iter().copied().find(|index| is_same(&space.states[*index].configuration)) {
-                                Some(index) => index,
-                                None if most.is_some_and(|most| space.states.len() >= most) => {
-                                    space.cut_short = Some(Limit::States(space.states.len() as u64));
-                                    continue;
-                                }
-                                None => {
-                                    alike.push(space.states.len());
-                                    space.states.push(State {
-                                        configuration: answer.clone(),
-                                        parent: Some((next, rule)),
-                                        successors: SmallVec::new(),
-                                    });
-                                    space.states.len() - 1
-                                }
+    pub fn new(program: &Program, bounds: &mut Bounds) -> StateSpace {
+        StateSpace::surveyed(program, bounds, &mut ())
+    }
+
+    pub fn surveyed(program: &Program, bounds: &mut Bounds, surveyor: &mut dyn Surveyor) -> StateSpace {
+        let space = StateSpace { states: Vec::new(), labels: Vec::new(), endings: Vec::new(), cut_short: None };
+        let mut search =
+            Search { program, space, known: FxHashMap::default(), essences: Vec::new(), labels: FxHashMap::default() };
+        search.number(
+            &Answer::unlabelled(program.term.clone(), program.state.clone()),
+            surveyor.essence(&program.state),
+            None,
+        );
+        let (semantics, mut engine, mut next) = (&program.semantics, Successors::new(&program.semantics), 0);
+        while let Some(state) = search.space.states.get(next) {
+            let (goal, work) = (semantics.goal(state.term.clone(), state.state.clone()), engine.work());
+            match surveyor.visit(next, state) {
+                Visit::Stop => break,
+                Visit::Skip => {}
+                Visit::Expand => match engine.of(&goal) {
+                    Ok(steps) => {
+                        let mut successors = SmallVec::<[Transition; 1]>::with_capacity(steps.len());
+                        for step in steps.iter() {
+                            let (before, label) = (search.space.states.len(), search.label(&step.answer.label));
+                            let Some(target) =
+                                search.number(&step.answer, surveyor.essence(&step.answer.state), bounds.states)
+                            else {
+                                search.space.cut_short = Some(Limit::States(before as u64));
+                                continue;
                             };
-                        let successors = &mut space.states[next].successors;
-                        successors.extend(successors.iter().all(|(own, _)| *own != target).then_some((target, rule)));
+                            successors.push(Transition { label, target, rule: step.rule });
+                            search.space.states[before..]
+                                .iter_mut()
+                                .for_each(|new| new.parent = successors.last().map(|step| (next as u32, *step)));
+                        }
+                        search.space.states[next].is_whole = successors.len() == steps.len();
+                        successors.sort_by_key(|own| (own.target, own.label));
+                        successors.dedup_by_key(|own| (own.target, own.label));
+                        search.space.states[next].successors = successors;
+                        if steps.is_empty() {
+                            let end = semantics
+                                .proper_end(&goal.subject)
+                                .unwrap_or_else(|| End::Stuck(Rc::new(semantics.why_stuck(goal))));
+                            search.space.endings.push(Ending { state: next, end });
+                        }
                     }
-                }
-                Err(limit) => space.cut_short = Some(limit),
+                    Err(limit) => {
+                        search.space.cut_short = Some(limit);
+                        break;
+                    }
+                },
             }
-            if let Some(End::Limit(limit)) = limits.out_of_memory(interpreter.work() * 4) {
-                space.cut_short = Some(limit);
+            if let Some(End::Limit(limit)) = bounds.limits.out_of_memory((engine.work() - work) * 4) {
+                search.space.cut_short = Some(limit);
                 break;
             }
             next += 1;
-            progress(space.states.len() as u64);
+            (bounds.progress)(search.space.states.len() as u64);
         }
-        if space.cut_short.is_none() {
-            space.find_loops();
-        }
+        let mut space = search.space;
+        space.find_loops();
         space
     }
 
@@ -95,9 +180,11 @@ impl StateSpace {
         let mut visited_from = vec![None; self.states.len()];
         for start in 0..self.states.len() {
             let mut at = start;
-            while let (None, [(only, _)]) = (visited_from[at], &self.states[at].successors[..]) {
+            while let (None, [only], true) =
+                (visited_from[at], &self.states[at].successors[..], self.states[at].is_whole)
+            {
                 visited_from[at] = Some(start);
-                at = *only;
+                at = only.target as usize;
                 if visited_from[at] == Some(start) {
                     self.endings.push(Ending { state: at, end: End::Loop { since: self.path(at).len() as u64 } });
                 }
@@ -106,18 +193,20 @@ impl StateSpace {
         self.endings.sort_by_key(|ending| ending.state);
     }
 
-    pub fn transitions(&self) -> usize {
-        self.states.iter().map(|state| state.successors.len()).sum()
-    }
-
-    /// A shortest way from the start: each step's rule, and the state it leads to.
-    pub fn path(&self, mut state: usize) -> Vec<(RuleId, usize)> {
+    /// A shortest way from the start.
+    pub fn path(&self, mut state: usize) -> Vec<Transition> {
         let mut path = Vec::new();
-        while let Some((parent, rule)) = self.states[state].parent {
-            path.push((rule, state));
-            state = parent;
+        while let Some((parent, step)) = self.states[state].parent {
+            path.push(step);
+            state = parent as usize;
         }
         path.reverse();
         path
+    }
+}
+
+impl State {
+    pub fn configuration(&self) -> Answer {
+        Answer::unlabelled(self.term.clone(), self.state.clone())
     }
 }

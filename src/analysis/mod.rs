@@ -4,12 +4,15 @@ mod explore;
 mod generate;
 mod grammar;
 pub mod hoare;
+pub mod lts;
+mod secrecy;
 mod shrink;
 mod soundness;
 #[cfg(test)]
 mod tests;
 
-pub use explore::{Ending, StateSpace};
+pub use explore::{Bounds, Ending, State, StateSpace, Transition};
+pub use secrecy::{MAX_OVERHEARD, Secrecy};
 pub use soundness::{Counterexample, Fault, Property, Tester};
 
 /// What has been found of a claim.

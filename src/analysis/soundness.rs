@@ -215,7 +215,7 @@ impl Tester {
 
 /// Whether a program is well-typed, and the first fault of each property in its run.
 fn faults(program: &Program, fired: &mut Fired) -> (bool, Vec<(u64, Fault)>) {
-    let start = Answer { result: program.term.clone(), state: program.state.clone() };
+    let start = Answer::unlabelled(program.term.clone(), program.state.clone());
     let typed = type_of(program, &start, fired).and_then(|verdict| verdict.type_of().cloned());
     let follow = if program.semantics.rules.style == Style::Steps { small_steps } else { big_step };
     (typed.is_some(), follow(program, typed, fired))
@@ -285,7 +285,7 @@ fn small_steps(program: &Program, mut typed: Option<Term>, fired: &mut Fired) ->
             faults.push((step, fault));
             typed = None;
         }
-        let Answer { result, state } = derivations[0].answer.clone();
+        let Answer { result, state, .. } = derivations[0].answer.clone();
         if result.subterms().any(|part| part.integer_words() > 4) || result.subterms().nth(MAX_PARTS).is_some() {
             break;
         }

@@ -1,10 +1,13 @@
 //! The names and flags of the command line. They are public: add to them, and never change one.
 
+use super::progress::Progress;
+use crate::analysis::Bounds;
 use crate::debugger::{Input, Limits, Program, Recipe};
 use crate::languages::Origin;
 use crate::syntax::{Diagnostic, Names, Reading, Source};
 use crate::tui::Launch;
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -54,7 +57,22 @@ pub enum Command {
         step: Option<u64>,
     },
     /// Find every reachable configuration and every outcome, with a shortest path to each
-    Explore { file: Option<PathBuf> },
+    Explore {
+        file: Option<PathBuf>,
+        /// Merge the states that are strongly bisimilar
+        #[arg(long, alias = "minimise")]
+        minimize: bool,
+    },
+    /// Compare two processes of a file
+    #[command(override_usage = "semdbg equiv FILE P Q [OPTIONS]")]
+    Equiv {
+        /// The file, unless -e gives its text, and the two processes
+        #[arg(value_name = "FILE P Q", num_args = 1..=3, required = true)]
+        words: Vec<OsString>,
+        /// Which equivalence
+        #[arg(long, value_enum, default_value_t = Sameness::Strong)]
+        by: Sameness,
+    },
     /// Prove or refute the file's claims
     Verify { file: Option<PathBuf> },
     /// Print the stack machine's code for a While program
@@ -90,6 +108,14 @@ enum Spelling {
     Letters,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Sameness {
+    Strong,
+    Weak,
+    Traces,
+    WeakTraces,
+}
+
 #[derive(Args)]
 pub struct Options {
     /// The program itself, in place of a file
@@ -113,6 +139,9 @@ pub struct Options {
     /// What `read` reads, such as 3,4
     #[arg(long, value_name = "VALUES", global = true, allow_hyphen_values = true)]
     input: Vec<String>,
+    /// The process to start from [default: the file's closing process, or its last definition]
+    #[arg(long, value_name = "NAME", global = true)]
+    process: Option<String>,
     /// In the λ-calculus: whether xy is one variable or two [default: decided by the text]
     #[arg(long, value_name = "HOW", global = true, value_enum)]
     names: Option<Spelling>,
@@ -124,7 +153,7 @@ pub struct Options {
     max_steps: Option<u64>,
     /// Stop exploring at this many states; 0 is no limit
     #[arg(long, value_name = "N", global = true, default_value_t = 1_000_000)]
-    pub max_states: usize,
+    max_states: usize,
     /// Stop at this much memory; 0 is no limit
     #[arg(long, value_name = "MIB", global = true, default_value_t = 2048)]
     max_memory: u64,
@@ -157,6 +186,16 @@ pub struct Options {
 impl Options {
     pub fn limits(&self, default_steps: u64) -> Limits {
         Limits::new(self.max_steps.unwrap_or(default_steps), self.max_memory)
+    }
+
+    /// Runs a search of states within the limits, and shows how far it has come.
+    pub fn bounded<T>(&self, search: impl FnOnce(&mut Bounds) -> T) -> T {
+        let mut progress = Progress::new("states");
+        search(&mut Bounds {
+            states: Some(self.max_states).filter(|most| *most > 0),
+            limits: self.limits(0),
+            progress: &mut |count| progress.show(count),
+        })
     }
 
     pub fn recipe(&self, file: Option<&Path>) -> Result<Recipe, Diagnostic> {
@@ -198,7 +237,11 @@ impl Options {
             default: self.default.clone(),
             queue,
             seed: self.seed,
-            reading: Reading { names, opened: None },
+            reading: Reading {
+                names,
+                opened: None,
+                start: self.process.as_ref().map(|name| Source::new("--process", name)),
+            },
         }
     }
 

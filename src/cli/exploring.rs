@@ -4,14 +4,15 @@ use super::Status;
 use super::arguments::{Format, Options};
 use super::json::{self, TRACE_PARTS, Terms};
 use super::output::Output;
-use super::progress::Progress;
 use super::trees::in_style;
-use crate::analysis::{Ending, StateSpace};
+use crate::analysis::lts::{Lts, minimal};
+use crate::analysis::{Ending, State, StateSpace, Transition};
 use crate::debugger::Program;
-use crate::definition::{Answer, Style};
+use crate::definition::Style;
 use crate::engine::End;
 use crate::render::{Explainer, Handout, Line, Writer, counted, outcome_word};
 use crate::term::Con;
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::path::Path;
@@ -22,32 +23,93 @@ const JSON_STEPS: usize = 1_000;
 const DOT_COLUMNS: usize = 48;
 const DOT_LINES: usize = 6;
 
-pub fn explore(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
+pub fn explore(output: &mut Output, options: &Options, file: Option<&Path>, minimize: bool) -> anyhow::Result<Status> {
     output.allow("explore", &[Format::Text, Format::Json, Format::Dot])?;
     let mut status = Status::Yes;
     for program in options.programs(file)? {
         let program = in_style(program, Style::Steps, options, "explore follows small steps")?;
-        let mut progress = Progress::new("states");
-        let space =
-            StateSpace::new(&program, Some(options.max_states).filter(|most| *most > 0), &options.limits(0), |count| {
-                progress.show(count)
-            });
-        drop(progress);
+        let space = options.bounded(|bounds| StateSpace::new(&program, bounds));
+        let shown = Shown::new(&program, &space, minimize && space.cut_short.is_none());
         match output.format {
-            Format::Json => output.json(&as_json(&program, &space))?,
-            Format::Dot => as_dot(output.raw(), &program, &space)?,
-            _ => as_text(&mut output.section()?, &program, &space)?,
+            Format::Json => output.json(&as_json(&program, &space, &shown))?,
+            Format::Dot => as_dot(output.raw(), &program, &space, &shown)?,
+            _ => as_text(&mut output.section()?, &program, &space, &shown)?,
         }
         status = status.max(if space.cut_short.is_some() { Status::Undecided } else { Status::Yes });
     }
     Ok(status)
 }
 
-fn as_json(program: &Program, space: &StateSpace) -> Value {
+/// The states that are counted and drawn: all of them, or the first of each class.
+struct Shown {
+    /// For each state: its class, or with nothing merged, itself.
+    classes: Vec<u32>,
+    states: Vec<(usize, Vec<Transition>)>,
+    is_minimal: bool,
+}
+
+impl Shown {
+    fn new(program: &Program, space: &StateSpace, is_minimal: bool) -> Shown {
+        let mut classes: Vec<u32> = (0..space.states.len() as u32).collect();
+        if is_minimal {
+            // Where steps have no labels, only their ends tell states apart.
+            let mut kinds = vec![0; classes.len()];
+            space
+                .endings
+                .iter()
+                .zip(1..)
+                .filter(|_| !program.semantics.rules.is_labelled())
+                .for_each(|(ending, kind)| kinds[ending.state] = kind);
+            classes = minimal(&Lts::new(&program.language().notation, &[space]).graph, kinds).1;
+        }
+        let mut states = Vec::new();
+        for (number, state) in space.states.iter().enumerate() {
+            if classes[number] as usize == states.len() {
+                let mut steps: Vec<Transition> = state
+                    .successors
+                    .iter()
+                    .map(|step| Transition { target: classes[step.target as usize], ..*step })
+                    .collect();
+                steps.sort_by_key(|step| (step.target, step.label));
+                steps.dedup_by_key(|step| (step.target, step.label));
+                states.push((number, steps));
+            }
+        }
+        Shown { classes, states, is_minimal }
+    }
+
+    fn transitions(&self) -> usize {
+        self.states.iter().map(|(_, steps)| steps.len()).sum()
+    }
+}
+
+/// What a step is known by: its label if it has one, and else its rule.
+fn step_name(writer: &Writer, program: &Program, space: &StateSpace, step: &Transition) -> Line {
+    let rules = &program.semantics.rules;
+    if rules.is_labelled() {
+        writer.line(&space.labels[step.label as usize], DOT_COLUMNS)
+    } else {
+        Line::plain(&rules[step.rule].name)
+    }
+}
+
+/// Sets and the like are shown by name.
+fn writer(program: &Program) -> Writer<'_> {
+    let writer = Writer::new(program.language());
+    if program.semantics.rules.is_labelled() { writer.folding([], &[]) } else { writer }
+}
+
+fn as_json(program: &Program, space: &StateSpace, shown: &Shown) -> Value {
     let outcome = |Ending { state, end }: &Ending| {
         let (path, terms) = (space.path(*state), Terms::new(program.language(), TRACE_PARTS));
-        let mut outcome = json::outcome(program, end, path.len() as u64, &space.states[*state].configuration, None);
-        let step = |(rule, state): &(_, usize)| json!({"rule": program.semantics.rules[*rule].name, "term": terms.text(&space.states[*state].configuration.result)});
+        let mut outcome = json::outcome(program, end, path.len() as u64, &space.states[*state].configuration(), None);
+        let step = |step: &Transition| {
+            let mut object = json!({"rule": program.semantics.rules[step.rule].name, "term": terms.text(&space.states[step.target as usize].term)});
+            if program.semantics.rules.is_labelled() {
+                object["label"] = terms.text(&space.labels[step.label as usize]).into();
+            }
+            object
+        };
         outcome.as_object_mut().into_iter().for_each(|keys| keys.retain(|key, _| key != "type" && key != "semantics"));
         outcome["path"] = path.iter().take(JSON_STEPS).map(step).collect();
         if path.len() > JSON_STEPS {
@@ -56,8 +118,7 @@ fn as_json(program: &Program, space: &StateSpace) -> Value {
         terms.finish(outcome)
     };
     json!({
-        "states": space.states.len(),
-        "transitions": space.transitions(),
+        "states": shown.states.len(), "transitions": shown.transitions(),
         "complete": space.cut_short.is_none(),
         "outcomes": space.endings.iter().map(outcome).collect::<Vec<_>>(),
         "reason": space.cut_short.and_then(|limit| json::reason(program, &End::Limit(limit), &program.term, None)),
@@ -65,9 +126,9 @@ fn as_json(program: &Program, space: &StateSpace) -> Value {
 }
 
 /// The parts of a state that hold anything.
-fn holdings(writer: &Writer, configuration: &Answer, width: usize) -> Vec<Line> {
+fn holdings(writer: &Writer, state: &State, width: usize) -> Vec<Line> {
     let is_empty = |part: &crate::term::Term| part.con() == Con::EMPTY || part.map().is_some_and(|map| map.len() == 0);
-    configuration
+    state
         .state
         .kids()
         .iter()
@@ -77,34 +138,35 @@ fn holdings(writer: &Writer, configuration: &Answer, width: usize) -> Vec<Line> 
         .collect()
 }
 
-fn as_text(handout: &mut Handout, program: &Program, space: &StateSpace) -> io::Result<()> {
-    let (writer, width) = (Writer::new(program.language()), handout.width());
+fn as_text(handout: &mut Handout, program: &Program, space: &StateSpace, shown: &Shown) -> io::Result<()> {
+    let (writer, width) = (writer(program), handout.width());
     let explainer = Explainer { writer: &writer, program, term_width: width / 2 };
-    let counts = [(space.states.len(), "state"), (space.transitions(), "transition"), (space.endings.len(), "outcome")];
+    let counts = [(shown.states.len(), "state"), (shown.transitions(), "transition"), (space.endings.len(), "outcome")];
     let counts = counts.map(|(count, noun)| counted(count as u64, noun)).join(", ");
     let mut lines = vec![Line::plain(counts).say(if space.cut_short.is_some() { " so far" } else { "" })];
+    lines.extend(shown.is_minimal.then(|| {
+        Line::plain(format!("up to strong bisimilarity, from {}", counted(space.states.len() as u64, "state")))
+    }));
     lines.extend(
         space.cut_short.iter().flat_map(|limit| explainer.ending(&End::Limit(*limit), &program.term).wrapped(width, 0)),
     );
     for Ending { state, end } in &space.endings {
-        let (path, last) = (space.path(*state), &space.states[*state].configuration);
+        let (path, last) = (space.path(*state), &space.states[*state]);
         let head = Line::plain(format!("{} after {}: ", outcome_word(end), counted(path.len() as u64, "step")));
-        lines
-            .extend([Line::default(), head.clone().and(writer.line(&last.result, width.saturating_sub(head.width())))]);
+        lines.extend([Line::default(), head.clone().and(writer.line(&last.term, width.saturating_sub(head.width())))]);
         lines.extend(holdings(&writer, last, width.saturating_sub(2)).into_iter().map(|line| line.indented(2)));
-        let column =
-            path.iter().map(|(rule, _)| Line::plain(&program.semantics.rules[*rule].name).width()).max().unwrap_or(0)
-                + 8;
-        let term = |state: usize| writer.line(&space.states[state].configuration.result, width.saturating_sub(column));
+        let column = path.iter().map(|step| step_name(&writer, program, space, step).width()).max().unwrap_or(0) + 8;
+        let term = |state: usize| writer.line(&space.states[state].term, width.saturating_sub(column));
         lines.extend((!path.is_empty()).then(|| term(0).indented(column)));
-        for (index, (rule, state)) in path.iter().enumerate() {
+        for (index, step) in path.iter().enumerate() {
             if index < SHOWN_STEPS / 2 || index + SHOWN_STEPS / 2 >= path.len() {
                 lines.push(
-                    Line::plain(format!("  {}", program.semantics.rules[*rule].name))
+                    step_name(&writer, program, space, step)
+                        .indented(2)
                         .padded(column - 4)
                         .say("⟶")
                         .padded(column)
-                        .and(term(*state)),
+                        .and(term(step.target as usize)),
                 );
             } else if index == SHOWN_STEPS / 2 {
                 lines.push(Line::plain(format!("  … {}", counted((path.len() - SHOWN_STEPS) as u64, "step"))));
@@ -113,7 +175,7 @@ fn as_text(handout: &mut Handout, program: &Program, space: &StateSpace) -> io::
         if matches!(end, End::Stuck(_)) {
             lines.extend(
                 explainer
-                    .paragraph(end, &last.result, None, width.saturating_sub(2))
+                    .paragraph(end, &last.term, None, width.saturating_sub(2))
                     .concat()
                     .into_iter()
                     .map(|line| line.indented(2)),
@@ -128,30 +190,32 @@ fn dot_escaped(text: &str) -> String {
     text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }
 
-fn as_dot(out: &mut dyn Write, program: &Program, space: &StateSpace) -> io::Result<()> {
-    let writer = Writer::new(program.language());
+fn as_dot(out: &mut dyn Write, program: &Program, space: &StateSpace, shown: &Shown) -> io::Result<()> {
+    let writer = writer(program);
     writeln!(
         out,
         "digraph states {{\n  node [shape=box, style=rounded, fontname=\"monospace\"];\n  edge [fontname=\"monospace\"];"
     )?;
-    let mut endings = space.endings.iter().peekable();
-    for (index, state) in space.states.iter().enumerate() {
-        let ending = endings
-            .next_if(|ending| ending.state == index)
-            .map(|ending| Line::plain(format!("({})", outcome_word(&ending.end))));
+    let ends: FxHashMap<u32, &End> =
+        space.endings.iter().rev().map(|ending| (shown.classes[ending.state], &ending.end)).collect();
+    for (index, (state, steps)) in
+        shown.states.iter().map(|(number, steps)| (&space.states[*number], steps)).enumerate()
+    {
+        let ending = ends.get(&(index as u32)).map(|end| Line::plain(format!("({})", outcome_word(end))));
         let border = if ending.is_some() { ", peripheries=2" } else { "" };
-        let term = writer.block(&state.configuration.result, &[], false, DOT_COLUMNS, DOT_LINES);
-        let lines = term.into_iter().chain(holdings(&writer, &state.configuration, DOT_COLUMNS)).chain(ending);
+        let term = writer.block(&state.term, &[], false, DOT_COLUMNS, DOT_LINES);
+        let lines = term.into_iter().chain(holdings(&writer, state, DOT_COLUMNS)).chain(ending);
         writeln!(
             out,
             "  s{index} [label=\"{}\"{border}];",
             lines.map(|line| dot_escaped(&line.text()) + "\\l").collect::<String>()
         )?;
-        for (target, rule) in &state.successors {
+        for step in steps {
             writeln!(
                 out,
-                "  s{index} -> s{target} [label=\" {}\"];",
-                dot_escaped(&program.semantics.rules[*rule].name)
+                "  s{index} -> s{} [label=\" {}\"];",
+                step.target,
+                dot_escaped(&step_name(&writer, program, space, step).text())
             )?;
         }
     }

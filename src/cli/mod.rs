@@ -3,6 +3,7 @@
 mod arguments;
 mod catalogue;
 mod checking;
+mod comparing;
 mod compiling;
 mod exploring;
 mod json;
@@ -87,7 +88,10 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
             trees::types(&mut output, options, file.as_deref(), *derivation || *logic, *logic)
         }
         Some(Command::Derive { file, step }) => trees::derive(&mut output, options, file.as_deref(), *step),
-        Some(Command::Explore { file }) => exploring::explore(&mut output, options, file.as_deref()),
+        Some(Command::Explore { file, minimize }) => {
+            exploring::explore(&mut output, options, file.as_deref(), *minimize)
+        }
+        Some(Command::Equiv { words, by }) => comparing::equiv(&mut output, options, words, *by),
         Some(Command::Verify { file }) => verifying::verify(&mut output, options, file.as_deref()),
         Some(Command::Compile { file }) => compiling::compile(&mut output, options, file.as_deref()),
         Some(Command::Check { language, programs }) => {

@@ -9,6 +9,7 @@ use crate::debugger::{Limits, Program};
 use crate::engine::{End, Machine, Purpose, Verdict};
 use crate::render::{Explainer, Handout, Line, Trace, Writer};
 use crate::syntax::Diagnostic;
+use crate::term::Term;
 use serde_json::json;
 use std::io;
 use std::path::Path;
@@ -105,13 +106,22 @@ fn outcomes(output: &mut Output, options: &Options, file: Option<&Path>, traces:
 
 /// A line holds the rules and the redex of the step that led to it. In a big-step run, the term is the redex's result.
 fn json_steps(output: &mut Output, program: &Program, trace: Trace) -> io::Result<()> {
-    let mut line = |step: u64, term, state, rules: &[crate::definition::RuleId], redex: Option<&_>| {
+    let mut line = |step: u64,
+                    term,
+                    state,
+                    rules: &[crate::definition::RuleId],
+                    redex: Option<&_>,
+                    label: Option<Term>| {
         let terms = Terms::new(program.language(), TRACE_PARTS);
         let rules: Vec<&str> = rules.iter().map(|rule| program.semantics.rules[*rule].name.as_str()).collect();
         let redex = redex.map(|redex| terms.text(redex));
-        output.json(&terms.finish(json!({"step": step, "term": terms.text(&term), "rules": rules, "redex": redex, "store": terms.store(&state)})))
+        let mut line = json!({"step": step, "term": terms.text(&term), "rules": rules, "redex": redex, "store": terms.store(&state)});
+        if program.semantics.rules.is_labelled() {
+            line["label"] = label.map(|label| terms.text(&label)).into();
+        }
+        output.json(&terms.finish(line))
     };
-    line(0, program.term.clone(), program.state.clone(), &[], None)?;
+    line(0, program.term.clone(), program.state.clone(), &[], None, None)?;
     for entry in trace {
         if let Some(answer) = entry.answer {
             line(
@@ -120,6 +130,7 @@ fn json_steps(output: &mut Output, program: &Program, trace: Trace) -> io::Resul
                 answer.state,
                 &entry.rules,
                 entry.redex.as_ref(),
+                Some(answer.label),
             )?;
         }
     }

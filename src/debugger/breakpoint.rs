@@ -21,6 +21,7 @@ pub(super) enum Target {
     Pattern(Term),
     Line(Span),
     Cell(Term),
+    Label(Term),
 }
 
 impl Breakpoint {
@@ -76,10 +77,32 @@ impl Breakpoint {
             Parser::new(notation, &source, source.whole(), Mode::Search)
                 .and_then(|parser| parser.whole(|at| parser.term(sort, at)))
         };
+        let label = program.semantics.rules.main().label.and_then(|sort| read(sort).ok());
+        let is_process = |label: &Term| {
+            program
+                .semantics
+                .context
+                .map()
+                .is_some_and(|map| map.get(label).is_some_and(|meaning| !meaning.kids().is_empty()))
+        };
+        if let Some(label) = label.filter(|label| !is_process(label)) {
+            return Ok(Breakpoint { text: spec.to_owned(), target: Target::Label(label) });
+        }
         let mut sorts = program.semantics.rules.judgments.iter().map(|judgment| judgment.subject);
         let pattern = sorts.find_map(|sort| read(sort).ok()).map_or_else(|| read(notation.program_sort()), Ok)?;
-        let names: FxHashSet<Name> =
-            program.term.distinct_subterms().filter_map(|part| part.name().or(part.folded_name())).collect();
+        let defined = program
+            .semantics
+            .context
+            .map()
+            .into_iter()
+            .flat_map(|map| map.iter())
+            .flat_map(|(name, body)| body.distinct_subterms().chain([name]));
+        let names: FxHashSet<Name> = program
+            .term
+            .distinct_subterms()
+            .chain(defined)
+            .filter_map(|part| part.name().or(part.folded_name()))
+            .collect();
         let is_foreign = |name: &Name| {
             !names.contains(name)
                 && !name.text().ends_with('\'')
@@ -97,6 +120,7 @@ impl Breakpoint {
     /// Whether the step that comes next is the one named. The rules of the context are left to the caller.
     pub(super) fn is_hit(&self, event: &Event) -> bool {
         match &self.target {
+            Target::Label(pattern) => fits(pattern, &event.label),
             Target::Rule(named) => event.rules.iter().any(|rule| named[rule.0 as usize]),
             Target::Pattern(pattern) => {
                 event.redex.iter().chain(&event.near).any(|term| fits(pattern, term))

@@ -3,7 +3,7 @@
 use crate::definition::{Language, RuleSet};
 use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
 use crate::languages::{Origin, Sample};
-use crate::syntax::{Diagnostic, Mode, Parser, Reading, SortId, SortKind, Source, Unfit};
+use crate::syntax::{Assertion, Diagnostic, Mode, Parser, Reading, SortId, SortKind, Source, Unfit};
 use crate::term::{Con, Map, Substitution, Term};
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -43,7 +43,8 @@ pub struct Program {
     pub notes: Rc<[Diagnostic]>,
     /// The same in a word, where it bears on every step.
     pub dialect: Option<&'static str>,
-    typing: Option<Rc<RuleSet>>,
+    pub claims: Rc<[Assertion]>,
+    pub typing: Option<Rc<RuleSet>>,
 }
 
 impl Recipe {
@@ -65,9 +66,14 @@ impl Recipe {
         }
     }
 
-    /// The items of a list such as `3,4` or `3 4`.
+    /// The items of a list such as `3,4`, `3 4` or `f(a, b), c`.
     pub fn items(list: &str) -> impl Iterator<Item = String> {
-        list.split([',', ' ', '\n']).filter(|item| !item.is_empty()).map(str::to_owned)
+        let mut depth = 0;
+        let separates = move |c: char| {
+            depth += i32::from(c == '(') - i32::from(c == ')');
+            depth <= 0 && matches!(c, ',' | ' ' | '\n')
+        };
+        list.split(separates).filter(|item| !item.is_empty()).map(str::to_owned)
     }
 
     pub fn source(&self) -> Result<Source, Diagnostic> {
@@ -102,6 +108,7 @@ impl Recipe {
             chooser,
             notes: Rc::default(),
             dialect: None,
+            claims: Rc::default(),
             typing: language.typing()?,
         })
     }
@@ -109,14 +116,25 @@ impl Recipe {
     /// Every program of the file, in the language and under the semantics of `model`.
     pub fn programs_like(&self, model: &Program) -> Result<Vec<Program>, Diagnostic> {
         let (language, source) = (model.language(), self.source()?);
+        if self.reading.start.is_some() && !model.semantics.rules.is_labelled() {
+            return Err(
+                Diagnostic::new(format!("{} has no processes to name", language.title)).help("CCS, CSP and π have")
+            );
+        }
         let (contents, state) = (language.notation.read(&source, &self.reading)?, self.state(language)?);
-        let notes: Rc<[Diagnostic]> = contents.notes.into();
+        let (notes, claims): (Rc<[_]>, Rc<[_]>) = (contents.notes.into(), contents.claims.into());
+        let Semantics { language: shared, rules, .. } = &*model.semantics;
+        let semantics = contents
+            .definitions
+            .map_or(model.semantics.clone(), |map| Semantics::in_context(shared.clone(), rules.clone(), map));
         let program = |term| Program {
             written: with_locations(language, term, &state),
             source: source.clone(),
             state: state.clone(),
             notes: notes.clone(),
             dialect: contents.dialect,
+            claims: claims.clone(),
+            semantics: semantics.clone(),
             ..model.clone()
         };
         contents.programs.into_iter().map(program).map(Program::begun).collect()
@@ -191,7 +209,10 @@ fn read_term(language: &Language, option: &str, text: &str, sort: SortId) -> Res
 
 fn read_value(language: &Language, option: &str, text: &str, sort: SortId) -> Result<Term, Diagnostic> {
     let term = read_term(language, option, text, sort)?;
-    let is_value = term.is(language.values) || language.notation[sort].kind.leaf().is_some();
+    // A process is sent messages, which are no values of its language.
+    let is_value = term.is(language.values)
+        || language.notation.has_definitions()
+        || language.notation[sort].kind.leaf().is_some();
     is_value.then_some(term).ok_or_else(|| Diagnostic::new(format!("in {option}, `{text}` is not a value")))
 }
 
@@ -228,8 +249,14 @@ impl Program {
     /// The same program under another semantics of its language.
     pub fn under(&self, semantics: &str) -> Result<Program, Diagnostic> {
         let language = self.semantics.language.clone();
-        Program { semantics: Semantics::new(language.clone(), language.semantics(Some(semantics))?), ..self.clone() }
-            .begun()
+        let (rules, definitions) = (language.semantics(Some(semantics))?, self.semantics.context.clone());
+        let keeps_definitions = language.notation.has_definitions() && rules.main().context.is_some();
+        let semantics = if keeps_definitions {
+            Semantics::in_context(language, rules, definitions)
+        } else {
+            Semantics::new(language, rules)
+        };
+        Program { semantics, ..self.clone() }.begun()
     }
 
     /// With the term that its semantics begins with, unless that refuses it.

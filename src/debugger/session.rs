@@ -3,7 +3,7 @@
 use super::{Limits, Program, Run};
 use crate::definition::{RuleId, Style};
 use crate::engine::{Ahead, Derivation, End, Machine, Purpose, Tree, Typing, Verdict, View};
-use crate::term::Con;
+use crate::term::{Con, Term};
 use std::rc::Rc;
 
 /// How many levels of context a frame of the screen reads.
@@ -73,6 +73,17 @@ impl Session {
 
     pub fn awaits_input(&self) -> bool {
         matches!(self.end(), Some(End::Stuck(stuck)) if stuck.wants_input(&self.program.semantics))
+    }
+
+    /// Among processes, one that would take a step if it were sent a message.
+    pub fn reader(&self) -> Option<Term> {
+        let (semantics, signature) = (&self.program.semantics, self.program.language().signature());
+        let drained =
+            |part: &Term| if part.con() == Con::FRONT { signature.node(Con::EMPTY, []) } else { part.clone() };
+        let state = signature.rebuild(&self.view.state, self.view.state.kids().iter().map(drained));
+        let readers =
+            semantics.rules.is_labelled().then(|| semantics.readers(&semantics.goal(self.view.term.clone(), state)));
+        readers?.into_iter().next().map(|(process, _)| process)
     }
 
     /// Brings the view up to the cursor.

@@ -2,7 +2,7 @@
 
 use super::document::Text;
 use super::read_rule::Reader;
-use crate::syntax::{Diagnostic, is_word_char};
+use crate::syntax::{Callee, Diagnostic, SortKind, is_word_char};
 use crate::term::{Arithmetic, Classes, Term};
 use nom::branch::alt;
 use nom::bytes::complete::take_while1;
@@ -34,6 +34,17 @@ pub enum Condition {
         key: Term,
         map: Term,
     },
+    /// `a ∈ L` or `a ∉ L`, for a form with `…`.
+    Among {
+        item: Expression,
+        list: Expression,
+        wanted: bool,
+    },
+    /// `v ∈ L`, where nothing else says what `v` is. The rule applies once for each.
+    Each {
+        pattern: Term,
+        list: Expression,
+    },
     /// `S = gen T if e is w`
     Generalises {
         scheme: Term,
@@ -63,6 +74,8 @@ pub enum Expression {
     },
     /// A type scheme with fresh variables for its quantified ones.
     Instance(Box<Expression>),
+    /// A function that a hook provides.
+    Call(Callee, Vec<Term>),
 }
 
 /// The set of orderings that a comparison accepts.
@@ -153,6 +166,7 @@ impl Expression {
             Expression::Term(term) | Expression::Length(term) => vec![term],
             Expression::Overlay { base, key, top } => vec![base, key, top],
             Expression::Lookup { map, key } => vec![map, key],
+            Expression::Call(_, arguments) => arguments.iter().collect(),
             Expression::Not(inner) | Expression::Instance(inner) => inner.terms(),
             Expression::Calculate(_, sides) | Expression::Compare(_, sides) | Expression::Connect(_, sides) => {
                 sides.iter().flat_map(Expression::terms).collect()
@@ -169,6 +183,8 @@ impl Condition {
             Condition::Matches { pattern, value, .. } => (value.terms(), Some(pattern)),
             Condition::Member { key, map, .. } => (vec![key, map], None),
             Condition::Fresh { key, map } => (vec![map], Some(key)),
+            Condition::Among { item, list, .. } => ([item.terms(), list.terms()].concat(), None),
+            Condition::Each { pattern, list } => (list.terms(), Some(pattern)),
             Condition::Generalises { scheme, of, provided } => {
                 ([of].into_iter().chain(provided.as_ref().map(|(term, ..)| term)).collect(), Some(scheme))
             }
@@ -184,8 +200,14 @@ impl Reader<'_> {
         for (symbol, wanted) in [("∉", false), ("not in", false), ("∈", true), ("in", true)] {
             if let Some((key, map)) = text.cuts(symbol).pop() {
                 let bare = map.str().trim_start_matches("dom").trim_start_matches("Dom").trim_matches(['(', ')', ' ']);
-                if let (Some(key), Some(map)) = (self.metavariable(key.str()), self.metavariable(bare)) {
+                let notation = &self.language.notation;
+                let is_map = notation.stem(bare).is_some_and(|stem| notation[stem.sort].kind != SortKind::Forms);
+                if let (true, Some(key), Some(map)) = (is_map, self.metavariable(key.str()), self.metavariable(bare)) {
                     return Ok(Condition::Member { key, map, wanted });
+                } else if !is_map
+                    && (!symbol.is_ascii() || notation.stem(key.str()).is_some() || self.call(&key).is_some())
+                {
+                    return Ok(Condition::Among { item: self.side(&key)?, list: self.side(&map)?, wanted });
                 }
             }
         }
@@ -211,7 +233,22 @@ impl Reader<'_> {
             .help("conditions look like `n = n1 + n2`, `n1 < n2`, `σ(l) = v` or `l ∉ σ`"))
     }
 
+    /// The function and the arguments of `name(a, b)`.
+    fn call(&self, text: &Text) -> Option<(Callee, Vec<Text>)> {
+        let (name, arguments) = text.str().strip_suffix(')')?.split_once('(')?;
+        Some((self.language.notation.callee(name)?, text.part(arguments).split(",")))
+    }
+
     fn side(&self, text: &Text) -> Result<Expression, Diagnostic> {
+        if let Some((callee, arguments)) = self.call(text) {
+            if arguments.len() != callee.function.arity {
+                return Err(text.error(format!("`{}` takes {} arguments", callee.function.name, callee.function.arity)));
+            }
+            return Ok(Expression::Call(
+                callee,
+                arguments.iter().map(|argument| self.term_of_any_sort(argument)).collect::<Result<_, _>>()?,
+            ));
+        }
         if let [base, "with", "every", key, "from", top] = text.str().split_whitespace().collect::<Vec<_>>()[..]
             && let [Some(base), Some(key), Some(top)] = [base, key, top].map(|name| self.metavariable(name))
         {

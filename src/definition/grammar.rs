@@ -43,8 +43,13 @@ impl Grammar {
             }
             ("hook", [name]) => self.hooks.push(name.clone()),
             ("only", [_]) => {}
-            ("symbols", letters) => {
-                notation.symbol_letters.extend(letters.iter().flat_map(|letter| letter.str().chars()))
+            ("symbols", symbols) => {
+                for symbol in symbols.iter().map(Text::str) {
+                    match symbol.parse::<char>() {
+                        Ok(letter) => notation.symbol_letters.push(letter),
+                        Err(_) => notation.compounds.push(symbol.to_owned()),
+                    }
+                }
             }
             ("letters", others) => notation.name_characters.extend(others.iter().flat_map(|other| other.str().chars())),
             ("numbers", [are, names]) if (are.str(), names.str()) == ("are", "names") => {
@@ -244,6 +249,14 @@ impl Grammar {
             let zero = zero.filter(|_| row.holes().count() == 1);
             row.counts_from =
                 Some(zero.ok_or_else(|| text.error("expected `counts from 0`, with `0` declared above"))?.con());
+        }
+        if let Some(text) = production.get(Attribute::Default) {
+            row.default = Some(
+                self.notation
+                    .constant(text.str())
+                    .ok_or_else(|| text.error("expected a form of one word, declared above"))?
+                    .con(),
+            );
         }
         let meaning = row.meaning.clone();
         let mut rows = vec![self.notation.add_row(row)];

@@ -18,6 +18,8 @@ pub struct Judgment {
     pub result: SortId,
     /// It is written as one term, such as `{P} c {Q}`. A goal has `?` for what is sought, and its result is the whole.
     pub is_term: bool,
+    /// The sort of `α` in `P --α--> P'`.
+    pub label: Option<SortId>,
 }
 
 /// The inputs of a judgment. A part that the judgment lacks is a hole.
@@ -34,6 +36,13 @@ pub struct Goal {
 pub struct Answer {
     pub result: Term,
     pub state: Term,
+    pub label: Term,
+}
+
+impl Answer {
+    pub fn unlabelled(result: Term, state: Term) -> Answer {
+        Answer { result, state, label: Term::default() }
+    }
 }
 
 /// A premise or a conclusion.
@@ -50,11 +59,19 @@ fn spellings(symbol: &str) -> Vec<&str> {
     SYMBOLS.iter().find(|pair| pair.contains(&symbol)).map_or(vec![symbol], |pair| pair.to_vec())
 }
 
+/// The three parts of `P --α--> P'`.
+fn labelled_arrow(text: &Text) -> Option<(Text, Text, Text)> {
+    let (subject, rest) = text.str().split_once(" --")?;
+    let (label, result) = rest.split_once("--> ")?;
+    Some((text.part(subject.trim()), text.part(label.trim()), text.part(result.trim())))
+}
+
 /// A line of a rule, cut at a judgment's symbols.
 pub(super) struct Sides {
     pub context: Option<Text>,
     pub subject: Text,
     pub result: Text,
+    pub label: Option<Text>,
 }
 
 impl Judgment {
@@ -86,25 +103,32 @@ impl Judgment {
         });
         let symbol = symbol.ok_or_else(malformed)?;
         let (left, right) = rest.cuts(symbol.str()).pop().ok_or_else(malformed)?;
+        let label =
+            labelled_arrow(&rest).map(|(_, letter, _)| letter).filter(|letter| notation.stem(letter.str()).is_some());
+        let (symbol, label) = (
+            if label.is_some() { "-->" } else { symbol.str() },
+            label.map(|letter| sort(&letter)).transpose()?.map(|(_, sort)| sort),
+        );
         let subject = side(&left)?.ok_or_else(malformed)?;
         Ok(Judgment {
             context,
             subject,
-            symbol: spellings(symbol.str())[0].to_owned(),
+            symbol: spellings(symbol)[0].to_owned(),
             result: side(&right)?.unwrap_or(subject),
             is_term: false,
+            label,
         })
     }
 
     pub(super) fn of_terms(notation: &Notation, letter: &Text) -> Result<Judgment, Diagnostic> {
         let sort = notation.stem(letter.str()).ok_or_else(|| letter.error("expected the metavariable of a sort"))?.sort;
-        Ok(Judgment { context: None, subject: sort, symbol: String::new(), result: sort, is_term: true })
+        Ok(Judgment { context: None, subject: sort, symbol: String::new(), result: sort, is_term: true, label: None })
     }
 
     /// The ways to cut `text`. The language may use the same symbol, so each is tried until one parses.
     pub(super) fn cut(&self, text: &Text) -> Vec<Sides> {
         if self.is_term {
-            return vec![Sides { context: None, subject: text.clone(), result: text.clone() }];
+            return vec![Sides { context: None, subject: text.clone(), result: text.clone(), label: None }];
         }
         let turnstile = spellings("⊢").into_iter().find_map(|symbol| text.cuts(symbol).into_iter().next());
         let (context, rest) = match turnstile {
@@ -112,21 +136,26 @@ impl Judgment {
             Some((context, rest)) => (Some(context), rest),
             None => (None, text.clone()),
         };
+        if self.label.is_some() {
+            let sides = |(subject, label, result)| Sides { context, subject, result, label: Some(label) };
+            return labelled_arrow(&rest).map(sides).into_iter().collect();
+        }
         let cuts = spellings(&self.symbol).into_iter().flat_map(|symbol| rest.cuts(symbol));
-        cuts.rev().map(|(subject, result)| Sides { context: context.clone(), subject, result }).collect()
+        cuts.rev().map(|(subject, result)| Sides { context: context.clone(), subject, result, label: None }).collect()
     }
 }
 
 impl Claim {
-    pub fn terms(&self) -> [&Term; 5] {
-        [&self.goal.context, &self.goal.subject, &self.goal.state, &self.answer.result, &self.answer.state]
+    pub fn terms(&self) -> [&Term; 6] {
+        let Claim { goal, answer } = self;
+        [&goal.context, &goal.subject, &goal.state, &answer.result, &answer.label, &answer.state]
     }
 
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Claim {
-        let [context, subject, state, result, after] = self.terms().map(&mut change);
+        let [context, subject, state, result, label, after] = self.terms().map(&mut change);
         Claim {
             goal: Goal { judgment: self.goal.judgment, context, subject, state },
-            answer: Answer { result, state: after },
+            answer: Answer { result, label, state: after },
         }
     }
 }

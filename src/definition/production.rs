@@ -31,6 +31,7 @@ pub enum Attribute {
     Level,
     Binds,
     Optional,
+    Default,
     Break,
     Function,
     Recursive,
@@ -44,9 +45,10 @@ pub enum Attribute {
     Counts,
     Until,
     Glue,
+    Encloses,
 }
 
-const ATTRIBUTES: [(&str, Attribute); 20] = [
+const ATTRIBUTES: [(&str, Attribute); 22] = [
     ("left", Attribute::Left),
     ("right", Attribute::Right),
     ("neither", Attribute::Neither),
@@ -54,6 +56,7 @@ const ATTRIBUTES: [(&str, Attribute); 20] = [
     ("level", Attribute::Level),
     ("binds", Attribute::Binds),
     ("optional", Attribute::Optional),
+    ("default", Attribute::Default),
     ("break", Attribute::Break),
     ("function", Attribute::Function),
     ("recursive", Attribute::Recursive),
@@ -67,6 +70,7 @@ const ATTRIBUTES: [(&str, Attribute); 20] = [
     ("counts", Attribute::Counts),
     ("until", Attribute::Until),
     ("glue", Attribute::Glue),
+    ("encloses", Attribute::Encloses),
 ];
 
 /// The productions of a section. A line indented deeper than the first goes on with the attributes of the one above.
@@ -94,7 +98,12 @@ fn words<'f>(notation: &Notation, form: &'f str) -> Vec<(&'f str, &'f str)> {
     let is_letter = |c: char| is_word_char(c) && notation.is_in_words(c);
     let word = alt((recognize((take_while1(is_letter), opt(tag("?")))), recognize(satisfy(is_word_char))));
     let symbol = take_while1(|c: char| !is_word_char(c) && !c.is_whitespace() && !BRACKETS.contains(c));
-    let parsed: IResult<&str, _> = many0((multispace0, alt((word, recognize(one_of(BRACKETS)), symbol)))).parse(form);
+    let compound = |text: &'f str| match notation.compounds.iter().find(|compound| text.starts_with(*compound)) {
+        Some(compound) => tag(compound.as_str()).parse(text),
+        None => nom::combinator::fail().parse(text),
+    };
+    let parsed: IResult<&str, _> =
+        many0((multispace0, alt((compound, word, recognize(one_of(BRACKETS)), symbol)))).parse(form);
     parsed.map(|(_, words)| words).unwrap_or_default()
 }
 
@@ -149,7 +158,10 @@ impl Production {
         let mut words = words(notation, form.str());
         let mut row = Row::new(sort, Vec::new(), Meaning::Template(Term::default()), self.fixity()?);
         if let Some(dots) = words.iter().position(|(_, word)| matches!(*word, "…" | "...")) {
-            let opening = words.iter().position(|(_, word)| "([{⟨".contains(word)).filter(|opening| opening + 2 < dots);
+            let opening = words
+                .iter()
+                .position(|(_, word)| word.starts_with(['(', '[', '{', '⟨']))
+                .filter(|opening| opening + 2 < dots);
             let opening = opening.ok_or_else(|| form.error("write a repeated item as in `{lab = e, …}`"))?;
             row.repeat = Some(Repeat { items: opening + 1..dots - 1, separator: notation.intern(words[dots - 1].1) });
             words.drain(dots - 1..=dots);
@@ -177,8 +189,9 @@ impl Production {
     }
 
     fn refine(&self, notation: &Notation, row: &mut Row, words: &[&str], is_printed: bool) -> Result<(), Diagnostic> {
-        [row.is_internal, row.is_annotation, row.is_first] =
-            [Attribute::Internal, Attribute::Annotation, Attribute::First].map(|flag| self.get(flag).is_some());
+        [row.is_internal, row.is_annotation, row.is_first, row.encloses] =
+            [Attribute::Internal, Attribute::Annotation, Attribute::First, Attribute::Encloses]
+                .map(|flag| self.get(flag).is_some());
         let is_hole = |index: usize| matches!(row.items.get(index), Some(Item { part: Part::Hole { .. }, .. }));
         let is_operand = |index: usize| index > 0 && (index + 1 == words.len() || is_hole(index + 1));
         let operands: Vec<usize> = (0..words.len()).filter(|index| is_operand(*index)).collect();

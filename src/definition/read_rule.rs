@@ -88,6 +88,7 @@ struct Written {
     subject: Term,
     before: Vec<Option<Term>>,
     result: Term,
+    label: Term,
     after: Vec<Option<Term>>,
 }
 
@@ -184,7 +185,11 @@ impl Reader<'_> {
                 .iter()
                 .find(|stem| stem.sort == judgment.subject)
                 .map_or("", |stem| &stem.text);
-            format!("`{subject} {} …`", judgment.symbol.replace('⟶', "-->"))
+            format!(
+                "`{subject} {}{} …`",
+                if judgment.label.is_some() { "--α" } else { "" },
+                judgment.symbol.replace('⟶', "-->")
+            )
         };
         let forms = list_of(self.judgments.iter().map(form), "or");
         let help = match self.judgments.iter().map(|judgment| judgment.cut(text).len()).max() {
@@ -232,7 +237,20 @@ impl Reader<'_> {
             true => (with_sought(&subject, &|_| Term::marker(Con::SOUGHT, 0)), with_sought(&result, &Term::clone)),
             false => (subject, result),
         };
-        Ok(Written { judgment: id, context, subject, before, result, after })
+        let label = sides
+            .label
+            .as_ref()
+            .zip(judgment.label)
+            .map(|(text, sort)| self.parser(text).and_then(|parser| parser.whole(|at| parser.term(sort, at))));
+        Ok(Written {
+            judgment: id,
+            context,
+            subject,
+            before,
+            result,
+            label: label.transpose()?.unwrap_or_default(),
+            after,
+        })
     }
 
     /// `e, σ`, in `⟨ ⟩` or not. A result may be the state alone.
@@ -311,7 +329,10 @@ impl Reader<'_> {
                 subject: written.subject.clone(),
                 state: pack(before),
             };
-            Ok(Claim { goal, answer: Answer { result: written.result.clone(), state: pack(after) } })
+            Ok(Claim {
+                goal,
+                answer: Answer { result: written.result.clone(), label: written.label.clone(), state: pack(after) },
+            })
         };
         let start = or_hidden(&conclusion.before);
         let (mut current, mut claims) = (start.clone(), Vec::new());

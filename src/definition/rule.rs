@@ -76,6 +76,7 @@ impl Rule {
                 .all(|slot| outer.terms()[..3].iter().all(|given| metavariables(given).all(|own| own != slot)))
         };
         let passes_along = inner.goal.judgment == outer.goal.judgment
+            && outer.answer.label.con() == Con::HOLE
             && (&inner.goal.context, &inner.goal.state, &inner.answer.state)
                 == (&outer.goal.context, &outer.goal.state, &outer.answer.state)
             && takes_all(&outer.goal.state)

@@ -167,6 +167,10 @@ impl RuleSet {
         &self.judgments[0]
     }
 
+    pub fn is_labelled(&self) -> bool {
+        self.main().label.is_some()
+    }
+
     /// Whether a run is the search for a proof of the program, whose premises are taken from right to left.
     pub fn proves(&self) -> bool {
         self.main().is_term

@@ -27,7 +27,7 @@ pub fn schedule(
         .into_iter()
         .try_for_each(|pattern| flow.bind(pattern, false, conclusion))?;
     for (index, (premise, text)) in rule.premises.iter().zip(premises).enumerate() {
-        let [inputs @ .., result, state] = premise.claim.terms();
+        let [inputs @ .., result, label, state] = premise.claim.terms();
         flow.check_all(&inputs, conditions)?;
         inputs.iter().try_for_each(|input| flow.require(input, premise.is_repeated, text))?;
         let repeats =
@@ -37,9 +37,10 @@ pub fn schedule(
         }
         flow.program.push(Instruction::Derive(index));
         flow.bind(result, premise.is_repeated, text)?;
+        flow.bind(label, false, text)?;
         flow.bind(state, false, text)?;
     }
-    let outputs = [&rule.conclusion.answer.result, &rule.conclusion.answer.state];
+    let outputs = [&rule.conclusion.answer.result, &rule.conclusion.answer.label, &rule.conclusion.answer.state];
     flow.check_all(&outputs, conditions)?;
     if let Some(stranded) = (0..conditions.len()).find(|index| !flow.program.contains(&Instruction::Check(*index))) {
         let (reads, binds) = rule.conditions[stranded].terms();
@@ -153,7 +154,11 @@ impl Flow<'_> {
                 .iter()
                 .enumerate()
                 .filter(|(index, _)| !self.program.contains(&Instruction::Derive(*index)));
-            premises.flat_map(|(_, premise)| metavariables(&premise.claim.answer.result)).any(|own| own == slot)
+            premises
+                .flat_map(|(_, premise)| {
+                    metavariables(&premise.claim.answer.result).chain(metavariables(&premise.claim.answer.label))
+                })
+                .any(|own| own == slot)
         };
         match condition {
             Condition::Holds(whole @ Expression::Compare(Relation::EQUAL, sides)) => {
@@ -181,6 +186,10 @@ impl Flow<'_> {
                 let is_location = self.rule.metas[key.number()].leaf == Some(Con::LOCATION);
                 (self.is_known(map) && is_location && !later(key.number()))
                     .then(|| Condition::Fresh { key: key.clone(), map: map.clone() })
+            }
+            Condition::Among { item: Expression::Term(pattern), list, wanted: true } if !self.is_known(pattern) => {
+                (evaluable(list) && !metavariables(pattern).any(later))
+                    .then(|| Condition::Each { pattern: pattern.clone(), list: list.clone() })
             }
             Condition::Generalises { scheme, .. } => {
                 let mut needed = next.iter().flat_map(|term| metavariables(term));

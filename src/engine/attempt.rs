@@ -4,7 +4,7 @@ use super::condition::Unmet;
 use super::pattern::{Bindings, Matcher, Mismatch, Workbench};
 use super::unify::Clash;
 use super::{Limit, Refusal};
-use crate::definition::{Answer, Claim, Goal, Instruction, Premise, RuleId, RuleSet};
+use crate::definition::{Answer, Claim, Condition, Expression, Goal, Instruction, Premise, RuleId, RuleSet};
 use crate::term::{Con, Term};
 
 #[derive(Clone)]
@@ -25,6 +25,8 @@ struct Answers(Vec<Answer>);
 pub enum Next {
     Premise(Goal),
     Concluded(Answer),
+    /// A condition holds in these ways, of which there is at least one.
+    Options(Vec<Attempt>),
 }
 
 /// How a rule failed to apply.
@@ -123,11 +125,18 @@ impl Attempt {
         let rule = &rules[self.rule];
         while let Some(instruction) = rule.program.get(self.done as usize) {
             match *instruction {
-                Instruction::Check(index) => match self.matcher(bench, rules).check(&rule.conditions[index]) {
-                    Ok(()) => {}
-                    Err(Unmet::False) => return Err(Failure::Condition(index)),
-                    Err(Unmet::Limit(limit)) => return Err(Failure::Limit(limit)),
-                },
+                Instruction::Check(index) => {
+                    let failure = |unmet| match unmet {
+                        Unmet::False => Failure::Condition(index),
+                        Unmet::Limit(limit) => Failure::Limit(limit),
+                    };
+                    match &rule.conditions[index] {
+                        Condition::Each { pattern, list } => {
+                            return self.options(bench, rules, pattern, list).map_err(failure);
+                        }
+                        condition => self.matcher(bench, rules).check(condition).map_err(failure)?,
+                    }
+                }
                 Instruction::Derive(index) => {
                     if let Some(goal) = self.premise(bench, rules, &rule.premises[index])? {
                         return Ok(Next::Premise(goal));
@@ -141,7 +150,24 @@ impl Attempt {
         // A term that evaluates to itself keeps its place in the source and its folded name.
         let result =
             if answer.result == pattern.subject { goal.subject.clone() } else { matcher.build(&answer.result) };
-        Ok(Next::Concluded(Answer { result, state: matcher.build_state(&answer.state, &state) }))
+        let label = if answer.label.con() == Con::HOLE { Term::default() } else { matcher.build(&answer.label) };
+        Ok(Next::Concluded(Answer { result, label, state: matcher.build_state(&answer.state, &state) }))
+    }
+
+    fn options(
+        &mut self,
+        bench: &mut Workbench,
+        rules: &RuleSet,
+        pattern: &Term,
+        list: &Expression,
+    ) -> Result<Next, Unmet> {
+        let list = self.matcher(bench, rules).value(list)?;
+        let option = |item: &Term| {
+            let mut option = Attempt { done: self.done + 1, ..self.clone() };
+            option.matcher(bench, rules).matches(pattern, item, 0).is_ok().then_some(option)
+        };
+        let options: Vec<Attempt> = list.kids().iter().filter_map(option).collect();
+        if options.is_empty() { Err(Unmet::False) } else { Ok(Next::Options(options)) }
     }
 
     /// `None` once a repeated premise has been derived for every item.
@@ -170,6 +196,19 @@ impl Attempt {
         let fitted = matcher.matches_run(std::slice::from_ref(&answer.result), &results);
         let fitted = fitted.and_then(|()| matcher.matches(&answer.state, &state, 0));
         fitted.map(|()| None).map_err(|Mismatch { pattern, found, .. }| Failure::Form { pattern, found })
+    }
+
+    /// Whether an answer to the awaited premise has another label than the one that is known to be needed.
+    pub fn rules_out(&self, rules: &RuleSet, answer: &Answer) -> bool {
+        let label = self.awaited(rules).map(|index| &rules[self.rule].premises[index].claim.answer.label);
+        let needed = label.filter(|label| label.con() == Con::META).and_then(|label| self.bindings.get(label.number()));
+        needed.is_some_and(|needed| needed.hash_code() != answer.label.hash_code())
+    }
+
+    /// Undoes all that was done since it was a copy of `earlier`.
+    pub fn return_to(&mut self, earlier: &Attempt) {
+        self.bindings.return_to(&earlier.bindings);
+        (self.done, self.state, self.repeated) = (earlier.done, earlier.state.clone(), earlier.repeated.clone());
     }
 
     /// Takes the answer to the premise that [`Attempt::next`] gave.
@@ -210,7 +249,8 @@ impl Attempt {
             return Err(Failure::Result { goal: goal.clone(), expected, found, clash });
         }
         matcher
-            .matches(&expected.state, &answer.state, 0)
+            .matches(&expected.label, &answer.label, 0)
+            .and_then(|()| matcher.matches(&expected.state, &answer.state, 0))
             .map_err(|Mismatch { pattern, found, .. }| Failure::Form { pattern, found })?;
         (self.state, self.done) = (answer.state.clone(), self.done + 1);
         Ok(())

@@ -1,9 +1,11 @@
 //! Evaluates side conditions.
 
+use smallvec::SmallVec;
+
 use super::Limit;
 use super::pattern::Matcher;
 use crate::definition::{Condition, Connective, Expression, Relation};
-use crate::term::{ArithmeticError, Term};
+use crate::term::{ArithmeticError, Name, Term};
 
 /// Why a condition does not hold.
 pub enum Unmet {
@@ -24,6 +26,13 @@ impl Matcher<'_, '_> {
                 return require(map.map().and_then(|map| map.get(&key)).is_some() == *wanted);
             }
             Condition::Matches { pattern, value, .. } => (pattern, self.value(value)?),
+            Condition::Among { item, list, wanted } => {
+                let (item, list) = (self.value(item)?, self.value(list)?);
+                return require(list.kids().contains(&item) == *wanted);
+            }
+            Condition::Each { pattern, list } => {
+                (pattern, self.value(list)?.kids().first().cloned().ok_or(Unmet::False)?)
+            }
             Condition::Fresh { key, map } => {
                 (key, self.signature().location(self.build(map).map().ok_or(Unmet::False)?.fresh_location()))
             }
@@ -55,6 +64,12 @@ impl Matcher<'_, '_> {
                     ArithmeticError::TooLarge => Unmet::Limit(Limit::Integer),
                     ArithmeticError::NotAnInteger | ArithmeticError::DivisionByZero => Unmet::False,
                 })
+            }
+            Expression::Call(callee, arguments) => {
+                let arguments: SmallVec<[Term; 3]> = arguments.iter().map(|argument| self.build(argument)).collect();
+                let result = callee.call(&self.bench.language.notation, &arguments);
+                self.bench.work += 8 + result.as_ref().map_or(0, |result| result.kids().len() as u64);
+                result.map_err(|mistake| Unmet::Limit(Limit::Mistake(Name::new(&mistake))))
             }
             Expression::Length(list) => {
                 let (signature, list) = (self.signature(), self.build(list));

@@ -18,7 +18,7 @@ pub struct CycleFinder {
 pub struct Replay {
     pub behind: Walker,
     pub ahead: Walker,
-    period: u64,
+    pub period: u64,
 }
 
 impl CycleFinder {

@@ -6,6 +6,8 @@ use crate::definition::{Answer, Goal, RuleId, RuleSet};
 use crate::term::{Con, Name, Path, Signature, Term, deep};
 use std::rc::Rc;
 
+const SEARCHED_PARTS: usize = 2_000;
+
 #[derive(Clone)]
 pub struct Derivation {
     pub rule: RuleId,
@@ -50,6 +52,43 @@ impl Derivation {
             path.0.extend(place.0);
         }
         (spine, path)
+    }
+
+    /// Where the parts that act stand in the subject: the redex, or all the partners of a handshake.
+    pub fn redexes(&self, signature: &Signature, rules: &RuleSet) -> Vec<Path> {
+        if !rules.is_labelled() {
+            return vec![self.spine_in(signature, rules).1];
+        }
+        let (mut pending, mut found) = (vec![(self, Path::default())], Vec::new());
+        while let Some((step, mut path)) = pending.pop() {
+            let (spine, below) = step.spine_in(signature, rules);
+            let (last, before) = (spine[spine.len() - 1], found.len() + pending.len());
+            path.0.extend(below.0);
+            for (premise, inner) in rules[last.rule].premises.iter().zip(&last.premises).rev() {
+                match &premise.place {
+                    Some(place) => pending.push((inner, path.join(place))),
+                    None => found.extend(last.places_of(&inner.goal.subject).iter().map(|place| path.join(place))),
+                }
+            }
+            found.extend((found.len() + pending.len() == before).then_some(path));
+        }
+        found
+    }
+
+    /// For a premise about some parts of the subject that have been moved or copied: where they, or their originals, stand.
+    fn places_of(&self, moved: &Term) -> Vec<Path> {
+        let near = || self.goal.subject.places().skip(1).take(SEARCHED_PARTS);
+        let place = |part: &Term| {
+            let original = || near().find(|(_, own)| own.span().is_some() && own.span() == part.span());
+            near()
+                .find(|(_, own)| own.is_identical(part) && !part.kids().is_empty())
+                .or_else(original)
+                .map(|(path, _)| path)
+        };
+        match moved.span() {
+            Some(_) => place(moved).into_iter().collect(),
+            None => moved.kids().iter().filter_map(place).collect(),
+        }
     }
 
     /// The rules of a small step, from the root to the redex or the redexes.

@@ -185,15 +185,18 @@ impl Machine for Evaluation {
             earlier_state: self.earlier_state.clone(),
             scope: scope.collect(),
             tree: Some(next.prover.tree(reach)),
+            labels: Vec::new(),
             ahead,
         }
     }
 
     /// The result, or the subject of the innermost open goal.
     fn configuration(&self) -> Answer {
-        let open = || Answer {
-            result: self.prover.stack.last().map(|node| node.goal.subject.clone()).unwrap_or_default(),
-            state: self.state.clone(),
+        let open = || {
+            Answer::unlabelled(
+                self.prover.stack.last().map(|node| node.goal.subject.clone()).unwrap_or_default(),
+                self.state.clone(),
+            )
         };
         self.prover.complete.as_ref().map_or_else(open, |derivation| derivation.answer.clone())
     }

@@ -4,31 +4,29 @@ use super::attempt::{Candidates, Next};
 use super::pattern::Workbench;
 use super::{Attempt, Derivation, Failure, Limit, Refusal};
 use crate::definition::{Goal, JudgmentId, Language, RuleSet};
-use crate::term::{Classes, deep};
+use crate::term::{Classes, Identity, deep};
 use rustc_hash::FxHashMap;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 /// How deeply premises may nest that are not about a part of their conclusion's subject, and so need not end.
-const MAX_DETOURS: u32 = 10_000;
-const MAX_DERIVATIONS: u64 = 4_000_000;
+pub(super) const MAX_DETOURS: u32 = 10_000;
+pub(super) const MAX_DERIVATIONS: u64 = 4_000_000;
 
 type Derivations = Rc<[Rc<Derivation>]>;
 
-/// A goal whose subject is this very node, with its place in the source.
-struct Asked(Goal, usize);
-
-impl PartialEq for Asked {
-    fn eq(&self, Asked(other, most): &Asked) -> bool {
-        self.0.subject.identity() == other.subject.identity() && self.0 == *other && self.1 == *most
-    }
+/// A goal, and how many of its derivations are wanted.
+#[derive(PartialEq, Eq)]
+struct Asked {
+    /// The subject is this very node, with its place in the source.
+    node: Identity,
+    goal: Goal,
+    most: usize,
 }
-
-impl Eq for Asked {}
 
 impl Hash for Asked {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.0.judgment, self.0.subject.identity(), &self.0.context, &self.0.state).hash(hasher);
+        (self.node, self.goal.judgment, &self.goal.context, &self.goal.state).hash(hasher);
     }
 }
 
@@ -38,6 +36,7 @@ pub struct Interpreter<'a> {
     inert: Classes,
     /// Each goal is derived once. Rules build equal contexts and states anew, so those count by value.
     known: FxHashMap<Asked, Derivations>,
+
     detours: u32,
     derived: u64,
     /// How many derivations of a goal are enough, and by rule: whether it makes one of every derivation of its premise.
@@ -51,6 +50,7 @@ impl<'a> Interpreter<'a> {
             rules,
             inert: Classes::NONE,
             known: FxHashMap::with_capacity_and_hasher(14, Default::default()),
+
             detours: 0,
             derived: 0,
             enough: (usize::MAX, &[]),
@@ -65,6 +65,22 @@ impl<'a> Interpreter<'a> {
     /// Finds only the first so many derivations, so that one step of a term with many redexes does not cost them all.
     pub(super) fn content_with(self, most: usize, congruences: &'a [bool]) -> Self {
         Interpreter { enough: (most, congruences), ..self }
+    }
+
+    /// The goals that the rules for a goal first ask about.
+    pub(super) fn first_premises(&mut self, goal: &Goal) -> Vec<Goal> {
+        let (mut found, mut candidates) = (Vec::new(), Candidates::default());
+        while let Some(attempt) = candidates.next(&mut self.bench, self.rules, goal, None) {
+            let mut pending = vec![attempt];
+            while let Some(mut attempt) = pending.pop() {
+                match attempt.next(&mut self.bench, self.rules, goal) {
+                    Ok(Next::Premise(inner)) if !found.contains(&inner) => found.push(inner),
+                    Ok(Next::Options(options)) => pending.extend(options.into_iter().rev()),
+                    _ => {}
+                }
+            }
+        }
+        found
     }
 
     /// Gives up after this many attempts at a premise or a conclusion.
@@ -129,6 +145,10 @@ impl<'a> Interpreter<'a> {
         match attempt.next(&mut self.bench, self.rules, goal) {
             _ if self.derived > MAX_DERIVATIONS => Err(Limit::Search),
             Err(failure) => refuse(refusals, attempt, failure),
+            Ok(Next::Options(options)) => options
+                .into_iter()
+                .try_for_each(|option| self.pursue(option, (goal, most), premises.clone(), found, refusals)),
+
             Ok(Next::Concluded(answer)) => {
                 let size = premises.iter().fold(1, |size: u64, premise| size.saturating_add(premise.size));
                 found.push(Rc::new(Derivation {
@@ -163,11 +183,10 @@ impl<'a> Interpreter<'a> {
         if goal.judgment == JudgmentId(0) && goal.subject.is(self.inert) {
             return Ok(Derivations::default());
         }
-        let key = Asked(goal.clone(), most);
+        let key = Asked { node: goal.subject.identity(), goal: goal.clone(), most };
         if let Some(derivations) = self.known.get(&key) {
             return Ok(derivations.clone());
-        }
-        if self.detours == MAX_DETOURS {
+        } else if self.detours == MAX_DETOURS {
             return Err(Limit::Search);
         }
         self.detours += u32::from(!is_part);

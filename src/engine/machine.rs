@@ -5,7 +5,7 @@ use super::plan::Plan;
 use super::stepper::Stepper;
 use super::{Attempt, Derivation, Interpreter, Stuck};
 use crate::definition::{Answer, Goal, Language, RuleId, RuleSet, Style};
-use crate::term::{Classes, Con, Map, Path, Term};
+use crate::term::{Classes, Con, Map, Name, Path, Term};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -66,12 +66,15 @@ pub enum End {
 pub enum Limit {
     Steps(u64),
     States(u64),
+    WeakTransitions(u64),
     Memory {
         mebibytes: u64,
     },
     Integer,
     /// The rules call themselves, or branch, without end within one step.
     Search,
+    /// A mistake in the program that shows only as it runs, such as a value that its channel does not carry.
+    Mistake(Name),
 }
 
 /// What a breakpoint needs to know of the next step.
@@ -87,6 +90,7 @@ pub struct Event {
     pub redex: Option<Term>,
     /// In a big step: the subject, and the same with the operands that are done replaced by their values.
     pub evaluated: Option<[Term; 2]>,
+    pub label: Term,
     /// The environment that the redex is evaluated in.
     pub context: Term,
     /// What the last step produced, and the terms entered on the way to the redex.
@@ -113,6 +117,8 @@ pub struct View {
     pub scope: Vec<(Term, Term)>,
     /// The tree of a big-step run.
     pub tree: Option<Tree>,
+    /// The labels of the last steps, oldest first.
+    pub labels: Vec<Term>,
     pub ahead: Ahead,
 }
 
@@ -182,7 +188,7 @@ pub struct Semantics {
     pub language: Rc<Language>,
     pub rules: Rc<RuleSet>,
     /// What stands before `⊢` when a run begins.
-    context: Term,
+    pub context: Term,
     pub(super) plan: Plan,
 }
 

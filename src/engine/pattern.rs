@@ -52,6 +52,16 @@ impl Bindings {
         std::mem::replace(&mut self.slots[slot], term)
     }
 
+    /// Forgets what was bound since it was a copy of `earlier`.
+    pub fn return_to(&mut self, earlier: &Bindings) {
+        self.pivot = earlier.pivot;
+        for (slot, before) in self.slots.iter_mut().zip(&earlier.slots) {
+            if before.con() == Con::HOLE {
+                *slot = Term::default();
+            }
+        }
+    }
+
     /// The metavariables of `templates` that stand for sequences, with those sequences.
     pub fn sequences<'t>(&self, templates: impl IntoIterator<Item = &'t Term>) -> Vec<(usize, Term)> {
         let bound =

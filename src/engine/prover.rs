@@ -108,6 +108,7 @@ impl Node {
             };
             match attempt.next(bench, rules, &self.goal) {
                 Ok(Next::Concluded(answer)) => return Ok(Some(Growth::Conclude(answer))),
+                Ok(Next::Options(mut options)) => *attempt = options.swap_remove(0),
                 Ok(Next::Premise(goal)) => {
                     let earlier = self.earlier.as_deref();
                     if let Some(known) =
@@ -286,6 +287,7 @@ fn explain(node: &mut Node, bench: &mut Workbench, rules: &RuleSet, has_explaine
         goal: again.goal,
         place: Path::default(),
         span: None,
+        waits: Vec::new(),
         refusals: again.earlier.map(|earlier| earlier.refusals).unwrap_or_default(),
     }
 }

@@ -219,7 +219,11 @@ impl Quick {
     pub fn new(language: &Language, id: RuleId, rule: &Rule) -> Option<Quick> {
         let (goal, answer) = (&rule.conclusion.goal, &rule.conclusion.answer);
         let is_pure = goal.state == answer.state && matches!(goal.state.con(), Con::META | Con::HOLE);
-        if !is_pure || !rule.premises.is_empty() || !Filter::new(language, rule).is_exact {
+        if !is_pure
+            || answer.label.con() != Con::HOLE
+            || !rule.premises.is_empty()
+            || !Filter::new(language, rule).is_exact
+        {
             return None;
         }
         let compiler = Compiler { signature: language.signature(), subject: &goal.subject };

@@ -97,6 +97,8 @@ fn hole(signature: &Signature, rule: &Rule) -> Option<usize> {
         (before.class, before.leaf, after.leaf) == (after.class, None, None)
     };
     let holds = is_like_hole
+        && outer.answer.label.con() == Con::HOLE
+        && !guards(rule).any(|condition| matches!(condition, Condition::Each { .. }))
         && (inner.goal.judgment, outer.goal.judgment) == (JudgmentId(0), JudgmentId(0))
         && signature[outer.goal.subject.con()].stride.is_none()
         && rule.program.last() == Some(&Instruction::Derive(0))

@@ -29,7 +29,8 @@ impl Sequel {
                 && (is_open(pattern) || !pattern.kids().is_empty() || pattern.con() == Con::HOLE)
         };
         let slots: Vec<usize> = patterns.into_iter().flat_map(metavariables).collect();
-        let is_plain = all.iter().all(|id| awaited(&rules[*id]) == Some(first))
+        let is_plain = !rules.is_labelled()
+            && all.iter().all(|id| awaited(&rules[*id]) == Some(first))
             && rule.program.len() == 1
             && outer.answer.state == *after
             && outer.goal.context.kids().is_empty()
@@ -52,7 +53,7 @@ impl Sequel {
             Rc::new(Derivation {
                 rule: self.rule,
                 goal: goal.clone(),
-                answer: Answer { result: goal.subject.kid(self.next).clone(), state: step.answer.state.clone() },
+                answer: Answer::unlabelled(goal.subject.kid(self.next).clone(), step.answer.state.clone()),
                 bindings: Bindings::default(),
                 premises: vec![step.clone()],
                 size: step.size.saturating_add(1),

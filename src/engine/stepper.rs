@@ -7,6 +7,7 @@ use super::walker::{Found, Walker};
 use super::{Ahead, Chooser, End, Event, Machine, Purpose, Semantics, View};
 use crate::definition::{Answer, Goal, Rule, RuleId};
 use crate::term::{Con, Name, Signature, Term};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 /// How many of the terms around a redex a search looks at.
@@ -14,6 +15,7 @@ const NEAR: usize = 16;
 /// How many bindings a view looks through, and how far down a repeated name is replaced rather than added.
 const SCOPE_REACH: usize = 512;
 const REBINDING_REACH: usize = 4;
+const KEPT_LABELS: usize = 64;
 
 #[derive(Clone)]
 pub struct Stepper {
@@ -24,6 +26,10 @@ pub struct Stepper {
     /// The state before the last step that went through the plain interpreter, and that step's number.
     earlier: (Term, u64),
     scope: Option<Scope>,
+    /// Present if the run is watched.
+    labels: Option<VecDeque<Term>>,
+    /// Present once a run that nobody watches has had a choice. It finds when the first choices lead round in a circle.
+    rounds: Option<CycleFinder>,
 }
 
 /// The substitutions whose bodies enclose the redex.
@@ -82,6 +88,8 @@ impl Stepper {
             walker,
             replay: None,
             earlier: Default::default(),
+            labels: (purpose == Purpose::Watching).then(VecDeque::new),
+            rounds: None,
             scope,
         }
     }
@@ -99,7 +107,19 @@ impl Stepper {
         self.end(self.walker.goal(), self.walker.context.len() == 0)
     }
 
-    fn follow(&mut self, derivations: &[Rc<super::Derivation>], chooser: &Chooser) {
+    /// A run that always takes the first choice, and has come back, is no loop. But its rounds up to `until` need not be taken.
+    fn skip_rounds(&mut self, until: u64) {
+        if let Some(round) = self.rounds.get_or_insert_with(|| CycleFinder::new(&self.walker)).observe(&self.walker) {
+            self.walker.steps += (until - 1 - self.walker.steps) / round.period * round.period;
+            self.rounds = None;
+        }
+    }
+
+    fn follow(&mut self, derivations: &[Rc<super::Derivation>], chooser: &Chooser, until: u64) {
+        let is_choice = derivations.iter().any(|other| other.answer != derivations[0].answer);
+        if is_choice && self.labels.is_none() && chooser.takes_the_first() && until < u64::MAX {
+            self.skip_rounds(until);
+        }
         let derivation = &derivations[chooser.pick(self.walker.steps, derivations.len())];
         if let Some(scope) = &mut self.scope {
             let pairs = derivation.replacement(&self.semantics).map(|replacement| replacement.pairs);
@@ -110,7 +130,11 @@ impl Stepper {
         }
         self.earlier = (self.walker.state.clone(), self.walker.steps + 1);
         self.walker.follow(derivation);
-        if derivations.iter().any(|other| other.answer != derivation.answer) {
+        if let Some(labels) = self.labels.as_mut().filter(|_| self.semantics.rules.is_labelled()) {
+            labels.drain(..usize::from(labels.len() == KEPT_LABELS));
+            labels.push_back(derivation.answer.label.clone());
+        }
+        if is_choice {
             self.cycles = CycleFinder::new(&self.walker);
         }
     }
@@ -147,7 +171,7 @@ impl Machine for Stepper {
             }
             match found {
                 Found::Quick(_, contractum) => self.walker.contract(&semantics, contractum),
-                Found::Derived(derivations) => self.follow(&derivations, chooser),
+                Found::Derived(derivations) => self.follow(&derivations, chooser, until),
                 Found::Normal => return Some(self.end_at_focus()),
                 Found::Limit(limit) => return Some(End::Limit(limit)),
             }
@@ -169,7 +193,7 @@ impl Machine for Stepper {
                 let derivation = &derivations[chooser.pick(self.walker.steps, derivations.len())];
                 event.rules.extend(derivation.rules(&self.semantics.rules));
                 event.redex = derivation.spine(&self.semantics).0.last().map(|inner| inner.goal.subject.clone());
-                event.context = derivation.goal.context.clone();
+                (event.context, event.label) = (derivation.goal.context.clone(), derivation.answer.label.clone());
                 event.written = written(&self.walker.state, &derivation.answer.state);
                 event.choices = derivations.len();
             }
@@ -219,11 +243,26 @@ impl Machine for Stepper {
             Ahead::End(End::Stuck(stuck)) => Some(stuck.goal.context.clone()),
             _ => None,
         };
-        let entries = environment.iter().filter_map(Term::map).flat_map(|map| map.latest()).take(SCOPE_REACH);
+        let entries = environment
+            .iter()
+            .filter(|_| !semantics.language.notation.has_definitions())
+            .filter_map(Term::map)
+            .flat_map(|map| map.latest())
+            .take(SCOPE_REACH);
         let scope = scope.chain(entries.map(|(name, value)| (name.clone(), value.clone()))).collect();
         let earlier_state =
             if self.earlier.1 == walker.steps && walker.steps > 0 { &self.earlier.0 } else { &walker.state }.clone();
-        View { term, hidden, produced, state: walker.state, earlier_state, scope, tree: None, ahead }
+        View {
+            term,
+            hidden,
+            produced,
+            state: walker.state,
+            earlier_state,
+            scope,
+            tree: None,
+            labels: self.labels.iter().flatten().cloned().collect(),
+            ahead,
+        }
     }
 
     fn rise(&mut self, levels: usize) -> bool {
@@ -231,9 +270,6 @@ impl Machine for Stepper {
     }
 
     fn configuration(&self) -> Answer {
-        Answer {
-            result: self.walker.enclosing(&self.semantics).last().unwrap_or_default(),
-            state: self.walker.state.clone(),
-        }
+        Answer::unlabelled(self.walker.enclosing(&self.semantics).last().unwrap_or_default(), self.walker.state.clone())
     }
 }

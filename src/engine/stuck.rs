@@ -4,7 +4,7 @@ use super::derivation::place_in_term;
 use super::{Attempt, Failure, Semantics};
 use crate::definition::{Goal, JudgmentId, Language, RuleSet, metavariables};
 use crate::syntax::SortKind;
-use crate::term::{Con, Path, Span};
+use crate::term::{Con, Path, Span, Term};
 
 /// Rules may send the search round in a circle, so it goes no further than this into premises that are no subterms.
 const MAX_DETOURS: usize = 64;
@@ -17,6 +17,8 @@ pub struct Stuck {
     /// Where it stands in the source, or else the nearest goal that waits for it.
     pub span: Option<Span>,
     pub refusals: Vec<Refusal>,
+    /// In a deadlock: each process that has actions to offer, with those.
+    pub waits: Vec<(Term, Vec<Term>)>,
 }
 
 #[derive(Clone)]
@@ -50,9 +52,17 @@ impl Refusal {
 impl Semantics {
     /// For a goal with no derivation.
     pub fn why_stuck(&self, goal: Goal) -> Stuck {
+        if self.rules.is_labelled() {
+            return self.deadlock(goal);
+        }
         let mut interpreter = self.interpreter();
-        let mut stuck =
-            Stuck { refusals: interpreter.refusals(&goal), span: goal.subject.span(), goal, place: Path::default() };
+        let mut stuck = Stuck {
+            refusals: interpreter.refusals(&goal),
+            span: goal.subject.span(),
+            goal,
+            place: Path::default(),
+            waits: Vec::new(),
+        };
         let mut detours = 0;
         while let Some((inner, place)) = stuck.refusals.iter().find_map(|refusal| self.blocked_premise(refusal)) {
             match place.filter(|_| detours == 0) {

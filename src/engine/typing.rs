@@ -166,6 +166,7 @@ impl Typing {
                 goal: derivation.goal.clone(),
                 place: Path::default(),
                 refusals: Vec::new(),
+                waits: Vec::new(),
             })));
         }
         self.begin_next();

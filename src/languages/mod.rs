@@ -1,11 +1,16 @@
 //! The built-in languages. Each is a definition file, and Rust only for what a table cannot say.
 
+mod ccs;
+mod csp;
 mod l1;
 mod lambda;
 mod lines;
+mod pi;
+mod processes;
 mod samples;
 mod r#while;
 
+pub use pi::Eavesdropper;
 pub use samples::{SAMPLES, Sample};
 pub use r#while::hoare;
 
@@ -35,6 +40,9 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn::new("asm", &["asm"], include_str!("while/asm.sem"), &[]),
     BuiltIn::new("lambda", &["lam", "lc", "lambda"], include_str!("lambda/lambda.sem"), &lambda::UNTYPED_HOOKS),
     BuiltIn::new("stlc", &["stlc"], include_str!("lambda/stlc.sem"), &lambda::TYPED_HOOKS),
+    BuiltIn::new("ccs", &["ccs"], include_str!("ccs/ccs.sem"), &ccs::HOOKS),
+    BuiltIn::new("csp", &["csp", "cspm"], include_str!("csp/csp.sem"), &csp::HOOKS),
+    BuiltIn::new("pi", &["pi"], include_str!("pi/pi.sem"), &pi::HOOKS),
 ];
 
 impl BuiltIn {

@@ -54,6 +54,16 @@ pub const SAMPLES: &[Sample] = samples![
     "y-factorial.lam",
     "even.stlc",
     "curry-howard.stlc",
+    "register.ccs",
+    "semaphores.ccs",
+    "buffer.ccs",
+    "mutex.ccs",
+    "voting.ccs",
+    "philosophers.ccs",
+    "vending.csp",
+    "relay.csp",
+    "kept-secret.pi",
+    "leaked-secret.pi" under "labelled",
 ];
 
 impl Sample {
@@ -81,7 +91,10 @@ impl Sample {
     pub fn parts(&self) -> (Vec<&'static str>, &'static str) {
         let (comment, program) = self.text.split_once("\n\n").unwrap_or(("", self.text));
         let bare = |line: &'static str| {
-            line.trim_start_matches(['-', '/', '*', '#', ';', ' ']).trim_end_matches("*/").trim_end()
+            line.trim_start_matches(['-', '/', '(', '*', '#', ';', ' '])
+                .trim_end_matches("*/")
+                .trim_end_matches("*)")
+                .trim_end()
         };
         (comment.lines().map(bare).collect(), program)
     }

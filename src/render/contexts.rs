@@ -24,6 +24,7 @@ impl ContextNames {
             if let Some(((letter, _), map)) =
                 writer.rules.judgments[goal.judgment.0].context.as_ref().zip(goal.context.map())
                 && !this.names.contains_key(&goal.context)
+                && !writer.rules.is_labelled()
             {
                 let written = |most: usize| {
                     writer.context(map, &|term, share| match share {

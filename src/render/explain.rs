@@ -7,6 +7,8 @@ use crate::engine::{Clash, End, Failure, Limit, Refusal, Stuck, Verdict};
 use crate::syntax::{Reservation, Role, SortKind, did_you_mean, list_of};
 use crate::term::{Classes, Con, MAX_INTEGER_BITS, Span, Term};
 
+const MAX_WAITS: usize = 40;
+
 pub fn outcome_word(end: &End) -> &'static str {
     match end {
         End::Value => "value",
@@ -40,6 +42,14 @@ impl Explainer<'_> {
             End::Exception => {
                 ("Exception: ", Role::Bad, self.term(term).say(" has reached the top, and no handler caught it."))
             }
+            End::Stuck(stuck) if self.program.semantics.rules.is_labelled() => {
+                let why = if stuck.waits.is_empty() {
+                    "it has not finished, and has nothing to offer."
+                } else {
+                    "no step is possible, and each of these waits for a partner that is not ready."
+                };
+                ("Deadlock: ", Role::Bad, Line::plain(why))
+            }
             End::Stuck(stuck) => ("Stuck: ", Role::Bad, self.blocked(stuck)),
             End::Loop { since } if self.program.semantics.rules.style == Style::Steps => {
                 let text =
@@ -49,6 +59,7 @@ impl Explainer<'_> {
             End::Loop { .. } => {
                 ("Loop: ", Role::Bad, self.term(term).say(" is needed to derive itself, so the tree never ends."))
             }
+            End::Limit(limit @ Limit::Mistake(_)) => ("Error: ", Role::Bad, Line::plain(limit_text(*limit))),
             End::Limit(limit) => ("Limit: ", Role::Bad, Line::plain(limit_text(*limit))),
         };
         Line::new(head, role).and(rest)
@@ -73,6 +84,25 @@ impl Explainer<'_> {
 
     /// Each rule that could have applied, and why it does not: axioms first, since they are what was hoped for.
     pub fn refusals(&self, rules: &RuleSet, stuck: &Stuck) -> Vec<(Line, Line)> {
+        if rules.is_labelled() {
+            let waits = |(process, actions): &(Term, Vec<Term>)| {
+                let actions =
+                    Line::joined(actions.iter().take(MAX_WAITS).map(|action| self.term(action)), &Line::plain(" or "));
+                (
+                    self.writer.line(process, self.term_width * 3 / 4),
+                    Line::plain(if self.program.language().notation.names_partners() {
+                        "waits for "
+                    } else {
+                        "waits to do "
+                    })
+                    .and(actions),
+                )
+            };
+            let reads = stuck.refusals.first().map(|refusal| {
+                (Line::new(&rules[refusal.attempt.rule].name, Role::RuleName), self.refusal(rules, refusal))
+            });
+            return stuck.waits.iter().take(MAX_WAITS).map(waits).chain(reads).collect();
+        }
         let is_telling = |refusal: &&Refusal| {
             let rule = &rules[refusal.attempt.rule];
             let lets_exception_out = rule.conclusion.goal.subject.con() != Con::META
@@ -348,7 +378,7 @@ fn look_up(condition: &Condition) -> Option<(&Term, &Term)> {
     }
 }
 
-fn limit_text(limit: Limit) -> String {
+pub fn limit_text(limit: Limit) -> String {
     match limit {
         Limit::Steps(steps) => {
             format!("no end within {}; --max-steps raises the limit, and 0 lifts it.", counted(steps, "step"))
@@ -360,6 +390,8 @@ fn limit_text(limit: Limit) -> String {
             format!("the run needs more than {} MiB; --max-memory raises the limit.", grouped(mebibytes))
         }
         Limit::Integer => format!("the next integer would have more than {} bits.", grouped(MAX_INTEGER_BITS)),
+        Limit::WeakTransitions(most) => format!("there are more than {} weak transitions.", grouped(most)),
+        Limit::Mistake(what) => format!("{what}."),
         Limit::Search => "the search for one step does not end: a rule may be calling itself for ever.".to_owned(),
     }
 }

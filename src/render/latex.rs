@@ -34,7 +34,7 @@ pub fn closing(standalone: bool) -> &'static str {
 }
 
 fn math(c: char) -> Option<&'static str> {
-    const SYMBOLS: [(char, &str); 54] = [
+    const SYMBOLS: [(char, &str); 57] = [
         ('⟶', "longrightarrow"),
         ('→', "to"),
         ('⇓', "Downarrow"),
@@ -42,6 +42,9 @@ fn math(c: char) -> Option<&'static str> {
         ('↦', "mapsto"),
         ('⊢', "vdash"),
         ('⊨', "models"),
+        ('✓', "checkmark"),
+        ('Σ', "Sigma"),
+        ('─', "relbar"),
         ('⟨', "langle"),
         ('⟩', "rangle"),
         ('≤', "leq"),

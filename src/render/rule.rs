@@ -3,12 +3,20 @@
 use super::layout::flat;
 use super::text::widest;
 use super::{Line, Writer};
-use crate::definition::{Claim, Condition, Expression, Language, Rule, RuleSet, metavariables};
+use crate::definition::{Claim, Condition, Expression, Judgment, Language, Rule, RuleSet, metavariables};
 use crate::engine::Bindings;
 use crate::syntax::{Parentheses, Piece, Role, subscripted};
 use crate::term::{Con, Term};
 
 const PREMISE_GAP: usize = 4;
+
+/// A judgment's symbol, or `─α→` with its label.
+pub fn arrow(judgment: &Judgment, label: impl FnOnce() -> Line) -> Line {
+    match judgment.label {
+        Some(_) => Line::new("─", Role::Symbol).and(label()).then("→", Role::Symbol),
+        None => Line::new(&judgment.symbol, Role::Symbol),
+    }
+}
 
 pub struct RuleWriter<'a> {
     language: &'a Language,
@@ -65,9 +73,11 @@ impl<'a> RuleWriter<'a> {
         let context = judgment
             .context
             .as_ref()
+            .filter(|_| !self.language.notation.has_definitions())
             .map(|_| self.pattern(&goal.context).then(" ⊢ ", Role::Symbol))
             .unwrap_or_default();
-        let result = Line::new(format!("{} ", judgment.symbol), Role::Symbol)
+        let result = arrow(judgment, || self.pattern(&answer.label))
+            .say(" ")
             .and(self.configuration(&answer.result, &answer.state));
         (context.and(self.configuration(&goal.subject, &goal.state)), result)
     }
@@ -81,6 +91,11 @@ impl<'a> RuleWriter<'a> {
         match (expression, expression.binary()) {
             (Expression::Term(term), _) => self.pattern(term),
             (Expression::Lookup { map, key }, _) => self.pattern(map).say("(").and(self.pattern(key)).say(")"),
+            (Expression::Call(callee, arguments), _) => {
+                let arguments =
+                    Line::joined(arguments.iter().map(|argument| self.pattern(argument)), &Line::plain(", "));
+                Line::plain(callee.function.name).say("(").and(arguments).say(")")
+            }
             (Expression::Length(list), _) => Line::plain("|").and(self.pattern(list)).say("|"),
             (Expression::Overlay { base, key, top }, _) => {
                 self.pattern(base).say(" with every ").and(self.pattern(key)).say(" from ").and(self.pattern(top))
@@ -109,6 +124,10 @@ impl<'a> RuleWriter<'a> {
             Condition::Member { key, map, .. } | Condition::Fresh { key, map } => {
                 self.pattern(key).say(" ∉ ").and(self.pattern(map))
             }
+            Condition::Among { item, list, wanted } => {
+                self.expression(item, 0).say(if *wanted { " ∈ " } else { " ∉ " }).and(self.expression(list, 0))
+            }
+            Condition::Each { pattern, list } => self.pattern(pattern).say(" ∈ ").and(self.expression(list, 0)),
             Condition::Generalises { scheme, of, provided } => {
                 let proviso = provided
                     .as_ref()

@@ -1,5 +1,7 @@
 //! A run as a list of steps, each with its redex marked and its rules named.
 
+use std::rc::Rc;
+
 use super::{Line, Writer};
 use crate::debugger::Program;
 use crate::definition::{RuleId, RuleSet, Style};
@@ -27,8 +29,8 @@ pub struct Entry {
     /// From the root to the redex, for the step that comes next or the rule being concluded.
     pub rules: Vec<RuleId>,
     pub redex: Option<Term>,
-    /// Where the redex, or the part that is stuck, stands in the view's term.
-    pub place: Option<(Path, Mark)>,
+    /// The small step that comes next.
+    pub step: Option<Rc<Derivation>>,
     /// What that step or that rule gives.
     pub answer: Option<crate::definition::Answer>,
     pub concludes: bool,
@@ -45,12 +47,14 @@ impl<'a> Trace<'a> {
 
     fn small_step(&self) -> Entry {
         let (number, view) = (self.machine.steps(), self.machine.view(self.reach));
-        let next = match &view.ahead {
-            Ahead::Steps(steps) if number < self.last => Some(&steps[self.program.chooser.pick(number, steps.len())]),
+        let step = match &view.ahead {
+            Ahead::Steps(steps) if number < self.last => {
+                Some(steps[self.program.chooser.pick(number, steps.len())].clone())
+            }
             _ => None,
         };
-        let place = place(self.program, &view, next.map(|next| &**next));
-        let redex = next.and(place.as_ref()).and_then(|(path, _)| view.term.at(path)).cloned();
+        let next = step.as_deref();
+        let redex = next.and_then(|next| view.term.at(&next.spine(&self.program.semantics).1)).cloned();
         let (rules, answer) = (
             next.map(|next| next.rules(&self.program.semantics.rules)).unwrap_or_default(),
             next.map(|next| next.answer.clone()),
@@ -58,7 +62,7 @@ impl<'a> Trace<'a> {
         let semantics = &self.program.semantics;
         let replacement = next.and_then(|next| next.spine(semantics).0.pop()?.replacement(semantics));
         let renamed = replacement.map(|replacement| replacement.renamed).unwrap_or_default();
-        Entry { number, rules, redex, place, answer, concludes: false, renamed, view }
+        Entry { number, rules, redex, step, answer, concludes: false, renamed, view }
     }
 
     fn conclusion(&mut self) -> Option<Entry> {
@@ -73,7 +77,7 @@ impl<'a> Trace<'a> {
             number: self.machine.counted() + 1,
             rules,
             redex,
-            place: None,
+            step: None,
             answer,
             concludes: true,
             renamed: Vec::new(),
@@ -104,21 +108,35 @@ impl Iterator for Trace<'_> {
     }
 }
 
-/// Where the redex of `next` is, or else the part that is stuck.
-fn place(program: &Program, view: &View, next: Option<&Derivation>) -> Option<(Path, Mark)> {
-    match (next, &view.ahead) {
-        (Some(next), _) => Some((next.spine(&program.semantics).1, Mark::Redex)),
-        (None, Ahead::End(End::Stuck(stuck))) => Some((stuck.place.clone(), Mark::Stuck)),
-        _ => None,
-    }
+/// The view's term with the redexes of `next`, or the part that is stuck, under a mark; and the place of the first.
+pub fn marked_term(program: &Program, view: &View, next: Option<&Derivation>) -> (Term, Path) {
+    let signature = program.language().signature();
+    let (mut places, mark) = match (next, &view.ahead) {
+        (Some(next), _) => (next.redexes(signature, &program.semantics.rules), Mark::Redex),
+        (None, Ahead::End(End::Stuck(stuck))) => (vec![stuck.place.clone()], Mark::Stuck),
+        _ => return (view.term.clone(), view.produced.clone().unwrap_or_default()),
+    };
+    (mark.at_each(&view.term, &places, signature), places.swap_remove(0))
 }
 
-/// The view's term with the redex of `next`, or the part that is stuck, under a mark; and the place of that part.
-pub fn marked_term(program: &Program, view: &View, next: Option<&Derivation>) -> (Term, Path) {
-    let Some((path, mark)) = place(program, view, next) else {
-        return (view.term.clone(), view.produced.clone().unwrap_or_default());
-    };
-    (mark.at(&view.term, &path, program.language().signature()), path)
+/// The rules of a step from the root down, with those of a handshake's partners side by side at the end.
+pub fn rules_of(step: &Derivation, rules: &RuleSet, width: usize) -> Line {
+    let (mut names, mut last) = (vec![step.rule], step);
+    while let [only] = &last.premises[..] {
+        names.push(only.rule);
+        last = only;
+    }
+    let mut names: Vec<Line> = names.into_iter().map(|rule| Line::new(&rules[rule].name, Role::RuleName)).collect();
+    if !last.premises.is_empty() {
+        let partners = last
+            .premises
+            .iter()
+            .map(|partner| if width < 16 { Line::faint("…") } else { rules_of(partner, rules, width * 2 / 5) });
+        let partners = Line::faint(" (").and(Line::joined(partners, &Line::faint(", "))).then(")", Role::Faint);
+        let fork = names.pop().unwrap_or_default();
+        names.push(fork.and(partners));
+    }
+    chain(names, width)
 }
 
 pub fn renaming((old, new): &(Name, Name)) -> Line {
@@ -149,7 +167,12 @@ pub struct Written {
 impl TraceWriter<'_> {
     pub fn write(&mut self, entry: &Entry) -> Written {
         let (language, rules, view) = (self.program.language(), &self.program.semantics.rules, &entry.view);
-        let centre = entry.place.as_ref().map(|(path, _)| path.clone()).unwrap_or_default();
+        let (term, centre) = match (&entry.step, &view.ahead) {
+            (None, Ahead::End(End::Stuck(_))) | (Some(_), _) if !entry.concludes => {
+                marked_term(self.program, view, entry.step.as_deref())
+            }
+            _ => (view.term.clone(), Path::default()),
+        };
         let writer =
             if self.folds { Writer::new(language).folding([&view.term], &centre) } else { Writer::new(language) };
         let mut notes = Vec::new();
@@ -162,10 +185,6 @@ impl TraceWriter<'_> {
         }
         let name = |id: &RuleId| Line::new(&rules[*id].name, Role::RuleName);
         let Some(answer) = entry.answer.as_ref().filter(|_| entry.concludes) else {
-            let term = entry
-                .place
-                .as_ref()
-                .map_or(view.term.clone(), |(path, mark)| mark.at(&view.term, path, language.signature()));
             notes.extend(self.changes(
                 &writer,
                 if entry.number == 0 { None } else { Some(&view.earlier_state) },
@@ -173,7 +192,13 @@ impl TraceWriter<'_> {
             ));
             notes.splice(..0, entry.renamed.iter().map(renaming));
             let term = writer.block(&term, &centre, view.hidden > 0, self.width, MAX_LINES);
-            return Written { term, notes, rules: chain(entry.rules.iter().map(name).collect(), self.width) };
+            let rules = match entry.step.as_ref().filter(|_| rules.is_labelled()) {
+                Some(step) => super::arrow(rules.main(), || writer.line(&step.answer.label, self.width / 3))
+                    .say("  ")
+                    .and(rules_of(step, rules, self.width * 3 / 5)),
+                None => chain(entry.rules.iter().map(name).collect(), self.width),
+            };
+            return Written { term, notes, rules };
         };
         notes.extend(self.changes(&writer, Some(&view.state), &answer.state));
         let term = vec![writer.concluded(rules, &view.term, &answer.result, self.width)];

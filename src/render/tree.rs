@@ -140,10 +140,14 @@ impl<'a> TreeWriter<'a> {
     /// The branch's judgment, with each of its terms written by `term`, which is told how many share the line.
     pub fn judgment_with(&self, branch: Branch, term: &dyn Fn(&Term, Share) -> Line) -> Line {
         let (goal, answer) = (branch.goal(), if let Branch::Done(done) = branch { Some(&done.answer) } else { None });
-        let context = goal.context.map().map(|map| {
-            let name = self.contexts.and_then(|names| names.name(&goal.context)).cloned();
-            name.unwrap_or_else(|| self.context(map, term)).then(" ⊢ ", Role::Symbol)
-        });
+        let context = goal
+            .context
+            .map()
+            .filter(|_| !self.writer.language.notation.has_definitions() || self.rules.style == Style::Types)
+            .map(|map| {
+                let name = self.contexts.and_then(|names| names.name(&goal.context)).cloned();
+                name.unwrap_or_else(|| self.context(map, term)).then(" ⊢ ", Role::Symbol)
+            });
         if !self.writer.logic.is_empty() {
             let proposition =
                 answer.map_or(Line::faint("?"), |answer| term(&self.resolved(&answer.result), Share::Result));
@@ -157,15 +161,17 @@ impl<'a> TreeWriter<'a> {
         if self.rules.proves() {
             return subject;
         }
-        let symbol = format!(" {} ", self.rules.judgments[goal.judgment.0].symbol);
-        let result =
-            answer.map_or(Line::faint("?"), |Answer { result, state }| match self.state(state, &goal.state, term) {
+        let label = || answer.map(|answer| term(&answer.label, Share::Aside)).unwrap_or_default();
+        let symbol = super::arrow(&self.rules.judgments[goal.judgment.0], label).indented(1).say(" ");
+        let result = answer.map_or(Line::faint("?"), |Answer { result, state, .. }| {
+            match self.state(state, &goal.state, term) {
                 after if result.con() == Con::DONE && !after.spans.is_empty() => after.split(", ".len()).1,
                 _ if self.rules.ends_in_state && *state == goal.state => term(result, Share::Result),
                 after => term(&self.resolved(result), Share::Result).and(after),
-            });
+            }
+        });
         let before = self.state(&goal.state, answer.map_or(&goal.state, |answer| &answer.state), term);
-        context.unwrap_or_default().and(subject).and(before).then(symbol, Role::Symbol).and(result)
+        context.unwrap_or_default().and(subject).and(before).and(symbol).and(result)
     }
 
     /// The store if it holds anything, and a queue if this judgment changes it.
@@ -215,13 +221,12 @@ impl<'a> TreeWriter<'a> {
     pub fn judgment(&self, branch: Branch, width: usize) -> Line {
         let signature = self.writer.language.signature();
         let redex = match branch {
-            Branch::Done(step) if self.rules.is_step(step.goal.judgment) => {
-                Some(step.spine_in(signature, self.rules).1)
-            }
+            Branch::Done(step) if self.rules.is_step(step.goal.judgment) => Some(step.redexes(signature, self.rules)),
             _ => None,
         };
         let side = |term: &Term, mark: Mark, width: usize| match &redex {
-            Some(place) => self.writer.line_around(&mark.at(term, place, signature), place, false, width),
+            Some(_) if self.rules.is_labelled() && mark == Mark::Produced => self.writer.line(term, width),
+            Some(places) => self.writer.line_around(&mark.at_each(term, places, signature), &places[0], false, width),
             None if self.rules.proves() => self.writer.claim(term, width),
             None => self.writer.line(term, width),
         };
@@ -247,7 +252,11 @@ impl<'a> TreeWriter<'a> {
         let [subject, result] =
             [attempt(width, 0, 0), attempt(0, width, 0)].map(|line| line.width().saturating_sub(bare));
         let room = width.saturating_sub(
-            bare + if branch.goal().context.map().is_some_and(|map| map.len() > 0) { least_context } else { 0 },
+            bare + if !self.rules.is_labelled() && branch.goal().context.map().is_some_and(|map| map.len() > 0) {
+                least_context
+            } else {
+                0
+            },
         );
         let result = result.min(room.saturating_sub(subject).max(room / 2));
         let sides = attempt(room - result, result, 0).width();

@@ -59,7 +59,13 @@ impl<'a> Writer<'a> {
 
     /// The functions that are shown by name: each name, and the function.
     pub fn folded(&self) -> Vec<(Line, &Term)> {
-        let all = self.folding.iter().flat_map(|folding| &folding.functions).map(|(_, function)| function);
+        // A set that is named by how it was written needs no introduction.
+        let all = self
+            .folding
+            .iter()
+            .flat_map(|folding| &folding.functions)
+            .filter(|(name, _)| !name.text().starts_with('{'))
+            .map(|(_, function)| function);
         all.map(|function| (self.line(function, 40), function)).collect()
     }
 

@@ -15,6 +15,8 @@ pub struct Row {
     pub fixity: Fixity,
     /// Runs of items that may be left out.
     pub optional: Vec<Range<usize>>,
+    /// The constant that is not printed in such a run.
+    pub default: Option<Con>,
     pub repeat: Option<Repeat>,
     /// For each child that binds a name: its position, and the children it is bound in.
     pub binders: Vec<crate::term::Binder>,
@@ -24,6 +26,8 @@ pub struct Row {
     pub is_annotation: bool,
     /// It is tried before the earlier rows that begin with no keyword.
     pub is_first: bool,
+    /// For people, an operand that is an infix form of another kind is put in parentheses.
+    pub encloses: bool,
     /// Only the printer uses it.
     pub is_print_only: bool,
     /// A decimal numeral stands for that many of this form around this constructor.
@@ -99,11 +103,13 @@ impl Row {
             meaning,
             fixity,
             optional,
+            default: None,
             repeat: None,
             binders,
             is_internal,
             is_annotation: false,
             is_first: false,
+            encloses: false,
             is_print_only,
             counts_from: None,
             until: None,
@@ -154,6 +160,12 @@ impl Row {
     pub fn is_optional(&self, child: usize) -> bool {
         let mut items = self.optional.iter().flat_map(|run| &self.items[run.clone()]);
         items.any(|item| matches!(item.part, Part::Hole { kid, .. } if kid == child))
+    }
+
+    /// Whether `kids` leave out a run of items that may be left out.
+    pub fn omits(&self, run: &Range<usize>, kids: &[Term]) -> bool {
+        let is_absent = |kid: &Term| kid.con() == Con::OMITTED || Some(kid.con()) == self.default;
+        self.items[run.clone()].iter().any(|item| matches!(item.part, Part::Hole { kid, .. } if is_absent(&kids[kid])))
     }
 
     /// The same keywords and sorts in the same order.

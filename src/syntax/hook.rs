@@ -1,6 +1,6 @@
 //! Rust that a definition calls by name, for what no row of the table can say.
 
-use super::{At, Diagnostic, Notation, Parsed, Parser, Printer, Source};
+use super::{At, Contents, Diagnostic, Notation, Parsed, Parser, Printer, Reading, Request, Source};
 use crate::term::{Con, Signature, Span, Term};
 
 pub struct Hook {
@@ -31,8 +31,38 @@ pub enum HookAction {
         strip: fn(&Signature, &[Con], &Term) -> Term,
         prepare: fn(&Signature, &[Con], &Term) -> Result<Term, Unfit>,
     },
+    /// Functions for side conditions to call.
+    Functions(&'static [Function]),
+    /// Gives the parts of a process that can take no step, each with the action that it waits for.
+    Waits(fn(&Signature, &[Con], &Term) -> Vec<(Term, Term)>),
     /// Gives the names that a result goes by, such as `3` for a Church numeral.
     Recognise(fn(&[Con], &Term) -> Vec<String>),
+}
+
+pub struct Function {
+    pub name: &'static str,
+    pub arity: usize,
+    /// The error is a mistake in the program that shows only as it runs.
+    pub call: fn(&Notation, &[Con], &[Term]) -> Result<Term, String>,
+}
+
+/// A function, with the number of the hook that provides it.
+#[derive(Clone, Copy)]
+pub struct Callee {
+    pub function: &'static Function,
+    hook: usize,
+}
+
+impl PartialEq for Callee {
+    fn eq(&self, other: &Callee) -> bool {
+        std::ptr::eq(self.function, other.function)
+    }
+}
+
+impl Callee {
+    pub fn call(self, notation: &Notation, arguments: &[Term]) -> Result<Term, String> {
+        (self.function.call)(notation, &notation.hooks[self.hook].1, arguments)
+    }
 }
 
 /// Why a program cannot be proved as it is.
@@ -40,37 +70,6 @@ pub struct Unfit {
     pub span: Span,
     pub message: &'static str,
     pub help: &'static str,
-}
-
-/// A file to be read.
-pub struct Request<'a> {
-    pub notation: &'a Notation,
-    pub cons: &'a [Con],
-    pub source: &'a Source,
-    pub reading: &'a Reading,
-}
-
-/// What the user has said about how to read it.
-#[derive(Clone, Default)]
-pub struct Reading {
-    pub names: Option<Names>,
-    /// A file whose definitions the text may use.
-    pub opened: Option<Source>,
-}
-
-/// Whether `xy` is one name or two.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Names {
-    Words,
-    Letters,
-}
-
-#[derive(Default)]
-pub struct Contents {
-    pub programs: Vec<Term>,
-    /// What the user should know about how it was read.
-    pub notes: Vec<Diagnostic>,
-    pub dialect: Option<&'static str>,
 }
 
 impl Notation {
@@ -87,6 +86,28 @@ impl Notation {
             return Err(Diagnostic::new(format!("{} is empty{but}: there is no program to run", source.name)));
         }
         Ok(contents)
+    }
+
+    pub fn callee(&self, name: &str) -> Option<Callee> {
+        self.hooks.iter().enumerate().find_map(|(hook, (own, _))| match own.action {
+            HookAction::Functions(functions) => {
+                Some(Callee { function: functions.iter().find(|function| function.name == name)?, hook })
+            }
+            _ => None,
+        })
+    }
+
+    /// Whether [`Notation::waits`] gives the action of the partner that is lacking, and not the process's own.
+    pub fn names_partners(&self) -> bool {
+        self.hooks.iter().any(|(hook, _)| matches!(hook.action, HookAction::Waits(_)))
+    }
+
+    /// `None` if the language leaves it to its rules to show who waits for what.
+    pub fn waits(&self, process: &Term) -> Option<Vec<(Term, Term)>> {
+        self.hooks.iter().find_map(|(hook, cons)| match hook.action {
+            HookAction::Waits(waits) => Some(waits(&self.signature, cons, process)),
+            _ => None,
+        })
     }
 
     /// The constructors that a hook asked for, if the language has that hook.

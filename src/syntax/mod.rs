@@ -3,6 +3,7 @@
 mod abridge;
 mod diagnostic;
 mod expected;
+mod file;
 mod form;
 mod hook;
 mod hygiene;
@@ -17,6 +18,7 @@ mod source;
 
 pub use abridge::Abridger;
 pub use diagnostic::{Diagnostic, did_you_mean, list_of};
+pub use file::*;
 pub use form::*;
 pub use hook::*;
 pub use lexer::{is_word_char, is_word_start};

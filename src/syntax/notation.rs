@@ -29,6 +29,8 @@ pub struct Notation {
     /// Letters that are symbols, so that `λx` is two tokens; and other characters that a name may hold.
     pub symbol_letters: Vec<char>,
     pub name_characters: Vec<char>,
+    /// Symbols with a bracket in them, which forms must not take apart.
+    pub compounds: Vec<String>,
     pub numbers_are_names: bool,
     /// Words and symbols of other languages, and what to say of a syntax error at one.
     pub hints: Vec<(String, String)>,
@@ -153,8 +155,10 @@ impl Notation {
             let spelling =
                 Spelling { text: text.into(), others: Vec::new(), reservation: Reservation::Free, is_internal: true };
             self.keywords.push(spelling);
-            if let Some(first) =
-                text.chars().next().filter(|_| !text.chars().all(|c| super::is_word_char(c) && self.is_in_words(c)))
+            if let Some(first) = text
+                .chars()
+                .next()
+                .filter(|first| *first == '\'' || !text.chars().all(|c| super::is_word_char(c) && self.is_in_words(c)))
             {
                 let alike = self.symbols.entry(first).or_default();
                 alike.push(keyword);

@@ -170,6 +170,17 @@ impl<'a> Parser<'a> {
         Err(nom::Err::Failure(Miss))
     }
 
+    /// Stops the parse at a token that is not what was `wanted`.
+    pub fn unexpected<T>(&self, wanted: &str, at: At, hint: Option<&str>) -> Parsed<T> {
+        let found: String = self.text(at).chars().take(40).collect();
+        if found.is_empty() {
+            let end = self.span(At(at.0.saturating_sub(1)), at).end;
+            return self.refuse(Span { start: end, end }, format!("expected {wanted}, but the text ends here"));
+        }
+        let hint = hint.map(|hint| format!("; {hint}")).unwrap_or_default();
+        self.refuse(self.span(at, at), format!("expected {wanted}, found `{found}`{hint}"))
+    }
+
     pub(super) fn expect(&self, keyword: Keyword, opener: Option<At>, at: At) -> Parsed<()> {
         if self.is_keyword(at, keyword) {
             Ok((at.next(), ()))

@@ -1,6 +1,6 @@
 //! What the printer produces: words tagged with their roles, and the places where a line may break.
 
-use crate::term::{Con, Signature, Term};
+use crate::term::{Con, Path, Signature, Term};
 use std::borrow::Cow;
 use std::rc::Rc;
 use unicode_normalization::UnicodeNormalization;
@@ -86,6 +86,10 @@ impl Mark {
         signature.replace(term, &through, self.around(here.clone(), signature))
     }
 
+    pub fn at_each(self, term: &Term, paths: &[Path], signature: &Signature) -> Term {
+        paths.iter().fold(term.clone(), |term, path| self.at(&term, path, signature))
+    }
+
     /// The mark on a term and what is under it.
     pub fn on(term: &Term) -> Option<(Mark, &Term)> {
         (term.con() == Con::MARKED).then(|| (Mark::ALL[term.kid(1).number()], term.kid(0)))
@@ -155,6 +159,7 @@ fn stand_in(c: char) -> Option<&'static str> {
         '⇒' => "=>",
         '↦' => "|->",
         '⊢' => "|-",
+        '⊓' => "|~|",
         '⊨' => "|=",
         '⟨' | '‹' | '«' => "<",
         '⟩' | '›' | '»' | '▸' | '▶' => ">",

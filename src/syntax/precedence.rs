@@ -47,6 +47,17 @@ impl Notation {
     }
 
     pub(super) fn needs_parentheses(&self, row: &Row, term: &Term, place: Place, style: Parentheses) -> bool {
+        // With its last part left out, `if a then P` would take an `else`, and `out(c, M)` is closed.
+        if let Some(run) = row
+            .optional
+            .iter()
+            .find(|run| row.default.is_some() && run.end == row.items.len() && row.omits(run, term.kids()))
+        {
+            let takes_what_follows = row.keyword(run.start).map(Follow::Keyword) == Some(place.follow);
+            if takes_what_follows || row.keyword(run.start - 1).is_some() {
+                return takes_what_follows;
+            }
+        }
         row.left_power().is_some_and(|left| left < place.power)
             || row.left_power().is_some() && place.until.is_some() && row.keyword(1) == place.until
             || row.until.or(place.until).map(Follow::Keyword) != Some(place.follow)
@@ -91,7 +102,8 @@ fn is_unclear(row: &Row, parent: &Row, item: usize, place: Place, style: Parenth
         Fixity::Neither(_) if level == outer => true,
         // `(maybe int) list`
         Fixity::Left(_) if is_prefix && parent.right_power().is_none() => level <= outer,
-        _ if style == Parentheses::Needed || !is_prefix => false,
+        _ if style == Parentheses::Needed => false,
+        _ if !is_prefix => parent.encloses && row.right_power().is_some() && row.con() != parent.con(),
         Fixity::Left(_) | Fixity::Neither(_) => level < outer,
         // An `if` before another's `else`, a `match` before another's `|`.
         _ => matches!(place.follow, Follow::Keyword(next) if row.keywords().any(|own| own == next)),

@@ -145,7 +145,8 @@ impl<'a> Printer<'a> {
     /// Whether two words with no space between them would be read as something else.
     fn would_fuse(&self, first: &str, second: &str) -> bool {
         let (Some(end), Some(start)) = (first.chars().next_back(), second.chars().next()) else { return false };
-        let (ends_word, starts_word) = (self.notation.is_in_words(end), self.notation.is_in_words(start));
+        let (ends_word, starts_word) =
+            (self.notation.is_in_words(end) && first != "'", self.notation.is_in_words(start));
         if ends_word || starts_word {
             return ends_word && starts_word;
         }
@@ -384,11 +385,7 @@ impl<'a> Printer<'a> {
     }
 
     fn items<'t>(&mut self, row: &'a Row, items: Range<usize>, kids: &'t [Term], place: Place<'a>) -> Tail<'t, 'a> {
-        let is_omitted = |run: &Range<usize>| {
-            let mut holes = row.items[run.clone()].iter().map(|item| item.part);
-            holes.any(|part| matches!(part, Part::Hole { kid, .. } if kids[kid].con() == Con::OMITTED))
-        };
-        let is_shown = |index: &usize| !row.optional.iter().any(|run| run.contains(index) && is_omitted(run));
+        let is_shown = |index: &usize| !row.optional.iter().any(|run| run.contains(index) && row.omits(run, kids));
         let repeat = row.repeat.as_ref().filter(|repeat| repeat.items != items);
         let mut shown = items.clone().filter(is_shown).peekable();
         while let Some(index) = shown.next() {

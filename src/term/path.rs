@@ -91,7 +91,7 @@ impl Signature {
 
     /// For a term that was read from another text than the program, whose places must not be taken for the program's.
     pub fn without_spans(&self, term: &Term) -> Term {
-        self.rewrite(term, &mut |part| part.with_span(Default::default()))
+        self.rewrite_shared(term, &|part| part.with_span(Default::default()), &mut FxHashMap::default())
     }
 
     /// [`Signature::rewrite`] for a change that only drops detail: a shared node is rewritten once, and keeps its folded name.

@@ -15,6 +15,7 @@ pub struct Needs {
     pub is_tree: bool,
     pub environment: bool,
     pub store: bool,
+    pub is_labelled: bool,
     /// The Rule pane then has little to tell, and the term needs the room more.
     pub has_few_rules: bool,
     /// How many annotations the program has.
@@ -96,7 +97,13 @@ impl Needs {
                 (columns(top, self.aside_width(area)), columns(bottom, area.width / 20 * 11));
             [vec![(Pane::Term, term), (Pane::Redex, redex), (Pane::Rule, rule)], self.aside(aside)].concat()
         } else {
-            let redex_height = if is_crowded { 0 } else { (top.height * 2 / 5).clamp(3, 7) };
+            let redex_height = if is_crowded {
+                0
+            } else if self.is_labelled {
+                (top.height / 2).clamp(3, 12)
+            } else {
+                (top.height * 2 / 5).clamp(3, 7)
+            };
             let (main, aside) = columns(top, self.aside_width(area));
             let ((term, mut redex), mut aside) = (rows(main, redex_height), aside);
             if !(self.environment && self.store) {

@@ -172,8 +172,14 @@ impl App {
                 .concat(),
             ),
             _ => {
-                let named = |action| {
-                    (action, if action == Action::Counterexample && self.proving.has_left() { "the proof" } else { "" })
+                let is_labelled = self.session().program.semantics.rules.is_labelled();
+                let named = |action| match action {
+                    Action::Counterexample if self.proving.has_left() => (action, "the proof"),
+                    Action::End if is_labelled || self.session().program.semantics.rules.proves() => {
+                        (action, "to the end")
+                    }
+                    Action::Down => (action, "choose"),
+                    _ => (action, ""),
                 };
                 (Line::default(), self.usual_hints().into_iter().map(named).collect())
             }
@@ -187,11 +193,17 @@ impl App {
 
     fn usual_hints(&self) -> Vec<Action> {
         let more = (self.index + 1 < self.programs.len()).then_some(Action::NextProgram);
+        let is_labelled = self.session().program.semantics.rules.is_labelled();
         let moves = match self.session().end() {
             Some(_) if !self.session().awaits_input() => [Action::Back, Action::Start]
                 .into_iter()
                 .chain(more)
                 .chain(self.session().program.typing_rules().map(|_| Action::Typing))
+                .collect(),
+            _ if is_labelled => [Action::Step, Action::Back, Action::Down]
+                .into_iter()
+                .chain(self.session().reader().map(|_| Action::Send))
+                .chain([Action::Derivation, Action::End])
                 .collect(),
             _ => vec![Action::Step, Action::Back, Action::End, Action::Derivation, Action::Over],
         };
@@ -204,7 +216,7 @@ impl App {
             .chain(to_breakpoint)
             .chain(self.proving.offers_a_run().then_some(Action::Counterexample))
             .chain(moves.iter().copied().skip(2))
-            .chain(others)
+            .chain(others.into_iter().filter(|action| !(is_labelled && *action == Action::Quiz)))
             .collect()
     }
 }

@@ -7,6 +7,7 @@ use crate::debugger::{Input, Lockstep, Program, Recipe};
 use crate::engine::{Chooser, Purpose};
 use crate::render::{Handout, Medium, Trace};
 use crate::syntax::{Diagnostic, Source};
+use crate::term::{Con, Term};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -168,6 +169,44 @@ impl App {
         self.programs.iter_mut().for_each(|program| program.state = state.clone());
         self.recipe = recipe;
         self.restart(true);
+        Ok(())
+    }
+
+    /// Gives a process one message, in place of any that are unread, and chooses a step that reads it.
+    pub fn send(&mut self, message: &str) -> Result<(), Diagnostic> {
+        let (session, language) = (self.session(), self.programs[0].language());
+        let unread = |state: &Term| {
+            state.kids().iter().find(|part| part.con() == Con::FRONT).map_or(0, |queue| queue.queued().len())
+        };
+        let read = self.recipe.queue.len().saturating_sub(unread(&session.view.state));
+        let recipe = |skipped| Recipe {
+            queue: self.recipe.queue[skipped..read].iter().cloned().chain([message.to_owned()]).collect(),
+            ..self.recipe.clone()
+        };
+        let with_message = recipe(read).state(language)?;
+        let parts = session
+            .view
+            .state
+            .kids()
+            .iter()
+            .zip(with_message.kids())
+            .map(|(now, new)| if new.con() == Con::FRONT { new } else { now });
+        let goal = session
+            .program
+            .semantics
+            .goal(session.view.term.clone(), language.signature().rebuild(&with_message, parts.cloned()));
+        let steps = session.program.semantics.interpreter().derive(&goal).unwrap_or_default();
+        let Some(choice) = steps.iter().position(|step| unread(&step.answer.state) == 0) else {
+            return Err(Diagnostic::new(format!("you cannot build `{message}`"))
+                .help("use the frame's variables, the public names and the functions; no destructor may fail"));
+        };
+        let (recipe, step) = (recipe(0), session.step);
+        let state = recipe.state(language)?;
+        self.runs.leader_mut().run.choose(choice);
+        self.programs.iter_mut().for_each(|program| program.state = state.clone());
+        self.recipe = recipe;
+        self.restart(true);
+        self.go(Errand::None, |_| step);
         Ok(())
     }
 

@@ -34,6 +34,7 @@ pub enum Action {
     Up,
     Down,
     Accept,
+    Send,
     NewTerm,
     Edit,
     Reload,
@@ -125,6 +126,7 @@ pub const GROUPS: &[Group] = {
         ] },
         Group { title: "Programs", bindings: &[
             bind(A::NewTerm, &[letter(':')], "new term", "type a new term"),
+            bind(A::Send, &[letter('i')], "send", "send a process a message"),
             bind(A::Edit, &[letter('e')], "edit", "edit the program in $EDITOR"),
             bind(A::Reload, &[letter('r')], "reload", "reload the file"),
             bind(A::PreviousProgram, &[letter('[')], "previous program", "the file's previous program"),

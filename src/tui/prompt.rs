@@ -52,6 +52,9 @@ impl App {
         Line::faint(match question {
             Question::Term => "A program to run in place of this one. Enter runs it, Esc cancels.".to_owned(),
             Question::Search => "A rule, or a term in which _ stands for anything.".to_owned(),
+            Question::Input if self.session().program.semantics.rules.is_labelled() => {
+                "You are the adversary. Build a message from the frame's variables and what is public.".to_owned()
+            }
             Question::Input => "The program wants to read. Type a value, or several with commas.".to_owned(),
             Question::File { .. } => "A name that ends in .tex gets LaTeX; any other, plain text.".to_owned(),
             Question::Breakpoint if self.breakpoints.is_empty() => {
@@ -115,9 +118,11 @@ impl App {
             _ if text.is_empty() => {}
             Question::Term => {
                 let mut recipe = Recipe { input: Input::Text(Source::new("term", text)), ..self.recipe.clone() };
+                recipe.reading.start = None;
                 recipe.reading.opened.get_or_insert_with(|| self.session().program.source.clone());
                 self.open_instead(recipe)?
             }
+            Question::Input if self.session().program.semantics.rules.is_labelled() => self.send(text)?,
             Question::Input => self.give_input(text)?,
             Question::File { overwrites } => {
                 match self.write_handout(Path::new(text), overwrites.as_deref() == Some(text)) {

@@ -9,6 +9,7 @@ mod theorems;
 mod triples;
 
 use super::generate::Generator;
+use super::{Bounds, StateSpace};
 use crate::debugger::{Input, Program, Recipe};
 use crate::definition::Language;
 use crate::languages::{self, Origin};
@@ -55,4 +56,12 @@ fn random_programs(language: &Rc<Language>, semantics: &str, count: usize, only_
     let programs: Vec<Program> = (0..count as i32 * 20).filter_map(program).take(count).collect();
     assert_eq!(programs.len(), count, "the generator runs dry");
     programs
+}
+
+fn bounded<T>(states: usize, search: impl FnOnce(&mut Bounds) -> T) -> T {
+    search(&mut Bounds { states: Some(states), limits: Default::default(), progress: &mut |_| {} })
+}
+
+fn explored(program: &Program, states: usize) -> StateSpace {
+    bounded(states, |bounds| StateSpace::new(program, bounds))
 }

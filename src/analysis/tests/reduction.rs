@@ -1,8 +1,7 @@
 //! The λ-calculus: agreement with an independent reducer, printing, confluence and erasure.
 
 use super::{fast_path::assert_agreement, language, random_programs, recipe, source};
-use crate::analysis::StateSpace;
-use crate::debugger::{Input, Limits, Program, Recipe};
+use crate::debugger::{Input, Program, Recipe};
 use crate::engine::{End, Purpose};
 use crate::render::Writer;
 use crate::syntax::{Names, Reading, Source};
@@ -27,7 +26,8 @@ fn random_text(rng: &mut fastrand::Rng, names: &[&str], size: u32) -> String {
 }
 
 fn programs(semantics: &str, names: &'static [&str], count: u32, most: u32) -> impl Iterator<Item = Program> {
-    let recipe = Recipe { reading: Reading { names: Some(Names::Words), opened: None }, ..recipe(semantics, "") };
+    let recipe =
+        Recipe { reading: Reading { names: Some(Names::Words), ..Reading::default() }, ..recipe(semantics, "") };
     let (model, mut rng) = (recipe.model(language("lambda")).unwrap(), fastrand::Rng::with_seed(11));
     (0..count).map(move |round| {
         let input = Input::Text(Source::new("test", &random_text(&mut rng, names, 1 + round % most)));
@@ -98,8 +98,10 @@ fn what_is_printed_reads_back_whatever_its_names() {
             .map(|line| format!(" {}\n", line.text()))
             .collect();
         for (text, names) in [(source(language, &term), None), (shown, Some(Names::Words))] {
-            let read =
-                language.notation.read(&Source::new("printed", &text), &Reading { names, opened: None }).unwrap();
+            let read = language
+                .notation
+                .read(&Source::new("printed", &text), &Reading { names, ..Reading::default() })
+                .unwrap();
             assert!(read.programs.len() == 1 && language.signature().alpha_equal(&read.programs[0], &term), "{text}");
         }
     }
@@ -110,12 +112,12 @@ fn what_is_printed_reads_back_whatever_its_names() {
 fn reduction_is_confluent() {
     let mut forks = 0;
     for program in programs("full", LETTERS, 1_000, 9) {
-        let space = StateSpace::new(&program, Some(100), &Limits::default(), |_| {});
+        let space = super::explored(&program, 100);
         let reducts = |from: usize| {
             let (mut found, mut next) = (vec![from], 0);
             while let Some(&state) = found.get(next) {
-                for (target, _) in &space.states[state].successors {
-                    found.extend(Some(*target).filter(|target| !found.contains(target)));
+                for step in &space.states[state].successors {
+                    found.extend(Some(step.target as usize).filter(|target| !found.contains(target)));
                 }
                 next += 1;
             }
@@ -124,7 +126,7 @@ fn reduction_is_confluent() {
         for pair in
             space.states.iter().filter(|_| space.cut_short.is_none()).flat_map(|state| state.successors.windows(2))
         {
-            let (left, right) = (reducts(pair[0].0), reducts(pair[1].0));
+            let (left, right) = (reducts(pair[0].target as usize), reducts(pair[1].target as usize));
             assert!(left.iter().any(|state| right.contains(state)), "{}", program.source.text);
             forks += 1;
         }

@@ -1,5 +1,6 @@
 //! `verify`.
 
+mod processes;
 mod triples;
 
 use super::Status;
@@ -23,9 +24,11 @@ pub fn verify(output: &mut Output, options: &Options, file: Option<&Path>) -> an
     output.allow("verify", &[Format::Text, Format::Json, Format::Latex])?;
     let programs = options.load(file)?;
     let language = programs[0].language();
+    if programs[0].semantics.rules.is_labelled() && !programs[0].claims.is_empty() {
+        return processes::verify(output, options, &programs[0]);
+    }
     let none = || {
-        Diagnostic::new(format!("a program of {} makes no claims", language.title))
-            .help("`verify` takes a Hoare triple in a .while file")
+        Diagnostic::new(format!("{} makes no claims", programs[0].source.name)).help("`verify` takes While's Hoare triples, CSP's `assert` and π's `query attacker:s.`; `equiv` compares processes")
     };
     let logic = language.first_semantics(|rules| rules.proves()).ok_or_else(none)?;
     let under = |program: &crate::debugger::Program| {

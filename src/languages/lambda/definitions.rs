@@ -93,7 +93,12 @@ impl<'a> File<'a> {
             programs.extend(main.map(|index| all.swap_remove(index - first).folded(None)));
         }
         self.notes.extend(self.undefined(&programs));
-        Ok(Contents { programs, notes: self.notes, dialect: self.is_in_letters.then_some("in letters") })
+        Ok(Contents {
+            programs,
+            notes: self.notes,
+            dialect: self.is_in_letters.then_some("in letters"),
+            ..Contents::default()
+        })
     }
 
     /// Reads a text, in letters if it must be. Only the program's own text keeps its places.

@@ -166,14 +166,11 @@ impl Reader<'_> {
     }
 
     fn unexpected<T>(&self, wanted: &str, at: At) -> Parsed<T> {
-        let found: String = self.parser.text(at).chars().take(40).collect();
-        if found.is_empty() {
-            let end = self.parser.span(At(at.0.saturating_sub(1)), at).end;
-            return self.parser.refuse(Span { start: end, end }, format!("expected {wanted}, but the text ends here"));
-        }
-        let hint = FOREIGN.iter().find(|(words, _)| words.contains(&&*found)).map(|(_, hint)| format!("; {hint}"));
-        self.parser
-            .refuse(self.parser.span(at, at), format!("expected {wanted}, found `{found}`{}", hint.unwrap_or_default()))
+        self.parser.unexpected(
+            wanted,
+            at,
+            FOREIGN.iter().find(|(words, _)| words.contains(&self.parser.text(at))).map(|(_, hint)| *hint),
+        )
     }
 
     /// A word that the construct which began at `opener` cannot do without.

@@ -6,6 +6,7 @@ mod redex;
 mod rule;
 mod state;
 mod term;
+mod transitions;
 
 pub use state::needs;
 pub use term::outline;
@@ -103,6 +104,12 @@ impl<'a> Scene<'a> {
             (Pane::Environment, _) => self.environment(room),
             (Pane::Store, _) => self.store(room),
             (Pane::Redex | Pane::Rule, Some(end)) => self.ending(end, room),
+            (Pane::Redex | Pane::Rule, None) if self.session.program.semantics.rules.is_labelled() => {
+                match self.session.choices() {
+                    Some((steps, chosen)) if pane == Pane::Redex => self.transitions(steps, chosen, room),
+                    choices => choices.map(|(steps, chosen)| self.derivation(&steps[chosen], room)).unwrap_or_default(),
+                }
+            }
             (Pane::Redex, None) => self.redex(room),
             (Pane::Rule, None) => self.rule(room),
         }
@@ -122,7 +129,12 @@ impl<'a> Scene<'a> {
 
     fn ending(&self, end: &End, room: Room) -> Content {
         if self.session.awaits_input() {
-            let text = "The program reads, and no input is left. A step asks for some. Without it, the term is stuck.";
+            let text = match self.session.program.semantics.rules.is_labelled() {
+                true => "Only an input is possible. A step asks you for the message.",
+                false => {
+                    "The program reads, and no input is left. A step asks for some. Without it, the term is stuck."
+                }
+            };
             return Content::new("Rule", spaced(vec![Line::plain(text).wrapped(room.width, 0)], room.height));
         }
         let parts = self.explainer(room.width).paragraph(

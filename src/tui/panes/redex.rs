@@ -72,7 +72,7 @@ impl Scene<'_> {
 
     /// What a redex becomes. A final state is shown by what the step changes in it, as `σ[x ↦ 1]` or `ω·1`.
     fn contractum(&self, redex: &Derivation) -> Term {
-        let (language, Answer { result, state }) = (self.session.program.language(), &redex.answer);
+        let (language, Answer { result, state, .. }) = (self.session.program.language(), &redex.answer);
         let (notation, signature) = (&language.notation, language.signature());
         let letter = |index: usize| {
             let stem = notation.stems.iter().find(|stem| stem.sort == language.state[index].sort);

@@ -1,5 +1,7 @@
 //! The Environment and Store panes.
 
+use rustc_hash::FxHashSet;
+
 use super::{Content, Room, Scene};
 use crate::debugger::Program;
 use crate::definition::{Condition, JudgmentId, Rule, Style};
@@ -40,11 +42,15 @@ pub fn needs(program: &Program) -> Needs {
     };
     Needs {
         is_tree: rules.style != Style::Steps,
+        is_labelled: rules.is_labelled(),
         has_few_rules: rules.rules.len() <= FEW_RULES
             && rules.values == Default::default()
             && rules.style == Style::Steps,
         environment: has_names
-            || start.context.map().is_some_and(|map| map.len() > 0 || rules.rules.iter().any(declares)),
+            || start.context.map().is_some_and(|map| match notation.has_definitions() {
+                true => map.iter().any(|(name, meaning)| name.con() == Con::LABEL && !meaning.kids().is_empty()),
+                false => map.len() > 0 || rules.rules.iter().any(declares),
+            }),
         store: !rules.proves() && (has_cells || used().any(touches_state)),
         assertions: Vocabulary::of(notation)
             .filter(|_| !rules.proves())
@@ -99,6 +105,22 @@ impl Scene<'_> {
             }
             names.push(name);
         }
+        let (definitions, mut seen) = (
+            self.session.program.semantics.context.map().filter(|_| writer.language.notation.has_definitions()),
+            FxHashSet::default(),
+        );
+        let used = view
+            .term
+            .distinct_subterms()
+            .take(SURVEYED_PARTS / 100)
+            .filter(|part| part.con() == Con::LABEL && seen.insert(part.name()));
+        let defined =
+            used.filter_map(|name| Some((name, definitions?.get(name).filter(|meaning| !meaning.kids().is_empty())?)));
+        entries.extend(
+            defined
+                .take(room.most_lines() + 1)
+                .map(|(name, meaning)| (writer.line(name, room.width / 2), meaning.clone())),
+        );
         entries.extend(folded.into_iter().map(|(name, function)| (name, writer.definition(function))));
         let letter =
             self.session.program.semantics.rules.main().context.as_ref().map(|(letter, _)| format!(" {letter}"));

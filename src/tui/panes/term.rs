@@ -27,7 +27,9 @@ impl Scene<'_> {
         {
             term = Mark::Produced.at(&term, produced, signature);
         }
-        if let Some((steps, chosen)) = session.choices().filter(|_| self.secret.is_none()) {
+        if let Some((steps, chosen)) =
+            session.choices().filter(|_| self.secret.is_none() && !session.program.semantics.rules.is_labelled())
+        {
             let others = steps.iter().skip(chosen.saturating_sub(MARKED_CHOICES / 2)).take(MARKED_CHOICES);
             let mut places: Vec<_> =
                 others.map(|step| step.spine(&session.program.semantics).1).filter(|place| *place != centre).collect();
@@ -37,6 +39,8 @@ impl Scene<'_> {
         if session.program.semantics.rules.preamble.compiles() && self.secret.is_none() {
             term = self.with_command_marked(term);
         }
+        let so_far = (!view.labels.is_empty() && room.height > 2).then(|| self.labels_so_far(room.width));
+        let room = Room { height: room.height - usize::from(so_far.is_some()), ..room };
         let mut lines = self.writer.block(&term, &centre, view.hidden > 0, room.width, room.most_lines());
         let is_marked = |line: &Line| [Mark::Redex, Mark::Stuck, Mark::Selected].iter().any(|mark| line.has(*mark));
         let mut anchor = lines.iter().position(is_marked).unwrap_or(0);
@@ -50,6 +54,10 @@ impl Scene<'_> {
         if lines.len() < room.height && room.height > 4 {
             lines.insert(0, Line::default());
             anchor += 1;
+        }
+        if let Some(so_far) = so_far {
+            lines.resize(lines.len().max(room.height), Line::default());
+            lines.push(so_far);
         }
         Content { anchor, ..Content::new("Term", lines) }
     }
@@ -116,19 +124,14 @@ pub fn outline(writer: &TreeWriter, rows: &[Row], shown: std::ops::Range<usize>,
 /// A line under the redex, which tells it without colour.
 fn bar(line: &Line) -> Option<Line> {
     let mark = [Mark::Redex, Mark::Stuck, Mark::Selected].into_iter().find(|mark| line.has(*mark))?;
+    let stroke = match mark {
+        Mark::Stuck => "~",
+        Mark::Selected => "^",
+        _ => "━",
+    };
     let under = line.underline(&[mark])?.text();
-    let (margin, length) = (under.len() - under.trim_start().len(), under.trim_start().len());
-    Some(
-        Line::blank(margin).then(
-            match mark {
-                Mark::Stuck => "~",
-                Mark::Selected => "^",
-                _ => "━",
-            }
-            .repeat(length),
-            Role::Bar(mark),
-        ),
-    )
+    let strokes = under.trim_start();
+    Some(Line::blank(under.len() - strokes.len()).then(strokes.replace('^', stroke), Role::Bar(mark)))
 }
 
 /// Under each line and its bar, a thinner one for the redexes that could be chosen instead: a row for each level of them.

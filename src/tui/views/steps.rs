@@ -3,7 +3,7 @@
 use super::{Cursor, Page};
 use crate::debugger::Session;
 use crate::engine::{Ahead, Growth, Tree, View};
-use crate::render::{Line, Writer, grouped, marked_term, outcome_word};
+use crate::render::{Line, Writer, arrow, grouped, marked_term, outcome_word};
 use crate::syntax::Role;
 
 /// A line shows little, so it needs little context.
@@ -69,6 +69,11 @@ pub fn step_line(session: &Session, view: &View, step: u64, folds: bool, width: 
             let rule = goals.last().and_then(|goal| goal.survivors.first()).map(|attempt| name(attempt.rule));
             (rule.unwrap_or_default(), writer.concluded(&program.semantics.rules, &term, &answer.result, room))
         }
+        _ if program.semantics.rules.is_labelled() => (
+            next.map(|next| arrow(program.semantics.rules.main(), || writer.line(&next.answer.label, column)))
+                .unwrap_or_default(),
+            whole(),
+        ),
         _ => (next.map(|next| next.redex_rule(&program.semantics.rules)).map(name).unwrap_or_default(), whole()),
     };
     label.clipped(column).padded(column + 1).and(text)

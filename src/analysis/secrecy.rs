@@ -1,0 +1,88 @@
+//! Whether an eavesdropper can deduce a secret in some run of a protocol.
+
+use super::explore::{State, Surveyor, Visit};
+use super::{Bounds, StateSpace};
+use crate::debugger::Program;
+use crate::engine::Limit;
+use crate::languages::Eavesdropper;
+use crate::term::{Con, Term};
+
+/// A run is not followed past so many messages overheard, since each costs as much as all before it.
+pub const MAX_OVERHEARD: usize = 200;
+
+pub enum Secrecy {
+    Kept {
+        states: usize,
+    },
+    /// The labels of the run, the state that it ends in, and how the secret is built from that frame.
+    Leaked {
+        run: Vec<Term>,
+        state: Term,
+        recipe: Term,
+    },
+    CutShort(Limit),
+    RunsTooLong,
+    /// The destructors give more than can be tried.
+    DeductionTooLong,
+}
+
+struct Listener<'a> {
+    program: &'a Program,
+    secret: &'a Term,
+    leak: Option<(usize, Term)>,
+    doubt: Option<Secrecy>,
+}
+
+impl Surveyor for Listener<'_> {
+    /// What is known does not depend on the order in which it was heard, or on how often.
+    fn essence(&self, state: &Term) -> Term {
+        let mut messages: Vec<Term> = state
+            .kids()
+            .iter()
+            .filter_map(Term::map)
+            .flat_map(|frame| frame.iter())
+            .map(|(_, message)| message.clone())
+            .collect();
+        messages.sort_by_key(Term::hash_code);
+        messages.dedup();
+        self.program.language().signature().node(Con::SEQUENCE, messages)
+    }
+
+    fn visit(&mut self, number: usize, state: &State) -> Visit {
+        let Some(mut eavesdropper) =
+            Eavesdropper::new(&self.program.language().notation, &self.program.semantics.context, &state.state)
+        else {
+            self.doubt = Some(Secrecy::DeductionTooLong);
+            return Visit::Stop;
+        };
+        self.leak = eavesdropper.recipe(self.secret).map(|recipe| (number, recipe));
+        if self.leak.is_some() {
+            Visit::Stop
+        } else if state.state.kids().iter().filter_map(Term::map).any(|frame| frame.len() > MAX_OVERHEARD) {
+            self.doubt = Some(Secrecy::RunsTooLong);
+            Visit::Skip
+        } else {
+            self.doubt = self.doubt.take().or((!eavesdropper.is_thorough).then_some(Secrecy::DeductionTooLong));
+            Visit::Expand
+        }
+    }
+}
+
+impl Secrecy {
+    /// `program` is under a semantics that puts what is overheard in the frame.
+    pub fn of(program: &Program, secret: &Term, bounds: &mut Bounds) -> Secrecy {
+        let mut listener = Listener { program, secret, leak: None, doubt: None };
+        let space = StateSpace::surveyed(program, bounds, &mut listener);
+        match listener.leak {
+            Some((last, recipe)) => {
+                let run = space.path(last).into_iter().map(|step| space.labels[step.label as usize].clone()).collect();
+                Secrecy::Leaked { run, state: space.states[last].state.clone(), recipe }
+            }
+            None => space
+                .cut_short
+                .map(Secrecy::CutShort)
+                .or(listener.doubt)
+                .unwrap_or(Secrecy::Kept { states: space.states.len() }),
+        }
+    }
+}

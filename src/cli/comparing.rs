@@ -1,0 +1,94 @@
+//! `equiv`.
+
+use super::Status;
+use super::arguments::{Format, Options, Sameness};
+use super::output::{self, Output};
+use crate::analysis::StateSpace;
+use crate::analysis::lts::{Difference, Equivalence, Lts, compare};
+use crate::render::{Line, Writer, counted, limit_text};
+use crate::syntax::{Diagnostic, Source};
+use serde_json::json;
+use std::ffi::OsString;
+use std::path::Path;
+
+const FORMULA_BYTES: usize = 100_000;
+
+pub fn equiv(output: &mut Output, options: &Options, words: &[OsString], by: Sameness) -> anyhow::Result<Status> {
+    output.allow("equiv", &[Format::Text, Format::Json])?;
+    let (file, names) = match (words, &options.text) {
+        ([file, p, q], _) => (Some(Path::new(file)), [p, q]),
+        ([p, q], Some(_)) => (None, [p, q]),
+        _ => {
+            return Err(Diagnostic::new("`equiv` takes a file and two processes")
+                .help("as in `semdbg equiv buffer.ccs Buffer Spec`")
+                .into());
+        }
+    };
+    let (mut recipe, names) =
+        (options.recipe(file)?, names.map(|name| Source::new("process", &name.to_string_lossy())));
+    let (model, mut programs) = (recipe.model(recipe.language.load()?)?, Vec::new());
+    for name in &names {
+        recipe.reading.start = Some(name.clone());
+        programs.append(&mut recipe.programs_like(&model)?);
+    }
+    let (by, same, title) = match by {
+        Sameness::Strong => (Equivalence::Strong, "strongly bisimilar", "strong"),
+        Sameness::Weak => (Equivalence::Weak, "weakly bisimilar", "weak"),
+        Sameness::Traces => (Equivalence::Traces, "trace equivalent", "traces"),
+        Sameness::WeakTraces => (Equivalence::WeakTraces, "weakly trace equivalent", "weak-traces"),
+    };
+    let (notation, writer) = (&model.language().notation, Writer::exact(model.language()));
+    let compared = options.bounded(|bounds| {
+        let whole = |program| {
+            let space = StateSpace::new(program, bounds);
+            space.cut_short.map_or(Ok(space), Err)
+        };
+        let spaces: Vec<StateSpace> = programs.iter().map(whole).collect::<Result<_, _>>()?;
+        let lts = Lts::new(notation, &spaces.iter().collect::<Vec<_>>());
+        Ok((compare(&lts, by, bounds)?, lts))
+    });
+    let [p, q] = names.each_ref().map(|name| name.text.trim());
+    let (mut line, status, sentence) = match &compared {
+        Err(limit) => {
+            (json!({"equivalent": null, "reason": limit_text(*limit)}), Status::Undecided, "Undecided:".to_owned())
+        }
+        Ok((None, lts)) => (
+            json!({"equivalent": true, "reason": null}),
+            Status::Yes,
+            format!("{p} and {q} are {same} ({} in all).", counted(lts.graph.len() as u64, "state")),
+        ),
+        Ok((Some(difference), lts)) => {
+            let label = |label: u32| writer.source(&lts.labels[label as usize], usize::MAX).0;
+            let line = match difference {
+                Difference::Formula(formulas) => {
+                    let formula = formulas.text(by == Equivalence::Weak, &label, FORMULA_BYTES);
+                    json!({"equivalent": false, "reason": format!("{p} satisfies {formula}, and {q} does not."), "formula": formula, "only": p})
+                }
+                Difference::Trace(trace, able) => {
+                    let (trace, [able, unable]): (Vec<String>, _) =
+                        (trace.iter().copied().map(label).collect(), if *able == 0 { [p, q] } else { [q, p] });
+                    json!({"equivalent": false, "reason": format!("{able} can do the trace {}, and {unable} cannot.", trace.join(", ")), "trace": trace, "only": able})
+                }
+            };
+            (line, Status::No, format!("{p} and {q} are not {same}."))
+        }
+    };
+    line["by"] = title.into();
+    if output.format == Format::Json {
+        output.json(&line)?;
+    } else {
+        let key = line.get("formula").map(|_| key_to_formulas(by));
+        let paragraphs = [Some(&*sentence), line["reason"].as_str(), key].into_iter().flatten();
+        output
+            .section()?
+            .lines(&paragraphs.flat_map(|text| Line::plain(text).wrapped(output::width(), 2)).collect::<Vec<_>>())?;
+    }
+    Ok(status)
+}
+
+fn key_to_formulas(by: Equivalence) -> &'static str {
+    match by {
+        Equivalence::Weak => "<<a>>F: some a, with any silent steps around it, leads to F.  [[a]]F: every one does.",
+        _ => "<a>F: some a leads to F.  [a]F: every a does.",
+    }
+}

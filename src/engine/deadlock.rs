@@ -1,0 +1,94 @@
+//! Who waits for what, where steps have labels: the transitions of parts that no rule lets through to the whole.
+
+use super::{Derivation, Interpreter, Refusal, Semantics, Stuck};
+use crate::definition::Goal;
+use crate::syntax::SortKind;
+use crate::term::{Path, Term};
+use std::rc::Rc;
+
+/// How many parts of a process are looked at.
+const MAX_GOALS: usize = 2_000;
+
+impl Semantics {
+    pub(super) fn deadlock(&self, goal: Goal) -> Stuck {
+        let mut waits: Vec<(Term, Vec<Term>)> = Vec::new();
+        for (process, action) in
+            self.language.notation.waits(&goal.subject).unwrap_or_else(|| self.blocked_actions(&goal))
+        {
+            match waits.iter_mut().find(|(own, _)| *own == process) {
+                Some((_, actions)) => actions.extend(Some(action).filter(|action| !actions.contains(action))),
+                None => waits.push((process, vec![action])),
+            }
+        }
+        Stuck {
+            refusals: self.readers(&goal).into_iter().map(|(_, refusal)| refusal).collect(),
+            span: None,
+            goal,
+            place: Path::default(),
+            waits,
+        }
+    }
+
+    /// The parts that would take a step if there were more input, each with how it fails for now.
+    pub fn readers(&self, goal: &Goal) -> Vec<(Term, Refusal)> {
+        let mut interpreter = self.interpreter();
+        let is_drained =
+            |refusal: &Refusal| matches!(refusal.drained(&self.language, &self.rules), Some(SortKind::Input(_)));
+        let parts = if self.language.state.is_empty() { Vec::new() } else { parts(&mut interpreter, goal) };
+        parts
+            .into_iter()
+            .filter_map(|(part, _)| {
+                Some((part.subject.clone(), interpreter.refusals(&part).into_iter().find(is_drained)?))
+            })
+            .collect()
+    }
+
+    fn blocked_actions(&self, goal: &Goal) -> Vec<(Term, Term)> {
+        let (mut interpreter, mut found) = (self.interpreter(), Vec::new());
+        for (outer, inner) in parts(&mut interpreter, goal) {
+            let taken = interpreter.remember(&outer).unwrap_or_default();
+            let is_taken = |step: &&Rc<Derivation>| {
+                taken.iter().flat_map(|own| &own.premises).any(|premise| premise.answer == step.answer)
+            };
+            for offered in inner.iter().filter_map(|inner| interpreter.remember(inner).ok()) {
+                for step in offered.iter().filter(|step| !is_taken(step)) {
+                    found.extend(self.actors(step).into_iter().map(|actor| (actor, step.answer.label.clone())));
+                }
+            }
+        }
+        found
+    }
+
+    /// The sequential processes that take a step: those inside all the operators that the step leaves standing.
+    fn actors(&self, step: &Derivation) -> Vec<Term> {
+        let stands = |step: &Derivation| {
+            let rule = &self.rules[step.rule];
+            !rule.premises.is_empty()
+                && rule.conclusion.goal.subject.con() == rule.conclusion.answer.result.con()
+                && !rule.conclusion.goal.subject.kids().is_empty()
+        };
+        let (mut pending, mut found) = (vec![step], Vec::new());
+        while let Some(next) = pending.pop() {
+            let unfolds =
+                |own: &&Derivation| self.rules[own.rule].premises.iter().all(|premise| premise.place.is_none());
+            let mut unfolded =
+                std::iter::successors(Some(next), |own| Some(*own).filter(unfolds)?.premises.first().map(Rc::as_ref));
+            match unfolded.find(|own| stands(own)) {
+                Some(operator) => pending.extend(operator.premises.iter().rev().map(Rc::as_ref)),
+                None => found.push(next.goal.subject.clone()),
+            }
+        }
+        found
+    }
+}
+
+/// A goal and those that its rules ask about, each with the ones that it asks about itself.
+fn parts(interpreter: &mut Interpreter, goal: &Goal) -> Vec<(Goal, Vec<Goal>)> {
+    let (mut pending, mut found) = (vec![goal.clone()], Vec::new());
+    while let Some(outer) = pending.pop().filter(|_| found.len() < MAX_GOALS) {
+        let inner = interpreter.first_premises(&outer);
+        pending.extend(inner.iter().rev().cloned());
+        found.push((outer, inner));
+    }
+    found
+}

@@ -1,0 +1,220 @@
+//! Reads the declarations of a CSPm file as they are written. [`super::resolve`] gives them their meaning.
+
+use super::forms::{Form, Forms};
+use crate::languages::processes::{Definition, not_covered, refuse_foreign};
+use crate::syntax::{At, Contents, Diagnostic, Mode, Model, Parsed, Parser, Question, Request, Source};
+use crate::term::{Name, Span, Term};
+
+const FOREIGN: [(&str, &str); 19] = [
+    ("/\\", "interrupt"),
+    ("[>", "sliding choice"),
+    ("|>", "exception"),
+    ("<->", "linked parallel"),
+    ("@", "replicated operators and lambda terms"),
+    ("<>", "sequences"),
+    ("^", "sequences"),
+    ("#", "sequences"),
+    ("\"", "strings"),
+    ("let", "local definitions"),
+    ("within", "local definitions"),
+    ("include", "other files"),
+    ("subtype", "subtypes"),
+    ("transparent", "compression"),
+    ("external", "external functions"),
+    ("module", "modules"),
+    ("print", "printing"),
+    ("Timed", "timed CSP"),
+    ("::", "type annotations"),
+];
+
+#[derive(Default)]
+pub struct Declarations<'a> {
+    /// The body of each is the sequence of its fields' types.
+    pub channels: Vec<Definition<'a>>,
+    pub constructors: Vec<Definition<'a>>,
+    /// Each with its parameters, if it has any.
+    pub clauses: Vec<(Definition<'a>, Option<Term>)>,
+    /// Each with its place, and whether it is negated.
+    pub assertions: Vec<(Question, &'a Source, Span, bool)>,
+    pub start: Option<(Term, &'a Source)>,
+}
+
+struct Reader<'r, 'a> {
+    parser: &'r Parser<'r>,
+    forms: Forms<'r>,
+    text: &'a Source,
+    found: &'r mut Declarations<'a>,
+}
+
+pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
+    let (forms, mut found) = (Forms { notation: request.notation, cons: request.cons }, Declarations::default());
+    for text in request.texts() {
+        let parser = Parser::new(request.notation, text, text.whole(), Mode::Program)?;
+        refuse_foreign(&parser, "CSPm", &FOREIGN)?;
+        parser.whole(|at| Reader { parser: &parser, forms, text, found: &mut found }.declarations(at))?;
+    }
+    super::resolve::contents(request, forms, found)
+}
+
+impl<'a> Reader<'_, 'a> {
+    fn term(&self, at: At) -> Parsed<Term> {
+        self.parser.term(self.forms.notation.program_sort(), at)
+    }
+
+    fn definition(&self, name: At, body: Term) -> Definition<'a> {
+        Definition {
+            name: Name::new(self.parser.text(name)),
+            body,
+            text: self.text,
+            span: self.parser.span(name, name),
+        }
+    }
+
+    fn name(&self, at: At) -> Parsed<Term> {
+        self.parser.binder(self.parser.sort_of(self.forms.con(Form::Input), 1), at)
+    }
+
+    /// Names with `separator` between them: where each stands.
+    fn names(&self, mut at: At, separator: &str) -> Parsed<Vec<At>> {
+        let mut places = Vec::new();
+        loop {
+            places.push(at);
+            at = self.name(at)?.0;
+            if self.parser.text(at) != separator {
+                return Ok((at, places));
+            }
+            at = at.next();
+        }
+    }
+
+    fn word(&self, word: &str, at: At) -> Parsed<()> {
+        if self.parser.text(at) == word {
+            Ok((at.next(), ()))
+        } else {
+            self.parser.refuse(self.parser.span(At(at.0 - 1), at), format!("expected `{word}` after this"))
+        }
+    }
+
+    fn declarations(&mut self, mut at: At) -> Parsed<()> {
+        loop {
+            (at, ()) = match self.parser.text(at) {
+                "" => return Ok((at, ())),
+                "channel" => self.channels(at.next())?,
+                "datatype" => self.datatype(at.next())?,
+                "nametype" => self.clause(at.next())?,
+                "assert" => self.assertion(at.next())?,
+                _ => self.clause(at)?,
+            };
+        }
+    }
+
+    fn channels(&mut self, at: At) -> Parsed<()> {
+        let (mut end, names) = self.names(at, ",")?;
+        let mut types = Vec::new();
+        if self.parser.text(end) == ":" {
+            let mut rest;
+            (end, rest) = self.term(end.next())?;
+            while self.forms.of(&rest) == Some(Form::Dot) {
+                types.push(rest.kid(1).clone());
+                rest = rest.kid(0).clone();
+            }
+            types.push(rest);
+        }
+        let types = self.forms.signature().node(crate::term::Con::SEQUENCE, types.into_iter().rev());
+        let channels: Vec<_> = names.into_iter().map(|name| self.definition(name, types.clone())).collect();
+        self.found.channels.extend(channels);
+        Ok((end, ()))
+    }
+
+    fn datatype(&mut self, name: At) -> Parsed<()> {
+        let (end, places) = self.names(self.word("=", self.name(name)?.0)?.0, "|")?;
+        if self.parser.text(end) == "." {
+            return self
+                .parser
+                .refuse(self.parser.span(end, end), not_covered("CSPm", ".", "constructors with fields"));
+        }
+        let members: Vec<Term> =
+            places.iter().map(|at| self.name(*at).map(|(_, name)| name)).collect::<Result<_, _>>()?;
+        let constructors: Vec<_> = places.into_iter().map(|at| self.definition(at, Term::default())).collect();
+        self.found.constructors.extend(constructors);
+        self.found.clauses.push((self.definition(name, self.forms.node(Form::Set, members)), None));
+        Ok((end, ()))
+    }
+
+    /// `P = …` or `P(x) = …`; or else the closing process.
+    fn clause(&mut self, start: At) -> Parsed<()> {
+        let (end, left) = self.term(start)?;
+        let parameters =
+            left.kids().get(1).filter(|_| self.forms.of(&left) == Some(Form::Call) && left.kid(0).name().is_some());
+        match self.parser.text(end) {
+            "" => self.found.start = Some((left, self.text)),
+            "=" if left.name().is_some() || parameters.is_some() => {
+                let (end, body) = self.term(end.next())?;
+                self.found.clauses.push((self.definition(start, body), parameters.cloned()));
+                return Ok((end, ()));
+            }
+            _ => {
+                return self.parser.required("=", start)(end).and_then(|_| {
+                    self.parser.refuse(self.parser.span(start, end), "only a name, with its parameters, can be defined")
+                });
+            }
+        }
+        Ok((end, ()))
+    }
+
+    fn model(&self, at: At) -> Parsed<Model> {
+        let model = match self.parser.text(at) {
+            "T" => Model::Traces,
+            "F" => Model::Failures,
+            "FD" => Model::FailuresDivergences,
+            other => {
+                return self
+                    .parser
+                    .refuse(self.parser.span(at, at), not_covered("CSPm", other, "a model other than T, F and FD"));
+            }
+        };
+        Ok((at.next(), model))
+    }
+
+    fn assertion(&mut self, start: At) -> Parsed<()> {
+        let (parser, is_negated) = (self.parser, self.parser.text(start) == "not");
+        let (at, process) = self.term(if is_negated { start.next() } else { start })?;
+        let (end, question) = if parser.text(at) == "[" {
+            let (at, model) = self.model(at.next())?;
+            let (end, implementation) = self.term(self.word("=", at)?.0)?;
+            (end, Question::Refinement { specification: process, model, implementation })
+        } else {
+            let (at, ()) = self.word("[", self.word(":", at)?.0)?;
+            let property = parser.text(at);
+            if !matches!(property, "deadlock" | "divergence" | "livelock") {
+                return parser.refuse(
+                    parser.span(at, at),
+                    not_covered("CSPm", property, "an assertion other than refinement, deadlock and divergence"),
+                );
+            }
+            let (at, ()) =
+                self.word("free", if parser.text(at.next()) == "-" { at.next().next() } else { at.next() })?;
+            let (mut end, model) =
+                if parser.text(at) == "[" { self.model(at.next())? } else { (at, Model::FailuresDivergences) };
+            if model == Model::Traces {
+                return parser.refuse(
+                    parser.span(at, end),
+                    "traces show neither deadlock nor divergence: write `[F]` or `[FD]`",
+                );
+            } else if end > at && parser.text(end) == "]" {
+                end = end.next();
+            }
+            let (end, ()) = self.word(if parser.text(end) == "]]" { "]]" } else { "]" }, end)?;
+            (
+                end,
+                if property == "deadlock" {
+                    Question::DeadlockFreedom(process, model)
+                } else {
+                    Question::DivergenceFreedom(process)
+                },
+            )
+        };
+        self.found.assertions.push((question, self.text, parser.span(start, end), is_negated));
+        Ok((end, ()))
+    }
+}

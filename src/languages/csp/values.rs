@@ -1,0 +1,305 @@
+//! Works out CSPm's values: numbers, truth values, constants, dotted ones and sets.
+
+use super::forms::{Form, Forms};
+use crate::term::{Arithmetic, Con, Map, Name, Term, deep};
+use rustc_hash::FxHashMap;
+use std::cmp::Ordering;
+
+const FUEL: u32 = 300_000;
+pub const MAX_MEMBERS: usize = 100_000;
+/// The built-in functions and their numbers of arguments. `values(c)` is what the next field of an event may hold.
+pub const BUILT_IN: [(&str, usize); 7] =
+    [("union", 2), ("inter", 2), ("diff", 2), ("member", 2), ("card", 1), ("empty", 1), ("values", 1)];
+
+/// A part, and what is wrong with it.
+pub struct Mistake(pub Term, pub &'static str);
+pub type Outcome<T> = Result<T, Mistake>;
+
+pub struct Evaluator<'a> {
+    pub forms: Forms<'a>,
+    /// Under a label, a definition: its body, or its clauses in sequence. Under a variable, a channel's sequence of types.
+    pub definitions: &'a Map,
+    fuel: u32,
+}
+
+pub fn wrong<T>(part: &Term, what: &'static str) -> Outcome<T> {
+    Err(Mistake(part.clone(), what))
+}
+
+/// Numbers by size, names in the order of their declarations, and the rest part by part.
+fn order(a: &Term, b: &Term) -> Ordering {
+    let parts = || a.kids().iter().zip(b.kids()).map(|(a, b)| deep(|| order(a, b))).find(|order| order.is_ne());
+    let outline = |term: &Term| (term.con().index(), term.name(), term.kids().len());
+    a.compare_integers(b)
+        .unwrap_or_else(|| outline(a).cmp(&outline(b)).then_with(|| parts().unwrap_or(Ordering::Equal)))
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(forms: Forms<'a>, definitions: &'a Map) -> Self {
+        Evaluator { forms, definitions, fuel: FUEL }
+    }
+
+    pub fn describe(&self, Mistake(part, what): &Mistake) -> String {
+        format!("`{}` {what}", self.forms.text(part))
+    }
+
+    pub fn set_of(&self, mut members: Vec<Term>) -> Term {
+        members.sort_by(order);
+        members.dedup();
+        self.forms.node(Form::Set, members)
+    }
+
+    pub fn has(&self, set: &Term, member: &Term) -> bool {
+        set.kids().binary_search_by(|own| order(own, member)).is_ok()
+    }
+
+    /// A set is shown as it was written, which is seldom longer.
+    fn named(&self, set: Term, written: &Term) -> Term {
+        set.folded(Some(Name::new(&self.forms.text(written))))
+    }
+
+    pub fn value(&mut self, term: &Term) -> Outcome<Term> {
+        self.fuel = self.fuel.checked_sub(1).ok_or_else(|| Mistake(term.clone(), "takes too long to work out"))?;
+        let (forms, kids) = (self.forms, term.kids());
+        let Some(form) = forms.of(term) else {
+            return match (term.con(), self.definitions.get(term)) {
+                (Con::LABEL, Some(body)) if body.con() == Con::SEQUENCE => wrong(term, "needs its arguments"),
+                (Con::LABEL, Some(body)) => deep(|| self.value(body))
+                    .map(|value| if forms.of(&value) == Some(Form::Set) { value.folded(term.name()) } else { value }),
+                (Con::LABEL | Con::INTEGER, _) => Ok(term.clone()),
+                _ => wrong(term, "is not a value"),
+            };
+        };
+        deep(|| match form {
+            Form::Truth(_) => Ok(term.clone()),
+            // Only a set that has been worked out is folded.
+            Form::Set if term.folded_name().is_some() => Ok(term.clone()),
+            Form::Set => kids
+                .iter()
+                .map(|member| self.value(member))
+                .collect::<Outcome<_>>()
+                .map(|members| self.named(self.set_of(members), term)),
+            Form::Dot | Form::Output => {
+                let (first, rest) = (self.value(&kids[0])?, self.value(&kids[1])?);
+                Ok(self.joined(first, &self.fields(&rest)))
+            }
+            Form::Not => self.truth(&kids[0]).map(|truth| forms.boolean(!truth)),
+            Form::And => Ok(forms.boolean(self.truth(&kids[0])? && self.truth(&kids[1])?)),
+            Form::Or => Ok(forms.boolean(self.truth(&kids[0])? || self.truth(&kids[1])?)),
+            Form::If => self.truth(&kids[0]).and_then(|truth| self.value(&kids[if truth { 1 } else { 2 }])),
+            Form::Compare(relation) if relation.is_equality() => {
+                Ok(forms.boolean(relation.accepts(order(&self.value(&kids[0])?, &self.value(&kids[1])?))))
+            }
+            Form::Compare(relation) => {
+                Ok(forms.boolean(relation.accepts(order(&self.number(&kids[0])?, &self.number(&kids[1])?))))
+            }
+            Form::Calculate(operation) => self.calculate(operation, term),
+            Form::Range => {
+                let (low, high) = (self.number(&kids[0])?.small_integer(), self.number(&kids[1])?.small_integer());
+                let range =
+                    low.zip(high).filter(|(low, high)| high - low < MAX_MEMBERS as i64).map(|(low, high)| low..=high);
+                let members = range
+                    .ok_or_else(|| Mistake(term.clone(), "has more than 100,000 members"))?
+                    .map(|number| forms.signature().integer(number.into()));
+                Ok(self.named(forms.node(Form::Set, members), term))
+            }
+            Form::Productions => self.productions(term).map(|set| self.named(set, term)),
+            Form::Call if self.definitions.get(&kids[0]).is_none() => self.built_in(term),
+            Form::Call => self.unfolded(term).and_then(|body| self.value(&body)),
+            _ => wrong(term, "is a process, where a value is needed"),
+        })
+    }
+
+    fn of_kind(&mut self, term: &Term, fits: impl Fn(&Term) -> bool, otherwise: &'static str) -> Outcome<Term> {
+        self.value(term).and_then(|value| if fits(&value) { Ok(value) } else { wrong(&value, otherwise) })
+    }
+
+    fn number(&mut self, term: &Term) -> Outcome<Term> {
+        self.of_kind(term, |value| value.con() == Con::INTEGER, "is not a number")
+    }
+
+    pub fn set(&mut self, term: &Term) -> Outcome<Term> {
+        let set = self.forms.con(Form::Set);
+        self.of_kind(term, |value| value.con() == set, "is not a set")
+    }
+
+    pub fn truth(&mut self, term: &Term) -> Outcome<bool> {
+        let value = self.value(term)?;
+        if let Some(Form::Truth(truth)) = self.forms.of(&value) {
+            Ok(truth)
+        } else {
+            wrong(&value, "is neither true nor false")
+        }
+    }
+
+    /// Division rounds down, so that `(i - 1) % N` stays in range.
+    fn calculate(&mut self, operation: Arithmetic, term: &Term) -> Outcome<Term> {
+        let (a, b, signature) = (self.number(term.kid(0))?, self.number(term.kid(1))?, self.forms.signature());
+        let calculate = |operation, a: &Term, b: &Term| {
+            signature.calculate(operation, a, b).map_err(|_| Mistake(term.clone(), "divides by zero, or is too large"))
+        };
+        let modulus = || {
+            calculate(
+                Arithmetic::Remainder,
+                &calculate(Arithmetic::Add, &calculate(Arithmetic::Remainder, &a, &b)?, &b)?,
+                &b,
+            )
+        };
+        match operation {
+            Arithmetic::Remainder => modulus(),
+            Arithmetic::Divide => calculate(operation, &calculate(Arithmetic::Subtract, &a, &modulus()?)?, &b),
+            _ => calculate(operation, &a, &b),
+        }
+    }
+
+    fn built_in(&mut self, call: &Term) -> Outcome<Term> {
+        let (forms, name) = (self.forms, call.kid(0).name().map(Name::text).unwrap_or_default());
+
+        match (&*name, call.kid(1).kids()) {
+            ("union" | "inter" | "diff", [a, b]) => {
+                let (a, b) = (self.set(a)?, self.set(b)?);
+                let own =
+                    a.kids().iter().filter(|member| &*name == "union" || self.has(&b, member) == (&*name == "inter"));
+                Ok(self.set_of(own.chain(b.kids().iter().filter(|_| &*name == "union")).cloned().collect()))
+            }
+            ("member", [member, set]) => {
+                let (set, member) = (self.set(set)?, self.value(member)?);
+                Ok(forms.boolean(self.has(&set, &member)))
+            }
+            ("card", [set]) => Ok(forms.signature().integer(self.set(set)?.kids().len().into())),
+            ("empty", [set]) => Ok(forms.boolean(self.set(set)?.kids().is_empty())),
+            ("values", [event]) => {
+                self.missing(event)?.1.first().cloned().map_or_else(|| wrong(event, "has no field left to input"), Ok)
+            }
+            _ => wrong(call, "calls nothing that takes these arguments"),
+        }
+    }
+
+    /// The right side of the first clause that fits a call, with the arguments put in.
+    fn unfolded(&mut self, call: &Term) -> Outcome<Term> {
+        let (name, arguments) =
+            if call.kids().is_empty() { (call, &[][..]) } else { (call.kid(0), call.kid(1).kids()) };
+        let Some(definition) = self.definitions.get(name) else { return wrong(call, "is not a process") };
+        if definition.con() != Con::SEQUENCE {
+            return if call.kids().is_empty() {
+                Ok(definition.clone())
+            } else {
+                wrong(call, "gives arguments to a name that takes none")
+            };
+        }
+        // An argument may be a process, and one that is a mistake may never be needed.
+        let arguments: Vec<Term> =
+            arguments.iter().map(|argument| self.value(argument).unwrap_or_else(|_| argument.clone())).collect();
+        let fits = |clause: &&Term| {
+            let patterns = clause.kid(1).kids();
+            patterns.len() == arguments.len()
+                && patterns
+                    .iter()
+                    .zip(&arguments)
+                    .all(|(pattern, argument)| pattern.con() == Con::VARIABLE || pattern == argument)
+        };
+        let Some(clause) = definition.kids().iter().find(fits) else {
+            return wrong(call, "fits no clause of its definition");
+        };
+        let parameters =
+            clause.kid(1).kids().iter().zip(arguments).filter(|(pattern, _)| pattern.con() == Con::VARIABLE);
+        let mut values: FxHashMap<Name, Term> =
+            parameters.filter_map(|(parameter, argument)| Some((parameter.name()?, argument))).collect();
+        Ok(self.forms.signature().substitute_all(clause.kid(2), &mut values))
+    }
+
+    /// The process that a name or a call stands for.
+    pub fn process(&mut self, call: &Term) -> Outcome<Term> {
+        let body = self.unfolded(call)?;
+        let body = if call.kids().is_empty() { body } else { self.simplified(&body) };
+        self.check_processes(&body).map(|()| body)
+    }
+
+    /// That no value stands where a process must, which would pass for `STOP`.
+    pub fn check_processes(&self, process: &Term) -> Outcome<()> {
+        let mut pending = vec![process];
+        while let Some(next) = pending.pop() {
+            self.check_process(next)?;
+            pending
+                .extend(self.forms.of(next).and_then(Form::processes).into_iter().flatten().map(|kid| next.kid(*kid)));
+        }
+        Ok(())
+    }
+
+    fn check_process(&self, process: &Term) -> Outcome<()> {
+        match (self.forms.of(process), process.con(), self.definitions.get(process)) {
+            (Some(Form::If), ..) => {
+                process.kids()[1..].iter().try_for_each(|branch| deep(|| self.check_process(branch)))
+            }
+            (_, Con::LABEL, Some(body)) if body.con() == Con::SEQUENCE => wrong(process, "needs its arguments"),
+            (Some(Form::Call), ..) | (_, Con::VARIABLE, _) | (_, Con::LABEL, Some(_)) => Ok(()),
+            (form, ..) => form
+                .and_then(Form::processes)
+                .map_or_else(|| wrong(process, "is a value, where a process is needed"), |_| Ok(())),
+        }
+    }
+
+    /// What can be told of one part of a definition before it runs.
+    pub fn check(&mut self, part: &Term) -> Outcome<()> {
+        let (form, kids) = (self.forms.of(part), part.kids());
+        let processes = form.and_then(Form::processes);
+        processes.into_iter().flatten().try_for_each(|kid| self.check_process(&kids[*kid]))?;
+        let has_arity = |clauses: &Term| {
+            clauses.con() == Con::SEQUENCE
+                && clauses.kids().iter().any(|clause| clause.kid(1).kids().len() == kids[1].kids().len())
+        };
+        match form {
+            Some(Form::Prefix) if kids[0].is_closed() => self.event(&kids[0]).map(drop),
+            Some(Form::Input | Form::InputFrom) if kids[0].is_closed() => self.inputs(&kids[0]).map(drop),
+            Some(Form::Guard | Form::If) if kids[0].is_closed() => self.truth(&kids[0]).map(drop),
+            Some(Form::Call) if self.definitions.get(&kids[0]).is_some_and(|clauses| !has_arity(clauses)) => {
+                wrong(part, "has the wrong number of arguments")
+            }
+            Some(Form::Productions | Form::Range) if part.is_closed() => self.value(part).map(drop),
+            Some(Form::Operator { .. } | Form::Interface) => {
+                let is_set = |(index, kid): &(usize, &Term)| {
+                    processes.is_some_and(|own| !own.contains(index))
+                        && kid.is_closed()
+                        && self.forms.notation.holds(self.forms.notation.program_sort(), kid.con())
+                };
+                let sets: Vec<&Term> = kids.iter().enumerate().filter(is_set).map(|(_, kid)| kid).collect();
+                sets.into_iter().try_for_each(|set| {
+                    self.set(set)?
+                        .kids()
+                        .iter()
+                        .try_for_each(|event| Evaluator::new(self.forms, self.definitions).event(event).map(drop))
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// With each part that can be worked out replaced by its value. A mistake stays as it is, until a rule needs that part.
+    pub fn simplified(&mut self, term: &Term) -> Term {
+        let form = self.forms.of(term);
+        let may_be_a_value =
+            term.con() == Con::LABEL || form.is_some_and(|form| form.processes().is_none() && form != Form::Arguments);
+        if let Some(value) = (may_be_a_value && term.is_closed())
+            .then(|| Evaluator::new(self.forms, self.definitions).value(term).ok())
+            .flatten()
+        {
+            return value;
+        }
+        let mut kids: Vec<Term> = Vec::new();
+        for (index, kid) in term.kids().iter().enumerate() {
+            let is_dead = matches!(form, Some(Form::If | Form::Guard))
+                && index > 0
+                && self.forms.of(&kids[0]) == Some(Form::Truth(index != 1));
+            kids.push(if is_dead || form == Some(Form::Call) && index == 0 {
+                kid.clone()
+            } else {
+                deep(|| self.simplified(kid))
+            });
+        }
+        if kids.iter().zip(term.kids()).all(|(new, old)| new.is_identical(old)) {
+            term.clone()
+        } else {
+            self.forms.signature().rebuild(term, kids)
+        }
+    }
+}

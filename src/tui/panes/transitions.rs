@@ -1,0 +1,124 @@
+//! What the panes show where steps have labels: the transitions to choose from, and the derivation of the one chosen.
+
+use super::{Content, Room, Scene, outline};
+use crate::engine::Derivation;
+use crate::render::{Branch, Line, Row, RuleWriter, TreeWriter, arrow, blackboard, widest};
+use crate::syntax::{Mark, Role};
+use std::rc::Rc;
+
+/// Beside the rule, the derivation needs at least this many columns.
+const LEAST_TREE: usize = 64;
+const GAP: usize = 3;
+const MAX_ROWS: usize = 400;
+
+/// Where a derivation forks, and else its last rule.
+fn principal(step: &Derivation) -> &Derivation {
+    std::iter::successors(Some(step), |step| if let [only] = &step.premises[..] { Some(&**only) } else { None })
+        .last()
+        .unwrap_or(step)
+}
+
+impl Scene<'_> {
+    pub(super) fn transitions(&self, steps: &[Rc<Derivation>], chosen: usize, room: Room) -> Content {
+        let near = chosen.saturating_sub(room.most_lines())..steps.len().min(chosen + room.most_lines() + 1);
+        let heads: Vec<Line> = steps[near.clone()].iter().map(|step| self.action(step, room.width / 3)).collect();
+        let column = widest(&heads) + 2;
+        let line = |(index, step): (usize, &Rc<Derivation>)| {
+            let Some(head) = index.checked_sub(near.start).and_then(|nth| heads.get(nth)) else {
+                return Line::default();
+            };
+            let target = self.outcome(step, room.width.saturating_sub(column + 2));
+            match index == chosen {
+                true => Line::new("▸ ", Role::Key).and(head.clone().marked(Mark::Selected).padded(column)).and(target),
+                false => head.clone().padded(column).and(target).indented(2),
+            }
+        };
+        let note = if steps.len() > 1 { format!("  {} choices: ↑ ↓", steps.len()) } else { String::new() };
+        Content {
+            title: Line::new("Transitions", Role::Heading).then(note, Role::Faint),
+            lines: steps.iter().enumerate().map(line).collect(),
+            anchor: chosen,
+        }
+    }
+
+    /// Where a step leads, if there is room for all of it. Otherwise the parts that take it, which tell it from the others better.
+    fn outcome(&self, step: &Derivation, width: usize) -> Line {
+        let (semantics, whole) = (&self.session.program.semantics, self.writer.line(&step.answer.result, 2 * width));
+        let places = step.redexes(semantics.language.signature(), &semantics.rules);
+        if whole.width() <= width {
+            return whole;
+        } else if places.iter().any(|place| place.is_empty()) {
+            return self.writer.line(&step.answer.result, width);
+        }
+        let actors: Vec<Line> = places
+            .iter()
+            .filter_map(|place| step.goal.subject.at(place))
+            .map(|actor| self.writer.line(actor, (width / places.len()).saturating_sub(4)))
+            .collect();
+        Line::faint("by ").and(Line::joined(actors, &Line::faint(" and "))).clipped(width)
+    }
+
+    /// `─a→`, and for a silent step what it hides: `─τ→ 'a with a`.
+    fn action(&self, step: &Derivation, width: usize) -> Line {
+        let (rules, last) = (&self.session.program.semantics.rules, principal(step));
+        let inner: Vec<&Derivation> =
+            if last.premises.is_empty() { vec![last] } else { last.premises.iter().map(Rc::as_ref).collect() };
+        let mut hidden: Vec<String> = inner
+            .iter()
+            .filter(|own| own.answer.label != step.answer.label)
+            .map(|own| self.writer.line(&own.answer.label, width).text())
+            .collect();
+        hidden.dedup();
+        let is_plain = step.answer.label.kids().is_empty() && step.answer.label.name().is_none();
+        let why = if hidden.is_empty() && is_plain { rules[last.rule].name.clone() } else { hidden.join(" with ") };
+        arrow(rules.main(), || self.writer.line(&step.answer.label, width))
+            .then(if why.is_empty() { why } else { format!(" {why}") }, Role::Faint)
+            .clipped(width + 2)
+    }
+
+    pub(super) fn derivation(&self, step: &Derivation, room: Room) -> Content {
+        let program = &self.session.program;
+        let (rules, root) = (&program.semantics.rules, Branch::Done(step));
+        let (writer, last) = (TreeWriter::new(&self.writer, rules), principal(step));
+        let rule = RuleWriter::new(program.language(), rules, &rules[last.rule]);
+        let beside = Some(rule.draw(room.width / 2)).filter(|drawn| widest(drawn) + GAP + LEAST_TREE <= room.width);
+        let width = room.width - beside.as_ref().map_or(0, |drawn| widest(drawn) + GAP);
+        let mut lines = blackboard(&writer, root, (width, room.height), width, &|_, _| false).unwrap_or_else(|| {
+            let rows: Vec<Row> = Row::outline(root, |_, _| false).take(MAX_ROWS).collect();
+            outline(&writer, &rows, 0..rows.len(), width)
+        });
+        let (anchor, first) = (lines.len() - 1, lines.len().saturating_sub(room.height));
+        match beside {
+            Some(drawn) => {
+                lines.resize(lines.len().max(first + drawn.len()), Line::default());
+                lines[first..]
+                    .iter_mut()
+                    .zip(drawn)
+                    .for_each(|(line, rule)| *line = std::mem::take(line).padded(width + GAP).and(rule));
+            }
+            None => {
+                let drawn = rule.draw(width);
+                lines.extend(
+                    [Line::default()]
+                        .into_iter()
+                        .chain(drawn.clone())
+                        .filter(|_| anchor + 2 + drawn.len() <= room.height),
+                );
+            }
+        }
+        Content { anchor, ..Content::new("Derivation", lines) }
+    }
+
+    /// The labels so far, as many of the last as fit.
+    pub(super) fn labels_so_far(&self, width: usize) -> Line {
+        let (labels, mut room) = (&self.session.view.labels, width.saturating_sub(10));
+        let fitting = labels
+            .iter()
+            .rev()
+            .map(|label| self.writer.line(label, width / 2))
+            .take_while(|label| room.checked_sub(label.width() + 2).map(|left| room = left).is_some());
+        let mut shown: Vec<Line> = fitting.collect();
+        shown.extend(((shown.len() as u64) < self.session.step).then(|| Line::faint("…")));
+        Line::faint("so far  ").and(Line::joined(shown.into_iter().rev(), &Line::faint(", ")))
+    }
+}
