@@ -148,9 +148,12 @@ impl Attempt {
         let (Claim { goal: pattern, answer }, state) = (&rule.conclusion, self.state.clone());
         let mut matcher = self.matcher(bench, rules);
         // A term that evaluates to itself keeps its place in the source and its folded name.
-        let result =
-            if answer.result == pattern.subject { goal.subject.clone() } else { matcher.build(&answer.result) };
-        let label = if answer.label.con() == Con::HOLE { Term::default() } else { matcher.build(&answer.label) };
+        let result = if answer.result.hash_code() == pattern.subject.hash_code() && answer.result == pattern.subject {
+            goal.subject.clone()
+        } else {
+            matcher.build(&answer.result)
+        };
+        let label = matcher.build(&answer.label);
         Ok(Next::Concluded(Answer { result, label, state: matcher.build_state(&answer.state, &state) }))
     }
 

@@ -242,17 +242,25 @@ impl<'w> Matcher<'_, 'w> {
         result
     }
 
+    #[inline(always)]
     pub fn build(&mut self, template: &Term) -> Term {
+        match template.con() {
+            Con::HOLE => Term::default(),
+            Con::META => self.bindings.get(template.number()).cloned().unwrap_or_else(|| self.build_slowly(template)),
+            _ => self.build_slowly(template),
+        }
+    }
+
+    fn build_slowly(&mut self, template: &Term) -> Term {
         let signature = self.signature();
         match (template.con(), template.kids()) {
-            (Con::META, _) => match (self.bindings.get(template.number()), &mut self.bench.types) {
-                (Some(term), _) => term.clone(),
-                (None, Some((unifier, _))) => {
+            (Con::META, _) => match &mut self.bench.types {
+                Some((unifier, _)) => {
                     let fresh = unifier.fresh();
                     self.bindings.set(template.number(), fresh.clone());
                     fresh
                 }
-                (None, None) => template.clone(),
+                None => template.clone(),
             },
             (Con::SUBSTITUTE, _) => self.substitute(template),
             (Con::UPDATE | Con::BIND | Con::ASSUME, [map, key, value]) => {
@@ -289,8 +297,10 @@ impl<'w> Matcher<'_, 'w> {
 
     fn is_subject(&self, template: &Term) -> bool {
         let is_exact = |part: &Term| !matches!(part.con(), Con::OMITTED | Con::REPEATED);
+        let subject = &self.rule.conclusion.goal.subject;
         self.bench.types.is_none()
-            && *template == self.rule.conclusion.goal.subject
+            && template.hash_code() == subject.hash_code()
+            && template == subject
             && template.subterms().all(is_exact)
     }
 

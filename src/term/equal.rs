@@ -126,7 +126,15 @@ pub(super) fn mix(a: u32, b: u32) -> u32 {
 
 impl Term {
     /// A hash that is blind to the names of variables, so that it serves α-equivalence too. Nodes keep theirs.
+    #[inline]
     pub fn hash_code(&self) -> u32 {
+        match self.node.get().filter(|node| node.arity > 0).map(|node| node.hash.get()) {
+            Some(known @ 1..) => known,
+            _ => self.hash_anew(),
+        }
+    }
+
+    fn hash_anew(&self) -> u32 {
         let con = self.con();
         let seed = con.index() as u32;
         if let Some(map) = self.map() {

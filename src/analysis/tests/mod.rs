@@ -4,6 +4,7 @@ mod fast_path;
 mod imperative;
 mod mistakes;
 mod printing;
+mod processes;
 mod reduction;
 mod theorems;
 mod triples;

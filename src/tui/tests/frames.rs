@@ -141,7 +141,12 @@ fn every_sample_can_be_stepped_under_every_semantics() {
     for sample in SAMPLES {
         let recipe = Recipe::of_sample(sample).unwrap();
         let language = recipe.language.load().unwrap();
-        let queue: Vec<String> = language.notation.stem("ι").map(|_| "2".to_owned()).into_iter().collect();
+        let queue: Vec<String> = language
+            .notation
+            .stem("ι")
+            .map(|_| if sample.name.ends_with(".pi") { "c" } else { "2" }.to_owned())
+            .into_iter()
+            .collect();
         for semantics in language.semantics_names() {
             let recipe = Recipe { semantics: Some(semantics.to_owned()), queue: queue.clone(), ..recipe.clone() };
             if recipe

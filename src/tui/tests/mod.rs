@@ -6,6 +6,7 @@ mod hoare;
 mod imperative;
 mod keys;
 mod lambda;
+mod processes;
 mod themes;
 
 use super::Launch;

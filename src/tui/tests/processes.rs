@@ -1,0 +1,31 @@
+//! What the panes show where each step is a choice.
+
+use super::screen;
+
+#[test]
+fn a_handshake_marks_both_partners_and_shows_its_derivation() {
+    screen("philosophers", "")
+        .shows("│  ━━━━          ━━━━━  ")
+        .shows("▸ ─τ→ 'up1 with up1")
+        .shows("Fork1 ─up1→ down1.Fork1  con")
+        .press("↓")
+        .shows("│         ━━━━           ━━━━━  ");
+}
+
+#[test]
+fn going_back_lets_another_be_chosen() {
+    screen("register", "→ →").shows("so far  set, 'ack").press("← ← ↓ → →").shows("so far  get, 'ans").at(2);
+}
+
+#[test]
+fn a_deadlock_says_who_waits_for_what() {
+    screen("philosophers", "↓ → →").shows("stuck").shows("'up2.eat.'down1.'down2.Kant   waits to do 'up2");
+    screen("vending", "→ ↓ →").shows("coffee -> MOODY   waits to do coffee").shows("tea -> DRINKER    waits to do tea");
+}
+
+#[test]
+fn the_adversary_types_a_message_from_the_frame() {
+    let asked = || screen("leaked-secret", "↓ →").shows("x1 ↦ enc(key, shared)").press("i");
+    asked().answer("x1").press("→").shows("so far  out(c, x1), in(c, x1)").shows("dec(enc(key, shared), shared)");
+    asked().answer("secret").lacks("─in(c, secret)→");
+}
