@@ -42,6 +42,9 @@ fn true_claims_are_proved() {
         "{b != 0} q := a / b; r := a % b {a = q * b + r}",
         "{true} skip {x / 0 = 0 and x % 0 = x and x ^ 0 = 1 and x ^ (0 - 2) = 1 and x ^ 2 >= 0 and 2 ^ 10 = 1024}",
         "{div = 1 ∧ ação' = v1} assert := div; forall := ação'; variant := 2 {assert = 1 ∧ forall = v1 ∧ variant = 2}",
+        "{n >= 2} skip {exists i. 0 <= i <= n and exists j. 2 <= j <= i and j = n * 1 + 0}",
+        "{5 > x >= 0 /\\ y = 1} skip {x = 9 \\/ x < 0 ==> false}",
+        "[true] while n > 0 invariant true variant n do (m := 1; [m = 1]; n := n - m) [n <= 0]",
         "{true} y := x {∀x. x = y ⇒ x + 1 > y}",
         "{k = 1} x := k {exists k. k > x}",
         "{x > 0} y := x {y > 0} y := y + 1; assert y > 1; skip {y > 0 <=> true}",
@@ -73,8 +76,19 @@ fn a_false_claim_is_told_from_a_weak_invariant() {
         ("[true] while x > 0 invariant true variant x do skip [true]", "never ends", true),
         ("{true} i := 0; while i < n invariant true do i := i + 1 {i != 100}", "From n = 100", true),
         ("{n >= 0} i := 0; while i < n invariant true do i := i + 1 {i = n}", "too weak for what must follow", false),
-        ("{true} i := 0; while i < n invariant i > 0 do i := i + 1 {true}", "too strong", false),
-        ("[true] while i < 5 invariant true variant 0 - i do i := i + 1 [true]", "from being negative", false),
+        (
+            "{true} i := 0; while i < n invariant i > 0 do i := i + 1 {true}",
+            "line 1 is false: a run comes to it with",
+            false,
+        ),
+        (
+            "[true] while i < 5 invariant true variant 0 - i do i := i + 1 [true]",
+            "is negative when a round begins",
+            false,
+        ),
+        ("[true] while i < 5 invariant true variant 9 do i := i + 1 [true]", "does not fall", false),
+        ("{true} i := 1; {i = 2}; skip {true}", "the assertion on line 1 is false", false),
+        ("{true}\nx := 1\n{x = 1}\n{x = 2}\nskip\n{x = 2}", "breaks the postcondition", true),
         ("[true] while i != 0 invariant true variant i do i := i - 1 [true]", "had not ended", false),
     ] {
         let outcome = verify(text);
@@ -144,6 +158,8 @@ fn what_a_proof_lacks_is_told_where() {
         ("[true] while x > 0 variant x do skip [true]", "1:28", "needs an invariant too"),
         ("[true] while x > 0 invariant true variant x as y do y := 1 [true]", "1:48", "used for something else"),
         ("x := 1", "1:1", "claims nothing"),
+        (&format!("{{true}} {} skip {{true}}", "if x > 0 then x := 1; ".repeat(16)), "1:11", "32,768 cases"),
+        ("{true} while x > 0 invariant true decreases x do skip {true}", "1:35", "write `variant`"),
         ("x := 1 {x = 1}", "1:8", "begins with its precondition"),
         ("{true} x := 1", "1:1", "no postcondition"),
         ("{true} x := 1 [true]", "1:15", "not half of each"),
@@ -154,6 +170,28 @@ fn what_a_proof_lacks_is_told_where() {
     ] {
         verify(text).is_refused(&[&format!("p.while:{place}"), reason]);
     }
+}
+
+#[test]
+fn triples_are_set_apart_by_a_blank_line_or_by_a_line_each() {
+    for (text, triples) in [
+        ("{a} skip {a}\n{a} skip {a}", 2),
+        ("{a}\nskip\n{a}\n\n{a}\nskip\n{a}", 2),
+        ("{a}\nskip\n{a}\n{a}\nskip\n{a}", 1),
+        ("{a} skip; {a}\n{a} skip {a}", 1),
+        ("{a} (skip {a}\n\n{a} skip) {a}", 1),
+    ] {
+        assert_eq!(verify(&text.replace("{a}", "{false}")).out.lines().count(), triples, "{text}");
+    }
+}
+
+#[test]
+fn the_words_of_annotations_are_still_names() {
+    let text = "x := 1\nif x = 0 then\n  skip\nvariant := 1\nwhile x > 0 do x := x - variant od\n{ () }";
+    let run =
+        |text: &str| semdbg(&[], &["run", "--lang", "while", "--format", "json", "-e", text]).json()["steps"].clone();
+    assert_eq!(run(text), run(&text.replace("variant", "v")));
+    assert_eq!(run("{ () }"), run("skip"));
 }
 
 #[test]

@@ -50,6 +50,10 @@ fn csp_works_its_values_out() {
         ("P = (c.1 -> a -> STOP)[[a <- b]] \\ {|c|}", "tau b / stuck"),
         ("P = (a → b → STOP) ‖ (b → STOP □ STOP)", "a b / stuck"),
         ("P = μX. a -> X", "a / loop"),
+        ("channel tick\nvalues = {1}\nP = c?n:values -> tick -> STOP", "c.1 tick / stuck"),
+        ("P = c?n -> n", " / limit"),
+        ("H(A) = (c.0 -> STOP) \\ A\nP = H({c})", " / limit"),
+        ("Q(0) = STOP\nQ(n) = Q(n + 1)\nP = a -> Q(1)", "a / limit"),
     ] {
         assert_eq!(labels("p.csp", &format!("{channels}{text}"), &[]), run, "{text}");
     }
@@ -81,12 +85,41 @@ fn an_eavesdropper_gets_what_it_can_deduce_and_no_more() {
         ("process new d; (out(c, d) | out(d, s) | in(d, x))", json!("x2")),
         ("process out(c, enc(s, (c, c)))", json!("dec(x1, (c, c))")),
         ("process new d; (out(d, s) | in(d, x))", Value::Null),
+        ("process new s; out(c, s)", Value::Null),
+        ("process let old = c in new c; if old = c then 0 else out(old, s)", json!("x1")),
+        ("reduc f(x, x) = c; f(x, y) = s. process 0", json!("f((), ((), ()))")),
         ("process new k; out(c, enc(k, s)); out(c, enc(s, k))", Value::Null),
     ] {
         let verified = on("p.pi", &format!("{KEYS}{text}"), "verify", &[]);
         assert_eq!(verified.code, Some(i32::from(!recipe.is_null())), "{text}: {}", verified.out);
         assert_eq!(verified.json()["counterexample"]["recipe"], recipe, "{text}");
     }
+}
+
+#[test]
+fn a_counterexample_has_the_fewest_events() {
+    let text = "channel a, h\nassert (a -> STOP [] h -> h -> h -> STOP) \\ {h} :[deadlock free]";
+    assert_eq!(on("p.csp", text, "verify", &[]).json()["counterexample"], json!([]));
+}
+
+#[test]
+fn inputs_of_several_fields_are_printed_as_they_are_written() {
+    let text = "channel e : {0..1}.Bool.{0..1}\nP = e?x?y!x -> STOP";
+    let traced = on("p.csp", text, "trace", &[]);
+    assert!(traced.out.starts_with(r#"{"step":0,"term":"e?x:{0, 1}?y!x -> STOP""#), "{}", traced.out);
+}
+
+#[test]
+fn a_deadlock_of_pi_tells_its_cause() {
+    for (text, options, cause) in [
+        ("process out(c, dec(s, s)) | in(c, x)", &[][..], "a destructor fails"),
+        ("process in(c, x)", &[], "`labelled`"),
+        ("process in(c, x)", &["--semantics", "labelled", "--input", "s"], "you cannot build"),
+    ] {
+        let reason = column(&on("p.pi", &format!("{KEYS}{text}"), "run", options), "reason");
+        assert!(reason.contains(cause), "{text}: {reason}");
+    }
+    on("p.pi", "free c. let P = out(c, c).", "equiv", &["P", "0"]).is_refused(&["does not cover"]);
 }
 
 #[test]
@@ -113,6 +146,8 @@ fn what_cannot_run_is_refused_at_load() {
         ("p.ccs", "A = a.0 \\ L;", "`L`"),
         ("p.ccs", "A = a.0; A = b.0;", "defined twice"),
         ("p.csp", "P = a -> STOP", "`channel a`"),
+        ("p.csp", "channel a\nF(P) = P || a -> STOP\nQ = F(STOP)", "depend on a parameter"),
+        ("p.ccs", "A = a.(b.0;", "the `(` at 1:7 is still open"),
         ("p.csp", "channel a\nP = P [] a -> STOP", "unguarded"),
         ("p.csp", "channel c : {0..1}\nP = c.2 -> STOP", "does not carry"),
         ("p.csp", "channel a\nP = a -> STOP /\\ STOP", "interrupt"),

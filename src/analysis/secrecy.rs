@@ -3,7 +3,7 @@
 use super::explore::{State, Surveyor, Visit};
 use super::{Bounds, StateSpace};
 use crate::debugger::Program;
-use crate::engine::Limit;
+use crate::engine::{End, Limit};
 use crate::languages::Eavesdropper;
 use crate::term::{Con, Term};
 
@@ -13,6 +13,8 @@ pub const MAX_OVERHEARD: usize = 200;
 pub enum Secrecy {
     Kept {
         states: usize,
+        /// A process that is still waiting at the end of every run.
+        idle: Option<Term>,
     },
     /// The labels of the run, the state that it ends in, and how the secret is built from that frame.
     Leaked {
@@ -68,6 +70,16 @@ impl Surveyor for Listener<'_> {
     }
 }
 
+fn always_waiting(space: &StateSpace) -> Option<Term> {
+    let mut ends = space.endings.iter().map(|ending| match &ending.end {
+        End::Stuck(stuck) => &stuck.waits[..],
+        _ => &[],
+    });
+    let mut common: Vec<&Term> = ends.next()?.iter().map(|(process, _)| process).collect();
+    ends.for_each(|waits| common.retain(|process| waits.iter().any(|(own, _)| own == *process)));
+    common.first().copied().cloned()
+}
+
 impl Secrecy {
     /// `program` is under a semantics that puts what is overheard in the frame.
     pub fn of(program: &Program, secret: &Term, bounds: &mut Bounds) -> Secrecy {
@@ -82,7 +94,7 @@ impl Secrecy {
                 .cut_short
                 .map(Secrecy::CutShort)
                 .or(listener.doubt)
-                .unwrap_or(Secrecy::Kept { states: space.states.len() }),
+                .unwrap_or(Secrecy::Kept { states: space.states.len(), idle: always_waiting(&space) }),
         }
     }
 }

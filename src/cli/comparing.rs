@@ -27,6 +27,13 @@ pub fn equiv(output: &mut Output, options: &Options, words: &[OsString], by: Sam
     let (mut recipe, names) =
         (options.recipe(file)?, names.map(|name| Source::new("process", &name.to_string_lossy())));
     let (model, mut programs) = (recipe.model(recipe.language.load()?)?, Vec::new());
+    if model.semantics.rules.is_labelled() && !model.language().state.is_empty() {
+        let message = format!(
+            "`equiv` does not cover {}: its processes differ by their frames and by what they might be sent",
+            model.language().title
+        );
+        return Err(Diagnostic::new(message).help("it compares processes of CCS and CSP").into());
+    }
     for name in &names {
         recipe.reading.start = Some(name.clone());
         programs.append(&mut recipe.programs_like(&model)?);

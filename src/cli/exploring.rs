@@ -147,6 +147,15 @@ fn as_text(handout: &mut Handout, program: &Program, space: &StateSpace, shown: 
     lines.extend(shown.is_minimal.then(|| {
         Line::plain(format!("up to strong bisimilarity, from {}", counted(space.states.len() as u64, "state")))
     }));
+    if program.semantics.rules.is_labelled() {
+        let is_live =
+            space.cut_short.is_none() && space.endings.iter().all(|ending| !matches!(ending.end, End::Stuck(_)));
+        lines.push(Line::plain("from ").and(writer.line(&program.term, width.saturating_sub(24))).say(if is_live {
+            ", with no deadlock"
+        } else {
+            ""
+        }));
+    }
     lines.extend(
         space.cut_short.iter().flat_map(|limit| explainer.ending(&End::Limit(*limit), &program.term).wrapped(width, 0)),
     );

@@ -35,6 +35,9 @@ impl Limits {
 
     /// The limit on steps, if the machine stands at it and is not at its own end.
     pub fn out_of_steps(&self, machine: &dyn Machine, chooser: &Chooser) -> Option<End> {
+        if self.steps.is_some() && machine.has_outgrown() {
+            return Some(End::Limit(Limit::Growth));
+        }
         // A big-step run can enter premises for ever and conclude nothing. One that is deeper than the limit cannot end within it.
         let most = self.steps.filter(|most| machine.counted() >= *most || machine.steps() / 3 > *most)?;
         Some(machine.snapshot().probe(chooser, false).err().unwrap_or(End::Limit(Limit::Steps(most))))

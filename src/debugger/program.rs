@@ -265,7 +265,9 @@ impl Program {
         if let Some((part, reason)) = rules.preamble.refusal(&self.written) {
             let word = language.notation.row_of(part.con()).and_then(|row| row.keyword(0));
             let word = word.map_or("", |word| &language.notation[word].text);
-            let other = language.first_semantics(|other| other.preamble.reason_against(part.con()).is_none());
+            let other = language.first_semantics(|other| {
+                other.proves() == rules.proves() && other.preamble.reason_against(part.con()).is_none()
+            });
             let message = format!("the semantics `{}` has no `{word}`: {reason}", rules.name);
             let error = self.source.error(part.span().unwrap_or_default(), message);
             return Err(error.maybe_help(other.map(|name| format!("`--semantics {name}` has it"))));

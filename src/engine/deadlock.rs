@@ -21,7 +21,11 @@ impl Semantics {
             }
         }
         Stuck {
-            refusals: self.readers(&goal).into_iter().map(|(_, refusal)| refusal).collect(),
+            refusals: self
+                .refused(&goal, |refusal| refusal.hint(&self.rules).is_some())
+                .into_iter()
+                .map(|(_, refusal)| refusal)
+                .collect(),
             span: None,
             goal,
             place: Path::default(),
@@ -31,14 +35,17 @@ impl Semantics {
 
     /// The parts that would take a step if there were more input, each with how it fails for now.
     pub fn readers(&self, goal: &Goal) -> Vec<(Term, Refusal)> {
+        self.refused(goal, |refusal| matches!(refusal.drained(&self.language, &self.rules), Some(SortKind::Input(_))))
+    }
+
+    /// The parts for which a rule fails in a way that `is_wanted`. Only a language with a state has such failures to tell.
+    fn refused(&self, goal: &Goal, is_wanted: impl Fn(&Refusal) -> bool) -> Vec<(Term, Refusal)> {
         let mut interpreter = self.interpreter();
-        let is_drained =
-            |refusal: &Refusal| matches!(refusal.drained(&self.language, &self.rules), Some(SortKind::Input(_)));
         let parts = if self.language.state.is_empty() { Vec::new() } else { parts(&mut interpreter, goal) };
         parts
             .into_iter()
             .filter_map(|(part, _)| {
-                Some((part.subject.clone(), interpreter.refusals(&part).into_iter().find(is_drained)?))
+                Some((part.subject.clone(), interpreter.refusals(&part).into_iter().find(&is_wanted)?))
             })
             .collect()
     }

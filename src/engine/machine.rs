@@ -17,6 +17,11 @@ pub trait Machine {
     /// How many times it has moved.
     fn steps(&self) -> u64;
 
+    /// Whether the steps have become so dear that a limit on their number would never be reached.
+    fn has_outgrown(&self) -> bool {
+        false
+    }
+
     /// The steps that count toward a limit. A big-step run counts the rules it has concluded.
     fn counted(&self) -> u64 {
         self.steps()
@@ -70,6 +75,8 @@ pub enum Limit {
     Memory {
         mebibytes: u64,
     },
+    /// A process has grown until each step is a long search.
+    Growth,
     Integer,
     /// The rules call themselves, or branch, without end within one step.
     Search,

@@ -36,6 +36,12 @@ impl Stuck {
 }
 
 impl Refusal {
+    /// The plain words that the definition has for this failure.
+    pub fn hint<'r>(&self, rules: &'r RuleSet) -> Option<&'r str> {
+        let condition = if let Failure::Condition(index) = self.failure { Some(index) } else { None };
+        rules.preamble.hint(&rules[self.attempt.rule].name, condition)
+    }
+
     /// The kind of the input or the stack that the rule found empty.
     pub fn drained(&self, language: &Language, rules: &RuleSet) -> Option<SortKind> {
         let rule = &rules[self.attempt.rule];

@@ -98,10 +98,9 @@ impl Explainer<'_> {
                     .and(actions),
                 )
             };
-            let reads = stuck.refusals.first().map(|refusal| {
-                (Line::new(&rules[refusal.attempt.rule].name, Role::RuleName), self.refusal(rules, refusal))
-            });
-            return stuck.waits.iter().take(MAX_WAITS).map(waits).chain(reads).collect();
+            let told = stuck.refusals.last().and_then(|refusal| refusal.hint(rules));
+            let told = told.map(|hint| (Line::faint("because"), Line::plain(hint)));
+            return stuck.waits.iter().take(MAX_WAITS).map(waits).chain(told).collect();
         }
         let is_telling = |refusal: &&Refusal| {
             let rule = &rules[refusal.attempt.rule];
@@ -115,10 +114,7 @@ impl Explainer<'_> {
         let mut telling: Vec<&Refusal> = stuck.refusals.iter().filter(is_telling).collect();
         telling.dedup_by_key(|refusal| refusal.attempt.rule);
         telling.sort_by_key(|refusal| rules.style == Style::Steps && !rules[refusal.attempt.rule].premises.is_empty());
-        let hint = |refusal: &Refusal| {
-            let condition = if let Failure::Condition(index) = refusal.failure { Some(index) } else { None };
-            rules.preamble.hint(&rules[refusal.attempt.rule].name, condition)
-        };
+        let hint = |refusal: &Refusal| refusal.hint(rules);
         // Where the definition knows what went wrong, the other rules only distract.
         if telling.iter().any(|refusal| hint(refusal).is_some()) {
             telling.retain(|refusal| hint(refusal).is_some());
@@ -392,6 +388,7 @@ pub fn limit_text(limit: Limit) -> String {
         Limit::Integer => format!("the next integer would have more than {} bits.", grouped(MAX_INTEGER_BITS)),
         Limit::WeakTransitions(most) => format!("there are more than {} weak transitions.", grouped(most)),
         Limit::Mistake(what) => format!("{what}."),
-        Limit::Search => "the search for one step does not end: a rule may be calling itself for ever.".to_owned(),
+        Limit::Growth => "the process has grown so large that each step is a long search; --max-steps 0 goes on.".to_owned(),
+        Limit::Search => "the search for one step does not end, or not soon: a rule may be calling itself for ever, or there are thousands of ways to step.".to_owned(),
     }
 }

@@ -2,10 +2,11 @@
 
 use super::{Line, Writer, counted};
 use crate::analysis::Validity;
-use crate::analysis::hoare::{Condition, Diagnosis, Doubt, Duty, Failure, Finding, Judge, Proof};
+use crate::analysis::hoare::{Broken, Condition, Diagnosis, Doubt, Duty, Failure, Finding, Judge, Lapse, Proof};
 use crate::debugger::Program;
 use crate::languages::hoare::State;
 use crate::syntax::Role;
+use crate::term::Span;
 
 pub struct ProofWriter<'a> {
     pub program: &'a Program,
@@ -48,9 +49,16 @@ impl ProofWriter<'_> {
         if state.is_empty() { Line::plain("any state") } else { entries.clipped(width) }
     }
 
+    fn line(&self, place: Option<Span>) -> String {
+        place.map(|place| format!(" on line {}", self.program.source.position(place).line)).unwrap_or_default()
+    }
+
     fn subject(&self, condition: &Condition) -> String {
-        let line = condition.place.map(|place| format!(" on line {}", self.program.source.position(place).line));
-        format!("the {}{}", if condition.duty == Duty::Onward { "assertion" } else { "loop" }, line.unwrap_or_default())
+        format!(
+            "the {}{}",
+            if condition.duty == Duty::Onward { "assertion" } else { "loop" },
+            self.line(condition.place)
+        )
     }
 
     /// What the condition says of the program.
@@ -92,6 +100,9 @@ impl ProofWriter<'_> {
             )));
         };
         Some(match diagnosis? {
+            Diagnosis::False(start, Failure::EndsIn(_) | Failure::Unseen) if start.is_empty() => {
+                Line::plain("the claim is false: the postcondition does not hold.")
+            }
             Diagnosis::False(start, failure) => {
                 Line::plain("the claim is false. From ").and(self.state(start, width)).and(match failure {
                     Failure::EndsIn(last) => Line::plain(" the program ends in ")
@@ -102,20 +113,33 @@ impl ProofWriter<'_> {
                     Failure::Unseen => Line::plain(" the program does not reach the postcondition."),
                 })
             }
-            Diagnosis::Unproved { endless: Some(start), .. } => {
-                Line::plain(format!("{}, and the claim may be false. From ", self.blame(broken)))
-                    .and(self.state(start, width))
-                    .say(" the program had not ended when it was cut off.")
+            Diagnosis::Unproved { runs, endless, lapse } => {
+                let blame =
+                    lapse.as_ref().map_or_else(|| Line::plain(self.blame(broken)), |lapse| self.lapse(lapse, width));
+                match (endless, runs) {
+                    (Some(start), _) => blame
+                        .say(". The claim may be false: from ")
+                        .and(self.state(start, width))
+                        .say(" the program had not ended when it was cut off."),
+                    (None, 0) => blame.say(". The claim may be false too: no run could be judged."),
+                    (None, 1) => blame.say(". The claim may still be true: it held in the one run that was tried."),
+                    (None, _) => {
+                        blame.say(format!(". The claim may still be true: it held in all {runs} runs that were tried."))
+                    }
+                }
             }
-            Diagnosis::Unproved { runs: 0, .. } => {
-                Line::plain(format!("{}, or else the claim is false. No run could be judged.", self.blame(broken)))
-            }
-            Diagnosis::Unproved { runs, .. } => Line::plain(format!(
-                "{}. The claim may still be true: it held of {} that met the precondition.",
-                self.blame(broken),
-                counted(*runs as u64, "run")
-            )),
         })
+    }
+
+    fn lapse(&self, Lapse { broken, place, state }: &Lapse, width: usize) -> Line {
+        let line = self.line(*place);
+        Line::plain(match broken {
+            Broken::Assertion => format!("the assertion{line} is false: a run comes to it with "),
+            Broken::Invariant => format!("the invariant of the loop{line} is false: a run comes to it with "),
+            Broken::Bound => format!("the variant of the loop{line} is negative when a round begins with "),
+            Broken::Descent => format!("the variant of the loop{line} does not fall in the round that begins with "),
+        })
+        .and(self.state(state, width))
     }
 
     fn blame(&self, broken: &Condition) -> String {

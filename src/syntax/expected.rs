@@ -57,7 +57,7 @@ impl Parser<'_> {
         let found: String = self.text(at).chars().take(40).collect();
         let is_stray = token.kind == TokenKind::Word && token.keyword.is_none() && self.notation.stem(&found).is_none();
         let message = match expected {
-            _ if token.kind == TokenKind::Symbol && token.keyword.is_none() => {
+            _ if token.kind == TokenKind::Symbol && self.notation.keyword(&found).is_none() => {
                 return self
                     .source
                     .error(token.span, format!("`{found}` is not a symbol of this language"))

@@ -87,6 +87,11 @@ impl<'a> Printer<'a> {
         self.placed(term, Place::default());
     }
 
+    /// For a hook: prints another term in the place of the one that it was asked to.
+    pub fn instead(&mut self, term: &Term) {
+        self.placed(term, self.place);
+    }
+
     /// Prints a term that must hold tighter than the infix `con`.
     pub fn operand_before(&mut self, term: &Term, con: Con) {
         let power = self.notation.row_of(con).and_then(Row::left_power).map_or(0, |power| power + 1);
@@ -481,11 +486,12 @@ impl<'a> Printer<'a> {
     fn repeated(&mut self, row: &'a Row, kids: &[Term]) {
         let Some(repeat) = &row.repeat else { return };
         let stride = row.holes().count();
+        let are_words = stride == 1 && kids.iter().all(|kid| kid.kids().is_empty());
         self.push(Piece::Open { aligned: true, indent: 0 });
         for (index, item) in kids.chunks(stride).enumerate() {
             if index > 0 {
                 self.keyword(row, repeat.separator);
-                self.push(Piece::Break(0));
+                self.push(if are_words { Piece::Fill } else { Piece::Break(0) });
             }
             if item.len() < stride || item[0].con() == Con::REPEATED && item[0].kid(0).con() == Con::ELIDED {
                 self.text("…", Role::Faint);

@@ -73,7 +73,7 @@ impl<'a> Parser<'a> {
         let Some(token) = self.token(at).filter(|_| !is_end) else { return Ok(None) };
         let following = &self.notation[sort].following;
         let rows = token.keyword.and_then(|keyword| following.get(&Some(keyword))).or_else(|| following.get(&None));
-        for row in self.usable(rows).filter(|row| row.left_power() >= Some(power)) {
+        for row in self.usable(rows).filter(|row| row.left_power() >= Some(power) && self.may_follow(row, at)) {
             let mut kids = empty_kids(row);
             let inner = 1..row.items.len() - usize::from(row.right_power().is_some());
             let is_juxtaposition = inner.is_empty();
@@ -87,6 +87,19 @@ impl<'a> Parser<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// A suffix of another sort, as a renaming is, must begin with one of its keywords. It is not offered in messages.
+    fn may_follow(&self, row: &Row, at: At) -> bool {
+        match (row.items[1].part, self.mode) {
+            (Part::Hole { sort, .. }, Mode::Program)
+                if sort != row.sort && self.notation[sort].kind == SortKind::Forms =>
+            {
+                let (table, keyword) = (&self.notation[sort], self.token(at).and_then(|token| token.keyword));
+                !table.borrowing.is_empty() || keyword.is_some_and(|keyword| table.leading.contains_key(&keyword))
+            }
+            _ => true,
+        }
     }
 
     fn usable(&self, rows: Option<&'a Vec<RowId>>) -> impl Iterator<Item = &'a Row> + use<'a> {

@@ -49,9 +49,14 @@ impl App {
             Action::Escape => (self.is_zoomed, self.scroll) = (false, Scroll::Following),
             Action::Breakpoints => self.prompt = Some(Prompt::new(Question::Breakpoint, "")),
             Action::Search => self.prompt = Some(Prompt::new(Question::Search, "")),
-            Action::Send if self.session().reader().is_some() => self.prompt = Some(Prompt::new(Question::Input, "")),
-            Action::Send => self
-                .say("Nothing waits for a message from you. In π, an `in` on a known channel does, under `labelled`."),
+            // The prompt opens even too early, or the message would be taken for keys.
+            Action::Send
+                if self.session().program.semantics.rules.is_labelled()
+                    && !self.session().program.language().state.is_empty() =>
+            {
+                self.prompt = Some(Prompt::new(Question::Input, ""))
+            }
+            Action::Send => self.say("Only a process of π can be sent a message."),
             Action::Quiz if self.session().program.semantics.rules.is_labelled() => {
                 self.say("The quiz asks for the one redex, and here the choice is yours.")
             }

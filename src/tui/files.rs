@@ -175,6 +175,10 @@ impl App {
     /// Gives a process one message, in place of any that are unread, and chooses a step that reads it.
     pub fn send(&mut self, message: &str) -> Result<(), Diagnostic> {
         let (session, language) = (self.session(), self.programs[0].language());
+        if session.reader().is_none() {
+            return Err(Diagnostic::new("nothing waits for a message from you here")
+                .help("under `labelled`, an `in` on a channel that you know does"));
+        }
         let unread = |state: &Term| {
             state.kids().iter().find(|part| part.con() == Con::FRONT).map_or(0, |queue| queue.queued().len())
         };

@@ -53,7 +53,7 @@ impl App {
             Question::Term => "A program to run in place of this one. Enter runs it, Esc cancels.".to_owned(),
             Question::Search => "A rule, or a term in which _ stands for anything.".to_owned(),
             Question::Input if self.session().program.semantics.rules.is_labelled() => {
-                "You are the adversary. Build a message from the frame's variables and what is public.".to_owned()
+                "You are the adversary: build a message from the frame and what is public.".to_owned()
             }
             Question::Input => "The program wants to read. Type a value, or several with commas.".to_owned(),
             Question::File { .. } => "A name that ends in .tex gets LaTeX; any other, plain text.".to_owned(),

@@ -139,7 +139,8 @@ impl<'a> Proof<'a> {
         };
         let ancestors =
             std::iter::successors(Some(parent), |goal| goal.parent).filter_map(|goal| self.command(goal.subject));
-        let place = ancestors.take(3).filter(|own| self.key(own) == self.key(about)).find_map(Term::span);
+        let place =
+            ancestors.take(3).filter(|own| self.key(own) == self.key(about)).find_map(Term::span).or(about.span());
         self.conditions.push(Condition { formula: here.subject.kid(0).clone(), duty, about: self.key(about), place });
     }
 }

@@ -1,7 +1,7 @@
 //! When a condition is broken: is the claim false, or only its proof? A run that breaks the claim tells them apart.
 
 use super::states::Trials;
-use super::{Condition, Finding, Judge};
+use super::{Condition, Finding, Judge, Lapse};
 use crate::debugger::{Limits, Program};
 use crate::engine::{End, Purpose};
 use crate::languages::hoare::{Evaluator, Form, State, Vocabulary, state_of};
@@ -18,7 +18,7 @@ pub enum Diagnosis {
     /// From this state, which meets the precondition, the program fails.
     False(State, Failure),
     /// So many runs ended as the claim says. `endless` is a start from which one had not ended when it was cut off.
-    Unproved { runs: usize, endless: Option<State> },
+    Unproved { runs: usize, endless: Option<State>, lapse: Option<Lapse> },
 }
 
 #[derive(Clone)]
@@ -84,7 +84,10 @@ impl Diagnosis {
         let has_annotations = vocabulary.annotations(triple).len() > 2;
         match broken.into_iter().next().filter(|_| !has_annotations) {
             Some(start) => Diagnosis::False(start, Failure::Unseen),
-            None => Diagnosis::Unproved { runs, endless: endless.filter(|_| runner.is_total()) },
+            None => {
+                let lapse = tried.iter().find_map(|start| Lapse::in_run(vocabulary, triple, start));
+                Diagnosis::Unproved { runs, endless: endless.filter(|_| runner.is_total()), lapse }
+            }
         }
     }
 }

@@ -40,7 +40,7 @@ pub fn compare(lts: &Lts, by: Equivalence, bounds: &mut Bounds) -> Result<Option
         }
         Equivalence::Traces | Equivalence::WeakTraces => {
             let mut subsets = Subsets::new(&graph, by == Equivalence::WeakTraces);
-            let found = shortest([a, b].map(|start| subsets.number([start])), bounds, |sets| {
+            let found = shortest([a, b].map(|start| subsets.number([start])), false, bounds, |sets| {
                 if let Some(lacking) = sets.iter().position(|set| subsets.sets[*set].is_empty()) {
                     return Err(1 - lacking);
                 }

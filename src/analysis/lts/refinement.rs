@@ -60,7 +60,7 @@ pub fn decide(program: &Program, question: &Question, bounds: &mut Bounds) -> Re
     };
     let mut summaries: Vec<Option<(bool, Vec<Vec<Label>>)>> = Vec::new();
     let start = (0, lts.starts.get(1).map(|start| subsets.number([*start])));
-    let found = shortest(start, bounds, |(state, allowed): (State, Option<usize>)| {
+    let found = shortest(start, true, bounds, |(state, allowed): (State, Option<usize>)| {
         let (mut is_anything_allowed, mut refusal) = (false, None);
         if let Some(allowed) = allowed {
             summaries.resize(subsets.sets.len(), None);

@@ -50,20 +50,35 @@ impl<'a> Subsets<'a> {
 }
 
 /// Goes breadth first from `start`, until `look` finds something at a node. Otherwise that gives the node's successors.
+/// With `is_weak`, a silent step adds nothing to the length.
 pub fn shortest<N: Copy + Eq + Hash, F>(
     start: N,
+    is_weak: bool,
     bounds: &mut Bounds,
     mut look: impl FnMut(N) -> Result<Vec<(Label, N)>, F>,
 ) -> Result<Option<(Vec<Label>, F)>, Limit> {
     let (mut nodes, mut parents, mut next) = (vec![start], FxHashMap::from_iter([(start, None)]), 0);
-    while let Some(&node) = nodes.get(next) {
+    // The steps that lead one event further. They wait, since a silent way to the same nodes may yet be found.
+    let mut further: Vec<(Label, N, N)> = Vec::new();
+    loop {
+        let mut reach = |nodes: &mut Vec<N>, (label, from, to): (Label, N, N)| {
+            parents.entry(to).or_insert_with(|| {
+                nodes.push(to);
+                Some((label, from))
+            });
+        };
+        if next == nodes.len() {
+            further.drain(..).for_each(|step| reach(&mut nodes, step));
+        }
+        let Some(&node) = nodes.get(next) else { return Ok(None) };
         match look(node) {
             Ok(successors) => {
                 for (label, successor) in successors {
-                    parents.entry(successor).or_insert_with(|| {
-                        nodes.push(successor);
-                        Some((label, node))
-                    });
+                    if is_weak && label == TAU {
+                        reach(&mut nodes, (label, node, successor))
+                    } else {
+                        further.push((label, node, successor))
+                    }
                 }
             }
             Err(found) => {
@@ -82,5 +97,4 @@ pub fn shortest<N: Copy + Eq + Hash, F>(
         (bounds.progress)(nodes.len() as u64);
         next += 1;
     }
-    Ok(None)
 }

@@ -30,9 +30,10 @@ impl Writer {
     }
 
     fn assertion(&mut self) -> String {
-        match self.0.u8(..8) {
+        match self.0.u8(..9) {
             0 => "true".to_owned(),
             1 => format!("(exists y. 0 <= y <= 2 and {})", self.test()),
+            5 => format!("(forall z. 0 <= z < 2 => exists y. z <= y <= 2 and {})", self.test()),
             2 => format!("{} ^ 2 >= {}", self.expression(0), self.expression(0)),
             3 | 4 => format!("({} {} {})", self.test(), self.pick(&["or", "=>", "and"]), self.test()),
             _ => self.test(),
@@ -50,6 +51,7 @@ impl Writer {
                     "(while {counter} > 0 invariant {invariant} variant {variant} do ({body}; {counter} := {counter} - 1))"
                 )
             }
+            6 => format!("{}; assert {}; {}", self.command(size - 1), self.assertion(), self.command(0)),
             _ => format!("{}; {}", self.command(size - 1), self.command(size - 1)),
         }
     }

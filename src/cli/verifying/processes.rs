@@ -110,9 +110,11 @@ fn secrecy(options: &Options, program: &Program, secret: &Term) -> Report {
         Report::new(Validity::Unknown, Some(format!("No run that was seen gives the secret away, but {why} {PASSIVE}")))
     };
     match options.bounded(|bounds| Secrecy::of(program, secret, bounds)) {
-        Secrecy::Kept { states } => {
+        Secrecy::Kept { states, idle } => {
+            let idle = idle.map(|process| Writer::new(program.language()).line(&process, 50).text());
+            let idle = idle.map(|text| format!(" At the end of each, `{text}` is still waiting.")).unwrap_or_default();
             let reason = format!(
-                "In every run ({}), an eavesdropper cannot deduce {}. {PASSIVE}",
+                "In every run ({}), an eavesdropper cannot deduce {}.{idle} {PASSIVE}",
                 counted(states as u64, "state"),
                 terms.text(secret)
             );

@@ -12,6 +12,7 @@ use crate::debugger::Program;
 use crate::engine::{End, Purpose, Tree};
 use crate::languages::hoare::{State, Vocabulary};
 use crate::render::{Branch, Line, Outline, ProofWriter, TreeWriter, Writer, doubt_text};
+use crate::syntax::Role;
 use serde_json::{Value, json};
 use std::io;
 use std::time::Duration;
@@ -23,7 +24,7 @@ const STATE_COLUMNS: usize = 400;
 pub fn verify(output: &mut Output, options: &Options, programs: &[Program]) -> anyhow::Result<Status> {
     stop_solver_on_signals()?;
     let mut status = Status::Yes;
-    for program in programs {
+    for (index, program) in programs.iter().enumerate() {
         let (machine, end) = running::to_the_end(program, Purpose::Tree, &options.limits(0));
         let view = machine.view(0);
         let (End::Value, Some(tree), Some(vocabulary)) =
@@ -53,7 +54,10 @@ pub fn verify(output: &mut Output, options: &Options, programs: &[Program]) -> a
         let writer = ProofWriter { program, writer: &Writer::new(program.language()), proof: &proof, judge: &judge };
         match output.format {
             Format::Json => as_json(output, &writer, tree, validity, diagnosis.as_ref())?,
-            _ => as_handout(output, &writer, tree, diagnosis.as_ref())?,
+            _ => {
+                let title = (programs.len() > 1).then(|| format!("triple {} of {}", index + 1, programs.len()));
+                as_handout(output, title, &writer, tree, diagnosis.as_ref())?
+            }
         }
         output.flush()?;
         status = status.max(validity.into());
@@ -122,9 +126,16 @@ fn as_json(
     )
 }
 
-fn as_handout(output: &mut Output, writer: &ProofWriter, tree: &Tree, diagnosis: Option<&Diagnosis>) -> io::Result<()> {
+fn as_handout(
+    output: &mut Output,
+    title: Option<String>,
+    writer: &ProofWriter,
+    tree: &Tree,
+    diagnosis: Option<&Diagnosis>,
+) -> io::Result<()> {
     let mut handout = output.section()?;
     let width = handout.width();
+    handout.lines(title.map(|title| Line::new(title, Role::Heading)).as_slice())?;
     let folding =
         Writer::new(writer.program.language()).folding(Branch::root(tree).terms(TERMS_SEARCHED_FOR_NAMES), &[]);
     handout.tree(&TreeWriter::new(&folding, &writer.program.semantics.rules), Branch::root(tree))?;

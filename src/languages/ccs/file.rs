@@ -91,6 +91,11 @@ impl<'a> File<'a> {
             };
             if parser.text(at).is_empty() {
                 return Ok((at, ()));
+            } else if parser.text(name.next()) == "(" && parser.text(name).starts_with(char::is_uppercase) {
+                return parser.refuse(
+                    parser.span(name, name.next().next()),
+                    "an agent has no parameters here: define one agent for each value",
+                );
             } else if !defines(name) {
                 let (end, start) = parser.term(parser.sort_of(prefix, 1), at)?;
                 self.start = Some((start, text));
@@ -103,14 +108,7 @@ impl<'a> File<'a> {
             (at, body) =
                 parser.term(parser.sort_of(if is_set { restriction } else { prefix }, 1), name.next().next())?;
             if !matches!(parser.text(at), ";" | "" | "agent" | "set") && !defines(at) {
-                return parser.refuse(
-                    parser.span(at, at),
-                    format!(
-                        "expected `;` to end the definition of `{}`, found `{}`",
-                        parser.text(name),
-                        parser.text(at)
-                    ),
-                );
+                return parser.required(";", name)(at).map(|_| (at, ()));
             }
             if is_set { &mut self.sets } else { &mut self.agents }.push(Definition {
                 name: Name::new(parser.text(name)),
@@ -133,7 +131,9 @@ impl<'a> File<'a> {
         if term.free_names().iter().any(|name| !constants.contains_key(name)) {
             let open = signature.substitute_all(term, constants);
             let help = |word: &str| {
-                if word.starts_with(char::is_lowercase) {
+                if word.eq_ignore_ascii_case("nil") || word == "STOP" {
+                    "the process that does nothing is `0`".to_owned()
+                } else if word.starts_with(char::is_lowercase) {
                     format!("a process ends in `0`, as in `{word}.0`")
                 } else {
                     format!("define it, as in `{word} = a.0;`")

@@ -15,6 +15,13 @@ impl<'a> Evaluator<'a> {
         fields.into_iter().chain([value.clone()]).rev().collect()
     }
 
+    pub fn channel<'t>(&self, mut event: &'t Term) -> &'t Term {
+        while matches!(self.forms.of(event), Some(Form::Dot | Form::Output)) {
+            event = event.kid(0);
+        }
+        event
+    }
+
     pub fn joined(&self, first: Term, fields: &[Term]) -> Term {
         fields.iter().fold(first, |dotted, field| self.forms.node(Form::Dot, [dotted, field.clone()]))
     }
@@ -36,7 +43,11 @@ impl<'a> Evaluator<'a> {
 
     pub fn event(&mut self, term: &Term) -> Outcome<Term> {
         let (event, missing) = self.missing(term)?;
-        if missing.is_empty() { Ok(event) } else { wrong(&event, "lacks a field of its channel, so it is no event") }
+        if missing.is_empty() {
+            Ok(event)
+        } else {
+            wrong(&event, "lacks a field of its channel, so it is no event; `{| c |}` is the set of all that `c` has")
+        }
     }
 
     /// Every way to put a value of each of `types` after one of `beginnings`.

@@ -44,6 +44,7 @@ const FIRST: Form = Form::Operator { processes: &[0], active: &[0] };
 const NONE: Form = Form::Operator { processes: &[], active: &[] };
 
 const FORMS: [(&str, Form); 45] = [
+    ("[] x:A @ P", Form::Replicated),
     ("E1.E2", Form::Dot),
     ("{E, …}", Form::Set),
     ("E -> P", Form::Prefix),
@@ -65,7 +66,6 @@ const FORMS: [(&str, Form); 45] = [
     ("E & P", Form::Guard),
     ("E ?x -> P", Form::Input),
     ("E ?x:A -> P", Form::InputFrom),
-    ("[] x:A @ P", Form::Replicated),
     ("if E then P else Q", Form::If),
     ("P N = Q", Form::Clause),
     ("true", Form::Truth(true)),

@@ -3,6 +3,7 @@
 mod events;
 mod file;
 mod forms;
+mod inputs;
 mod resolve;
 mod values;
 
@@ -10,9 +11,10 @@ use crate::syntax::{Function, Hook, HookAction, Notation};
 use crate::term::{Con, Term};
 use values::{Evaluator, Outcome};
 
-pub const HOOKS: [Hook; 2] = [
+pub const HOOKS: [Hook; 3] = [
     Hook { name: "csp-file", needs: &forms::NEEDS, action: HookAction::File { read: file::read, disambiguate: None } },
     Hook { name: "csp-values", needs: &forms::NEEDS, action: HookAction::Functions(&FUNCTIONS) },
+    Hook { name: "csp-inputs", needs: &forms::NEEDS, action: HookAction::Print(inputs::print) },
 ];
 
 /// Each takes the definitions first.
@@ -52,7 +54,7 @@ const FUNCTIONS: [Function; 7] = [
     Function {
         name: "simplified",
         arity: 2,
-        call: |notation, cons, given| with(notation, cons, given, |this| Ok(this.simplified(&given[1]))),
+        call: |notation, cons, given| with(notation, cons, given, |this| this.checked(&given[1])),
     },
 ];
 

@@ -2,6 +2,7 @@
 
 use super::file::Declarations;
 use super::forms::{Form, Forms};
+use super::inputs::with_inputs_bound;
 use super::values::{BUILT_IN, Evaluator, Mistake};
 use crate::languages::processes::{
     Definition, check_fixed_points, guarded_order, not_covered, undefined, unfolded_start,
@@ -75,6 +76,12 @@ pub fn contents(request: &Request, forms: Forms, found: Declarations) -> Result<
         || definitions.iter().rfind(is_process).map(|last| unfolded_start(signature.label(last.name), &definitions));
     let asserted = || claims.last().map(|claim: &Assertion| claim.question.subject().clone());
     let Some(start) = start.or_else(last).or_else(asserted) else {
+        if let Some(dotted) = definitions.iter().find(|definition| forms.of(&definition.body) == Some(Form::Dot)) {
+            return Err(dotted
+                .text
+                .error(dotted.span, "this is a value, and the file has no process")
+                .help("a prefix is written `a -> P`"));
+        }
         let error = Diagnostic::new(format!("{} defines no process that takes no arguments", request.source.name));
         return Err(error.help("define one, or name one to start from, as in `--process 'P(0)'`"));
     };
@@ -105,7 +112,7 @@ fn constants(forms: Forms, found: &Declarations) -> Result<FxHashMap<Name, Term>
         ("Bool", forms.node(Form::Set, [false, true].map(|truth| forms.boolean(truth)))),
         ("Events", forms.node(Form::Productions, channels)),
     ];
-    let names = BUILT_IN.iter().map(|(name, _)| Name::new(name)).chain(first.into_keys());
+    let names = BUILT_IN.into_iter().map(Name::new).chain(first.into_keys());
     Ok(sets
         .into_iter()
         .map(|(name, set)| (Name::new(name), set))
@@ -172,15 +179,22 @@ impl Resolver<'_> {
     fn resolved(&mut self, term: &Term, text: &Source) -> Result<Term, Diagnostic> {
         let (forms, signature) = (self.forms, self.forms.signature());
         let bound = signature.rewrite(term, &mut |part| {
-            if forms.of(&part) == Some(Form::Prefix) { self.with_inputs_bound(part) } else { part }
+            if forms.of(&part) == Some(Form::Prefix) {
+                with_inputs_bound(forms, &self.constructors, part)
+            } else {
+                part
+            }
         });
         if let Some(stray) = bound.subterms().find(|part| matches!(forms.of(part), Some(Form::Query | Form::Within))) {
             return Err(text.error(stray.span().unwrap_or_default(), "an input is written `c?x -> P` or `c?x:A -> P`"));
         }
-        check_fixed_points(signature, &bound, text, &|process, kid| forms.is_active(process, kid))?;
+
         let resolved = signature.substitute_all(&bound, &mut self.constants);
         let help = |word: &str| match UNCOVERED.contains(&word) {
             true => not_covered("CSPm", word, "a built-in name"),
+            false if ["stop", "skip"].contains(&&*word.to_lowercase()) => {
+                format!("it is written `{}`", word.to_uppercase())
+            }
             false if word.starts_with(char::is_lowercase) => format!("if it is an event, declare it: `channel {word}`"),
             false => format!("define it, as in `{word} = STOP`"),
         };
@@ -189,43 +203,6 @@ impl Resolver<'_> {
         } else {
             Err(undefined(&resolved, text, self.constants.keys().copied(), help))
         }
-    }
-
-    /// `c?x -> P` binds x. With more fields after an input, it is a choice: `c?x!y -> P` is `[] x:values(c) @ c.x!y -> P`.
-    fn with_inputs_bound(&self, prefix: Term) -> Term {
-        let (forms, span) = (self.forms, prefix.span().unwrap_or_default());
-        let (mut event, mut fields) = (prefix.kid(0).clone(), Vec::new());
-        while let Some(form @ (Form::Dot | Form::Output | Form::Query)) = forms.of(&event) {
-            fields.push((form, event.kid(1).clone()));
-            event = event.kid(0).clone();
-        }
-        let (mut choices, mut is_pattern, mut last) = (Vec::new(), false, None);
-        while let Some((form, field)) = fields.pop() {
-            is_pattern = form == Form::Query || is_pattern && form == Form::Dot;
-            let (name, within) = if forms.of(&field) == Some(Form::Within) {
-                (field.kid(0), Some(field.kid(1).clone()))
-            } else {
-                (&field, None)
-            };
-            let variable = name.name().filter(|name| is_pattern && !self.constructors.contains(name));
-            match variable {
-                Some(_) if fields.is_empty() => last = Some((name.clone(), within)),
-                Some(variable) if event.has_free(variable) => return prefix,
-                Some(_) => {
-                    choices.push([name.clone(), within.unwrap_or_else(|| forms.call("values", [event.clone()]))]);
-                    event = forms.node(Form::Dot, [event, name.clone()]);
-                }
-                None => event = forms.node(if is_pattern { Form::Dot } else { form }, [event, field]).with_span(span),
-            }
-        }
-        let inner = match last {
-            Some((name, Some(within))) => forms.node(Form::InputFrom, [event, name, within, prefix.kid(1).clone()]),
-            Some((name, None)) => forms.node(Form::Input, [event, name, prefix.kid(1).clone()]),
-            None => forms.node(Form::Prefix, [event, prefix.kid(1).clone()]),
-        };
-        choices.into_iter().rfold(inner.with_span(span), |inner, [name, values]| {
-            forms.node(Form::Replicated, [name, values, inner]).with_span(span)
-        })
     }
 
     /// The channels that a process mentions, itself or through the definitions that it uses.
@@ -258,8 +235,29 @@ impl Resolver<'_> {
             }
             _ => part,
         };
-        let term =
-            evaluator.simplified(&forms.signature().rewrite_shared(term, &synchronised, &mut FxHashMap::default()));
+        let has_parameter = |side: &Term| {
+            side.distinct_subterms().any(|part| {
+                let form = forms.of(part);
+                let event =
+                    part.kids().first().filter(|_| matches!(form, Some(Form::Prefix | Form::Input | Form::InputFrom)));
+                let operands = form.and_then(Form::processes).into_iter().flatten().map(|kid| part.kid(*kid));
+                let mut unknown =
+                    operands.cloned().chain(event.map(|event| evaluator.channel(event).clone())).chain([side.clone()]);
+                unknown.any(|own| own.con() == Con::VARIABLE && own.name().is_some_and(|name| side.has_free(name)))
+            })
+        };
+        let is_unclear =
+            |part: &&Term| forms.of(part) == Some(Form::Alongside) && part.kids().iter().any(has_parameter);
+        if let Some(parallel) = term.distinct_subterms().find(is_unclear) {
+            let error =
+                text.error(parallel.span().unwrap_or(place), "the events that this `||` shares depend on a parameter");
+            return Err(error.help("name them, as in `P [| {a, b} |] Q`"));
+        }
+        let term = evaluator.simplified(
+            &forms.signature().rewrite_shared(term, &synchronised, &mut FxHashMap::default()),
+            must_be_a_process,
+        );
+        check_fixed_points(forms.signature(), &term, text, &|process, kid| forms.is_active(process, kid))?;
         let (mut pending, mut outcome) = (
             vec![(&term, place)],
             if must_be_a_process { evaluator.check_processes(&term) } else { Ok(()) }

@@ -7,9 +7,9 @@ use std::cmp::Ordering;
 
 const FUEL: u32 = 300_000;
 pub const MAX_MEMBERS: usize = 100_000;
-/// The built-in functions and their numbers of arguments. `values(c)` is what the next field of an event may hold.
-pub const BUILT_IN: [(&str, usize); 7] =
-    [("union", 2), ("inter", 2), ("diff", 2), ("member", 2), ("card", 1), ("empty", 1), ("values", 1)];
+pub const BUILT_IN: [&str; 6] = ["union", "inter", "diff", "member", "card", "empty"];
+/// The function for what the next field of an event may hold. No file can write its name.
+pub const NEXT_FIELD: &str = "next?";
 
 /// A part, and what is wrong with it.
 pub struct Mistake(pub Term, pub &'static str);
@@ -168,7 +168,7 @@ impl<'a> Evaluator<'a> {
             }
             ("card", [set]) => Ok(forms.signature().integer(self.set(set)?.kids().len().into())),
             ("empty", [set]) => Ok(forms.boolean(self.set(set)?.kids().is_empty())),
-            ("values", [event]) => {
+            (NEXT_FIELD, [event]) => {
                 self.missing(event)?.1.first().cloned().map_or_else(|| wrong(event, "has no field left to input"), Ok)
             }
             _ => wrong(call, "calls nothing that takes these arguments"),
@@ -211,8 +211,28 @@ impl<'a> Evaluator<'a> {
     /// The process that a name or a call stands for.
     pub fn process(&mut self, call: &Term) -> Outcome<Term> {
         let body = self.unfolded(call)?;
-        let body = if call.kids().is_empty() { body } else { self.simplified(&body) };
-        self.check_processes(&body).map(|()| body)
+        if call.kids().is_empty() { self.check_processes(&body).map(|()| body) } else { self.checked(&body) }
+    }
+
+    /// A process that values have just been put into: simplified, and checked as the file's own were.
+    pub fn checked(&mut self, process: &Term) -> Outcome<Term> {
+        let process = self.simplified(process, true);
+        self.check_processes(&process)?;
+        let mut pending = vec![&process];
+        while let Some(next) = pending.pop() {
+            let form = self.forms.of(next);
+            if matches!(form, Some(Form::Operator { .. } | Form::Interface)) {
+                self.check(next)?;
+            }
+            pending.extend(
+                (0..next.kids().len())
+                    .filter(|kid| {
+                        form.is_some() && !matches!(form, Some(Form::Call)) && self.forms.is_active(next, *kid)
+                    })
+                    .map(|kid| next.kid(kid)),
+            );
+        }
+        Ok(process)
     }
 
     /// That no value stands where a process must, which would pass for `STOP`.
@@ -275,11 +295,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// With each part that can be worked out replaced by its value. A mistake stays as it is, until a rule needs that part.
-    pub fn simplified(&mut self, term: &Term) -> Term {
+    /// A call that stands where a process must is not followed: a rule does that when its turn comes.
+    pub fn simplified(&mut self, term: &Term, is_process: bool) -> Term {
         let form = self.forms.of(term);
         let may_be_a_value =
             term.con() == Con::LABEL || form.is_some_and(|form| form.processes().is_none() && form != Form::Arguments);
-        if let Some(value) = (may_be_a_value && term.is_closed())
+        if let Some(value) = (may_be_a_value && !is_process && term.is_closed())
             .then(|| Evaluator::new(self.forms, self.definitions).value(term).ok())
             .flatten()
         {
@@ -293,7 +314,8 @@ impl<'a> Evaluator<'a> {
             kids.push(if is_dead || form == Some(Form::Call) && index == 0 {
                 kid.clone()
             } else {
-                deep(|| self.simplified(kid))
+                let is_operand = form.and_then(Form::processes).is_some_and(|own| own.contains(&index));
+                deep(|| self.simplified(kid, is_operand || is_process && form == Some(Form::If) && index > 0))
             });
         }
         if kids.iter().zip(term.kids()).all(|(new, old)| new.is_identical(old)) {

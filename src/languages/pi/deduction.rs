@@ -3,7 +3,7 @@
 use super::forms::{Form, Forms};
 use super::theory::{Matches, Theory, matches, projection};
 use crate::syntax::Notation;
-use crate::term::{Con, Map, Term, deep};
+use crate::term::{Con, Map, Name, Term, deep};
 use rustc_hash::FxHashMap;
 
 /// Destructors that give more than a part of what they take can make new messages without end.
@@ -119,12 +119,15 @@ impl<'a> Eavesdropper<'a> {
         }
     }
 
-    /// A variable that no known message has fixed can be anything, so it is the empty tuple.
+    /// A variable that no known message has fixed can be anything, so each is a tuple of its own: `()`, `((), ())`, ….
     fn apply(&mut self, equation: &Term, mut found: Matches) {
         let (forms, [call, result]) = (self.theory.forms, [equation.kid(0), equation.kid(1)]);
         let depends_on_a_choice = result.free_names().iter().any(|name| !found.contains_key(name));
-        for name in call.free_names() {
-            found.entry(name).or_insert_with(|| forms.node(Form::Tuple, []));
+        let free: Vec<Name> = call.free_names().into_iter().filter(|name| !found.contains_key(name)).collect();
+        let mut filler = forms.node(Form::Tuple, []);
+        for name in &free {
+            found.insert(*name, filler.clone());
+            filler = forms.node(Form::Tuple, [forms.node(Form::Tuple, []), filler]);
         }
         let arguments = forms.signature.substitute_all(call.kid(1), &mut found);
         let Some(recipes) = arguments.kids().iter().map(|argument| self.build(argument)).collect::<Option<Vec<Term>>>()
@@ -132,7 +135,10 @@ impl<'a> Eavesdropper<'a> {
             return;
         };
         if let Some(message) = self.theory.value(&forms.apply(call.kid(0).clone(), arguments.kids().to_vec())) {
-            self.is_thorough &= !depends_on_a_choice || self.build(&message).is_some();
+            // An earlier equation may have taken these arguments, where it would not take others.
+            let meant = forms.signature.substitute_all(result, &mut found);
+            let is_settled = !depends_on_a_choice && (free.is_empty() || meant == message);
+            self.is_thorough &= is_settled || self.build(&meant).is_some();
             self.learn(message, forms.apply(call.kid(0).clone(), recipes));
         }
     }

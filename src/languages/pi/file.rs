@@ -72,13 +72,15 @@ pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
     })
 }
 
-/// A name that is bound in one place, and made only once, keeps its spelling when it is made. Any other is numbered.
+/// A name that is not declared, is bound in one place and is made only once keeps its spelling when it is made. Any other is numbered.
 fn with_bound_names(forms: Forms, mut meanings: Map, process: &Term) -> Map {
     let mut pending = vec![(process, false)];
     while let Some((next, is_replicated)) = pending.pop() {
         pending.extend(next.kids().iter().map(|kid| (kid, is_replicated || forms.is(next, Form::Replication))));
         for variable in forms.signature[next.con()].binders.iter().map(|binder| next.kid(binder.position)) {
-            let is_only = !is_replicated && meanings.get(variable).is_none();
+            let is_only = !is_replicated
+                && meanings.get(variable).is_none()
+                && variable.name().is_some_and(|name| meanings.get(&forms.signature.label(name)).is_none());
             meanings =
                 meanings.with(variable.clone(), forms.node(if is_only { Form::Free } else { Form::Private }, []));
         }

@@ -1,9 +1,11 @@
 //! Structural congruence: a system as its restricted names and its processes side by side, which keep their order.
 
+use std::rc::Rc;
+
 use super::forms::{Form, Forms};
 use super::theory::Theory;
 use crate::term::{Con, Map, Name, Signature, Substitution, Term, deep};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What stands in the places of the one or two processes that act.
 const HOLES: [Con; 2] = [Con::ELIDED, Con::WILDCARD];
@@ -12,12 +14,21 @@ const HOLES: [Con; 2] = [Con::ELIDED, Con::WILDCARD];
 pub struct Soup<'a> {
     theory: Theory<'a>,
     names: Vec<Term>,
+    taken: FxHashSet<Term>,
     threads: Vec<Term>,
+    /// For each word, the least number that a new name of it might still take.
+    numbers: FxHashMap<Rc<str>, u64>,
 }
 
 impl<'a> Soup<'a> {
     pub fn of(theory: Theory<'a>, system: &Term) -> Self {
-        let mut soup = Soup { theory, names: Vec::new(), threads: Vec::new() };
+        let mut soup = Soup {
+            theory,
+            names: Vec::new(),
+            taken: FxHashSet::default(),
+            threads: Vec::new(),
+            numbers: FxHashMap::default(),
+        };
         soup.threads = soup.dissolve(system.clone(), &[]);
         soup
     }
@@ -42,6 +53,7 @@ impl<'a> Soup<'a> {
                 (_, Some(hole)) => pending.extend(fillings.get(hole).cloned()),
                 ([left, right], _) if forms.is(&next, Form::Parallel) => pending.extend([right.clone(), left.clone()]),
                 ([name, body], _) if forms.is(&next, Form::Restricted) => {
+                    self.taken.insert(name.clone());
                     self.names.push(name.clone());
                     pending.push(body.clone());
                 }
@@ -52,27 +64,31 @@ impl<'a> Soup<'a> {
                             .name()
                             .map(|old| Substitution::new(forms.signature, old, name.clone()).apply(body.clone())),
                     );
+                    self.taken.insert(name.clone());
                     self.names.push(name);
                 }
-                ([body], _) if forms.is(&next, Form::Replication) && forms.is(body, Form::Nil) => {}
+                ([_], _) if does_nothing(forms, &next) => {}
                 _ => threads.extend((!forms.is(&next, Form::Nil)).then_some(next)),
             }
         }
         threads
     }
 
-    fn fresh(&self, variable: &Term) -> Term {
-        let (Theory { forms, declarations }, word) = (self.theory, variable.name().map(Name::text).unwrap_or_default());
-        let is_plain = declarations.get(variable).is_some_and(|own| forms.is(own, Form::Free));
-        let taken: FxHashSet<Name> = self.names.iter().filter_map(Term::name).collect();
-        let numbered = (1..).map(|number: u64| Name::new(&format!("{word}_{number}")));
-        let is_unwritten = |name: &Name| {
-            [forms.signature.label(*name), forms.signature.variable(*name)]
-                .iter()
-                .all(|key| declarations.get(key).is_none())
-        };
-        let mut names = variable.name().filter(|_| is_plain).into_iter().chain(numbered.filter(is_unwritten));
-        forms.signature.label(names.find(|name| !taken.contains(name)).unwrap_or(Name::new(&word)))
+    fn fresh(&mut self, variable: &Term) -> Term {
+        let (Theory { forms, declarations }, own) = (self.theory, variable.name().unwrap_or(Name::new("n")));
+        let (plain, word) = (forms.signature.label(own), own.text());
+        if declarations.get(variable).is_some_and(|own| forms.is(own, Form::Free)) && !self.taken.contains(&plain) {
+            return plain;
+        }
+        let number = self.numbers.entry(word.clone()).or_default();
+        loop {
+            *number += 1;
+            let name = Name::new(&format!("{word}_{number}"));
+            let keys = [forms.signature.label(name), forms.signature.variable(name)];
+            if !self.taken.contains(&keys[0]) && keys.iter().all(|key| declarations.get(key).is_none()) {
+                return keys[0].clone();
+            }
+        }
     }
 
     fn term(&self) -> Term {
@@ -155,6 +171,14 @@ impl<'a> Soup<'a> {
             all.map(|(rest, process)| forms.node(Form::Filled, [rest.term(), process])).collect::<Vec<_>>(),
         )
     }
+}
+
+fn does_nothing(forms: Forms, process: &Term) -> bool {
+    let is_idle = |part: &Term| {
+        part.name().is_some()
+            || [Form::Nil, Form::Parallel, Form::New, Form::Replication].iter().any(|form| forms.is(part, *form))
+    };
+    process.distinct_subterms().all(is_idle)
 }
 
 /// Each thread of a system that waits to send or to receive, with the action of the partner that it lacks.

@@ -4,7 +4,7 @@
 //! The innermost construct takes the word, among those that the layout points to. Where that leaves a real choice, it is an error.
 
 use crate::languages::lines::Lines;
-use crate::syntax::{At, Parser};
+use crate::syntax::{At, Parser, Reservation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many unclosed constructs back a word looks for its own.
@@ -89,7 +89,8 @@ impl Matcher<'_> {
             }
             _ => {}
         }
-        if self.lines.begins_line(at) && !matches!(self.parser.text(at), "then" | "do" | "invariant" | "variant") {
+        let goes_on = matches!(self.parser.text(at), "then" | "do" | "invariant" | "variant") && !self.is_assigned(at);
+        if self.lines.begins_line(at) && !goes_on {
             self.begin_line(self.lines.depth(at));
         }
         match self.parser.text(at) {
@@ -135,9 +136,14 @@ impl Matcher<'_> {
     fn follows_a_command(&self, at: At) -> bool {
         let before = self.parser.text(At(at.0.saturating_sub(1)));
         let is_last_word = matches!(before, ")" | "}" | ";" | "skip" | "abort" | "end" | "true" | "false")
-            || self.parser.notation.keyword(before).is_none_or(|word| self.parser.notation[word].is_internal)
-                && before.starts_with(crate::syntax::is_word_char);
-        at.0 > 0 && is_last_word && !matches!(self.parser.text(at.next()), ":=" | "≔")
+            || self.parser.notation.keyword(before).is_none_or(|word| {
+                self.parser.notation[word].is_internal || self.parser.notation[word].reservation == Reservation::Soft
+            }) && before.starts_with(crate::syntax::is_word_char);
+        at.0 > 0 && is_last_word && !self.is_assigned(at)
+    }
+
+    fn is_assigned(&self, at: At) -> bool {
+        matches!(self.parser.text(at.next()), ":=" | "≔")
     }
 
     /// The constructs that `word` may belong to, innermost first: those that it lines up with, if there are any.

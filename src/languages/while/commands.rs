@@ -68,7 +68,7 @@ pub const FIRST_WORDS: [&str; 15] = [
 const TABS: &str = "how deep this line is indented depends on the width of a tab: use spaces or tabs, not both";
 
 /// Words of other languages, and what this one has in their place.
-const FOREIGN: [(&[&str], &str); 9] = [
+const FOREIGN: [(&[&str], &str); 12] = [
     (&["{", "["], "a program with assertions begins with its precondition, if only `{true}`"),
     (&["or", "||", "par"], "a choice is `either (c1, c2)`, and commands in parallel are `par (c1, c2)`"),
     (&["elif", "elsif", "elseif"], "write `else if`"),
@@ -77,6 +77,9 @@ const FOREIGN: [(&[&str], &str); 9] = [
     (&["print", "output"], "write `write`"),
     (&["procedure", "def", "function"], "write `proc`"),
     (&["return"], "a procedure gives a result through a `ref` parameter"),
+    (&["decreases", "decreasing", "bound"], "write `variant`"),
+    (&["invariant", "variant"], "a loop's invariant and variant stand between its test and `do`"),
+    (&["mod", "div"], "write `%` for a remainder, and `/` for a quotient"),
     (&["catch"], "a `try` has one `catch`: nest two for two handlers"),
 ];
 
@@ -190,7 +193,7 @@ impl Reader<'_> {
     fn part(&self, form: Form, kid: usize, at: At) -> Parsed<Term> {
         let (end, term) = self.parser.term(self.parser.sort_of(self.cons[form as usize], kid), at)?;
         let is_annotation = |part: &&Term| self.parser.notation.row_of(part.con()).is_some_and(|row| row.is_annotation);
-        let misplaced = term.subterms().find(is_annotation).and_then(Term::span);
+        let misplaced = term.distinct_subterms().find(is_annotation).and_then(Term::span);
         match misplaced {
             Some(span) => self.parser.refuse(span, "only an assertion can have powers, implications and quantifiers"),
             None => Ok((end, term)),

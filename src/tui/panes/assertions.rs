@@ -27,13 +27,21 @@ impl Scene<'_> {
         evaluator.state.extend(state_of(&program.written, vocabulary.signature, &view.state));
         let due: Vec<bool> = annotations.iter().map(|annotation| self.is_due(annotation.position)).collect();
         let anchor = due.iter().rposition(|is_due| *is_due).unwrap_or(0);
+        // Where there are several of a kind, their lines tell them apart.
+        let count = |is_kind: fn(Position) -> bool| annotations.iter().filter(|own| is_kind(own.position)).count();
+        let is_numbered = count(|own| matches!(own, Position::Invariant(_)))
+            .max(count(|own| matches!(own, Position::Between(_))))
+            > 1;
         let line = |(index, annotation): (usize, &Annotation)| {
             if index.abs_diff(anchor) > room.most_lines() {
                 return Line::default();
             }
             evaluator.fuel = FUEL / annotations.len().min(2 * room.most_lines() + 1) as u64;
             let pointer = if due[index] { Line::new("▸ ", Role::Key) } else { Line::blank(2) };
-            pointer.and(self.assertion(&mut evaluator, annotation, due[index], room.width.saturating_sub(2)))
+            let number = annotation.term.span().filter(|_| is_numbered).map(|span| program.source.position(span).line);
+            let head = pointer.then(number.map(|number| format!("{number:>2} ")).unwrap_or_default(), Role::Faint);
+            let width = room.width.saturating_sub(head.width());
+            head.and(self.assertion(&mut evaluator, annotation, due[index], width))
         };
         Content { anchor, ..Content::new("Assertions", annotations.iter().enumerate().map(line).collect()) }
     }

@@ -25,7 +25,7 @@ pub(super) fn strip(signature: &Signature, cons: &[Con], program: &Term) -> Term
     let is_annotation = |part: &Term| {
         matches!(vocabulary.form(part), Some(Form::Triple { .. } | Form::PartialLoop | Form::TotalLoop | Form::Assert))
     };
-    if program.subterms().any(is_annotation) { vocabulary.bare(program) } else { program.clone() }
+    if program.distinct_subterms().any(is_annotation) { vocabulary.bare(program) } else { program.clone() }
 }
 
 impl Vocabulary<'_> {
@@ -50,7 +50,7 @@ impl Vocabulary<'_> {
     /// In the order of the text.
     pub fn annotations(self, program: &Term) -> Vec<Annotation> {
         let (mut found, mut post, mut followed) = (Vec::new(), None, None);
-        for part in program.subterms() {
+        for part in program.distinct_subterms() {
             let (span, at) =
                 (part.span().unwrap_or_default(), |position, kid| Annotation { position, term: part.kid(kid).clone() });
             match self.form(part) {

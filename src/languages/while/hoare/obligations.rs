@@ -1,7 +1,7 @@
 //! Makes a triple ready for the rules, by writing into it what its author may leave unsaid.
 //!
-//! A command needs its divisors not to be zero. A variant needs a name for the value that it had, and a loop inside its
-//! loop must carry what is known of that value. All this only adds to what is to be proved, so it cannot make a proof unsound.
+//! A command needs its divisors not to be zero. A variant needs a name for the value that it had, and a loop or an assertion
+//! inside its loop must carry what is known of that value. All this only adds to what is to be proved, so it cannot make a proof unsound.
 
 use super::{Form, Vocabulary};
 use crate::definition::Relation;
@@ -10,6 +10,7 @@ use crate::term::{Arithmetic, Con, Name, Signature, Span, Term, deep};
 use rustc_hash::FxHashSet;
 
 const SHORT: usize = 7;
+const MAX_CASES: u32 = 1 << 15;
 
 struct Preparer<'a> {
     vocabulary: Vocabulary<'a>,
@@ -43,7 +44,8 @@ pub(super) fn prepare(signature: &Signature, cons: &[Con], program: &Term) -> Re
             help,
         });
     };
-    let names = program.subterms().filter_map(Term::name).collect();
+    cases(vocabulary, command, 1)?;
+    let names = program.distinct_subterms().filter_map(Term::name).collect();
     let program_names = super::annotations::strip(signature, cons, program).free_names().into_iter().collect();
     let mut preparer = Preparer {
         vocabulary,
@@ -56,6 +58,24 @@ pub(super) fn prepare(signature: &Signature, cons: &[Con], program: &Term) -> Re
         carried: Vec::new(),
     };
     Ok(signature.rebuild(program, [named(pre, "P"), preparer.command(command)?, named(post, "Q")]))
+}
+
+/// How many times the precondition of a command repeats its postcondition, if that is `after` such cases itself.
+fn cases(vocabulary: Vocabulary, command: &Term, after: u32) -> Result<u32, Unfit> {
+    let inner = |kid: &Term, after| deep(|| cases(vocabulary, kid, after));
+    match (vocabulary.form(command), command.kids()) {
+        (Some(Form::Sequence), [first, rest]) => inner(first, inner(rest, after)?),
+        (Some(Form::If), [test, yes, no]) => {
+            Some(inner(yes, after)? + inner(no, after)?).filter(|all| *all <= MAX_CASES).ok_or(Unfit {
+                span: test.span().unwrap_or_default(),
+                message: "the precondition of this `if` is over the limit of 32,768 cases",
+                help: "it doubles with each `if` in a row: put an assertion between two of them",
+            })
+        }
+        (Some(Form::PartialLoop | Form::TotalLoop), [.., body]) => inner(body, 1).map(|_| 1),
+        (Some(Form::Assert), _) => Ok(1),
+        _ => Ok(after),
+    }
 }
 
 /// In a tree, a long assertion is shown by a letter.
@@ -108,6 +128,13 @@ impl Preparer<'_> {
                 });
             }
             (Some(Form::PartialLoop | Form::TotalLoop), _) => return self.repetition(command),
+            (Some(Form::Assert), [assertion]) => {
+                let known =
+                    self.outer.iter().map(|variant| variant.carried(vocabulary, span)).chain(self.carried.clone());
+                return Ok(vocabulary
+                    .signature
+                    .rebuild(command, vocabulary.conjunction([assertion.clone()].into_iter().chain(known))));
+            }
             _ => return Ok(command.clone()),
         };
         let needs = vocabulary.conjunction(self.divisors(evaluated));
@@ -158,15 +185,17 @@ impl Preparer<'_> {
         let mut numbered = (self.variants..).map(|number| (number, Name::new(&format!("v{number}"))));
         let (number, name) = numbered.find(|(_, name)| !self.names.contains(name)).unwrap_or((0, Name::new("v")));
         self.variants = number + 1;
-        let (old, changes) =
-            (vocabulary.signature.variable(name), body.subterms().filter(changes).filter_map(Term::span).collect());
+        let (old, changes) = (
+            vocabulary.signature.variable(name),
+            body.distinct_subterms().filter(changes).filter_map(Term::span).collect(),
+        );
         self.outer.push(Variant { expression: expression.clone(), old: old.clone(), changes });
         Ok(old)
     }
 }
 
 impl Variant {
-    /// What an inner loop at `place` knows: that the variant has not changed yet, that it has fallen, or that it has not risen.
+    /// What an inner loop or an assertion at `place` knows: that the variant has not changed yet, that it has fallen, or that it has not risen.
     fn carried(&self, vocabulary: Vocabulary, place: Span) -> Term {
         let all = |is_there: &dyn Fn(&Span) -> bool| self.changes.iter().all(is_there);
         let relation = match (all(&|change| change.start >= place.end), all(&|change| change.end <= place.start)) {

@@ -30,20 +30,26 @@ impl Annotator<'_> {
         let is_inside =
             |word: &str| !matches!(word, "" | "{" | "}" | "[" | "]" | ":=" | "≔" | ";") && !FIRST_WORDS.contains(&word);
         let close = (open.0 + 1..).map(At).find(|at| !is_inside(text(*at)))?;
-        (text(close) == closer && close != open.next() || closer == "]").then_some(close.next())
+        let says_something = (open.0 + 1..close.0).any(|at| !matches!(text(At(at)), "(" | ")"));
+        (text(close) == closer && says_something || closer == "]").then_some(close.next())
     }
 
-    /// The triple that opens at `start`. It ends with the text, or where another's precondition follows its postcondition.
+    /// The triple that opens at `start`. It ends with the text, or where another is set apart from it.
     pub fn extent(self, start: At) -> Parsed<Extent> {
-        let (mut at, mut has_command) = (self.assertion_at(start).unwrap_or(start), false);
+        let (mut at, mut has_command, mut depth) = (self.assertion_at(start).unwrap_or(start), false, 0);
         while !self.parser.text(at).is_empty() {
             let Some(end) = self.assertion_at(at) else {
+                let word = self.parser.text(at);
+                depth += i32::from(matches!(word, "(" | "{" | "begin")) - i32::from(matches!(word, ")" | "}"));
+                depth -= i32::from(word == "end" && depth > 0);
                 (at, has_command) = (at.next(), true);
                 continue;
             };
             let next = (end.0..).map(At).find(|at| self.parser.text(*at) != ";").unwrap_or(end);
             let opens_another = self.assertion_at(next).is_some_and(|after| !self.parser.text(after).is_empty());
-            if self.parser.text(next).is_empty() || has_command && opens_another {
+            if self.parser.text(next).is_empty()
+                || has_command && opens_another && depth == 0 && self.are_apart([start, at, end], next)
+            {
                 return Ok((next, Extent { start, post: at, end }));
             }
             at = end;
@@ -53,6 +59,20 @@ impl Annotator<'_> {
             self.parser.span(start, start),
             "this precondition has no postcondition: the program must end with one",
         )
+    }
+
+    /// Two assertions in a row are a step of consequence, unless a blank line is between them, or the first ends a triple of one line.
+    fn are_apart(self, [start, post, end]: [At; 3], next: At) -> bool {
+        let (parser, last) = (self.parser, At(end.0 - 1));
+        let between = &parser.source.text[parser.span(last, end).end as usize..parser.span(next, next).start as usize];
+        let has_blank_line = between
+            .split('\n')
+            .skip(1)
+            .collect::<Vec<_>>()
+            .split_last()
+            .is_some_and(|(_, lines)| lines.iter().any(|line| line.trim().is_empty()));
+        let is_one_line = !parser.source.slice(parser.span(start, end)).contains('\n');
+        has_blank_line || is_one_line && between.contains('\n') && next == end && parser.text(At(post.0 - 1)) != ";"
     }
 
     fn formula(self, at: At) -> Parsed<Term> {

@@ -112,7 +112,11 @@ impl Evaluator<'_> {
                 Some(_) => {}
                 None => answer = None,
             }
-            value = if self.fuel == 0 { &last + 1 } else { value + 1 };
+            value += 1;
+            if self.fuel == 0 {
+                answer = answer.filter(|own| *own == decisive);
+                break;
+            }
         }
         self.state.remove(&name);
         self.state.extend(outer.map(|outer| (name, outer)));
