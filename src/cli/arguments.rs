@@ -10,20 +10,10 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-const EXAMPLES: &str = "\
-Examples:
-  semdbg                              pick a sample and step through it
-  semdbg prog.l1                      debug a program; ? shows the keys
-  semdbg run -e '1 + 2 * 3'           its outcome
-  semdbg trace prog.l1                every step, with its redex and rule
-  semdbg prog.l1 --compare call-by-name
-  semdbg derive prog.l1 --format latex --standalone > tree.tex
-
-Exit codes: 0 a value, or yes; 1 stuck, an exception, a loop, or no; 2 bad input; 3 a limit was reached.";
-
 /// A terminal debugger for operational semantics
+
 #[derive(Parser)]
-#[command(version, after_help = EXAMPLES, override_usage = "semdbg [FILE] [OPTIONS]\n       semdbg COMMAND [FILE] [OPTIONS]")]
+#[command(version, after_help = super::manual::epilogue(), override_usage = "semdbg [FILE] [OPTIONS]\n       semdbg COMMAND [FILE] [OPTIONS]")]
 pub struct Arguments {
     /// The program to debug, or - for standard input. Its extension picks the language
     pub file: Option<PathBuf>,
@@ -92,6 +82,10 @@ pub enum Command {
     },
     /// List the built-in samples, or print one
     Samples { name: Option<String> },
+    /// Print the script that completes semdbg's commands in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, for `man -l -`
+    Man,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -7,6 +7,7 @@ mod comparing;
 mod compiling;
 mod exploring;
 mod json;
+mod manual;
 mod output;
 mod progress;
 mod running;
@@ -99,6 +100,8 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
         }
         Some(Command::Rules { language }) => catalogue::rules(&mut output, options, language.as_deref()),
         Some(Command::Samples { name }) => catalogue::samples(&mut output, name.as_deref()),
+        Some(Command::Completions { shell }) => manual::completions(&mut output, *shell),
+        Some(Command::Man) => manual::man(&mut output),
     }?;
     output.finish()?;
     Ok(status)

@@ -103,7 +103,7 @@ impl Evaluation {
             Ok(Some(growth)) => Ok(growth),
             Ok(None) if self.configuration().result.is(self.semantics.language.exceptions) => Err(End::Exception),
             Ok(None) => Err(End::Value),
-            Err(Halt::Stuck(stuck)) => Err(End::Stuck(Rc::new(stuck))),
+            Err(Halt::Stuck(stuck)) => Err(End::Stuck(stuck)),
             Err(Halt::Limit(limit)) => Err(End::Limit(limit)),
         }
     }

@@ -49,7 +49,7 @@ struct Earlier {
 }
 
 pub enum Halt {
-    Stuck(Stuck),
+    Stuck(Rc<Stuck>),
     Limit(Limit),
 }
 
@@ -196,7 +196,7 @@ impl Prover {
         }
         self.stack = blocked;
         let span = self.stack.iter().find_map(|node| node.goal.subject.span());
-        self.on_top(explain).map_or(Ok(None), |stuck| Err(Halt::Stuck(Stuck { span, ..stuck })))
+        self.on_top(explain).map_or(Ok(None), |stuck| Err(Halt::Stuck(Rc::new(Stuck { span, ..stuck }))))
     }
 
     /// Whether the premise that the innermost goal waits for is about a proper part of its subject.

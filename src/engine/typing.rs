@@ -102,7 +102,7 @@ impl Typing {
                         return Some(verdict);
                     }
                 }
-                Err(Halt::Stuck(stuck)) => return Some(Verdict::IllTyped(Rc::new(stuck))),
+                Err(Halt::Stuck(stuck)) => return Some(Verdict::IllTyped(stuck)),
                 Err(Halt::Limit(_)) => return Some(Verdict::Undecided),
             }
         }

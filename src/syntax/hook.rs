@@ -34,16 +34,20 @@ pub enum HookAction {
     /// Functions for side conditions to call.
     Functions(&'static [Function]),
     /// Gives the parts of a process that can take no step, each with the action that it waits for.
-    Waits(fn(&Signature, &[Con], &Term) -> Vec<(Term, Term)>),
+    Waits(fn(&Signature, &[Con], &Term) -> Waiting),
     /// Gives the names that a result goes by, such as `3` for a Church numeral.
     Recognise(fn(&[Con], &Term) -> Vec<String>),
 }
 
+pub type Waiting = Vec<(Term, Term)>;
+/// The error is a mistake in the program that shows only as it runs.
+pub type Returned = Result<Term, String>;
+
 pub struct Function {
     pub name: &'static str,
     pub arity: usize,
-    /// The error is a mistake in the program that shows only as it runs.
-    pub call: fn(&Notation, &[Con], &[Term]) -> Result<Term, String>,
+
+    pub call: fn(&Notation, &[Con], &[Term]) -> Returned,
 }
 
 /// A function, with the number of the hook that provides it.

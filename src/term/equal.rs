@@ -95,7 +95,11 @@ impl<'a> Comparison<'a> {
 
     fn equal_inside(&mut self, a: &Term, b: &Term) -> bool {
         if let (Some(a), Some(b)) = (a.map(), b.map()) {
-            return a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| a.0 == b.0 && self.equal(a.1, b.1));
+            return match a.only_difference(b) {
+                Some([Some(a), Some(b)]) => self.equal(a, b),
+                Some([a, b]) => a.is_none() && b.is_none(),
+                None => a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| a.0 == b.0 && self.equal(a.1, b.1)),
+            };
         }
         let (left, right) = (a.kids(), b.kids());
         let constructor = self.signature.map(|signature| &signature[a.con()]);

@@ -3,6 +3,7 @@
 use super::entries::{Entries, Entry, Key};
 use super::node::Payload;
 use super::{Con, Term};
+use std::cell::Cell;
 use std::rc::Rc;
 
 /// A persistent map whose keys are names, labels, locations or small integers.
@@ -14,8 +15,16 @@ pub struct Map {
     default: Option<Rc<Term>>,
     /// No location from 1 up to this one is free.
     allocated: u32,
+    /// A number that only this map and its copies have; and that of the map which it was made from, with the key that changed.
+    stamp: u64,
+    origin: Option<(u64, Key)>,
     /// The sum of the entries' hashes, kept as they come and go so that no step hashes a whole store.
     pub(super) hash: u32,
+}
+
+thread_local! {
+/// The empty map has 0.
+static STAMPS: Cell<u64> = const { Cell::new(1) };
 }
 
 fn hash(entry: Option<&Entry>) -> u32 {
@@ -40,10 +49,18 @@ impl Map {
         Map {
             hash: self.hash.wrapping_sub(hash(self.entries.get(key))).wrapping_add(hash(new.as_ref())),
             entries: self.entries.replaced(key, new),
+            stamp: STAMPS.replace(STAMPS.get() + 1),
+            origin: Some((self.stamp, key)),
             writes: self.writes + 1,
             default: self.default.clone(),
             allocated: self.allocated,
         }
+    }
+
+    /// For two maps that were made from one by changing the same key, which rules often do: what each now has there.
+    pub(super) fn only_difference<'m>(&'m self, other: &'m Map) -> Option<[Option<&'m Term>; 2]> {
+        let (_, key) = self.origin.filter(|_| self.origin == other.origin)?;
+        Some([self, other].map(|map| map.entries.get(key).map(|entry| &entry.value)))
     }
 
     pub fn with(&self, key: Term, value: Term) -> Map {

@@ -243,7 +243,7 @@ impl Term {
     pub fn has_free(&self, name: Name) -> bool {
         match free::bit(name) {
             Some(bit) => self.free_bits() & bit != 0,
-            None => self.rare().and_then(|rare| rare.overflow.as_ref()).is_some_and(|names| names.contains(&name)),
+            None => self.rare().and_then(|rare| rare.overflow.as_ref()).is_some_and(|names| names.contains(name)),
         }
     }
 
@@ -346,6 +346,11 @@ impl Node {
 
     pub fn free(&self) -> FreeNames {
         FreeNames { bits: self.free, overflow: self.rare.as_ref().and_then(|rare| rare.overflow.clone()) }
+    }
+
+    /// Leaves the node with none, so that the set can change in place.
+    pub fn take_free(&mut self) -> FreeNames {
+        FreeNames { bits: self.free, overflow: self.rare.as_mut().and_then(|rare| rare.overflow.take()) }
     }
 
     pub fn set_free(&mut self, free: FreeNames) {

@@ -132,7 +132,7 @@ impl<'a> Substitution<'a> {
             self.avoid_capture(term, shielded);
         }
         let Some(node) = term.edit() else { return };
-        let mut free: FreeNames = node.free();
+        let mut free: FreeNames = node.take_free();
         free.remove(self.name);
         free.add(self.value.free());
         node.set_free(free);

@@ -75,3 +75,13 @@ pub fn run(launch: Launch) -> anyhow::Result<()> {
     std::mem::forget(app);
     Ok(())
 }
+
+pub fn theme_names() -> impl Iterator<Item = &'static str> {
+    theme::BUILT_IN.iter().map(|(name, _)| *name)
+}
+
+/// The keys of each action, and what it does.
+pub fn key_list() -> impl Iterator<Item = (String, String)> {
+    let names = |binding: &keys::Binding| binding.keys.iter().map(|key| key.name()).collect::<Vec<_>>().join(" ");
+    keys::bindings().map(move |binding| (names(binding), binding.help.to_owned()))
+}

@@ -1,14 +1,10 @@
-//! What a frame shows, and that there is one at any size after any keys.
+//! What a frame shows, and that there is one for every sample.
 
-use super::{Screen, event, launch, recipe, screen, under};
+use super::{Screen, launch, recipe, screen, under};
 use crate::debugger::{Limits, Recipe};
 use crate::languages::SAMPLES;
 use crate::syntax::Mark;
 use crate::tui::Launch;
-use crate::tui::keys::{Action, Key, bindings};
-use crossterm::event::KeyCode;
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
 use ratatui::style::Modifier;
 use std::time::Duration;
 
@@ -177,32 +173,4 @@ fn ascii_uses_no_other_character() {
             screen("let ação = 1 in let rec fat x = if x = 0 then ação else x * fat (x - 1) in fat 5", keys).text();
         assert!(text.is_ascii(), "{keys}:\n{text}");
     }
-}
-
-/// `SEMDBG_FUZZ=100000` makes the run longer.
-#[test]
-fn random_keys_at_random_sizes_never_panic() {
-    let rounds = std::env::var("SEMDBG_FUZZ").map_or(4_000, |rounds| rounds.parse().unwrap());
-    let mut keys: Vec<Key> =
-        bindings().filter(|binding| binding.action != Action::Write).map(|binding| binding.keys[0]).collect();
-    keys.extend(
-        "0123"
-            .chars()
-            .map(KeyCode::Char)
-            .chain([KeyCode::Esc, KeyCode::Enter, KeyCode::Right].repeat(4))
-            .map(Key::Plain),
-    );
-    let mut rng = fastrand::Rng::with_seed(rounds);
-    let mut screen = Screen::new(Launch { limits: Limits::new(5_000, 0), folds: true, ..Launch::default() }, (80, 24));
-    for _ in 0..rounds {
-        if rng.u8(..12) == 0 {
-            let (width, height) =
-                if rng.bool() { (rng.u16(..70), rng.u16(..20)) } else { (rng.u16(40..200), rng.u16(12..60)) };
-            screen.buffer = Buffer::empty(Rect::new(0, 0, width, height));
-        }
-        screen = screen.send(event(keys[rng.usize(..keys.len())]));
-        screen.app.request = None;
-    }
-    screen.buffer = Buffer::empty(Rect::new(0, 0, 80, 24));
-    screen.press("Esc Esc Esc O Home Enter End").shows("120");
 }

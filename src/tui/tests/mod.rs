@@ -2,6 +2,7 @@
 
 mod files;
 mod frames;
+mod fuzz;
 mod hoare;
 mod imperative;
 mod keys;
@@ -55,14 +56,13 @@ fn event(key: Key) -> Event {
 
 impl Screen {
     /// In the dark theme, where each mark has a background or a colour of its own.
-    fn new(launch: Launch, (width, height): (u16, u16)) -> Screen {
+    fn new(launch: Launch, size: (u16, u16)) -> Screen {
         let themes = Themes::new(Some("dark"), Surroundings { has_rgb: true, ..Surroundings::default() }).unwrap();
-        Screen {
-            app: App::new(launch, themes).unwrap(),
-            buffer: Buffer::empty(Rect::new(0, 0, width, height)),
-            now: Instant::now(),
-        }
-        .settle()
+        Screen::of(App::new(launch, themes).unwrap(), size)
+    }
+
+    fn of(app: App, (width, height): (u16, u16)) -> Screen {
+        Screen { app, buffer: Buffer::empty(Rect::new(0, 0, width, height)), now: Instant::now() }.settle()
     }
 
     fn draw(&mut self) {

@@ -1,0 +1,33 @@
+//! What an installed binary carries with it. Each command runs in an empty folder.
+
+#[path = "support/command.rs"]
+#[expect(dead_code, reason = "the other tests use the rest")]
+mod command;
+
+use command::semdbg;
+
+#[test]
+fn the_manual_page_and_the_completions_have_every_command() {
+    let help = semdbg(&[], &["--help"]).out;
+    let listed = help.split_once("Commands:\n").unwrap().1.split_once("\n  help").unwrap().0;
+    let commands: Vec<&str> = listed
+        .lines()
+        .filter(|line| !line.starts_with("   "))
+        .filter_map(|line| line.split_whitespace().next())
+        .collect();
+    assert!(commands.len() > 12 && help.contains("Examples:"), "{help}");
+    for arguments in [&["man"][..], &["completions", "bash"], &["completions", "zsh"], &["completions", "fish"]] {
+        let text = semdbg(&[], arguments).out.replace("\\-", "-");
+        for word in commands.iter().chain(&["minimize", "max-steps", "ltroll", "projector"]) {
+            assert!(text.contains(word), "{arguments:?} lacks {word}");
+        }
+    }
+}
+
+#[test]
+fn every_sample_of_the_folder_is_built_in() {
+    for entry in std::fs::read_dir("samples").unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file()) {
+        let printed = semdbg(&[], &["samples", entry.file_name().to_str().unwrap()]);
+        assert_eq!(printed.out, std::fs::read_to_string(entry.path()).unwrap(), "{}", printed.error);
+    }
+}
