@@ -124,3 +124,11 @@ fn definitions_in_released_formats_still_load() {
         );
     }
 }
+
+#[test]
+fn optional_parts_may_overlap() {
+    let definition =
+        "semdbg 1\nlanguage Mine extends arith\nsyntax t\n  one t1 or t2 end    optional or t2    optional or\n";
+    let ran = semdbg(&[("own.sem", definition.as_bytes())], &["run", "--lang", "own.sem", "-e", "one 0 or 0 end"]);
+    assert_eq!(ran.code, Some(1), "{}", ran.error);
+}

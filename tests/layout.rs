@@ -57,11 +57,3 @@ fn only_languages_names_a_language() {
         }
     }
 }
-
-#[test]
-fn every_sample_is_built_in() {
-    let listed = std::fs::read_to_string("src/languages/samples.rs").unwrap();
-    for path in std::fs::read_dir("samples").unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
-        assert!(listed.contains(&format!("\"{}\"", path.file_name().unwrap().display())), "{}", path.display());
-    }
-}

@@ -1,7 +1,7 @@
 //! What a run can be told to stop at: a rule, a term pattern, a source line or a store cell.
 
 use super::Program;
-use super::program::location;
+use super::location;
 use crate::engine::Event;
 use crate::syntax::{Diagnostic, Mode, Parser, SortKind, Source, ascii, did_you_mean};
 use crate::term::{Con, Name, Span, Term, deep};

@@ -8,18 +8,25 @@ const SLICE: u64 = 30_000;
 /// Asking the system how much memory is in use costs a few microseconds, so it is asked only this often.
 const WORK_BETWEEN_READINGS: u64 = 4 * SLICE;
 
+/// A step cannot be stopped half way, and one that doubles the term needs stack as well. So where memory grows in leaps
+/// of this many MiB, each larger than the last, there must be room for so many times the latest.
+const LEAP: u64 = 16;
+const LEAPS_AHEAD: u64 = 5;
+
 #[derive(Clone, Default)]
 pub struct Limits {
     pub steps: Option<u64>,
     pub mebibytes: Option<u64>,
     unmeasured: Cell<u64>,
+    /// In MiB: the last reading, and the last leap from one reading to the next.
+    readings: Cell<(u64, u64)>,
 }
 
 impl Limits {
     /// Zero is no limit.
     pub fn new(steps: u64, mebibytes: u64) -> Limits {
         let some = |limit: u64| (limit > 0).then_some(limit);
-        Limits { steps: some(steps), mebibytes: some(mebibytes), unmeasured: Cell::default() }
+        Limits { steps: some(steps), mebibytes: some(mebibytes), ..Limits::default() }
     }
 
     /// Goes toward step `until`. It may stop short without having ended.
@@ -30,7 +37,9 @@ impl Limits {
         }
         let room = self.steps.map_or(u64::MAX, |most| most - machine.counted());
         let end = machine.advance(until.min(before.saturating_add(room)), SLICE, chooser);
-        end.or_else(|| self.out_of_memory(if machine.steps() == until { 8 * (until - before) } else { SLICE }))
+        end.or_else(|| {
+            self.read_memory(if machine.steps() == until { 8 * (until - before) } else { SLICE }, LEAPS_AHEAD)
+        })
     }
 
     /// The limit on steps, if the machine stands at it and is not at its own end.
@@ -45,11 +54,19 @@ impl Limits {
 
     /// The limit on memory, if it has been passed. `work` is what was done since the last call.
     pub fn out_of_memory(&self, work: u64) -> Option<End> {
+        self.read_memory(work, 0)
+    }
+
+    fn read_memory(&self, work: u64, leaps_ahead: u64) -> Option<End> {
         self.unmeasured.set(self.unmeasured.get() + work);
         let mebibytes = self.mebibytes.filter(|_| self.unmeasured.get() >= WORK_BETWEEN_READINGS)?;
         self.unmeasured.set(0);
-        (memory_stats::memory_stats()?.physical_mem as u64 >> 20 >= mebibytes)
-            .then_some(End::Limit(Limit::Memory { mebibytes }))
+        let (used, (before, last_leap)) =
+            (memory_stats::memory_stats()?.physical_mem as u64 >> 20, self.readings.get());
+        let leap = Some(used.saturating_sub(before)).filter(|leap| before > 0 && *leap >= LEAP);
+        self.readings.set((used, leap.unwrap_or(last_leap)));
+        let ahead = leap.filter(|leap| last_leap > 0 && *leap > last_leap).map_or(0, |leap| leaps_ahead * leap);
+        (used + ahead >= mebibytes).then_some(End::Limit(Limit::Memory { mebibytes }))
     }
 
     /// Runs to the end, telling `progress` the count now and then.

@@ -4,10 +4,10 @@ use super::document::{Kind, Section, Text};
 use super::production::{Attribute, Production, productions};
 use super::{Component, Library};
 use crate::syntax::{
-    Comment, Diagnostic, Fixity, Gap, HookAction, Item, Meaning, Mode, Notation, Parser, Part, Reservation, Row, RowId,
-    SortId, SortKind, Stem, did_you_mean, greek, is_word_start,
+    Comment, Diagnostic, HookAction, Meaning, Mode, Notation, Parser, Reservation, Row, RowId, SortId, SortKind, Stem,
+    did_you_mean, greek, is_word_start,
 };
-use crate::term::{Con, Constructor, Map, Name, Term};
+use crate::term::{Con, Constructor, Name, Term};
 use std::cell::RefCell;
 
 /// A notation table in the making.
@@ -287,75 +287,6 @@ impl Grammar {
         Ok(())
     }
 
-    /// Parentheses for every sort, `_` for an annotation left out, and the notations of maps and queues.
-    fn add_built_in_rows(&mut self) {
-        use Word::{Hole, Spaced, Symbol};
-        let optional =
-            self.notation.rows.iter().flat_map(|row| row.optional.iter().flat_map(|run| &row.items[run.clone()]));
-        let annotations: Vec<SortId> = optional
-            .filter_map(|item| if let Part::Hole { sort, .. } = item.part { Some(sort) } else { None })
-            .collect();
-        for sort in (0..self.notation.sorts.len()).map(SortId) {
-            let template = |term| Meaning::Template(term);
-            let rows = match self.notation[sort].kind {
-                SortKind::Forms => {
-                    let mut rows =
-                        vec![(vec![Symbol("("), Hole(sort), Symbol(")")], template(Term::marker(Con::META, 0)))];
-                    if annotations.contains(&sort) && !self.notation[sort].takes_names {
-                        rows.push((vec![Symbol("_")], template(Term::marker(Con::OMITTED, 0))));
-                    }
-                    rows
-                }
-                SortKind::Map { key, value } => vec![
-                    (vec![Symbol("∅")], template(Map::default().into())),
-                    (vec![Symbol("{"), Symbol("}")], template(Map::default().into())),
-                    (
-                        vec![Hole(sort), Symbol("["), Hole(key), Spaced, Symbol("↦"), Spaced, Hole(value), Symbol("]")],
-                        Meaning::Con(Con::UPDATE),
-                    ),
-                    (
-                        vec![Hole(sort), Symbol(","), Spaced, Hole(key), Spaced, Symbol("↦"), Spaced, Hole(value)],
-                        Meaning::Con(Con::BIND),
-                    ),
-                    (
-                        vec![Hole(sort), Symbol(","), Spaced, Hole(key), Symbol(":"), Hole(value)],
-                        Meaning::Con(Con::ASSUME),
-                    ),
-                    (vec![Hole(sort), Spaced, Symbol("\\"), Spaced, Hole(key)], Meaning::Con(Con::REMOVE)),
-                ],
-                SortKind::Input(item) | SortKind::Stack(item) => vec![
-                    (vec![Symbol("ε")], Meaning::Con(Con::EMPTY)),
-                    (vec![Hole(item), Symbol("·"), Hole(sort)], Meaning::Con(Con::FRONT)),
-                ],
-                SortKind::Output(item) => vec![
-                    (vec![Symbol("ε")], Meaning::Con(Con::EMPTY)),
-                    (vec![Hole(sort), Symbol("·"), Hole(item)], Meaning::Con(Con::BACK)),
-                ],
-                _ => Vec::new(),
-            };
-            rows.into_iter().for_each(|(words, meaning)| self.add_built_in_row(sort, &words, meaning));
-        }
-    }
-
-    fn add_built_in_row(&mut self, sort: SortId, words: &[Word], meaning: Meaning) {
-        let (mut items, mut gap, mut kids) = (Vec::new(), Gap::None, 0..);
-        for word in words {
-            let part = match *word {
-                Word::Symbol(text) => Part::Keyword(self.notation.intern(text)),
-                Word::Hole(sort) => Part::Hole { sort, kid: kids.next().unwrap_or(0), power: 0 },
-                Word::Spaced => {
-                    gap = Gap::Space;
-                    continue;
-                }
-            };
-            items.push(Item { part, gap: std::mem::replace(&mut gap, Gap::None) });
-        }
-        let fixity =
-            if matches!(words[0], Word::Hole(first) if first == sort) { Fixity::Left(1) } else { Fixity::Atom };
-        let is_internal = self.notation[sort].kind != SortKind::Forms;
-        self.notation.add_row(Row { is_internal, ..Row::new(sort, items, meaning, fixity) });
-    }
-
     /// Reads what each `means` says. A name that is no hole of the form stands for itself.
     pub fn read_sugar(&mut self) -> Result<(), Diagnostic> {
         for (rows, holes, text) in std::mem::take(&mut self.sugar) {
@@ -386,11 +317,4 @@ impl Grammar {
         }
         Ok(())
     }
-}
-
-#[derive(Clone, Copy)]
-enum Word {
-    Symbol(&'static str),
-    Hole(SortId),
-    Spaced,
 }

@@ -1,5 +1,6 @@
 //! Definition files: read, checked, and expanded into plain named rules.
 
+mod built_in_rows;
 mod classes;
 mod condition;
 mod document;
@@ -9,6 +10,7 @@ mod judgment;
 mod language;
 mod preamble;
 mod production;
+mod read_condition;
 mod read_rule;
 mod rule;
 mod rule_set;

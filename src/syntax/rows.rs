@@ -192,7 +192,7 @@ impl<'a> Parser<'a> {
     fn items(&self, row: &Row, items: Range<usize>, kids: &mut Kids, opener: Option<At>, mut at: At) -> Parsed<()> {
         let mut index = items.start;
         while index < items.end {
-            let inner = |run: &&Range<usize>| run.start == index && **run != items;
+            let inner = |run: &&Range<usize>| run.start == index && run.len() < items.len();
             if let Some(repeat) = row.repeat.as_ref().filter(|repeat| inner(&&repeat.items)) {
                 (at, *kids) = self.repeated(row, repeat, at)?;
                 index = repeat.items.end;

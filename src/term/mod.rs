@@ -1,5 +1,7 @@
 //! The one tree that holds the programs, types, stores and rule patterns of every language.
 
+mod classes;
+mod con;
 mod entries;
 mod equal;
 mod free;
@@ -13,13 +15,15 @@ mod pool;
 mod signature;
 mod substitute;
 
+pub use classes::{Classes, Shape};
+pub use con::Con;
 pub use heads::{HeadTest, Heads};
 pub use integer::{Arithmetic, ArithmeticError, MAX_INTEGER_BITS};
 pub use map::Map;
 pub use name::Name;
 pub use node::{Identity, Span, Term};
 pub use path::Path;
-pub use signature::{Binder, Classes, Con, Constructor, Shape, Signature};
+pub use signature::{Binder, Constructor, Signature};
 pub use substitute::Substitution;
 
 /// Runs `work` with room on the stack. Every recursion on the depth of a user's data goes through here.

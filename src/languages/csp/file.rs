@@ -53,6 +53,9 @@ pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
         refuse_foreign(&parser, "CSPm", &FOREIGN)?;
         parser.whole(|at| Reader { parser: &parser, forms, text, found: &mut found }.declarations(at))?;
     }
+    if found.channels.is_empty() && found.clauses.is_empty() && found.assertions.is_empty() && found.start.is_none() {
+        return Ok(Contents::default());
+    }
     super::resolve::contents(request, forms, found)
 }
 

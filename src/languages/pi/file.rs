@@ -1,4 +1,4 @@
-//! Reads the declarations of a ProVerif file. [`super::process`] reads its processes and terms.
+//! Reads the declarations of a ProVerif file. [`super::process`] reads its processes.
 
 use super::forms::{Form, Forms};
 use super::process::{Reader, Symbol};

@@ -5,6 +5,7 @@ mod file;
 mod forms;
 mod process;
 mod soup;
+mod terms;
 mod theory;
 
 pub use deduction::Eavesdropper;

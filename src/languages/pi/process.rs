@@ -1,10 +1,10 @@
-//! Reads processes and terms, in ProVerif's syntax and in the textbook's.
+//! Reads processes, in ProVerif's syntax and in the textbook's.
 //!
 //! A process that is defined is put in place as it is written, so its free names are bound by whatever stands around that place.
 
 use super::file::Declared;
 use super::forms::{Form, Forms};
-use super::theory::{projected, projection};
+use super::theory::projection;
 use crate::languages::processes::{not_covered, without_overline};
 use crate::syntax::{At, Parsed, Parser, is_word_start};
 use crate::term::{Name, Span, Term};
@@ -25,7 +25,7 @@ pub struct Reader<'a> {
     pub forms: Forms<'a>,
     pub declared: &'a mut Declared,
     /// How many binders in scope have each name. Only those that hide a declared one matter.
-    bound: FxHashMap<Name, usize>,
+    pub bound: FxHashMap<Name, usize>,
     nesting: std::rc::Rc<Cell<u32>>,
     temporaries: usize,
 }
@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
     }
 
     /// An identifier, where `wanted` is expected.
-    fn named_as(&self, wanted: &str, at: At) -> Parsed<Name> {
+    pub fn named_as(&self, wanted: &str, at: At) -> Parsed<Name> {
         let word = self.parser.text(at);
         if word.starts_with(is_word_start) && word != "ν" && !KEYWORDS.contains(&word) {
             Ok((at.next(), Name::new(word)))
@@ -83,60 +83,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn nested(&mut self, at: At, read: impl FnOnce(&mut Self) -> Parsed<Term>) -> Parsed<Term> {
+    pub fn nested(&mut self, at: At, read: impl FnOnce(&mut Self) -> Parsed<Term>) -> Parsed<Term> {
         let (parser, nesting) = (self.parser, self.nesting.clone());
         parser.nested(&nesting, at, || read(self))
-    }
-
-    pub fn arguments(&mut self, at: At) -> Parsed<Vec<Term>> {
-        let (at, ()) = self.word("(", at)?;
-        let (end, terms) =
-            if self.parser.text(at) == ")" { (at, Vec::new()) } else { self.list(at, ",", Reader::term)? };
-        Ok((self.word(")", end)?.0, terms))
-    }
-
-    /// A declared name is a label, unless a binder hides it. Any other is a variable.
-    fn name(&self, name: Name, at: At) -> Term {
-        let is_declared =
-            self.declared.symbols.contains_key(&name) && self.bound.get(&name).is_none_or(|count| *count == 0);
-        let signature = self.forms.signature;
-        if is_declared { signature.label(name) } else { signature.variable(name).with_span(self.parser.span(at, at)) }
-    }
-
-    pub fn term(&mut self, start: At) -> Parsed<Term> {
-        self.nested(start, |this| {
-            if this.parser.text(start) == "(" {
-                let (end, mut parts) = this.arguments(start)?;
-                return Ok((end, if parts.len() == 1 { parts.remove(0) } else { this.forms.node(Form::Tuple, parts) }));
-            }
-            let (at, name) = this.named_as("a term", start)?;
-            let (end, arguments) = if this.parser.text(at) == "(" { this.arguments(at)? } else { (at, Vec::new()) };
-            let (term, span) = (this.name(name, start), this.parser.span(start, end));
-            let arity = match this.declared.symbols.get(&name).filter(|_| term.is_closed()) {
-                Some(Symbol::Function { arity, .. }) => *arity,
-                Some(Symbol::Process(_)) => {
-                    return this.parser.refuse(span, format!("`{name}` is a process, where a term is needed"));
-                }
-                _ if end == at => return Ok((end, term)),
-                _ if projected(&name.text()).is_some() => 1,
-                _ => {
-                    return this.parser.refuse(
-                        span,
-                        format!(
-                            "the function `{name}` is undefined: declare it above, as in `fun {name}/{}.`",
-                            arguments.len()
-                        ),
-                    );
-                }
-            };
-            match (arity == arguments.len(), this.forms.signature.label(name)) {
-                (true, constant) if arity == 0 => Ok((end, constant)),
-                (true, function) => Ok((end, this.forms.apply(function, arguments))),
-                (false, _) => this
-                    .parser
-                    .refuse(span, format!("`{name}` takes {arity} argument{}", if arity == 1 { "" } else { "s" })),
-            }
-        })
     }
 
     pub fn process(&mut self, at: At) -> Parsed<Term> {

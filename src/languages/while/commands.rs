@@ -1,4 +1,4 @@
-//! Reads commands: line breaks for `;`, indentation for bodies, closing words, and declarations. The table reads expressions.
+//! Reads commands and declarations. The table reads expressions.
 
 use super::closers::{Closers, Trouble};
 use super::hoare::Vocabulary;
@@ -36,7 +36,7 @@ const FORMS: [&str; 21] = [
 ];
 
 #[derive(Clone, Copy)]
-enum Form {
+pub(super) enum Form {
     Skip,
     Assign,
     Sequence,
@@ -65,7 +65,8 @@ pub const FIRST_WORDS: [&str; 15] = [
     "proc",
 ];
 
-const TABS: &str = "how deep this line is indented depends on the width of a tab: use spaces or tabs, not both";
+pub(super) const TABS: &str =
+    "how deep this line is indented depends on the width of a tab: use spaces or tabs, not both";
 
 /// Words of other languages, and what this one has in their place.
 const FOREIGN: [(&[&str], &str); 12] = [
@@ -83,11 +84,11 @@ const FOREIGN: [(&[&str], &str); 12] = [
     (&["catch"], "a `try` has one `catch`: nest two for two handlers"),
 ];
 
-struct Reader<'a> {
-    parser: &'a Parser<'a>,
-    cons: &'a [Con],
-    lines: &'a Lines<'a>,
-    closers: Closers,
+pub(super) struct Reader<'a> {
+    pub parser: &'a Parser<'a>,
+    pub cons: &'a [Con],
+    pub lines: &'a Lines<'a>,
+    pub closers: Closers,
     nesting: Cell<u32>,
     /// Present if the language has Hoare logic.
     annotator: Option<Annotator<'a>>,
@@ -151,16 +152,16 @@ impl Reader<'_> {
     }
 
     /// The commands of a triple end where its postcondition opens.
-    fn text(&self, at: At) -> &str {
+    pub(super) fn text(&self, at: At) -> &str {
         if self.post.get().is_some_and(|post| at >= post) { "" } else { self.parser.text(at) }
     }
 
     /// Whether an assertion opens here. Outside a triple, braces only group.
-    fn is_assertion(&self, at: At) -> bool {
+    pub(super) fn is_assertion(&self, at: At) -> bool {
         self.post.get().is_some() && self.annotator.is_some_and(|annotator| annotator.assertion_at(at).is_some())
     }
 
-    fn node(&self, form: Form, kids: Vec<Term>, span: Span) -> Term {
+    pub(super) fn node(&self, form: Form, kids: Vec<Term>, span: Span) -> Term {
         self.parser.signature().node(self.cons[form as usize], kids).with_span(span)
     }
 
@@ -168,7 +169,7 @@ impl Reader<'_> {
         Ok((end, self.node(form, kids, self.parser.span(start, end))))
     }
 
-    fn unexpected<T>(&self, wanted: &str, at: At) -> Parsed<T> {
+    pub(super) fn unexpected<T>(&self, wanted: &str, at: At) -> Parsed<T> {
         self.parser.unexpected(
             wanted,
             at,
@@ -177,7 +178,7 @@ impl Reader<'_> {
     }
 
     /// A word that the construct which began at `opener` cannot do without.
-    fn word(&self, word: &str, opener: At, at: At) -> Parsed<()> {
+    pub(super) fn word(&self, word: &str, opener: At, at: At) -> Parsed<()> {
         if self.text(at) == word {
             return Ok((at.next(), ()));
         }
@@ -210,117 +211,7 @@ impl Reader<'_> {
         Ok((end, self.parser.signature().label(Name::new(self.text(at))).with_span(self.parser.span(at, end))))
     }
 
-    fn ends_a_sequence(&self, at: At) -> bool {
-        matches!(self.text(at), "" | ")" | "}" | "," | "end" | "else" | "catch" | "until")
-            || self.closers.words.contains(&at)
-    }
-
-    fn is_declaration(&self, item: &Term) -> bool {
-        [Form::Var, Form::Proc].iter().any(|form| item.con() == self.cons[*form as usize])
-    }
-
-    /// Commands and declarations. With `under`, only those on lines that are indented deeper than that token's.
-    fn items(&self, mut at: At, under: Option<At>) -> Parsed<Vec<Term>> {
-        let (mut items, mut end, mut is_after_assertion) = (Vec::new(), at, false);
-        loop {
-            while self.text(at) == ";" {
-                at = at.next();
-            }
-            if self.ends_a_sequence(at) {
-                return Ok((at, items));
-            } else if under
-                .filter(|_| self.lines.begins_line(at))
-                .map(|head| self.is_deeper(at, head))
-                .transpose()?
-                .is_some_and(|(_, is_deeper)| !is_deeper)
-            {
-                return Ok((end, items));
-            } else if at == end
-                && !items.is_empty()
-                && !self.lines.begins_line(at)
-                && !self.is_assertion(at)
-                && !is_after_assertion
-            {
-                return self.unexpected("`;` or a new line", at);
-            }
-            is_after_assertion = self.is_assertion(at);
-            let item;
-            (end, item) = self.item(at)?;
-            items.push(item);
-            at = end;
-        }
-    }
-
-    fn is_deeper(&self, at: At, head: At) -> Parsed<bool> {
-        let known = self.lines.is_deeper(at, head).map(|is_deeper| Ok((at, is_deeper)));
-        known.unwrap_or_else(|| self.parser.refuse(self.parser.span(at, at), TABS))
-    }
-
-    /// A declaration reaches to the end of its sequence.
-    fn joined(&self, items: Vec<Term>) -> Term {
-        let skip = || self.node(Form::Skip, Vec::new(), Span::default());
-        let join = |rest: Option<Term>, item: Term| {
-            let first = item.span().unwrap_or_default();
-            let span = first.to(rest.as_ref().and_then(Term::span).unwrap_or(first));
-            Some(match rest {
-                _ if self.is_declaration(&item) => self.node(Form::Block, vec![item, rest.unwrap_or_else(skip)], span),
-                Some(rest) => self.node(Form::Sequence, vec![item, rest], span),
-                None => item,
-            })
-        };
-        items.into_iter().rfold(None, join).unwrap_or_else(skip)
-    }
-
-    fn sequence(&self, at: At, under: Option<At>) -> Parsed<Term> {
-        self.items(at, under).map(|(end, items)| (end, self.joined(items)))
-    }
-
-    /// A sequence, and the word after it.
-    fn up_to(&self, word: &str, opener: At, at: At) -> Parsed<Term> {
-        let (end, command) = self.sequence(at, None)?;
-        Ok((self.word(word, opener, end)?.0, command))
-    }
-
-    /// The last body of the construct that began at `opener`. `head` is the word whose line it is indented under.
-    fn body(&self, opener: At, head: At, at: At) -> Parsed<Term> {
-        if self.closers.closed.contains(&opener) {
-            let (end, body) = self.sequence(at, None)?;
-            let is_closed = self.closers.words.contains(&end);
-            let is_named = matches!(self.text(end.next()), "while" | "if") && self.closers.words.contains(&end.next());
-            let after = if is_named { end.next().next() } else { end.next() };
-            return if is_closed { Ok((after, body)) } else { self.unexpected("a command", end) };
-        } else if self.ends_a_sequence(at)
-            || matches!(self.text(at), ";" | "var" | "proc") && !self.lines.begins_line(at)
-        {
-            return self.unexpected("a command", at);
-        } else if self.lines.begins_line(at) && self.is_deeper(at, head)?.1 {
-            return self.sequence(at, Some(head));
-        }
-        if self.is_assertion(at) {
-            return self.parser.refuse(
-                self.parser.span(at, at),
-                "this assertion would be the whole body: put it and the commands in parentheses",
-            );
-        }
-        let (end, body) = self.item(at)?;
-        let next = (end.0..).map(At).find(|at| self.text(*at) != ";").unwrap_or(end);
-        let column = self.lines.place(opener).column.max(self.lines.depth(head));
-        let is_unclear = !self.lines.begins_line(at)
-            && self.lines.begins_line(next)
-            && self.lines.depth(next) > column
-            && !self.ends_a_sequence(next);
-        if is_unclear {
-            let message = format!(
-                "this line is indented as if it were in the `{}`, whose body began on that word's own line and is one \
-                 command: begin the body on a new line, or put it in parentheses",
-                self.text(head)
-            );
-            return self.parser.refuse(self.parser.span(next, next), message);
-        }
-        Ok((end, self.joined(vec![body])))
-    }
-
-    fn item(&self, at: At) -> Parsed<Term> {
+    pub(super) fn item(&self, at: At) -> Parsed<Term> {
         self.parser.nested(&self.nesting, at, || self.command(at))
     }
 

@@ -5,6 +5,7 @@ mod closers;
 mod commands;
 mod compiler;
 pub mod hoare;
+mod layout;
 
 use crate::syntax::{Hook, HookAction, Mark, Piece, Printer, Role};
 use crate::term::{Con, Term};

@@ -16,6 +16,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+const MEBIBYTES: u64 = 1_024;
 const STRANGE: [&str; 24] = [
     "(",
     ")",
@@ -95,7 +96,7 @@ fn any_size(random: &mut Rng) -> (u16, u16) {
 }
 
 fn watch(random: &mut Rng, recipe: Recipe) {
-    let launch = Launch { limits: Limits::new(60, 0), solver_seconds: 1, ..launch(recipe) };
+    let launch = Launch { limits: Limits::new(60, MEBIBYTES), solver_seconds: 1, ..launch(recipe) };
     let themes = Themes::new(None, Surroundings::default()).unwrap();
     if let Some(app) = accepted(App::new(launch, themes)) {
         Screen::of(app, any_size(random)).press("→ → d Esc t Esc End H Esc R Esc ←");
@@ -128,7 +129,7 @@ fn damaged_programs() {
 
 fn run(program: &Program) {
     let mut machine = program.start(Purpose::Watching);
-    Limits::new(100, 0).run(&mut *machine, &program.chooser, |_| {});
+    Limits::new(100, MEBIBYTES).run(&mut *machine, &program.chooser, |_| {});
     machine.view(8);
 }
 
@@ -177,7 +178,7 @@ fn damaged_breakpoints() {
         let read = [Breakpoint::new(input, program), Breakpoint::search(input, program)];
         let read: Vec<Breakpoint> = read.into_iter().filter_map(accepted).collect();
         if !read.is_empty() && random.u8(..20) == 0 {
-            let launch = Launch { limits: Limits::new(100, 0), ..launch(Recipe::of_sample(sample).unwrap()) };
+            let launch = Launch { limits: Limits::new(100, MEBIBYTES), ..launch(Recipe::of_sample(sample).unwrap()) };
             Screen::new(launch, (80, 24)).press("b").answer(input).press("Esc c / ").answer(input).press("Esc n N C");
         }
         !read.is_empty()
@@ -197,8 +198,11 @@ fn random_keys_at_random_sizes() {
     );
     fuzz(60, |random, input| {
         let sample = any_sample(random);
-        let launch =
-            Launch { limits: Limits::new(2_000, 0), solver_seconds: 1, ..launch(Recipe::of_sample(sample).unwrap()) };
+        let launch = Launch {
+            limits: Limits::new(2_000, MEBIBYTES),
+            solver_seconds: 1,
+            ..launch(Recipe::of_sample(sample).unwrap())
+        };
         let mut screen = Screen::new(launch, (80, 24));
         *input = sample.name.to_owned();
         for _ in 0..70 {

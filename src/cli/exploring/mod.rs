@@ -1,27 +1,27 @@
 //! `explore`.
 
-use super::Status;
-use super::arguments::{Format, Options};
-use super::json::{self, TRACE_PARTS, Terms};
-use super::output::Output;
-use super::trees::in_style;
+mod dot;
+
 use crate::analysis::lts::{Lts, minimal};
 use crate::analysis::{Ending, State, StateSpace, Transition};
+use crate::cli::Status;
+use crate::cli::arguments::{Format, Options};
+use crate::cli::json::{self, TRACE_PARTS, Terms};
+use crate::cli::output::Output;
+use crate::cli::trees::in_style;
 use crate::debugger::Program;
 use crate::definition::Style;
 use crate::engine::End;
 use crate::render::{Explainer, Handout, Line, Writer, counted, outcome_word};
 use crate::term::Con;
-use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
-use std::io::{self, Write};
+use std::io::{self};
 use std::path::Path;
 
 /// Of a longer path, only the two ends are shown.
 const SHOWN_STEPS: usize = 24;
 const JSON_STEPS: usize = 1_000;
 const DOT_COLUMNS: usize = 48;
-const DOT_LINES: usize = 6;
 
 pub fn explore(output: &mut Output, options: &Options, file: Option<&Path>, minimize: bool) -> anyhow::Result<Status> {
     output.allow("explore", &[Format::Text, Format::Json, Format::Dot])?;
@@ -32,7 +32,7 @@ pub fn explore(output: &mut Output, options: &Options, file: Option<&Path>, mini
         let shown = Shown::new(&program, &space, minimize && space.cut_short.is_none());
         match output.format {
             Format::Json => output.json(&as_json(&program, &space, &shown))?,
-            Format::Dot => as_dot(output.raw(), &program, &space, &shown)?,
+            Format::Dot => dot::write(output.raw(), &program, &space, &shown)?,
             _ => as_text(&mut output.section()?, &program, &space, &shown)?,
         }
         status = status.max(if space.cut_short.is_some() { Status::Undecided } else { Status::Yes });
@@ -192,49 +192,4 @@ fn as_text(handout: &mut Handout, program: &Program, space: &StateSpace, shown: 
         }
     }
     handout.lines(&lines)
-}
-
-/// Text for between the quotes of a DOT label, in which `\` and `&` would begin an escape.
-fn dot_escaped(text: &str) -> String {
-    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
-}
-
-fn as_dot(out: &mut dyn Write, program: &Program, space: &StateSpace, shown: &Shown) -> io::Result<()> {
-    let writer = writer(program);
-    writeln!(
-        out,
-        "digraph states {{\n  node [shape=box, style=rounded, fontname=\"monospace\"];\n  edge [fontname=\"monospace\"];"
-    )?;
-    let ends: FxHashMap<u32, &End> =
-        space.endings.iter().rev().map(|ending| (shown.classes[ending.state], &ending.end)).collect();
-    for (index, (state, steps)) in
-        shown.states.iter().map(|(number, steps)| (&space.states[*number], steps)).enumerate()
-    {
-        let ending = ends.get(&(index as u32)).map(|end| Line::plain(format!("({})", outcome_word(end))));
-        let border = if ending.is_some() { ", peripheries=2" } else { "" };
-        let term = writer.block(&state.term, &[], false, DOT_COLUMNS, DOT_LINES);
-        let lines = term.into_iter().chain(holdings(&writer, state, DOT_COLUMNS)).chain(ending);
-        writeln!(
-            out,
-            "  s{index} [label=\"{}\"{border}];",
-            lines.map(|line| dot_escaped(&line.text()) + "\\l").collect::<String>()
-        )?;
-        for step in steps {
-            writeln!(
-                out,
-                "  s{index} -> s{} [label=\" {}\"];",
-                step.target,
-                dot_escaped(&step_name(&writer, program, space, step).text())
-            )?;
-        }
-    }
-    writeln!(
-        out,
-        "{}}}",
-        if space.cut_short.is_some() {
-            "  label=\"A limit was reached: these are not all the states.\";\n"
-        } else {
-            ""
-        }
-    )
 }

@@ -1,0 +1,222 @@
+//! From what the user asked for to programs that are ready to run.
+
+use super::Program;
+use crate::definition::Language;
+use crate::engine::{Chooser, Semantics};
+use crate::languages::{Origin, Sample};
+use crate::syntax::{Diagnostic, Mode, Parser, Reading, SortId, SortKind, Source};
+use crate::term::{Con, Map, Substitution, Term};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+/// All that decides what is run. Loading it again picks up changed files.
+#[derive(Clone)]
+pub struct Recipe {
+    pub language: Origin,
+    pub input: Input,
+    pub semantics: Option<String>,
+    /// Cells of the store, as `l1=0`.
+    pub cells: Vec<String>,
+    /// What a name holds that the store has no cell for.
+    pub default: Option<String>,
+    /// What `read` reads.
+    pub queue: Vec<String>,
+    pub seed: Option<u64>,
+    pub reading: Reading,
+}
+
+#[derive(Clone)]
+pub enum Input {
+    File(PathBuf),
+    Text(Source),
+}
+
+impl Recipe {
+    pub fn of_sample(sample: &Sample) -> Result<Recipe, Diagnostic> {
+        let recipe = Recipe::new(Origin::of_program(sample.name.as_ref())?, Input::Text(sample.source()));
+        Ok(Recipe { semantics: sample.semantics.map(str::to_owned), ..recipe })
+    }
+
+    pub fn new(language: Origin, input: Input) -> Recipe {
+        Recipe {
+            language,
+            input,
+            semantics: None,
+            cells: Vec::new(),
+            default: None,
+            queue: Vec::new(),
+            seed: None,
+            reading: Reading::default(),
+        }
+    }
+
+    /// The items of a list such as `3,4`, `3 4` or `f(a, b), c`.
+    pub fn items(list: &str) -> impl Iterator<Item = String> {
+        let mut depth = 0;
+        let separates = move |c: char| {
+            depth += i32::from(c == '(') - i32::from(c == ')');
+            depth <= 0 && matches!(c, ',' | ' ' | '\n')
+        };
+        list.split(separates).filter(|item| !item.is_empty()).map(str::to_owned)
+    }
+
+    pub fn source(&self) -> Result<Source, Diagnostic> {
+        match &self.input {
+            Input::File(path) => Source::open(path),
+            Input::Text(source) => Ok(source.clone()),
+        }
+    }
+
+    /// The files that it reads.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let program = if let Input::File(path) = &self.input { Some(path.clone()) } else { None };
+        let definition = if let Origin::File(path) = &self.language { Some(path.clone()) } else { None };
+        program.into_iter().chain(definition).collect()
+    }
+
+    /// Every program of the file; there is at least one.
+    pub fn load(&self) -> Result<Vec<Program>, Diagnostic> {
+        self.programs_like(&self.model(self.language.load()?)?)
+    }
+
+    /// All of a program but its text.
+    pub fn model(&self, language: Rc<Language>) -> Result<Program, Diagnostic> {
+        let semantics = Semantics::new(language.clone(), language.semantics(self.semantics.as_deref())?);
+        let (source, chooser) = (Source::new("", ""), Chooser { seed: self.seed, ..Chooser::default() });
+        Ok(Program {
+            source,
+            written: Term::default(),
+            term: Term::default(),
+            state: self.state(&language)?,
+            semantics,
+            chooser,
+            notes: Rc::default(),
+            dialect: None,
+            claims: Rc::default(),
+            typing: language.typing()?,
+        })
+    }
+
+    /// Every program of the file, in the language and under the semantics of `model`.
+    pub fn programs_like(&self, model: &Program) -> Result<Vec<Program>, Diagnostic> {
+        let (language, source) = (model.language(), self.source()?);
+        if self.reading.start.is_some() && !model.semantics.rules.is_labelled() {
+            return Err(
+                Diagnostic::new(format!("{} has no processes to name", language.title)).help("CCS, CSP and π have")
+            );
+        }
+        let (contents, state) = (language.notation.read(&source, &self.reading)?, self.state(language)?);
+        let (notes, claims): (Rc<[_]>, Rc<[_]>) = (contents.notes.into(), contents.claims.into());
+        let Semantics { language: shared, rules, .. } = &*model.semantics;
+        let semantics = contents
+            .definitions
+            .map_or(model.semantics.clone(), |map| Semantics::in_context(shared.clone(), rules.clone(), map));
+        let program = |term| Program {
+            written: with_locations(language, term, &state),
+            source: source.clone(),
+            state: state.clone(),
+            notes: notes.clone(),
+            dialect: contents.dialect,
+            claims: claims.clone(),
+            semantics: semantics.clone(),
+            ..model.clone()
+        };
+        contents.programs.into_iter().map(program).map(Program::begun).collect()
+    }
+
+    /// The store and the queues that a run starts with.
+    pub fn state(&self, language: &Language) -> Result<Term, Diagnostic> {
+        let (signature, empty) = (language.signature(), || language.signature().node(Con::EMPTY, []));
+        let (mut cells, mut queue, mut components) = (&self.cells[..], &self.queue[..], Vec::new());
+        let mut default = self.default.as_deref();
+        for component in &language.state {
+            components.push(match language.notation[component.sort].kind {
+                SortKind::Map { key, value } => {
+                    let default = default.take_if(|_| language.notation.holds(key, Con::VARIABLE));
+                    let default = default.map(|text| read_value(language, "--default", text, value)).transpose()?;
+                    store(language, Map::with_default(default), std::mem::take(&mut cells), key, value)?
+                }
+                SortKind::Input(item) => {
+                    let items = std::mem::take(&mut queue).iter().map(|text| read_value(language, "input", text, item));
+                    let items: Vec<Term> = items.collect::<Result<_, _>>()?;
+                    items.into_iter().rfold(empty(), |rest, item| signature.node(Con::FRONT, [item, rest]))
+                }
+                _ => empty(),
+            });
+        }
+        if default.is_some() {
+            let message =
+                format!("{} has no store of named variables, so --default means nothing to it", language.title);
+            return Err(Diagnostic::new(message));
+        }
+        match (cells, queue) {
+            ([], []) if components.is_empty() => Ok(Term::default()),
+            ([], []) => Ok(signature.node(Con::STATE, components)),
+            ([], _) => Err(Diagnostic::new(format!("{} has no input, so --input means nothing to it", language.title))),
+            _ => Err(Diagnostic::new(format!("{} has no store, so --set means nothing to it", language.title))),
+        }
+    }
+}
+
+fn store(language: &Language, empty: Map, cells: &[String], key: SortId, value: SortId) -> Result<Term, Diagnostic> {
+    let mut entries = Vec::new();
+    for cell in cells {
+        let is_location = language.notation[key].kind == SortKind::Location;
+        let example = if is_location { "l1=0" } else { "x=5" };
+        let malformed = || {
+            Diagnostic::new(format!("`--set {cell}` does not name a cell and its value"))
+                .help(format!("write it as `--set {example}`"))
+        };
+        let (name, text) = cell.split_once('=').ok_or_else(malformed)?;
+        let key =
+            if is_location { location(language, name.trim()) } else { read_term(language, "--set", name, key).ok() };
+        entries.push((key.ok_or_else(malformed)?, read_term(language, "--set", text, value)?, cell));
+    }
+    let declared: Term =
+        entries.iter().fold(Map::default(), |map, (key, ..)| map.with(key.clone(), key.clone())).into();
+    let declared = language.signature().node(Con::STATE, [declared]);
+    let filled = entries.into_iter().try_fold(empty, |map, (key, term, cell)| {
+        let term = with_locations(language, term, &declared);
+        let is_value = term.is(language.values) || language.notation[value].kind.leaf().is_some();
+        is_value
+            .then(|| map.with(key, term))
+            .ok_or_else(|| Diagnostic::new(format!("in `--set {cell}`, the cell must be given a value")))
+    });
+    filled.map(Term::from)
+}
+
+fn read_term(language: &Language, option: &str, text: &str, sort: SortId) -> Result<Term, Diagnostic> {
+    let source = Source::new(option, text);
+    let parser = Parser::new(&language.notation, &source, source.whole(), Mode::Program)?;
+    parser.whole(|at| parser.term(sort, at)).map(|term| language.signature().without_spans(&term))
+}
+
+fn read_value(language: &Language, option: &str, text: &str, sort: SortId) -> Result<Term, Diagnostic> {
+    let term = read_term(language, option, text, sort)?;
+    // A process is sent messages, which are no values of its language.
+    let is_value = term.is(language.values)
+        || language.notation.has_definitions()
+        || language.notation[sort].kind.leaf().is_some();
+    is_value.then_some(term).ok_or_else(|| Diagnostic::new(format!("in {option}, `{text}` is not a value")))
+}
+
+/// The location that `l`, `l1`, `l2`, … stands for.
+pub fn location(language: &Language, name: &str) -> Option<Term> {
+    let digits = name.strip_prefix('l').filter(|digits| !digits.starts_with(['0', '+']))?;
+    let number = if digits.is_empty() { Some(0) } else { digits.parse().ok() };
+    number.map(|number| language.signature().location(number))
+}
+
+/// Makes locations of the free names that the store declares, or of all that look like one if programs may write them.
+fn with_locations(language: &Language, term: Term, state: &Term) -> Term {
+    let notation = &language.notation;
+    let is_writable = notation.has_written_locations();
+    let is_declared =
+        |location: &Term| state.kids().iter().filter_map(Term::map).any(|store| store.get(location).is_some());
+    term.free_names().into_iter().fold(term, |term, name| match location(language, &name.text()) {
+        Some(location) if is_writable || is_declared(&location) => {
+            Substitution::new(language.signature(), name, location).apply(term)
+        }
+        _ => term,
+    })
+}

@@ -1,0 +1,236 @@
+//! Puts into words why a rule does not apply.
+
+use super::{Explainer, limit_text};
+use super::{Line, RuleWriter};
+use crate::definition::{Condition, Expression, Origin, RuleSet, Style, metavariables};
+use crate::engine::{Clash, End, Failure, Refusal, Stuck};
+use crate::syntax::{Role, SortKind, list_of};
+use crate::term::{Classes, Con, Term};
+
+const MAX_WAITS: usize = 40;
+
+impl Explainer<'_> {
+    /// Each rule that could have applied, and why it does not: axioms first, since they are what was hoped for.
+    pub fn refusals(&self, rules: &RuleSet, stuck: &Stuck) -> Vec<(Line, Line)> {
+        if rules.is_labelled() {
+            return self.waits(rules, stuck);
+        }
+        let is_telling = |refusal: &&Refusal| {
+            let rule = &rules[refusal.attempt.rule];
+            let lets_exception_out = rule.conclusion.goal.subject.con() != Con::META
+                && rule.conclusion.answer.result.con() == Con::META
+                && rule.conclusion.answer.result.is(self.program.language().exceptions);
+            let subject = &rule.conclusion.goal.subject;
+            let is_about_a_class = subject.con() == Con::META && rule.metas[subject.number()].leaf.is_none();
+            rule.origin == Origin::Written && !lets_exception_out && !is_about_a_class || stuck.refusals.len() == 1
+        };
+        let mut telling: Vec<&Refusal> = stuck.refusals.iter().filter(is_telling).collect();
+        telling.dedup_by_key(|refusal| refusal.attempt.rule);
+        telling.sort_by_key(|refusal| rules.style == Style::Steps && !rules[refusal.attempt.rule].premises.is_empty());
+        let hint = |refusal: &Refusal| refusal.hint(rules);
+        // Where the definition knows what went wrong, the other rules only distract.
+        if telling.iter().any(|refusal| hint(refusal).is_some()) {
+            telling.retain(|refusal| hint(refusal).is_some());
+        }
+        let line = |refusal: &Refusal| {
+            let why =
+                self.refusal(rules, refusal).say(hint(refusal).map(|hint| format!(": {hint}")).unwrap_or_default());
+            (Line::new(&rules[refusal.attempt.rule].name, Role::RuleName), why)
+        };
+        let lines: Vec<(Line, Line)> = telling.into_iter().map(line).collect();
+        // Rules that are about one name and fail alike share a line.
+        let merged = |alike: &[(Line, Line)]| {
+            (Line::joined(alike.iter().map(|(name, _)| name.clone()), &Line::plain(", ")), alike[0].1.clone())
+        };
+        lines.chunk_by(|a, b| stuck.goal.subject.name().is_some() && a.1 == b.1).map(merged).collect()
+    }
+
+    /// Who waits for what in a deadlock, and what the definition has to add.
+    fn waits(&self, rules: &RuleSet, stuck: &Stuck) -> Vec<(Line, Line)> {
+        let verb = if self.program.language().notation.names_partners() { "waits for " } else { "waits to do " };
+        let row = |(process, actions): &(Term, Vec<Term>)| {
+            let actions = actions.iter().take(MAX_WAITS).map(|action| self.term(action));
+            (
+                self.writer.line(process, self.term_width * 3 / 4),
+                Line::plain(verb).and(Line::joined(actions, &Line::plain(" or "))),
+            )
+        };
+        let hint = stuck.refusals.last().and_then(|refusal| refusal.hint(rules));
+        stuck
+            .waits
+            .iter()
+            .take(MAX_WAITS)
+            .map(row)
+            .chain(hint.map(|hint| (Line::faint("because"), Line::plain(hint))))
+            .collect()
+    }
+
+    /// "needs …, but …"
+    pub fn refusal(&self, rules: &RuleSet, refusal: &Refusal) -> Line {
+        let rule = RuleWriter::new(self.program.language(), rules, &rules[refusal.attempt.rule]);
+        let needs = Line::plain("needs ");
+        match refusal.drained(self.program.language(), rules) {
+            Some(SortKind::Input(_)) => return needs.say("some input, but there is none left: give it with --input"),
+            Some(SortKind::Stack(_)) => return needs.say("one more value from the stack, but the stack is empty"),
+            _ => {}
+        }
+        match &refusal.failure {
+            Failure::Form { pattern, found } => {
+                let wanted = match pattern.con() {
+                    Con::META => rule.pattern(pattern).say(" to be ").and(self.wanted(&rule, refusal, pattern)),
+                    _ => self.wanted(&rule, refusal, pattern).say(" here"),
+                };
+                needs.and(wanted).say(", but it is ").and(self.term(found))
+            }
+            Failure::Condition(index) => needs.and(self.unmet(&rule, refusal, &rule.rule.conditions[*index])),
+            Failure::Premise(goal) if rules.is_step(goal.judgment) => {
+                let what = match self.program.semantics.proper_end(&goal.subject) {
+                    Some(End::Value) if goal.subject.is(self.program.semantics.rules.values) => " is a value",
+                    Some(End::Exception) => " is an exception",
+                    _ if goal.subject.con() == Con::INTEGER => " is a number",
+                    _ => " takes none",
+                };
+                let subject = self.writer.line(&goal.subject, self.term_width / 2);
+                let again = if subject.width() > 8 { Line::plain("it") } else { subject.clone() };
+                needs.and(subject).say(" to take a step, but ").and(again).say(what)
+            }
+            Failure::Premise(goal) => {
+                needs.say("a result for ").and(self.term(&goal.subject)).say(", but there is none")
+            }
+            Failure::Result { goal, expected, found, clash } if rules.style == Style::Types => {
+                let claim = needs.and(self.term(&goal.subject));
+                let is_open = expected.subterms().take(64).any(|part| part.con() == Con::REPEATED);
+                let expected = if is_open { self.wanted(&rule, refusal, expected) } else { self.term(expected) };
+                match clash {
+                    Clash::Undetermined => claim.say(" to have a known type here: give it an annotation"),
+                    Clash::Infinite => claim
+                        .say(" : ")
+                        .and(expected)
+                        .say(", but ")
+                        .and(self.type_is(found))
+                        .say(", and no type can contain itself"),
+                    Clash::Different => claim.say(" : ").and(expected).say(", but ").and(self.type_is(found)),
+                }
+            }
+            Failure::Result { goal, expected, found, .. } => {
+                let claim =
+                    needs.and(self.term(&goal.subject)).say(" to give ").and(self.wanted(&rule, refusal, expected));
+                claim.say(", but it gives ").and(self.term(found))
+            }
+            Failure::Limit(limit) => Line::plain(limit_text(*limit)),
+        }
+    }
+
+    fn type_is(&self, found: &Term) -> Line {
+        let name = self.term(found);
+        let article = if name.text().starts_with(['a', 'e', 'i', 'o']) { "it is an " } else { "it is a " };
+        Line::plain(if found.kids().is_empty() && !found.has_unknowns() && found.name().is_none() {
+            article
+        } else {
+            "its type is "
+        })
+        .and(name)
+    }
+
+    /// What a pattern asks for: "a number", `true`, `(v₁, v₂)`.
+    fn wanted(&self, rule: &RuleWriter, refusal: &Refusal, pattern: &Term) -> Line {
+        let language = self.program.language();
+        let Some(meta) = rule.rule.metas.get(pattern.number()).filter(|_| pattern.con() == Con::META) else {
+            let known = |part: &Term| {
+                refusal
+                    .attempt
+                    .bindings
+                    .get(part.number())
+                    .filter(|value| part.con() == Con::META && value.con() == Con::LABEL)
+                    .cloned()
+            };
+            return rule.pattern(&language.signature().rewrite(pattern, &mut |part| {
+                // The items that a pattern passes over are no part of what it asks for.
+                let others = || language.signature().node(Con::REPEATED, [Term::marker(Con::ELIDED, 0)]);
+                if part.con() == Con::REPEATED { others() } else { known(&part).unwrap_or(part) }
+            }));
+        };
+        match (refusal.attempt.bindings.get(pattern.number()), meta.class) {
+            (Some(earlier), _) => self.term(earlier),
+            (_, Some(class)) if class.meets(language.values | self.program.semantics.rules.values) => {
+                Line::plain("a value")
+            }
+            (_, Some(class)) if class.meets(language.exceptions) => Line::plain("an exception"),
+            (_, Some(class)) => Line::plain(self.members(class)),
+            (_, None) => Line::plain(&language.notation[meta.sort].noun),
+        }
+    }
+
+    /// "true or false", "0 or succ …"
+    fn members(&self, class: Classes) -> String {
+        let notation = &self.program.language().notation;
+        let cons =
+            notation.signature.cons().filter(|con| notation.signature.alternatives(class, *con).next().is_some());
+        let member = |con: Con| match notation.row_of(con) {
+            Some(row) => {
+                let letter =
+                    notation.stems.iter().find(|stem| stem.class == Some(class)).map_or("…", |stem| &stem.text);
+                let inner = notation.signature.label(crate::term::Name::new(letter));
+                self.term(&notation.signature.node(con, row.holes().map(|_| inner.clone()))).text()
+            }
+            None => notation
+                .sorts
+                .iter()
+                .find(|sort| sort.kind.leaf() == Some(con))
+                .map(|sort| sort.noun.clone())
+                .unwrap_or_default(),
+        };
+        list_of(cons.map(member), "or")
+    }
+
+    fn unmet(&self, rule: &RuleWriter, refusal: &Refusal, condition: &Condition) -> Line {
+        let value = |term: &Term| refusal.attempt.bindings.get(term.number()).filter(|_| term.con() == Con::META);
+        if let Some((map, key)) = look_up(condition)
+            && let (Some(entries), Some(wanted)) = (value(map).and_then(Term::map), value(key))
+            && entries.get(wanted).is_none()
+        {
+            let why = match wanted.con() {
+                _ if rule.rule.conclusion.goal.context == *map => ", but nothing binds it".to_owned(),
+                Con::VARIABLE => {
+                    format!(
+                        ", but it is unset: `--set {}=0` sets it, and `--default 0` sets all",
+                        self.term(wanted).text()
+                    )
+                }
+                _ => ", but it is not: --set puts it there".to_owned(),
+            };
+            return self.term(wanted).say(" to be in ").and(rule.pattern(map)).say(why);
+        }
+        let stated = rule.condition(condition).say(", but ");
+        let mut slots: Vec<usize> = condition.terms().0.into_iter().flat_map(metavariables).collect();
+        slots.dedup();
+        let facts = slots
+            .into_iter()
+            .filter_map(|slot| Some(rule.meta(slot).say(" is ").and(self.term(refusal.attempt.bindings.get(slot)?))));
+        let is_natural = matches!(
+            condition,
+            Condition::Matches { value: Expression::Calculate(crate::term::Arithmetic::Subtract, _), .. }
+        );
+        stated.and(Line::joined(facts, &Line::plain(" and "))).say(if is_natural {
+            ", and no natural number is below zero"
+        } else {
+            ""
+        })
+    }
+}
+
+/// The map and the key that a condition needs to be in it.
+fn look_up(condition: &Condition) -> Option<(&Term, &Term)> {
+    fn within(expression: &Expression) -> Option<(&Term, &Term)> {
+        match expression {
+            Expression::Lookup { map, key } => Some((map, key)),
+            Expression::Instance(inner) | Expression::Not(inner) => within(inner),
+            _ => expression.binary()?.2.iter().find_map(within),
+        }
+    }
+    match condition {
+        Condition::Member { key, map, wanted: true } => Some((map, key)),
+        Condition::Holds(value) | Condition::Matches { value, .. } => within(value),
+        _ => None,
+    }
+}

@@ -1,0 +1,62 @@
+//! Puts into words why a program has no type.
+
+use super::{Explainer, Line};
+use crate::engine::{Failure, Refusal, Stuck, Verdict};
+use crate::syntax::{Reservation, Role, did_you_mean};
+use crate::term::{Span, Term};
+
+impl Explainer<'_> {
+    /// A type error in one sentence, and its place in the source.
+    pub fn type_error(&self, stuck: &Stuck) -> (Line, Option<Span>) {
+        let is_deeper = |refusal: &&Refusal| !matches!(refusal.failure, Failure::Form { .. });
+        let refusal = stuck.refusals.iter().find(is_deeper).or(stuck.refusals.first());
+        let Some((refusal, rules)) = refusal.zip(self.program.typing_rules()) else {
+            return (
+                Line::plain("no typing rule gives a type to ").and(self.term(&stuck.goal.subject)),
+                stuck.goal.subject.span(),
+            );
+        };
+        let inner = if let Failure::Result { goal, .. } = &refusal.failure { goal.subject.span() } else { None };
+        let name = Line::new(&rules[refusal.attempt.rule].name, Role::RuleName);
+        (name.say(" ").and(self.refusal(rules, refusal)), inner.or(stuck.goal.subject.span()))
+    }
+
+    /// What may have been meant by a name that nothing binds.
+    pub fn advice(&self, stuck: &Stuck) -> Option<String> {
+        let (name, notation) = (stuck.goal.subject.name()?, &self.program.language().notation);
+        let binds = |part: &&Term| {
+            notation.signature[part.con()].binders.iter().any(|binder| part.kid(binder.position).name() == Some(name))
+        };
+        if let Some(span) = self.program.term.distinct_subterms().find(binds).and_then(Term::span) {
+            let line = self.program.source.position(span).line;
+            return Some(format!(
+                "`{name}` is bound on line {line}, but is not in scope here; is that binding meant to be recursive, or to reach further?"
+            ));
+        }
+        let words = notation.spellings().filter(|(_, word)| !word.is_internal && word.reservation != Reservation::Free);
+        let is_cell = !self.program.language().state.is_empty()
+            && crate::debugger::location(self.program.language(), &name.text()).is_some();
+        is_cell
+            .then(|| format!("`--set {name}=0` declares it as a location"))
+            .or_else(|| did_you_mean(&name.text(), words.map(|(_, word)| &*word.text)))
+    }
+
+    /// What the types have to say of a program that got stuck.
+    pub fn hindsight(&self, verdict: &Verdict) -> Option<Line> {
+        match verdict {
+            Verdict::Typed(found) => Some(
+                Line::plain("The program is well-typed (")
+                    .and(self.term(found))
+                    .say(") and stuck all the same: progress fails."),
+            ),
+            Verdict::IllTyped(stuck) => {
+                let (error, place) = self.type_error(stuck);
+                let line = place
+                    .map(|place| format!(" (line {})", self.program.source.position(place).line))
+                    .unwrap_or_default();
+                Some(Line::plain(format!("The types saw it coming{line}: ")).and(error).say("."))
+            }
+            Verdict::Undecided => None,
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Prints a form by its row of the notation table, with the places where its lines may break.
+
+use super::{Owed, Printer, Tail};
+use crate::syntax::precedence::{Follow, Place};
+use crate::syntax::{Gap, Keyword, Mark, Part, Piece, Role, Row, SortKind, is_word_char, is_word_start};
+use crate::term::{Con, Term};
+use std::ops::Range;
+
+impl<'a> Printer<'a> {
+    pub(super) fn row<'t>(&mut self, row: &'a Row, term: &'t Term, place: Place<'a>) -> Tail<'t, 'a> {
+        let shares_group = place.parent.is_some_and(|(parent, item)| {
+            let is_edge = item == 0 || item + 1 == parent.items.len();
+            is_edge && place.power > 0 && parent.fixity == row.fixity && row.left_power().is_some()
+        });
+        if shares_group {
+            return self.items(row, 0..row.items.len(), term.kids(), place);
+        }
+        let hangs = place.parent.is_some_and(|(parent, item)| self.hangs(parent, item, term));
+        let indents = row.left_power().is_some() && row.items.iter().all(|item| item.gap != Gap::Break);
+        self.open(!hangs, if indents && !hangs { 2 } else { 0 });
+        self.items(row, 0..row.items.len(), term.kids(), place)
+    }
+
+    /// Whether a child goes on from its parent's line and indentation: a function after `=`, `else if`, `1 + (2 + …)`.
+    fn hangs(&self, parent: &Row, item: usize, kid: &Term) -> bool {
+        let kid = Mark::strip(kid);
+        let is_last = item + 1 == parent.items.len();
+        match parent.left_power() {
+            Some(_) => {
+                let is_infix = self.notation.row_of(kid.con()).is_some_and(|row| row.left_power().is_some());
+                is_last && is_infix && parent.items[item].gap != Gap::Break
+            }
+            None if parent.is_prefix_word() => true,
+            None if parent.items[item].gap != Gap::Space => false,
+            None => self.notation.signature[kid.con()].is_function || is_last && parent.con() == Some(kid.con()),
+        }
+    }
+
+    fn items<'t>(&mut self, row: &'a Row, items: Range<usize>, kids: &'t [Term], place: Place<'a>) -> Tail<'t, 'a> {
+        let is_shown = |index: &usize| !row.optional.iter().any(|run| run.contains(index) && row.omits(run, kids));
+        let repeat = row.repeat.as_ref().filter(|repeat| repeat.items != items);
+        let mut shown = items.clone().filter(is_shown).peekable();
+        while let Some(index) = shown.next() {
+            match (repeat, row.items[index].part) {
+                (Some(repeat), _) if repeat.items.start == index => self.repeated(row, kids),
+                (Some(repeat), _) if repeat.items.contains(&index) => {}
+                (_, Part::Keyword(keyword)) => {
+                    self.gap(row, index, index == items.start);
+                    self.keyword(row, keyword);
+                }
+                (_, Part::Hole { kid, power, .. }) => {
+                    let follow = match shown.peek() {
+                        Some(&next) => row.keyword(next).map_or(Follow::Operand, Follow::Keyword),
+                        None => place.follow,
+                    };
+                    let power = if index == 0 && row.left_power().is_some() { place.power.max(1) } else { power };
+                    let until = if index + 1 == row.items.len() {
+                        row.until.or(place.until)
+                    } else {
+                        place.until.filter(|_| index == 0)
+                    };
+                    let inner = Place { power, follow, until, parent: Some((row, index)) };
+                    let is_grouped = self.before_hole(row, index, index == items.start, &kids[kid]);
+                    if index + 1 == row.items.len() {
+                        self.owed.extend(is_grouped.then_some(Owed::Close));
+                        return Some((&kids[kid], inner));
+                    }
+                    self.placed(&kids[kid], inner);
+                    self.pieces.extend(is_grouped.then_some(Piece::Close));
+                }
+            }
+        }
+        None
+    }
+
+    /// Returns whether it has opened a group for the child.
+    fn before_hole(&mut self, row: &Row, index: usize, is_first: bool, kid: &Term) -> bool {
+        let is_small = || Mark::strip(kid).kids().is_empty() || Mark::strip(kid).con().is_built_in();
+        if is_first || row.items[index].gap != Gap::Space {
+            self.gap(row, index, is_first);
+        } else if row.left_power().is_some() {
+            self.push(if is_small() || !row.is_juxtaposition() { Piece::Fill } else { Piece::Break(0) });
+        } else if index == 1 || is_small() || self.hangs(row, index, kid) {
+            self.push(Piece::Space);
+        } else {
+            self.push(Piece::Open { aligned: false, indent: 2 });
+            self.push(Piece::Break(0));
+            return true;
+        }
+        false
+    }
+
+    fn gap(&mut self, row: &Row, index: usize, is_first: bool) {
+        match row.items[index].gap {
+            _ if is_first => {}
+            Gap::None => {}
+            Gap::Space
+                if row.keyword(index).is_some()
+                    && row.items.get(index + 1).is_some_and(|next| next.gap == Gap::Break) =>
+            {
+                self.push(Piece::Rejoin)
+            }
+            Gap::Space => self.push(Piece::Space),
+            Gap::Break => {
+                // The first arm of a `match` lines up with those that follow a `|`.
+                let later = (index + 1..row.items.len()).filter(|later| row.items[*later].gap == Gap::Break);
+                let mut bars = later.filter_map(|later| row.keyword(later)).map(|bar| &self.notation[bar].text);
+                let bar = bars.find(|bar| !bar.starts_with(is_word_start));
+                self.push(Piece::Break(bar.map_or(0, |bar| bar.len() + 1)));
+            }
+        }
+    }
+
+    fn keyword(&mut self, row: &Row, keyword: Keyword) {
+        if let Some((_, word)) = self.operator.filter(|(operator, _)| *operator == keyword && row.keyword(0).is_none())
+        {
+            return self.text(word, Role::Meta(self.metas.len()));
+        }
+        let text = self.spelling(keyword);
+        let is_constant =
+            row.items.len() == 1 || row.optional.first().is_some_and(|run| run.len() + 1 == row.items.len());
+        let role = match self.notation[row.sort].kind {
+            SortKind::Forms if text.starts_with(is_word_char) => match self.notation.type_sort {
+                Some(types) if types == row.sort => Role::Type,
+                _ if is_constant => Role::Constant,
+                _ => Role::Keyword,
+            },
+            _ => Role::Symbol,
+        };
+        self.text(text, role);
+    }
+
+    fn repeated(&mut self, row: &'a Row, kids: &[Term]) {
+        let Some(repeat) = &row.repeat else { return };
+        let stride = row.holes().count();
+        let are_words = stride == 1 && kids.iter().all(|kid| kid.kids().is_empty());
+        self.push(Piece::Open { aligned: true, indent: 0 });
+        for (index, item) in kids.chunks(stride).enumerate() {
+            if index > 0 {
+                self.keyword(row, repeat.separator);
+                self.push(if are_words { Piece::Fill } else { Piece::Break(0) });
+            }
+            if item.len() < stride || item[0].con() == Con::REPEATED && item[0].kid(0).con() == Con::ELIDED {
+                self.text("…", Role::Faint);
+                continue;
+            }
+            self.items(row, repeat.items.clone(), item, Place::default());
+            if item[0].con() == Con::REPEATED {
+                self.text(" …", Role::Faint);
+            }
+        }
+        self.push(Piece::Close);
+    }
+}
