@@ -1,7 +1,7 @@
 //! The one tree that holds the programs, types, stores and rule patterns of every language.
 
 mod classes;
-mod con;
+mod cons;
 mod entries;
 mod equal;
 mod free;
@@ -16,7 +16,7 @@ mod signature;
 mod substitute;
 
 pub use classes::{Classes, Shape};
-pub use con::Con;
+pub use cons::Con;
 pub use heads::{HeadTest, Heads};
 pub use integer::{Arithmetic, ArithmeticError, MAX_INTEGER_BITS};
 pub use map::Map;
