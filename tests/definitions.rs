@@ -132,3 +132,21 @@ fn optional_parts_may_overlap() {
     let ran = semdbg(&[("own.sem", definition.as_bytes())], &["run", "--lang", "own.sem", "-e", "one 0 or 0 end"]);
     assert_eq!(ran.code, Some(1), "{}", ran.error);
 }
+
+#[test]
+fn a_definition_reads_the_same_from_a_slide_and_double_spaced() {
+    let clean = std::fs::read_to_string("samples/own-rules/plus.sem").unwrap();
+    for text in [clean.replace('\n', "\n\n"), clean.replace(" --> ", " → "), clean.replace(" --> ", " —> ")] {
+        assert_eq!(run_in(&text, "1 + 2").json(), run_in(&clean, "1 + 2").json(), "{text}");
+    }
+}
+
+#[test]
+fn a_rule_may_be_as_deep_as_a_program() {
+    let (deep, head) =
+        ("succ ".repeat(30_000), "syntax t\n  up t  prefix 80\n  down t  prefix 80\nsemantics small-step\n");
+    let rules = format!(
+        "{head}  --- Up\n  up nv --> {deep}nv\n\n  --- Down\n  down ({deep}nv) --> nv\n\n  t --> t'\n  --- In\n  down t --> down t'\n"
+    );
+    assert_eq!(run_in(&extending("arith", &rules), "down (up 0)").json()["term"], "0");
+}

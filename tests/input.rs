@@ -118,3 +118,33 @@ fn latex_holds_no_command_of_the_users() {
     let body = tree.split_once('\n').unwrap().1;
     assert!(body.is_ascii() && !body.contains(['%', '#']) && body.contains(r"my\symbol{95}a\c{c}\~{a}o"), "{tree}");
 }
+
+#[test]
+fn a_file_that_cannot_be_read_within_the_memory_allowed_is_a_limit() {
+    let text = format!("{}0", "0|".repeat(4_000_000));
+    let limited = semdbg(&[("p.ccs", text.as_bytes())], &["run", "p.ccs", "--max-memory", "50", "--format", "json"]);
+    assert_eq!((limited.code, &limited.json()["outcome"]), (Some(3), &"limit".into()));
+    assert!(limited.error.contains("--max-memory"), "{}", limited.error);
+}
+
+#[test]
+fn every_language_reads_what_is_pasted_from_a_slide() {
+    for (language, pasted, typed) in [
+        ("arith", "if\u{a0}iszero 0 then\u{200b} succ 0 else 0", "if iszero 0 then succ 0 else 0"),
+        ("ltroll", "1 ≤ 2", "1 <= 2"),
+        (
+            "while",
+            "ﬁm ≔ 3 − 1; if ﬁm ≠ 2 ∧ ﬁm ≤ 5 then x ≔ 1 — 1 ﬁ",
+            "fim := 3 - 1; if fim != 2 and fim <= 5 then x := 1 - -1 fi",
+        ),
+        ("lambda", "(λx’. x’) y — a note", "(\\x'. x') y"),
+        ("stlc", "(µf:nat → nat. λn:nat. n) 0", "(mu f:nat -> nat. \\n:nat. n) 0"),
+        ("ccs", "a.0 ∣ ’a.0", "a.0 | 'a.0"),
+        ("csp", "channel a\nP = (2 – 1 ≤ 1) & a → SKIP", "channel a\nP = (2 - 1 <= 1) & a -> SKIP"),
+        ("pi", "free c. process c̄\u{3008}c\u{3009}.0 ∣ c(x).0", "free c. process out(c, c) | in(c, x)"),
+    ] {
+        let [pasted, typed] = [pasted, typed]
+            .map(|text| semdbg(&[], &["run", "--lang", language, "--format", "json", "-e", text]).json());
+        assert_eq!(pasted, typed, "{language}");
+    }
+}

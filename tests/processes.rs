@@ -52,6 +52,7 @@ fn csp_works_its_values_out() {
         ("P = μX. a -> X", "a / loop"),
         ("channel tick\nvalues = {1}\nP = c?n:values -> tick -> STOP", "c.1 tick / stuck"),
         ("P = c?n -> n", " / limit"),
+        ("Q(n) = a -> Q(n * n * n * n * n * n * n * n * n * n)\nP = Q(2)", "a a a a a a / limit"),
         ("H(A) = (c.0 -> STOP) \\ A\nP = H({c})", " / limit"),
         ("Q(0) = STOP\nQ(n) = Q(n + 1)\nP = a -> Q(1)", "a / limit"),
     ] {

@@ -133,6 +133,7 @@ pub fn tree(out: &mut dyn Write, writer: &TreeWriter, branch: Branch, extra: &Va
         json!(rule.map(|rule| writer.rule_name(rule))),
         json!(conclusion.source())
     )?;
+    drop(conclusion);
     for (index, premise) in branch.premises().into_iter().enumerate() {
         write!(out, "{}", if index > 0 { "," } else { "" })?;
         deep(|| tree(out, writer, premise, &Value::Null))?;

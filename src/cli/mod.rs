@@ -13,6 +13,7 @@ mod progress;
 mod running;
 mod trees;
 mod verifying;
+mod watchdog;
 
 use crate::syntax::{Diagnostic, did_you_mean};
 use crate::tui;
@@ -70,6 +71,7 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
     let options = &arguments.options;
     // JSON is for programs, whose names must come through whole.
     crate::render::set_ascii(options.ascii && options.format == Format::Text);
+    options.limits(0).mebibytes.into_iter().for_each(|most| watchdog::start(most, options.format == Format::Json));
     let is_bare = arguments.file.is_none() && options.text.is_none();
     if arguments.command.is_none() && io::stdout().is_terminal() && options.format == Format::Text {
         let recipe = (!is_bare).then(|| options.recipe(arguments.file.as_deref())).transpose()?;

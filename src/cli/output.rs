@@ -3,7 +3,8 @@
 use super::arguments::{Format, Options};
 use crate::render::{Handout, Medium};
 use crate::syntax::Diagnostic;
-use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const WIDTH_OF_A_PIPE: usize = 100;
 
@@ -19,8 +20,29 @@ pub fn width() -> usize {
         .unwrap_or(WIDTH_OF_A_PIPE)
 }
 
+static IS_BETWEEN_LINES: AtomicBool = AtomicBool::new(true);
+
+pub fn is_between_lines() -> bool {
+    IS_BETWEEN_LINES.load(Relaxed)
+}
+
+/// Standard output, which another thread may take over between two writes.
+struct Shared;
+
+impl Write for Shared {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut out = io::stdout().lock();
+        IS_BETWEEN_LINES.store(bytes.ends_with(b"\n"), Relaxed);
+        out.write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
+}
+
 pub struct Output {
-    out: BufWriter<StdoutLock<'static>>,
+    out: BufWriter<Shared>,
     pub format: Format,
     standalone: bool,
     has_begun: bool,
@@ -28,12 +50,7 @@ pub struct Output {
 
 impl Output {
     pub fn new(options: &Options) -> Output {
-        Output {
-            out: BufWriter::new(io::stdout().lock()),
-            format: options.format,
-            standalone: options.standalone,
-            has_begun: false,
-        }
+        Output { out: BufWriter::new(Shared), format: options.format, standalone: options.standalone, has_begun: false }
     }
 
     fn handout(&mut self) -> Handout<'_> {

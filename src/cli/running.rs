@@ -13,8 +13,11 @@ use crate::term::Term;
 use serde_json::json;
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 
 const RUN_STEPS: u64 = 10_000_000;
+/// Many a process is meant to run for ever, and some grow as they do.
+const PATIENCE: Duration = Duration::from_secs(5);
 pub const TRACE_STEPS: u64 = 10_000;
 
 /// Runs up to step `until`, and gives the end if that comes first.
@@ -79,8 +82,9 @@ fn outcomes(output: &mut Output, options: &Options, file: Option<&Path>, traces:
     let (mut status, is_json) = (Status::Yes, output.format == Format::Json);
     for program in options.programs(file)? {
         let verdict = type_and_warn(output, &program)?;
-        let (machine, end) =
-            to_the_end(&program, Purpose::Outcome, &options.limits(if traces { TRACE_STEPS } else { RUN_STEPS }));
+        let mut limits = options.limits(if traces { TRACE_STEPS } else { RUN_STEPS });
+        limits.patience = (limits.steps.is_some() && program.semantics.rules.is_labelled()).then_some(PATIENCE);
+        let (machine, end) = to_the_end(&program, Purpose::Outcome, &limits);
         let trace = traces.then(|| Trace::new(&program, machine.steps(), is_json));
         if is_json {
             trace.into_iter().try_for_each(|trace| json_steps(output, &program, trace))?;

@@ -2,11 +2,13 @@
 
 use crate::engine::{Chooser, End, Limit, Machine};
 use std::cell::Cell;
+use std::time::{Duration, Instant};
 
 /// The work in one slice: well under a millisecond.
 const SLICE: u64 = 30_000;
 /// Asking the system how much memory is in use costs a few microseconds, so it is asked only this often.
 const WORK_BETWEEN_READINGS: u64 = 4 * SLICE;
+const DEAR_STEP: Duration = Duration::from_micros(100);
 
 /// A step cannot be stopped half way, and one that doubles the term needs stack as well. So where memory grows in leaps
 /// of this many MiB, each larger than the last, there must be room for so many times the latest.
@@ -17,9 +19,15 @@ const LEAPS_AHEAD: u64 = 5;
 pub struct Limits {
     pub steps: Option<u64>,
     pub mebibytes: Option<u64>,
+    /// How long a run may go on whose steps are so dear that the limit on their number is out of reach.
+    pub patience: Option<Duration>,
     unmeasured: Cell<u64>,
     /// In MiB: the last reading, and the last leap from one reading to the next.
     readings: Cell<(u64, u64)>,
+}
+
+pub fn mebibytes_in_use() -> Option<u64> {
+    Some(memory_stats::memory_stats()?.physical_mem as u64 >> 20)
 }
 
 impl Limits {
@@ -44,9 +52,6 @@ impl Limits {
 
     /// The limit on steps, if the machine stands at it and is not at its own end.
     pub fn out_of_steps(&self, machine: &dyn Machine, chooser: &Chooser) -> Option<End> {
-        if self.steps.is_some() && machine.has_outgrown() {
-            return Some(End::Limit(Limit::Growth));
-        }
         // A big-step run can enter premises for ever and conclude nothing. One that is deeper than the limit cannot end within it.
         let most = self.steps.filter(|most| machine.counted() >= *most || machine.steps() / 3 > *most)?;
         Some(machine.snapshot().probe(chooser, false).err().unwrap_or(End::Limit(Limit::Steps(most))))
@@ -61,8 +66,7 @@ impl Limits {
         self.unmeasured.set(self.unmeasured.get() + work);
         let mebibytes = self.mebibytes.filter(|_| self.unmeasured.get() >= WORK_BETWEEN_READINGS)?;
         self.unmeasured.set(0);
-        let (used, (before, last_leap)) =
-            (memory_stats::memory_stats()?.physical_mem as u64 >> 20, self.readings.get());
+        let (used, (before, last_leap)) = (mebibytes_in_use()?, self.readings.get());
         let leap = Some(used.saturating_sub(before)).filter(|leap| before > 0 && *leap >= LEAP);
         self.readings.set((used, leap.unwrap_or(last_leap)));
         let ahead = leap.filter(|leap| last_leap > 0 && *leap > last_leap).map_or(0, |leap| leaps_ahead * leap);
@@ -71,9 +75,14 @@ impl Limits {
 
     /// Runs to the end, telling `progress` the count now and then.
     pub fn run(&self, machine: &mut dyn Machine, chooser: &Chooser, mut progress: impl FnMut(u64)) -> End {
+        let began = Instant::now();
+        let has_outgrown = |steps: u64| {
+            self.patience.is_some_and(|patience| began.elapsed() > patience.max(DEAR_STEP.mul_f64(steps as f64)))
+        };
         loop {
             match self.slice(machine, u64::MAX, chooser) {
                 Some(end) => return end,
+                None if has_outgrown(machine.steps()) => return End::Limit(Limit::Growth),
                 None => progress(machine.counted()),
             }
         }

@@ -16,7 +16,7 @@ mod watch;
 
 pub use breakpoint::Breakpoint;
 pub use chain::{Chain, Rest};
-pub use limits::Limits;
+pub use limits::{Limits, mebibytes_in_use};
 pub use lockstep::Lockstep;
 pub use parting::Parting;
 pub use program::Program;

@@ -6,6 +6,8 @@ use crate::syntax::{Diagnostic, Keyword, Meta, Mode, Notation, Parser, Row, Sort
 use crate::term::{Classes, Con, Shape, Term};
 use std::cell::RefCell;
 
+const MAX_PARTS: usize = 5_000;
+
 /// `op ::= + | -`: a rule that says `op` stands for one rule for each.
 pub struct Operators {
     pub word: String,
@@ -107,6 +109,9 @@ impl Declared {
                         Parser::new(notation, &text.source, text.span, Mode::Rule { metas: &metas, operator: None })?;
                     parser.whole(|at| parser.term(sort, at))
                 })?;
+                if pattern.subterms().nth(MAX_PARTS).is_some() {
+                    return Err(text.error("this is over the limit of 5,000 parts for one alternative of a class"));
+                }
                 match shape(notation, &metas.borrow(), &pattern) {
                     Some(Shape::Class(inner)) => notation.signature.include(inner, *class),
                     Some(Shape::Node(con, shapes)) => admitted.push((*class, con, shapes)),

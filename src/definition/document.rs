@@ -61,7 +61,7 @@ pub fn sections(source: &Source) -> Result<Vec<Section>, Diagnostic> {
     let whole = Text { source: source.clone(), span: source.whole() };
     let mut sections: Vec<Section> = Vec::new();
     let (mut versioned, mut parted) = (false, true);
-    for line in source.text.lines().map(without_comment) {
+    for line in single_spaced(&source.text).map(without_comment) {
         let text = whole.part(line.trim());
         if text.str().is_empty() {
             parted = true;
@@ -91,6 +91,14 @@ pub fn sections(source: &Source) -> Result<Vec<Section>, Diagnostic> {
     } else {
         Err(Diagnostic::new(format!("{} is empty: it defines no language", source.name)))
     }
+}
+
+/// The lines of a text. If a blank one follows every other, as some editors leave them, those are dropped.
+fn single_spaced(text: &str) -> impl Iterator<Item = &str> {
+    let is_blank = |line: &str| line.trim().is_empty();
+    let pairs = move || [""].into_iter().chain(text.lines()).zip(text.lines());
+    let is_double = pairs().all(|(before, line)| is_blank(before) || is_blank(line));
+    pairs().filter(move |(before, _)| !is_double || is_blank(before)).map(|(_, line)| line)
 }
 
 /// A comment begins with `//`, at the start of a line or after two spaces.

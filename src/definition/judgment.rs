@@ -140,8 +140,15 @@ impl Judgment {
             let sides = |(subject, label, result)| Sides { context, subject, result, label: Some(label) };
             return labelled_arrow(&rest).map(sides).into_iter().collect();
         }
-        let cuts = spellings(&self.symbol).into_iter().flat_map(|symbol| rest.cuts(symbol));
-        cuts.rev().map(|(subject, result)| Sides { context: context.clone(), subject, result, label: None }).collect()
+        let mut cuts: Vec<_> = spellings(&self.symbol).into_iter().flat_map(|symbol| rest.cuts(symbol)).collect();
+        // The short arrow of a slide may be the language's own, so it is tried only for want of the long one.
+        if cuts.is_empty() && self.symbol == "⟶" {
+            cuts = rest.cuts("→");
+        }
+        cuts.into_iter()
+            .rev()
+            .map(|(subject, result)| Sides { context: context.clone(), subject, result, label: None })
+            .collect()
     }
 }
 

@@ -17,11 +17,6 @@ pub trait Machine {
     /// How many times it has moved.
     fn steps(&self) -> u64;
 
-    /// Whether the steps have become so dear that a limit on their number would never be reached.
-    fn has_outgrown(&self) -> bool {
-        false
-    }
-
     /// The steps that count toward a limit. A big-step run counts the rules it has concluded.
     fn counted(&self) -> u64 {
         self.steps()

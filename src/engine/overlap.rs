@@ -5,19 +5,27 @@ use crate::term::{Classes, Con, Shape, Signature, Term};
 
 /// Classes are recursive, so a proof that two are disjoint unfolds them only this often.
 const UNFOLDINGS: usize = 3;
+/// How deep into a pattern a proof looks.
+const LEVELS: usize = 32;
 
 /// All that a pattern can match, or more.
 pub fn shape(signature: &Signature, rule: &Rule, pattern: &Term) -> Shape {
+    shape_within(signature, rule, pattern, LEVELS)
+}
+
+fn shape_within(signature: &Signature, rule: &Rule, pattern: &Term, levels: usize) -> Shape {
+    let inner = |kid: &Term| shape_within(signature, rule, kid, levels - 1);
     match pattern.con() {
+        _ if levels == 0 => Shape::Any,
         Con::META => {
             let meta = &rule.metas[pattern.number()];
             meta.class.map(Shape::Class).or(meta.leaf.map(|con| Shape::Node(con, Vec::new()))).unwrap_or(Shape::Any)
         }
         Con::OMITTED | Con::HOLE => Shape::Any,
-        Con::REPEATED => shape(signature, rule, pattern.kid(0)),
+        Con::REPEATED => inner(pattern.kid(0)),
         Con::INTEGER => Shape::Exactly(pattern.clone()),
         con if signature[con].stride.is_some() => Shape::Node(con, Vec::new()),
-        con => Shape::Node(con, pattern.kids().iter().map(|kid| shape(signature, rule, kid)).collect()),
+        con => Shape::Node(con, pattern.kids().iter().map(inner).collect()),
     }
 }
 

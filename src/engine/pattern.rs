@@ -3,7 +3,7 @@
 use super::unify::{Clash, Moment, Unifier};
 use crate::definition::{Language, Rule, metavariables};
 use crate::syntax::SortKind;
-use crate::term::{Con, Name, Signature, Substitution, Term};
+use crate::term::{Con, Name, Signature, Substitution, Term, deep};
 
 /// What each metavariable of a rule stands for. One that stands for nothing yet holds a hole.
 #[derive(Clone, Default)]
@@ -129,11 +129,13 @@ impl<'w> Matcher<'_, 'w> {
             (expected, found) if expected != found => mismatch(pattern, term, Clash::Different),
             (con, _) if self.signature()[con].stride.is_some() => self.matches_items(pattern, term, first_pivot),
             _ if pattern.kids().is_empty() && pattern != term => mismatch(pattern, term, Clash::Different),
-            _ => pattern
-                .kids()
-                .iter()
-                .zip(term.kids())
-                .try_for_each(|(pattern, kid)| self.matches(pattern, kid, first_pivot)),
+            _ => deep(|| {
+                pattern
+                    .kids()
+                    .iter()
+                    .zip(term.kids())
+                    .try_for_each(|(pattern, kid)| self.matches(pattern, kid, first_pivot))
+            }),
         }
     }
 
@@ -247,7 +249,7 @@ impl<'w> Matcher<'_, 'w> {
         match template.con() {
             Con::HOLE => Term::default(),
             Con::META => self.bindings.get(template.number()).cloned().unwrap_or_else(|| self.build_slowly(template)),
-            _ => self.build_slowly(template),
+            _ => deep(|| self.build_slowly(template)),
         }
     }
 

@@ -5,6 +5,9 @@ use crate::syntax::SortKind;
 use crate::term::{Arithmetic, Classes, Con, HeadTest, Heads, Name, Signature, Term};
 use std::cell::RefCell;
 
+/// A compiled result is built by recursion, so a larger rule is left to the plain interpreter.
+const MAX_PARTS: usize = 100;
+
 /// Tests that every term which fits a rule's subject passes.
 #[derive(Clone)]
 pub struct Filter {
@@ -220,6 +223,8 @@ impl Quick {
         let (goal, answer) = (&rule.conclusion.goal, &rule.conclusion.answer);
         let is_pure = goal.state == answer.state && matches!(goal.state.con(), Con::META | Con::HOLE);
         if !is_pure
+            || answer.result.subterms().nth(MAX_PARTS).is_some()
+            || goal.subject.subterms().nth(MAX_PARTS).is_some()
             || answer.label.con() != Con::HOLE
             || !rule.premises.is_empty()
             || !Filter::new(language, rule).is_exact

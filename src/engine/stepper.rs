@@ -16,9 +16,6 @@ const NEAR: usize = 16;
 const SCOPE_REACH: usize = 512;
 const REBINDING_REACH: usize = 4;
 const KEPT_LABELS: usize = 64;
-/// A run of a process is given up after this much work, if its steps have cost this much on average.
-const PATIENCE: u64 = 40_000_000;
-const DEAR_STEP: u64 = 2_000;
 
 #[derive(Clone)]
 pub struct Stepper {
@@ -152,10 +149,6 @@ impl Stepper {
 impl Machine for Stepper {
     fn steps(&self) -> u64 {
         self.walker.steps
-    }
-
-    fn has_outgrown(&self) -> bool {
-        self.walker.work > PATIENCE.max(DEAR_STEP * self.walker.steps) && self.semantics.rules.is_labelled()
     }
 
     fn advance(&mut self, until: u64, work: u64, chooser: &Chooser) -> Option<End> {

@@ -2,6 +2,7 @@
 
 mod ccs;
 mod csp;
+mod forms;
 mod l1;
 mod lambda;
 mod lines;
@@ -58,16 +59,6 @@ impl BuiltIn {
     fn source(&self, supplement: &str) -> Source {
         Source::new(&format!("{}.sem", self.name), &[self.definition, supplement].concat())
     }
-}
-
-/// What a hook needs: some forms, and then those of a table.
-const fn needs<T, const N: usize>(first: &[&'static str], table: &[(&'static str, T)]) -> [&'static str; N] {
-    let (mut all, mut index) = ([""; N], 0);
-    while index < N {
-        all[index] = if index < first.len() { first[index] } else { table[index - first.len()].0 };
-        index += 1;
-    }
-    all
 }
 
 const DEFINITION_EXTENSION: &str = "sem";

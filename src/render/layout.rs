@@ -25,7 +25,7 @@ pub fn layout(pieces: &[Piece], width: usize) -> Vec<Line> {
             Piece::Break(more) if is_broken && !(std::mem::take(&mut has_rejoined) && fits) => {
                 page.new_line(indentation + more)
             }
-            Piece::Fill if !fits && page.column > indentation => page.new_line(indentation),
+            Piece::Fill | Piece::Joint if !fits && page.column > indentation => page.new_line(indentation),
             Piece::Rejoin if page.lines.len() > first_line => {
                 page.new_line(indentation);
                 has_rejoined = true;
@@ -45,6 +45,7 @@ pub fn layout(pieces: &[Piece], width: usize) -> Vec<Line> {
                     first_line: page.lines.len(),
                 });
             }
+            Piece::Joint => {}
             Piece::Close => drop(groups.pop()),
             Piece::Mark(mark) => page.marks.push(*mark),
             Piece::Unmark => drop(page.marks.pop()),
@@ -80,7 +81,7 @@ fn needs(pieces: &[Piece]) -> Vec<usize> {
                 needs[index] = columns[ends.last().copied().unwrap_or(pieces.len())] - columns[index];
                 (next_break, item_end) = (index, None);
             }
-            Piece::Fill => {
+            Piece::Fill | Piece::Joint => {
                 needs[index] = columns[item_end.take().unwrap_or(next_break)] - columns[index];
                 next_break = index;
             }

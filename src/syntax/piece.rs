@@ -13,6 +13,8 @@ pub enum Piece {
     Break(usize),
     /// A space if the next word fits.
     Fill,
+    /// Nothing, if the next word fits.
+    Joint,
     /// A space, unless the enclosing group has taken more than one line so far: the `in` after a long definition.
     Rejoin,
     /// Opens a group whose breaks go to the present column, or to the enclosing group's, plus `indent`.

@@ -125,7 +125,7 @@ impl<'a> Parser<'a> {
     /// Runs `read` one level deeper in `nesting`, unless that is past the limit.
     pub fn nested(&self, nesting: &Cell<u32>, at: At, read: impl FnOnce() -> Parsed<Term>) -> Parsed<Term> {
         if nesting.get() > MAX_NESTING {
-            return self.refuse(self.span(at, at), "the program is nested deeper than the limit of 100,000 levels");
+            return self.refuse(self.span(at, at), "this is nested deeper than the limit of 100,000 levels");
         }
         nesting.set(nesting.get() + 1);
         let result = deep(read);

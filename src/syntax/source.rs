@@ -121,6 +121,12 @@ fn tidy(text: &str) -> String {
             '‘' | '’' | '′' => tidied.push('\''),
             '“' | '”' => tidied.push('"'),
             '∗' => tidied.push('*'),
+            '—' => tidied.push_str("--"),
+            '∣' => tidied.push('|'),
+            'ˆ' => tidied.push('^'),
+            'µ' => tidied.push('μ'),
+            '\u{2329}' | '\u{3008}' => tidied.push('⟨'),
+            '\u{232a}' | '\u{3009}' => tidied.push('⟩'),
             'ﬀ'..='ﬄ' | '！'..='～' => tidied.extend(std::iter::once(c).nfkc()),
             _ if is_invisible(c) => {}
             _ if c.is_whitespace() => tidied.push(' '),

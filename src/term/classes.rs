@@ -53,7 +53,7 @@ impl Shape {
         match self {
             Shape::Any => true,
             Shape::Class(classes) => term.is(*classes),
-            Shape::Node(con, shapes) => term.con() == *con && Shape::admit(shapes, term.kids()),
+            Shape::Node(con, shapes) => term.con() == *con && super::deep(|| Shape::admit(shapes, term.kids())),
             Shape::Exactly(leaf) => leaf == term,
         }
     }

@@ -96,6 +96,11 @@ impl Needs {
             let ((term, aside), (redex, rule)) =
                 (columns(top, self.aside_width(area)), columns(bottom, area.width / 20 * 11));
             [vec![(Pane::Term, term), (Pane::Redex, redex), (Pane::Rule, rule)], self.aside(aside)].concat()
+        } else if self.is_labelled && self.environment && !self.store {
+            // A process is seldom tall, and its definitions are wide.
+            let (term, middle) = rows(top, top.height.div_ceil(2).min(14));
+            let (choices, definitions) = columns(middle, area.width / 20 * 9);
+            vec![(Pane::Term, term), (Pane::Redex, choices), (Pane::Environment, definitions), (Pane::Rule, bottom)]
         } else {
             let redex_height = if is_crowded {
                 0

@@ -23,6 +23,7 @@ use app::{App, Request};
 use crossterm::event;
 use std::time::{Duration, Instant};
 use terminal::Terminal;
+pub use terminal::restore as restore_terminal;
 
 /// What the command line asks of the debugger.
 #[derive(Default)]

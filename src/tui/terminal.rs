@@ -24,7 +24,7 @@ fn take() -> io::Result<()> {
     execute!(io::stdout(), EnterAlternateScreen, terminal::Clear(terminal::ClearType::All), EnableBracketedPaste)
 }
 
-fn restore() {
+pub fn restore() {
     // There is nothing to be done about a terminal that cannot be restored.
     if IS_TAKEN.swap(false, SeqCst) {
         let _ = execute!(

@@ -17,6 +17,7 @@ pub const BUILT_IN: [(&str, &str); 6] = [
     ("mono", include_str!("../../themes/mono.toml")),
 ];
 
+const SYNTAX: &str = "a theme is TOML, and a colour goes in quotes, as in `keyword = \"#0030b0\"`";
 const FORMAT: &str = "1";
 const MAX_ANCESTORS: usize = 16;
 const METAS: usize = 5;
@@ -156,7 +157,7 @@ impl Surroundings {
     fn read(&self, name: &str, beside: &Path, depth: usize) -> Result<[Style; PAINTS.len()], Diagnostic> {
         let (source, is_built_in) = self.find(name, beside)?;
         let table = DeTable::parse(&source.text)
-            .map_err(|error| source.error(Span::new(error.span().unwrap_or(0..0)), error.message()))?;
+            .map_err(|error| source.error(Span::new(error.span().unwrap_or(0..0)), error.message()).help(SYNTAX))?;
         let (table, file) = (table.get_ref(), File(&source));
         if let Some(version) = table.get("version").filter(|version| file.text(version) != FORMAT) {
             return Err(file.error(version, format!("this semdbg reads themes of version {FORMAT}")));

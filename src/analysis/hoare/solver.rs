@@ -7,6 +7,8 @@ use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
 const MAX_OUTPUT: u64 = 1 << 24;
+/// In MiB.
+const MEMORY: &str = "-memory:1024";
 
 /// The one that was started last, for a signal's handler to find.
 static RUNNING: Mutex<Weak<Mutex<Child>>> = Mutex::new(Weak::new());
@@ -39,7 +41,7 @@ impl Solver {
     pub fn start(query: String, seconds: u32) -> io::Result<Solver> {
         let mut command = Command::new("z3");
         // Its own limit ends it even if this process is killed outright.
-        command.args(["-in", "-smt2"]).args((seconds > 0).then(|| format!("-T:{}", seconds.min(1 << 20) + 1)));
+        command.args(["-in", "-smt2", MEMORY]).args((seconds > 0).then(|| format!("-T:{}", seconds.min(1 << 20) + 1)));
         let running = RUNNING.lock();
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
         let (input, output, (sender, receiver)) = (child.stdin.take(), child.stdout.take(), channel());

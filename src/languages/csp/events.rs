@@ -8,7 +8,7 @@ impl<'a> Evaluator<'a> {
     /// The parts of a dotted value.
     pub fn fields(&self, mut value: &Term) -> Vec<Term> {
         let mut fields = Vec::new();
-        while self.forms.of(value) == Some(Form::Dot) {
+        while self.forms.form(value) == Some(Form::Dot) {
             fields.push(value.kid(1).clone());
             value = value.kid(0);
         }
@@ -16,7 +16,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn channel<'t>(&self, mut event: &'t Term) -> &'t Term {
-        while matches!(self.forms.of(event), Some(Form::Dot | Form::Output)) {
+        while matches!(self.forms.form(event), Some(Form::Dot | Form::Output)) {
             event = event.kid(0);
         }
         event
@@ -30,7 +30,7 @@ impl<'a> Evaluator<'a> {
     pub fn missing(&mut self, beginning: &Term) -> Outcome<(Term, &'a [Term])> {
         let value = self.value(beginning)?;
         let fields = self.fields(&value);
-        let channel = fields[0].name().and_then(|name| self.definitions.get(&self.forms.signature().variable(name)));
+        let channel = fields[0].name().and_then(|name| self.definitions.get(&self.forms.signature.variable(name)));
         let Some(types) = channel.map(Term::kids) else { return wrong(&fields[0], "is not a channel") };
         let Some(missing) = types.get(fields.len() - 1..) else {
             return wrong(&value, "has more fields than its channel");

@@ -47,7 +47,7 @@ struct Reader<'r, 'a> {
 }
 
 pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
-    let (forms, mut found) = (Forms { notation: request.notation, cons: request.cons }, Declarations::default());
+    let (forms, mut found) = (Forms::new(request.notation, request.cons), Declarations::default());
     for text in request.texts() {
         let parser = Parser::new(request.notation, text, text.whole(), Mode::Program)?;
         refuse_foreign(&parser, "CSPm", &FOREIGN)?;
@@ -117,13 +117,13 @@ impl<'a> Reader<'_, 'a> {
         if self.parser.text(end) == ":" {
             let mut rest;
             (end, rest) = self.term(end.next())?;
-            while self.forms.of(&rest) == Some(Form::Dot) {
+            while self.forms.form(&rest) == Some(Form::Dot) {
                 types.push(rest.kid(1).clone());
                 rest = rest.kid(0).clone();
             }
             types.push(rest);
         }
-        let types = self.forms.signature().node(crate::term::Con::SEQUENCE, types.into_iter().rev());
+        let types = self.forms.signature.node(crate::term::Con::SEQUENCE, types.into_iter().rev());
         let channels: Vec<_> = names.into_iter().map(|name| self.definition(name, types.clone())).collect();
         self.found.channels.extend(channels);
         Ok((end, ()))
@@ -148,7 +148,7 @@ impl<'a> Reader<'_, 'a> {
     fn clause(&mut self, start: At) -> Parsed<()> {
         let (end, left) = self.term(start)?;
         let parameters =
-            left.kids().get(1).filter(|_| self.forms.of(&left) == Some(Form::Call) && left.kid(0).name().is_some());
+            left.kids().get(1).filter(|_| self.forms.form(&left) == Some(Form::Call) && left.kid(0).name().is_some());
         match self.parser.text(end) {
             "" => self.found.start = Some((left, self.text)),
             "=" if left.name().is_some() || parameters.is_some() => {

@@ -1,8 +1,9 @@
 //! The forms of CSPm, by what they mean.
 
 use crate::definition::Relation;
+use crate::languages::forms::Forms as Shared;
 use crate::syntax::{Notation, Parentheses, Printer, plain_text};
-use crate::term::{Arithmetic, Con, Name, Signature, Term};
+use crate::term::{Arithmetic, Con, Name, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
@@ -91,7 +92,7 @@ const FORMS: [(&str, Form); 45] = [
     ("{|E, …|}", Form::Productions),
 ];
 
-pub const NEEDS: [&str; FORMS.len()] = crate::languages::needs(&[], &FORMS);
+pub const NEEDS: [&str; FORMS.len()] = crate::languages::forms::needs(&[], &FORMS);
 
 impl Form {
     /// The children that are processes, if it is one itself.
@@ -111,24 +112,20 @@ impl Form {
 #[derive(Clone, Copy)]
 pub struct Forms<'a> {
     pub notation: &'a Notation,
-    pub cons: &'a [Con],
+    table: Shared<'a, Form>,
+}
+
+impl<'a> std::ops::Deref for Forms<'a> {
+    type Target = Shared<'a, Form>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.table
+    }
 }
 
 impl<'a> Forms<'a> {
-    pub fn signature(self) -> &'a Signature {
-        &self.notation.signature
-    }
-
-    pub fn of(self, term: &Term) -> Option<Form> {
-        self.cons.iter().position(|con| *con == term.con()).map(|index| FORMS[index].1)
-    }
-
-    pub fn con(self, form: Form) -> Con {
-        FORMS.iter().position(|(_, own)| *own == form).map_or(Con::HOLE, |index| self.cons[index])
-    }
-
-    pub fn node(self, form: Form, kids: impl IntoIterator<Item = Term>) -> Term {
-        self.signature().node(self.con(form), kids)
+    pub fn new(notation: &'a Notation, cons: &'a [Con]) -> Self {
+        Forms { notation, table: Shared { signature: &notation.signature, cons, table: &FORMS } }
     }
 
     pub fn boolean(self, truth: bool) -> Term {
@@ -136,19 +133,19 @@ impl<'a> Forms<'a> {
     }
 
     pub fn call(self, function: &str, arguments: impl IntoIterator<Item = Term>) -> Term {
-        self.node(Form::Call, [self.signature().label(Name::new(function)), self.node(Form::Arguments, arguments)])
+        self.node(Form::Call, [self.signature.label(Name::new(function)), self.node(Form::Arguments, arguments)])
     }
 
     /// For a message, or to show a set by.
     pub fn text(self, term: &Term) -> String {
-        let shown = crate::syntax::Abridger::new(self.signature(), term, &[], 24, &mut |_, _| None).cut(24).0;
+        let shown = crate::syntax::Abridger::new(self.signature, term, &[], 24, &mut |_, _| None).cut(24).0;
         plain_text(&Printer::new(self.notation, Parentheses::Needed).print(&shown))
     }
 
     /// Whether a child's steps are needed to find its parent's. Under a condition that has variables, that cannot be told.
     pub fn is_active(self, process: &Term, kid: usize) -> bool {
-        let is_literal = |truth| self.of(process.kid(0)) == Some(Form::Truth(truth));
-        match self.of(process) {
+        let is_literal = |truth| self.form(process.kid(0)) == Some(Form::Truth(truth));
+        match self.form(process) {
             Some(Form::Operator { active, .. }) => active.contains(&kid),
             Some(Form::Interface) => kid != 1,
             Some(Form::Call) => kid == 0,

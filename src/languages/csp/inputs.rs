@@ -10,14 +10,14 @@ use rustc_hash::FxHashSet;
 pub fn with_inputs_bound(forms: Forms, constructors: &FxHashSet<Name>, prefix: Term) -> Term {
     let span = prefix.span().unwrap_or_default();
     let (mut event, mut fields) = (prefix.kid(0).clone(), Vec::new());
-    while let Some(form @ (Form::Dot | Form::Output | Form::Query)) = forms.of(&event) {
+    while let Some(form @ (Form::Dot | Form::Output | Form::Query)) = forms.form(&event) {
         fields.push((form, event.kid(1).clone()));
         event = event.kid(0).clone();
     }
     let (mut choices, mut is_pattern, mut last) = (Vec::new(), false, None);
     while let Some((form, field)) = fields.pop() {
         is_pattern = form == Form::Query || is_pattern && form == Form::Dot;
-        let (name, within) = if forms.of(&field) == Some(Form::Within) {
+        let (name, within) = if forms.form(&field) == Some(Form::Within) {
             (field.kid(0), Some(field.kid(1).clone()))
         } else {
             (&field, None)
@@ -45,22 +45,22 @@ pub fn with_inputs_bound(forms: Forms, constructors: &FxHashSet<Name>, prefix: T
 
 /// Prints such a choice as the inputs that it was written as.
 pub fn print(printer: &mut Printer, cons: &[Con], choice: &Term) -> bool {
-    let (forms, mut inner, mut inputs) = (Forms { notation: printer.notation, cons }, choice, Vec::new());
-    while let (Some(Form::Replicated), [name, values, rest]) = (forms.of(inner), inner.kids()) {
-        let is_any = forms.of(values) == Some(Form::Call) && values.kid(0).name() == Some(Name::new(NEXT_FIELD));
+    let (forms, mut inner, mut inputs) = (Forms::new(printer.notation, cons), choice, Vec::new());
+    while let (Some(Form::Replicated), [name, values, rest]) = (forms.form(inner), inner.kids()) {
+        let is_any = forms.form(values) == Some(Form::Call) && values.kid(0).name() == Some(Name::new(NEXT_FIELD));
         inputs
             .push((name, if is_any { name.clone() } else { forms.node(Form::Within, [name.clone(), values.clone()]) }));
         inner = rest;
     }
-    if !matches!(forms.of(inner), Some(Form::Prefix | Form::Input | Form::InputFrom)) {
+    if !matches!(forms.form(inner), Some(Form::Prefix | Form::Input | Form::InputFrom)) {
         return false;
     }
     let (mut event, mut fields) = (inner.kid(0), Vec::new());
-    while let Some(form @ (Form::Dot | Form::Output)) = forms.of(event) {
+    while let Some(form @ (Form::Dot | Form::Output)) = forms.form(event) {
         let input = inputs.pop_if(|(name, _)| form == Form::Dot && *name == event.kid(1));
         fields.push(input.map_or((form, event.kid(1).clone()), |(_, field)| (Form::Query, field)));
         event = event.kid(0);
     }
     let event = fields.into_iter().rfold(event.clone(), |event, (form, field)| forms.node(form, [event, field]));
-    inputs.is_empty().then(|| printer.instead(&forms.signature().replace(inner, &[0], event))).is_some()
+    inputs.is_empty().then(|| printer.instead(&forms.signature.replace(inner, &[0], event))).is_some()
 }

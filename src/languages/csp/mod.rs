@@ -65,6 +65,6 @@ fn with(
     work: impl FnOnce(&mut Evaluator) -> Outcome<Term>,
 ) -> Result<Term, String> {
     let definitions = given[0].map().ok_or("the first argument of a function of CSP is Δ")?;
-    let mut evaluator = Evaluator::new(forms::Forms { notation, cons }, definitions);
+    let mut evaluator = Evaluator::new(forms::Forms::new(notation, cons), definitions);
     work(&mut evaluator).map_err(|mistake| evaluator.describe(&mistake))
 }

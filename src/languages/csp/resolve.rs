@@ -24,7 +24,7 @@ struct Resolver<'a> {
 }
 
 pub fn contents(request: &Request, forms: Forms, found: Declarations) -> Result<Contents, Diagnostic> {
-    let signature = forms.signature();
+    let signature = forms.signature;
     let constructors = found.constructors.iter().map(|constructor| constructor.name).collect();
     let mut resolver =
         Resolver { request, forms, constants: constants(forms, &found)?, constructors, definitions: Map::default() };
@@ -76,7 +76,7 @@ pub fn contents(request: &Request, forms: Forms, found: Declarations) -> Result<
         || definitions.iter().rfind(is_process).map(|last| unfolded_start(signature.label(last.name), &definitions));
     let asserted = || claims.last().map(|claim: &Assertion| claim.question.subject().clone());
     let Some(start) = start.or_else(last).or_else(asserted) else {
-        if let Some(dotted) = definitions.iter().find(|definition| forms.of(&definition.body) == Some(Form::Dot)) {
+        if let Some(dotted) = definitions.iter().find(|definition| forms.form(&definition.body) == Some(Form::Dot)) {
             return Err(dotted
                 .text
                 .error(dotted.span, "this is a value, and the file has no process")
@@ -94,7 +94,7 @@ pub fn contents(request: &Request, forms: Forms, found: Declarations) -> Result<
 }
 
 fn constants(forms: Forms, found: &Declarations) -> Result<FxHashMap<Name, Term>, Diagnostic> {
-    let signature = forms.signature();
+    let signature = forms.signature;
     let mut first: FxHashMap<Name, (&Definition, bool)> = FxHashMap::default();
     let plain = found.channels.iter().chain(&found.constructors).map(|own| (own, false));
     for (definition, has_parameters) in
@@ -139,7 +139,7 @@ impl Resolver<'_> {
     /// The body of one with parameters is the sequence of its clauses.
     fn definitions<'d>(&mut self, found: &Declarations<'d>) -> Result<Vec<Definition<'d>>, Diagnostic> {
         let (signature, mut all, mut numbers) =
-            (self.forms.signature(), Vec::<(Definition, Vec<Term>)>::new(), FxHashMap::default());
+            (self.forms.signature, Vec::<(Definition, Vec<Term>)>::new(), FxHashMap::default());
         for (clause, parameters) in &found.clauses {
             let Some(parameters) = parameters else {
                 all.push((Definition { body: self.resolved(&clause.body, clause.text)?, ..*clause }, Vec::new()));
@@ -177,15 +177,16 @@ impl Resolver<'_> {
     }
 
     fn resolved(&mut self, term: &Term, text: &Source) -> Result<Term, Diagnostic> {
-        let (forms, signature) = (self.forms, self.forms.signature());
+        let (forms, signature) = (self.forms, self.forms.signature);
         let bound = signature.rewrite(term, &mut |part| {
-            if forms.of(&part) == Some(Form::Prefix) {
+            if forms.form(&part) == Some(Form::Prefix) {
                 with_inputs_bound(forms, &self.constructors, part)
             } else {
                 part
             }
         });
-        if let Some(stray) = bound.subterms().find(|part| matches!(forms.of(part), Some(Form::Query | Form::Within))) {
+        if let Some(stray) = bound.subterms().find(|part| matches!(forms.form(part), Some(Form::Query | Form::Within)))
+        {
             return Err(text.error(stray.span().unwrap_or_default(), "an input is written `c?x -> P` or `c?x:A -> P`"));
         }
 
@@ -214,7 +215,7 @@ impl Resolver<'_> {
                 channels.extend(
                     label
                         .name()
-                        .and_then(|name| self.definitions.get(&self.forms.signature().variable(name)))
+                        .and_then(|name| self.definitions.get(&self.forms.signature.variable(name)))
                         .map(|_| label.clone()),
                 );
             }
@@ -225,7 +226,7 @@ impl Resolver<'_> {
     /// Simplified, with each `||` told what it shares; and checked as far as it can be before it runs.
     fn settled(&self, term: &Term, text: &Source, place: Span, must_be_a_process: bool) -> Result<Term, Diagnostic> {
         let (forms, mut evaluator) = (self.forms, self.evaluator());
-        let synchronised = |part: Term| match (forms.of(&part), part.kids()) {
+        let synchronised = |part: Term| match (forms.form(&part), part.kids()) {
             (Some(Form::Alongside), [left, right]) => {
                 let (mut shared, others) = (self.alphabet(left), self.alphabet(right));
                 shared.retain(|channel| others.contains(channel));
@@ -237,7 +238,7 @@ impl Resolver<'_> {
         };
         let has_parameter = |side: &Term| {
             side.distinct_subterms().any(|part| {
-                let form = forms.of(part);
+                let form = forms.form(part);
                 let event =
                     part.kids().first().filter(|_| matches!(form, Some(Form::Prefix | Form::Input | Form::InputFrom)));
                 let operands = form.and_then(Form::processes).into_iter().flatten().map(|kid| part.kid(*kid));
@@ -247,28 +248,28 @@ impl Resolver<'_> {
             })
         };
         let is_unclear =
-            |part: &&Term| forms.of(part) == Some(Form::Alongside) && part.kids().iter().any(has_parameter);
+            |part: &&Term| forms.form(part) == Some(Form::Alongside) && part.kids().iter().any(has_parameter);
         if let Some(parallel) = term.distinct_subterms().find(is_unclear) {
             let error =
                 text.error(parallel.span().unwrap_or(place), "the events that this `||` shares depend on a parameter");
             return Err(error.help("name them, as in `P [| {a, b} |] Q`"));
         }
         let term = evaluator.simplified(
-            &forms.signature().rewrite_shared(term, &synchronised, &mut FxHashMap::default()),
+            &forms.signature.rewrite_shared(term, &synchronised, &mut FxHashMap::default()),
             must_be_a_process,
         );
-        check_fixed_points(forms.signature(), &term, text, &|process, kid| forms.is_active(process, kid))?;
+        check_fixed_points(forms.signature, &term, text, &|process, kid| forms.is_active(process, kid))?;
         let (mut pending, mut outcome) = (
             vec![(&term, place)],
             if must_be_a_process { evaluator.check_processes(&term) } else { Ok(()) }
                 .map_err(|mistake| (mistake, place)),
         );
         while let Some((part, place)) = pending.pop().filter(|_| outcome.is_ok()) {
-            let (form, place) = (forms.of(part), part.span().unwrap_or(place));
+            let (form, place) = (forms.form(part), part.span().unwrap_or(place));
             let is_live = |kid: &usize| {
                 !matches!(form, Some(Form::If | Form::Guard))
                     || *kid == 0
-                    || forms.of(part.kid(0)) != Some(Form::Truth(*kid != 1))
+                    || forms.form(part.kid(0)) != Some(Form::Truth(*kid != 1))
             };
             pending.extend((0..part.kids().len()).filter(is_live).map(|kid| (part.kid(kid), place)));
             outcome = self.evaluator().check(part).map_err(|mistake| (mistake, place));

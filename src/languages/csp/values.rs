@@ -1,11 +1,13 @@
 //! Works out CSPm's values: numbers, truth values, constants, dotted ones and sets.
 
 use super::forms::{Form, Forms};
-use crate::term::{Arithmetic, Con, Map, Name, Term, deep};
+use crate::term::{Arithmetic, ArithmeticError, Con, Map, Name, Term, deep};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 
-const FUEL: u32 = 300_000;
+const FUEL: u32 = 1_000_000;
+const TOO_LONG: &str = "takes too long to work out";
+const TOO_LARGE: &str = "would have more than 1,000,000 bits";
 pub const MAX_MEMBERS: usize = 100_000;
 pub const BUILT_IN: [&str; 6] = ["union", "inter", "diff", "member", "card", "empty"];
 /// The function for what the next field of an event may hold. No file can write its name.
@@ -59,13 +61,13 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn value(&mut self, term: &Term) -> Outcome<Term> {
-        self.fuel = self.fuel.checked_sub(1).ok_or_else(|| Mistake(term.clone(), "takes too long to work out"))?;
+        self.fuel = self.fuel.checked_sub(1).ok_or_else(|| Mistake(term.clone(), TOO_LONG))?;
         let (forms, kids) = (self.forms, term.kids());
-        let Some(form) = forms.of(term) else {
+        let Some(form) = forms.form(term) else {
             return match (term.con(), self.definitions.get(term)) {
                 (Con::LABEL, Some(body)) if body.con() == Con::SEQUENCE => wrong(term, "needs its arguments"),
                 (Con::LABEL, Some(body)) => deep(|| self.value(body))
-                    .map(|value| if forms.of(&value) == Some(Form::Set) { value.folded(term.name()) } else { value }),
+                    .map(|value| if forms.form(&value) == Some(Form::Set) { value.folded(term.name()) } else { value }),
                 (Con::LABEL | Con::INTEGER, _) => Ok(term.clone()),
                 _ => wrong(term, "is not a value"),
             };
@@ -100,7 +102,7 @@ impl<'a> Evaluator<'a> {
                     low.zip(high).filter(|(low, high)| high - low < MAX_MEMBERS as i64).map(|(low, high)| low..=high);
                 let members = range
                     .ok_or_else(|| Mistake(term.clone(), "has more than 100,000 members"))?
-                    .map(|number| forms.signature().integer(number.into()));
+                    .map(|number| forms.signature.integer(number.into()));
                 Ok(self.named(forms.node(Form::Set, members), term))
             }
             Form::Productions => self.productions(term).map(|set| self.named(set, term)),
@@ -125,7 +127,7 @@ impl<'a> Evaluator<'a> {
 
     pub fn truth(&mut self, term: &Term) -> Outcome<bool> {
         let value = self.value(term)?;
-        if let Some(Form::Truth(truth)) = self.forms.of(&value) {
+        if let Some(Form::Truth(truth)) = self.forms.form(&value) {
             Ok(truth)
         } else {
             wrong(&value, "is neither true nor false")
@@ -134,9 +136,14 @@ impl<'a> Evaluator<'a> {
 
     /// Division rounds down, so that `(i - 1) % N` stays in range.
     fn calculate(&mut self, operation: Arithmetic, term: &Term) -> Outcome<Term> {
-        let (a, b, signature) = (self.number(term.kid(0))?, self.number(term.kid(1))?, self.forms.signature());
+        let (a, b, signature) = (self.number(term.kid(0))?, self.number(term.kid(1))?, self.forms.signature);
         let calculate = |operation, a: &Term, b: &Term| {
-            signature.calculate(operation, a, b).map_err(|_| Mistake(term.clone(), "divides by zero, or is too large"))
+            signature.calculate(operation, a, b).map_err(|error| {
+                Mistake(
+                    term.clone(),
+                    if matches!(error, ArithmeticError::TooLarge) { TOO_LARGE } else { "divides by zero" },
+                )
+            })
         };
         let modulus = || {
             calculate(
@@ -166,7 +173,7 @@ impl<'a> Evaluator<'a> {
                 let (set, member) = (self.set(set)?, self.value(member)?);
                 Ok(forms.boolean(self.has(&set, &member)))
             }
-            ("card", [set]) => Ok(forms.signature().integer(self.set(set)?.kids().len().into())),
+            ("card", [set]) => Ok(forms.signature.integer(self.set(set)?.kids().len().into())),
             ("empty", [set]) => Ok(forms.boolean(self.set(set)?.kids().is_empty())),
             (NEXT_FIELD, [event]) => {
                 self.missing(event)?.1.first().cloned().map_or_else(|| wrong(event, "has no field left to input"), Ok)
@@ -188,8 +195,11 @@ impl<'a> Evaluator<'a> {
             };
         }
         // An argument may be a process, and one that is a mistake may never be needed.
-        let arguments: Vec<Term> =
-            arguments.iter().map(|argument| self.value(argument).unwrap_or_else(|_| argument.clone())).collect();
+        let value = |argument: &Term| match self.value(argument) {
+            Err(Mistake(_, what)) if what != TOO_LARGE && what != TOO_LONG => Ok(argument.clone()),
+            outcome => outcome,
+        };
+        let arguments: Vec<Term> = arguments.iter().map(value).collect::<Outcome<_>>()?;
         let fits = |clause: &&Term| {
             let patterns = clause.kid(1).kids();
             patterns.len() == arguments.len()
@@ -205,7 +215,7 @@ impl<'a> Evaluator<'a> {
             clause.kid(1).kids().iter().zip(arguments).filter(|(pattern, _)| pattern.con() == Con::VARIABLE);
         let mut values: FxHashMap<Name, Term> =
             parameters.filter_map(|(parameter, argument)| Some((parameter.name()?, argument))).collect();
-        Ok(self.forms.signature().substitute_all(clause.kid(2), &mut values))
+        Ok(self.forms.signature.substitute_all(clause.kid(2), &mut values))
     }
 
     /// The process that a name or a call stands for.
@@ -217,10 +227,13 @@ impl<'a> Evaluator<'a> {
     /// A process that values have just been put into: simplified, and checked as the file's own were.
     pub fn checked(&mut self, process: &Term) -> Outcome<Term> {
         let process = self.simplified(process, true);
+        if self.fuel == 0 {
+            return wrong(&process, TOO_LONG);
+        }
         self.check_processes(&process)?;
         let mut pending = vec![&process];
         while let Some(next) = pending.pop() {
-            let form = self.forms.of(next);
+            let form = self.forms.form(next);
             if matches!(form, Some(Form::Operator { .. } | Form::Interface)) {
                 self.check(next)?;
             }
@@ -240,14 +253,15 @@ impl<'a> Evaluator<'a> {
         let mut pending = vec![process];
         while let Some(next) = pending.pop() {
             self.check_process(next)?;
-            pending
-                .extend(self.forms.of(next).and_then(Form::processes).into_iter().flatten().map(|kid| next.kid(*kid)));
+            pending.extend(
+                self.forms.form(next).and_then(Form::processes).into_iter().flatten().map(|kid| next.kid(*kid)),
+            );
         }
         Ok(())
     }
 
     fn check_process(&self, process: &Term) -> Outcome<()> {
-        match (self.forms.of(process), process.con(), self.definitions.get(process)) {
+        match (self.forms.form(process), process.con(), self.definitions.get(process)) {
             (Some(Form::If), ..) => {
                 process.kids()[1..].iter().try_for_each(|branch| deep(|| self.check_process(branch)))
             }
@@ -261,7 +275,7 @@ impl<'a> Evaluator<'a> {
 
     /// What can be told of one part of a definition before it runs.
     pub fn check(&mut self, part: &Term) -> Outcome<()> {
-        let (form, kids) = (self.forms.of(part), part.kids());
+        let (form, kids) = (self.forms.form(part), part.kids());
         let processes = form.and_then(Form::processes);
         processes.into_iter().flatten().try_for_each(|kid| self.check_process(&kids[*kid]))?;
         let has_arity = |clauses: &Term| {
@@ -297,12 +311,13 @@ impl<'a> Evaluator<'a> {
     /// With each part that can be worked out replaced by its value. A mistake stays as it is, until a rule needs that part.
     /// A call that stands where a process must is not followed: a rule does that when its turn comes.
     pub fn simplified(&mut self, term: &Term, is_process: bool) -> Term {
-        let form = self.forms.of(term);
+        let Some(left) = self.fuel.checked_sub(1) else { return term.clone() };
+        self.fuel = left;
+        let form = self.forms.form(term);
         let may_be_a_value =
             term.con() == Con::LABEL || form.is_some_and(|form| form.processes().is_none() && form != Form::Arguments);
-        if let Some(value) = (may_be_a_value && !is_process && term.is_closed())
-            .then(|| Evaluator::new(self.forms, self.definitions).value(term).ok())
-            .flatten()
+        if let Some(value) =
+            (may_be_a_value && !is_process && term.is_closed()).then(|| self.value(term).ok()).flatten()
         {
             return value;
         }
@@ -310,7 +325,7 @@ impl<'a> Evaluator<'a> {
         for (index, kid) in term.kids().iter().enumerate() {
             let is_dead = matches!(form, Some(Form::If | Form::Guard))
                 && index > 0
-                && self.forms.of(&kids[0]) == Some(Form::Truth(index != 1));
+                && self.forms.form(&kids[0]) == Some(Form::Truth(index != 1));
             kids.push(if is_dead || form == Some(Form::Call) && index == 0 {
                 kid.clone()
             } else {
@@ -321,7 +336,7 @@ impl<'a> Evaluator<'a> {
         if kids.iter().zip(term.kids()).all(|(new, old)| new.is_identical(old)) {
             term.clone()
         } else {
-            self.forms.signature().rebuild(term, kids)
+            self.forms.signature.rebuild(term, kids)
         }
     }
 }

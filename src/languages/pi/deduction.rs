@@ -24,7 +24,7 @@ pub struct Eavesdropper<'a> {
 impl<'a> Eavesdropper<'a> {
     /// `None` for a language that has no frames.
     pub fn new(notation: &'a Notation, declarations: &'a Term, state: &'a Term) -> Option<Self> {
-        let forms = Forms { signature: &notation.signature, cons: notation.cons_of(&super::HOOKS[1])? };
+        let forms = Forms::new(&notation.signature, notation.cons_of(&super::HOOKS[1])?);
         Some(Eavesdropper::within(Theory { forms, declarations: declarations.map()? }, state.kids().first()?.map()?))
     }
 

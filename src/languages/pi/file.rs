@@ -37,7 +37,7 @@ pub struct Declared {
 
 pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
     let (forms, mut declared, mut start) =
-        (Forms { signature: &request.notation.signature, cons: request.cons }, Declared::default(), None);
+        (Forms::new(&request.notation.signature, request.cons), Declared::default(), None);
     for text in request.texts() {
         let parser = Parser::new(request.notation, text, text.whole(), Mode::Program)?;
         refuse_foreign(&parser, "ProVerif", &FOREIGN)?;

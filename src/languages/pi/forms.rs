@@ -26,42 +26,35 @@ pub enum Form {
     Sending,
 }
 
-/// In the order of [`Form`].
-pub const NEEDS: [&str; 19] = [
-    "0",
-    "P | Q",
-    "!P",
-    "new x; P",
-    "new a; P",
-    "in(M, x); P",
-    "out(M, N); P",
-    "if M = N then P else Q",
-    "let x = M in P else Q",
-    "C[P]",
-    "a T",
-    "(N, …)",
-    "(M, …)",
-    "fail",
-    "free",
-    "private",
-    "M = N",
-    "in(M, N)",
-    "out(M, N)",
+const FORMS: [(&str, Form); 19] = [
+    ("0", Form::Nil),
+    ("P | Q", Form::Parallel),
+    ("!P", Form::Replication),
+    ("new x; P", Form::New),
+    ("new a; P", Form::Restricted),
+    ("in(M, x); P", Form::In),
+    ("out(M, N); P", Form::Out),
+    ("if M = N then P else Q", Form::If),
+    ("let x = M in P else Q", Form::Let),
+    ("C[P]", Form::Filled),
+    ("a T", Form::Application),
+    ("(N, …)", Form::Arguments),
+    ("(M, …)", Form::Tuple),
+    ("fail", Form::Fail),
+    ("free", Form::Free),
+    ("private", Form::Private),
+    ("M = N", Form::Equation),
+    ("in(M, N)", Form::Receiving),
+    ("out(M, N)", Form::Sending),
 ];
 
-#[derive(Clone, Copy)]
-pub struct Forms<'a> {
-    pub signature: &'a Signature,
-    pub cons: &'a [Con],
-}
+pub const NEEDS: [&str; FORMS.len()] = crate::languages::forms::needs(&[], &FORMS);
 
-impl Forms<'_> {
-    pub fn is(self, term: &Term, form: Form) -> bool {
-        term.con() == self.cons[form as usize]
-    }
+pub type Forms<'a> = crate::languages::forms::Forms<'a, Form>;
 
-    pub fn node(self, form: Form, kids: impl IntoIterator<Item = Term>) -> Term {
-        self.signature.node(self.cons[form as usize], kids)
+impl<'a> Forms<'a> {
+    pub fn new(signature: &'a Signature, cons: &'a [Con]) -> Self {
+        Forms { signature, cons, table: &FORMS }
     }
 
     pub fn apply(self, function: Term, arguments: impl IntoIterator<Item = Term>) -> Term {

@@ -80,7 +80,7 @@ fn with(
     given: &[Term],
     work: impl FnOnce(Theory) -> Option<Term>,
 ) -> Result<Term, String> {
-    let forms = Forms { signature: &notation.signature, cons };
+    let forms = Forms::new(&notation.signature, cons);
     let declarations = given[0].map().ok_or("the first argument of a function of π is Σ")?;
     Ok(work(Theory { forms, declarations }).unwrap_or_else(|| forms.node(forms::Form::Fail, [])))
 }

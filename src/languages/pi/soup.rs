@@ -130,7 +130,10 @@ impl<'a> Soup<'a> {
             }
             let mut rest = self.clone();
             if is_replication {
-                let copy = rest.dissolve(thread.kid(0).clone(), &[]);
+                // A copy of `!P` in `!!P` would add nothing.
+                let bodies =
+                    std::iter::successors(Some(thread), |own| forms.is(own, Form::Replication).then(|| own.kid(0)));
+                let copy = rest.dissolve(bodies.last().unwrap_or(thread).clone(), &[]);
                 let copied = index..index + copy.len();
                 rest.threads.splice(index..index, copy);
                 deep(|| rest.picks(copied, hole, is_wanted, found));
@@ -183,7 +186,7 @@ fn does_nothing(forms: Forms, process: &Term) -> bool {
 
 /// Each thread of a system that waits to send or to receive, with the action of the partner that it lacks.
 pub fn waits(signature: &Signature, cons: &[Con], system: &Term) -> Vec<(Term, Term)> {
-    let (forms, mut pending, mut found) = (Forms { signature, cons }, vec![system], Vec::new());
+    let (forms, mut pending, mut found) = (Forms::new(signature, cons), vec![system], Vec::new());
     while let Some(next) = pending.pop() {
         match [(Form::In, Form::Sending), (Form::Out, Form::Receiving)]
             .into_iter()

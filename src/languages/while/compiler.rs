@@ -55,7 +55,7 @@ enum Form {
 }
 
 /// The machine's forms, and then the source's.
-const NEEDS: [&str; assembly::FORMS.len() + SOURCE.len()] = crate::languages::needs(&assembly::FORMS, &SOURCE);
+const NEEDS: [&str; assembly::FORMS.len() + SOURCE.len()] = crate::languages::forms::needs(&assembly::FORMS, &SOURCE);
 
 struct Compiler<'a> {
     signature: &'a Signature,

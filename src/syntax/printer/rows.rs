@@ -2,7 +2,7 @@
 
 use super::{Owed, Printer, Tail};
 use crate::syntax::precedence::{Follow, Place};
-use crate::syntax::{Gap, Keyword, Mark, Part, Piece, Role, Row, SortKind, is_word_char, is_word_start};
+use crate::syntax::{Fixity, Gap, Keyword, Mark, Part, Piece, Role, Row, SortKind, is_word_char, is_word_start};
 use crate::term::{Con, Term};
 use std::ops::Range;
 
@@ -31,7 +31,7 @@ impl<'a> Printer<'a> {
                 is_last && is_infix && parent.items[item].gap != Gap::Break
             }
             None if parent.is_prefix_word() => true,
-            None if parent.items[item].gap != Gap::Space => false,
+            None if parent.items[item].gap != Gap::Space => is_last && parent.con() == Some(kid.con()),
             None => self.notation.signature[kid.con()].is_function || is_last && parent.con() == Some(kid.con()),
         }
     }
@@ -76,7 +76,12 @@ impl<'a> Printer<'a> {
     /// Returns whether it has opened a group for the child.
     fn before_hole(&mut self, row: &Row, index: usize, is_first: bool, kid: &Term) -> bool {
         let is_small = || Mark::strip(kid).kids().is_empty() || Mark::strip(kid).con().is_built_in();
-        if is_first || row.items[index].gap != Gap::Space {
+        // A chain such as `a.b.P` has no space to break at.
+        let follows_a_hole =
+            index == 2 && row.items.len() == 3 && row.keyword(0).is_none() && matches!(row.fixity, Fixity::Prefix(_));
+        if follows_a_hole && row.items[index].gap == Gap::None {
+            self.push(Piece::Joint);
+        } else if is_first || row.items[index].gap != Gap::Space {
             self.gap(row, index, is_first);
         } else if row.left_power().is_some() {
             self.push(if is_small() || !row.is_juxtaposition() { Piece::Fill } else { Piece::Break(0) });

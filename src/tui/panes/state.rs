@@ -70,7 +70,7 @@ impl Scene<'_> {
         // A function's header stays beside its name, and its body gets the pane's whole width.
         let lines = self.writer.block(value, &[], false, width, height);
         match lines.split_first() {
-            Some((first, rest)) if first.width() <= room => {
+            Some((first, rest)) if first.width() <= room && !self.session.program.semantics.rules.is_labelled() => {
                 [head.and(first.clone())].into_iter().chain(rest.iter().cloned()).collect()
             }
             _ => head.hanging(self.writer.block(value, &[], false, room, height)),

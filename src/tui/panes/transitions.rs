@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 /// Beside the rule, the derivation needs at least this many columns.
 const LEAST_TREE: usize = 64;
+const LEAST_TARGET: usize = 24;
 const GAP: usize = 3;
 const MAX_ROWS: usize = 400;
 
@@ -21,12 +22,14 @@ fn principal(step: &Derivation) -> &Derivation {
 impl Scene<'_> {
     pub(super) fn transitions(&self, steps: &[Rc<Derivation>], chosen: usize, room: Room) -> Content {
         let near = chosen.saturating_sub(room.most_lines())..steps.len().min(chosen + room.most_lines() + 1);
-        let heads: Vec<Line> = steps[near.clone()].iter().map(|step| self.action(step, room.width / 3)).collect();
-        let column = widest(&heads) + 2;
+        let heads: Vec<Line> = steps[near.clone()].iter().map(|step| self.action(step, room.width / 2)).collect();
+        // The heads make a column, unless that leaves too little beside the short ones.
+        let column = Some(widest(&heads) + 2).filter(|column| column + LEAST_TARGET <= room.width).unwrap_or(0);
         let line = |(index, step): (usize, &Rc<Derivation>)| {
             let Some(head) = index.checked_sub(near.start).and_then(|nth| heads.get(nth)) else {
                 return Line::default();
             };
+            let column = column.max(head.width() + 2);
             let target = self.outcome(step, room.width.saturating_sub(column + 2));
             match index == chosen {
                 true => Line::new("▸ ", Role::Key).and(head.clone().marked(Mark::Selected).padded(column)).and(target),
@@ -41,19 +44,22 @@ impl Scene<'_> {
         }
     }
 
-    /// Where a step leads, if there is room for all of it. Otherwise the parts that take it, which tell it from the others better.
+    /// Where a step leads, if there is room for all of it. Otherwise what tells it from the others: what the part
+    /// that takes it becomes, or who the partners are.
     fn outcome(&self, step: &Derivation, width: usize) -> Line {
         let (semantics, whole) = (&self.session.program.semantics, self.writer.line(&step.answer.result, 2 * width));
         let places = step.redexes(semantics.language.signature(), &semantics.rules);
         if whole.width() <= width {
             return whole;
-        } else if places.iter().any(|place| place.is_empty()) {
-            return self.writer.line(&step.answer.result, width);
+        } else if let ([place], (spine, below)) = (&places[..], step.spine(semantics))
+            && *place == below
+        {
+            return self.writer.line_around(&spine[spine.len() - 1].answer.result, &[], !place.is_empty(), width);
         }
         let actors: Vec<Line> = places
             .iter()
             .filter_map(|place| step.goal.subject.at(place))
-            .map(|actor| self.writer.line(actor, (width / places.len()).saturating_sub(4)))
+            .map(|actor| self.writer.line(actor, (width + 2).saturating_sub(5 * places.len()) / places.len()))
             .collect();
         Line::faint("by ").and(Line::joined(actors, &Line::faint(" and "))).clipped(width)
     }

@@ -21,7 +21,7 @@ pub enum Position {
 }
 
 pub(super) fn strip(signature: &Signature, cons: &[Con], program: &Term) -> Term {
-    let vocabulary = Vocabulary { signature, cons };
+    let vocabulary = Vocabulary::new(signature, cons);
     let is_annotation = |part: &Term| {
         matches!(vocabulary.form(part), Some(Form::Triple { .. } | Form::PartialLoop | Form::TotalLoop | Form::Assert))
     };

@@ -34,7 +34,7 @@ struct Variant {
 }
 
 pub(super) fn prepare(signature: &Signature, cons: &[Con], program: &Term) -> Result<Term, Unfit> {
-    let vocabulary = Vocabulary { signature, cons };
+    let vocabulary = Vocabulary::new(signature, cons);
     let (Some(Form::Triple { is_total }), [pre, command, post]) = (vocabulary.form(program), program.kids()) else {
         let start = program.span().map_or(0, |span| span.start);
         let help = "write `{P} c {Q}` for partial correctness, or `[P] c [Q]` for total";

@@ -69,30 +69,18 @@ const FORMS: [(&str, Form); 33] = [
     ("a1 ^ a2", Form::Power),
 ];
 
-pub const NEEDS: [&str; FORMS.len()] = crate::languages::needs(&[], &FORMS);
+pub const NEEDS: [&str; FORMS.len()] = crate::languages::forms::needs(&[], &FORMS);
 
-#[derive(Clone, Copy)]
-pub struct Vocabulary<'a> {
-    pub signature: &'a Signature,
-    pub(super) cons: &'a [Con],
-}
+pub type Vocabulary<'a> = crate::languages::forms::Forms<'a, Form>;
 
 impl<'a> Vocabulary<'a> {
+    pub(super) fn new(signature: &'a Signature, cons: &'a [Con]) -> Self {
+        Vocabulary { signature, cons, table: &FORMS }
+    }
+
     /// `None` for a language that has no Hoare logic.
     pub fn of(notation: &'a Notation) -> Option<Self> {
-        Some(Vocabulary { signature: &notation.signature, cons: notation.cons_of(&super::ANNOTATIONS)? })
-    }
-
-    pub fn form(self, term: &Term) -> Option<Form> {
-        self.cons.iter().position(|con| *con == term.con()).map(|index| FORMS[index].1)
-    }
-
-    pub fn con(self, form: Form) -> Con {
-        FORMS.iter().position(|(_, own)| *own == form).map_or(Con::HOLE, |index| self.cons[index])
-    }
-
-    pub fn node(self, form: Form, kids: impl IntoIterator<Item = Term>) -> Term {
-        self.signature.node(self.con(form), kids)
+        Some(Vocabulary::new(&notation.signature, notation.cons_of(&super::ANNOTATIONS)?))
     }
 
     pub fn is_loop(self, term: &Term) -> bool {
