@@ -1,7 +1,6 @@
 //! What an installed binary carries with it. Each command runs in an empty folder.
 
 #[path = "support/command.rs"]
-#[expect(dead_code, reason = "the other tests use the rest")]
 mod command;
 
 use command::semdbg;
@@ -30,4 +29,12 @@ fn every_sample_of_the_folder_is_built_in() {
         let printed = semdbg(&[], &["samples", entry.file_name().to_str().unwrap()]);
         assert_eq!(printed.out, std::fs::read_to_string(entry.path()).unwrap(), "{}", printed.error);
     }
+}
+
+#[test]
+fn the_commands_of_the_manual_work_in_any_folder() {
+    let own = semdbg(&[], &["run", "samples/own-rules/powers.tally", "--lang", "samples/own-rules/tally.sem"]);
+    assert_eq!(own.code, Some(0), "{}", own.error);
+    assert_eq!(semdbg(&[], &["run", "samples/factorial.l1", "--format", "json"]).json()["term"], "120");
+    semdbg(&[], &["run", "map.l1"]).is_refused(&["no file map.l1", "`samples/map.l1` opens the built-in"]);
 }

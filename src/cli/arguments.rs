@@ -3,12 +3,14 @@
 use super::progress::Progress;
 use crate::analysis::Bounds;
 use crate::debugger::{Input, Limits, Program, Recipe};
-use crate::languages::Origin;
+use crate::languages::{self, Origin, Sample};
 use crate::syntax::{Diagnostic, Names, Reading, Source};
 use crate::tui::Launch;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+
+const FILE: &str = "The program, or - for standard input. Its extension picks the language";
 
 /// A terminal debugger for operational semantics
 
@@ -26,11 +28,18 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Print a program's outcome
-    Run { file: Option<PathBuf> },
+    Run {
+        #[arg(help = FILE)]
+        file: Option<PathBuf>,
+    },
     /// Print every step, with its redex marked and its rule named
-    Trace { file: Option<PathBuf> },
+    Trace {
+        #[arg(help = FILE)]
+        file: Option<PathBuf>,
+    },
     /// Print a program's type
     Type {
+        #[arg(help = FILE)]
         file: Option<PathBuf>,
         /// Print the typing derivation too
         #[arg(long)]
@@ -41,13 +50,15 @@ pub enum Command {
     },
     /// Print the big-step tree, or the tree of one small step
     Derive {
+        #[arg(help = FILE)]
         file: Option<PathBuf>,
         /// The small step whose tree to print, counted from 1
-        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+        #[arg(long, value_name = "N", value_parser = from_one)]
         step: Option<u64>,
     },
     /// Find every reachable configuration and every outcome, with a shortest path to each
     Explore {
+        #[arg(help = FILE)]
         file: Option<PathBuf>,
         /// Merge the states that are strongly bisimilar
         #[arg(long, alias = "minimise")]
@@ -59,20 +70,26 @@ pub enum Command {
         /// The file, unless -e gives its text, and the two processes
         #[arg(value_name = "FILE P Q", num_args = 1..=3, required = true)]
         words: Vec<OsString>,
-        /// Which equivalence
+        /// Strong or weak bisimilarity, or equality of traces with or without the silent steps
         #[arg(long, value_enum, default_value_t = Sameness::Strong)]
         by: Sameness,
     },
     /// Prove or refute the file's claims
-    Verify { file: Option<PathBuf> },
+    Verify {
+        #[arg(help = FILE)]
+        file: Option<PathBuf>,
+    },
     /// Print the stack machine's code for a While program
-    Compile { file: Option<PathBuf> },
+    Compile {
+        #[arg(help = FILE)]
+        file: Option<PathBuf>,
+    },
     /// Test a definition on random programs: determinism, progress and preservation
     Check {
         #[arg(value_name = "LANG")]
         language: Option<String>,
         /// How many programs to try
-        #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u64).range(1..))]
+        #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = from_one)]
         programs: u64,
     },
     /// Print a language's definition file, or list the languages and their semantics
@@ -177,6 +194,10 @@ pub struct Options {
     theme: Option<String>,
 }
 
+fn from_one(text: &str) -> Result<u64, &'static str> {
+    text.parse().ok().filter(|number| *number > 0).ok_or("expected a whole number, from 1 up")
+}
+
 impl Options {
     pub fn limits(&self, default_steps: u64) -> Limits {
         Limits::new(self.max_steps.unwrap_or(default_steps), self.max_memory)
@@ -210,8 +231,12 @@ impl Options {
             (Some(file), None) => {
                 // That a file is missing, or is a folder, says more than its extension does.
                 let by_extension =
-                    || Origin::of_program(file).map_err(|error| Source::open(file).err().unwrap_or(error));
-                (named.map_or_else(by_extension, Ok)?, Input::File(file.into()))
+                    || Origin::of_program(file).map_err(|error| languages::open(file).err().unwrap_or(error));
+                let input = match Sample::standing_in_for(file) {
+                    Some(_) => Input::Text(languages::open(file)?),
+                    None => Input::File(file.into()),
+                };
+                (named.map_or_else(by_extension, Ok)?, input)
             }
         };
         Ok(self.recipe_for(language, input))

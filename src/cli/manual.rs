@@ -50,6 +50,13 @@ pub fn man(output: &mut Output) -> anyhow::Result<Status> {
     section("KEYS", crate::tui::key_list().collect());
     let owned =
         |table: &[(&str, &str)]| table.iter().map(|(head, text)| (head.to_string(), text.to_string())).collect();
+    section(
+        "FILES",
+        owned(&[
+            ("~/.config/semdbg/themes/NAME.toml", "a theme of your own, for --theme NAME"),
+            ("samples/NAME", "a built-in sample, where there is no such file"),
+        ]),
+    );
     section("EXAMPLES", owned(&EXAMPLES));
     section("EXIT STATUS", owned(&EXIT_CODES));
     let mut options = Vec::new();

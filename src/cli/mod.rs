@@ -81,6 +81,9 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
     if let (Some(_), Some(file)) = (&arguments.command, &arguments.file) {
         return Err(Diagnostic::new(format!("the command comes before the file {}", file.display())).into());
     }
+    if options.standalone && options.format != Format::Latex {
+        report(&Diagnostic::new("--standalone does nothing without --format latex").warning());
+    }
     let mut output = Output::new(options);
     let status = match &arguments.command {
         None if is_bare => catalogue::samples(&mut output, None),

@@ -62,7 +62,7 @@ impl Recipe {
 
     pub fn source(&self) -> Result<Source, Diagnostic> {
         match &self.input {
-            Input::File(path) => Source::open(path),
+            Input::File(path) => crate::languages::open(path),
             Input::Text(source) => Ok(source.clone()),
         }
     }

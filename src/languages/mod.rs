@@ -12,7 +12,7 @@ mod samples;
 mod r#while;
 
 pub use pi::Eavesdropper;
-pub use samples::{SAMPLES, Sample};
+pub use samples::{SAMPLES, Sample, open};
 pub use r#while::hoare;
 
 use crate::definition::{Language, Library};
@@ -111,7 +111,7 @@ impl Origin {
     pub fn source(&self) -> Result<Source, Diagnostic> {
         match self {
             Origin::BuiltIn(index) => Ok(BUILT_IN[*index].source(BUILT_IN[*index].supplement)),
-            Origin::File(path) => Source::open(path),
+            Origin::File(path) => open(path),
         }
     }
 
@@ -138,7 +138,7 @@ impl Library for Shelf {
 
     fn definition(&self, name: &str, from: &Source) -> Result<Source, Diagnostic> {
         match Origin::named(name)? {
-            Origin::File(path) => Source::open(&Path::new(&*from.name).with_file_name("").join(path)),
+            Origin::File(path) => open(&Path::new(&*from.name).with_file_name("").join(path)),
             Origin::BuiltIn(index) => Ok(BUILT_IN[index].source("")),
         }
     }

@@ -1,5 +1,7 @@
 //! The sample programs, built into the binary.
 
+use std::path::Path;
+
 use crate::syntax::{Diagnostic, Source, did_you_mean};
 
 pub struct Sample {
@@ -36,8 +38,8 @@ pub const SAMPLES: &[Sample] = samples![
     "gcd.while",
     "three-scopes.while",
     "parameters.while",
-    "lost-update.while",
-    "fixed-point.while",
+    "lost-update.while" under "fine",
+    "fixed-point.while" under "denotational",
     "handlers.while",
     "countdown.asm",
     "swap.while" under "hoare",
@@ -66,12 +68,39 @@ pub const SAMPLES: &[Sample] = samples![
     "leaked-secret.pi" under "labelled",
 ];
 
+/// The files of the tutorial on definitions. They are not listed, since most are no programs.
+const OWN_RULES: &[Sample] = samples![
+    "own-rules/boolean-equality.sem",
+    "own-rules/plus.sem",
+    "own-rules/powers.tally",
+    "own-rules/right-to-left.sem",
+    "own-rules/tally.sem",
+    "own-rules/unsound.sem",
+];
+
+/// A file. The manual's `samples/…` are built in, so that its commands work in any folder.
+pub fn open(path: &Path) -> Result<Source, Diagnostic> {
+    let Some(sample) = Sample::standing_in_for(path) else {
+        let namesake = path.file_name().and_then(|name| Sample::named(name.to_str()?).ok()).filter(|_| !path.exists());
+        let help =
+            namesake.map(|sample| format!("`samples/{}` opens the built-in sample, from any folder", sample.name));
+        return Source::open(path).map_err(|error| error.maybe_help(help));
+    };
+    Ok(Source::new(&path.to_string_lossy(), sample.text))
+}
+
 impl Sample {
+    /// The one that a path of the manual means, where there is no such file.
+    pub fn standing_in_for(path: &Path) -> Option<&'static Sample> {
+        let name = path.strip_prefix("samples").ok().filter(|_| !path.exists())?;
+        SAMPLES.iter().chain(OWN_RULES).find(|sample| Path::new(sample.name) == name)
+    }
+
     /// By its name, with the extension or without.
     pub fn named(name: &str) -> Result<&'static Sample, Diagnostic> {
-        let found = SAMPLES
-            .iter()
-            .find(|sample| sample.name.eq_ignore_ascii_case(name) || sample.stem().eq_ignore_ascii_case(name));
+        let is_called =
+            |own: &str| [own, own.trim_start_matches("own-rules/")].iter().any(|own| own.eq_ignore_ascii_case(name));
+        let found = SAMPLES.iter().chain(OWN_RULES).find(|sample| is_called(sample.name) || is_called(sample.stem()));
         found.ok_or_else(|| {
             let help = did_you_mean(name, SAMPLES.iter().flat_map(|sample| [sample.stem(), sample.name]));
             Diagnostic::new(format!("there is no sample `{name}`"))

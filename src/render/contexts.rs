@@ -27,7 +27,7 @@ impl ContextNames {
                 && !writer.rules.is_labelled()
             {
                 let written = |most: usize| {
-                    writer.context(map, &|term, share| match share {
+                    writer.context(map, None, &|term, share| match share {
                         Share::Entry { used } if used > most => Line::default(),
                         _ => writer.writer.line(term, 2 * width),
                     })

@@ -157,6 +157,7 @@ impl Handout<'_> {
             }
         }
         if !matches!(end, End::Value) {
+            let writer = Writer::new(program.language()).folding([&whole.result], &[]);
             let explainer = Explainer { writer: &writer, program, term_width: width / 2 };
             for part in explainer.paragraph(end, &whole.result, verdict, width) {
                 lines.extend([Line::default()].into_iter().chain(part));

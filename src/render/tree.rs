@@ -52,7 +52,8 @@ impl<'a> TreeWriter<'a> {
             .filter(|_| !self.writer.language.notation.has_definitions() || self.rules.style == Style::Types)
             .map(|map| {
                 let name = self.contexts.and_then(|names| names.name(&goal.context)).cloned();
-                name.unwrap_or_else(|| self.context(map, term)).then(" ⊢ ", Role::Symbol)
+                name.unwrap_or_else(|| self.context(map, goal.subject.name().map(|_| &goal.subject), term))
+                    .then(" ⊢ ", Role::Symbol)
             });
         if !self.writer.logic.is_empty() {
             let proposition =
@@ -99,22 +100,25 @@ impl<'a> TreeWriter<'a> {
             .fold(Line::default(), |line, (own, _)| line.say(", ").and(component(own)))
     }
 
-    pub(super) fn context(&self, map: &Map, term: &dyn Fn(&Term, Share) -> Line) -> Line {
+    /// The latest entries that fit. If that leaves out the name which is being `looked_up`, its entry stands alone.
+    pub(super) fn context(&self, map: &Map, looked_up: Option<&Term>, term: &dyn Fn(&Term, Share) -> Line) -> Line {
         let between = if self.rules.style == Style::Types { ":" } else { " ↦ " };
         let mut entries: Vec<Line> = Vec::new();
+        let entry = |name: &Term, value: &Term, used: usize| {
+            let value =
+                Some(term(&self.resolved(value), Share::Entry { used })).filter(|value| !value.spans.is_empty())?;
+            let is_hypothesis = !self.writer.logic.is_empty();
+            Some(if is_hypothesis { value } else { term(name, Share::Aside).then(between, Role::Symbol).and(value) })
+        };
+        let mut missing = looked_up;
         for (name, value) in map.latest() {
-            let used: usize = entries.iter().map(|entry| entry.width() + 2).sum();
-            let value = term(&self.resolved(value), Share::Entry { used });
-            if value.spans.is_empty() {
+            let Some(line) = entry(name, value, entries.iter().map(|entry| entry.width() + 2).sum()) else {
+                entries = missing.and_then(|name| entry(name, map.get(name)?, 0)).map_or(entries, |line| vec![line]);
                 entries.push(Line::faint("…"));
                 break;
-            }
-            let is_hypothesis = !self.writer.logic.is_empty();
-            entries.push(if is_hypothesis {
-                value
-            } else {
-                term(name, Share::Aside).then(between, Role::Symbol).and(value)
-            });
+            };
+            missing = missing.filter(|wanted| *wanted != name);
+            entries.push(line);
         }
         if entries.is_empty() {
             Line::new("∅", Role::Symbol)

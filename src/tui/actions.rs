@@ -12,6 +12,7 @@ use crate::render::grouped;
 use std::time::{Duration, Instant};
 
 const MAX_FRAMES_A_SECOND: f64 = 30.0;
+const STRIDE: u64 = 1_000;
 
 impl App {
     pub fn act(&mut self, action: Action) {
@@ -36,6 +37,10 @@ impl App {
             Action::Back => self.step(false, times),
             Action::End | Action::Start if count.is_some() => {
                 self.go(Errand::Replay(count.unwrap_or(0)), |_| count.unwrap_or(0))
+            }
+            Action::End if self.session().program.semantics.rules.is_labelled() => {
+                let far = self.session().step + STRIDE;
+                self.go(Errand::Stride, |_| far)
             }
             Action::End => self.go(Errand::Forward, |_| u64::MAX),
             Action::Start => self.go(Errand::None, |_| 0),
@@ -75,7 +80,7 @@ impl App {
             Action::Semantics | Action::Compare => {
                 self.toggle(View::Menu(Menu::semantics(self.session(), action == Action::Compare)))
             }
-            Action::Samples => self.toggle(View::Menu(Menu::samples())),
+            Action::Samples => self.toggle(View::Menu(Menu::samples(Some(&self.session().program.source.name)))),
             Action::Help => self.toggle(View::Help { first: 0 }),
             Action::Quiz if self.session().program.semantics.rules.style != Style::Steps || self.compare.is_some() => {
                 self.say("The quiz asks for a redex, so it needs one small-step semantics on screen.");
@@ -197,6 +202,12 @@ impl App {
                 ));
                 return self.go(Errand::None, |_| from);
             }
+            Errand::Stride if !self.runs.has_ended() => {
+                self.say(format!(
+                    "No end in {} steps. Other choices may lead to one: `semdbg explore` tells.",
+                    grouped(STRIDE)
+                ));
+            }
             Errand::Replay(step) if self.runs.step() < step => {
                 self.say(format!(
                     "The run ends at step {}, short of step {}.",
@@ -206,7 +217,9 @@ impl App {
             }
             _ => {}
         }
-        if matches!(errand, Errand::Forward | Errand::Breakpoint { forward: true }) && self.session().awaits_input() {
+        if matches!(errand, Errand::Forward | Errand::Stride | Errand::Breakpoint { forward: true })
+            && self.session().awaits_input()
+        {
             (self.prompt, self.notice) = (Some(Prompt::new(Question::Input, "")), None);
         }
         if self.runs.has_ended() || self.player.due.is_some() && self.stands_at_a_breakpoint() {

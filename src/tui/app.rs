@@ -80,8 +80,15 @@ pub enum Request {
 pub enum Errand {
     None,
     Forward,
-    Breakpoint { forward: bool },
-    Search { forward: bool, from: u64 },
+    /// Forward, but only so far: a process may be meant to go on for ever.
+    Stride,
+    Breakpoint {
+        forward: bool,
+    },
+    Search {
+        forward: bool,
+        from: u64,
+    },
     Replay(u64),
 }
 
@@ -115,7 +122,7 @@ impl Player {
 
 impl App {
     pub fn new(launch: Launch, themes: Themes) -> Result<App, Diagnostic> {
-        let view = launch.recipe.is_none().then(|| View::Menu(Menu::samples()));
+        let view = launch.recipe.is_none().then(|| View::Menu(Menu::samples(None)));
         let recipe = launch.recipe.map_or_else(|| Recipe::of_sample(&SAMPLES[0]), Ok)?;
         let (stamps, programs) = (Stamps::of(&recipe), recipe.load()?);
         let other = launch.compare.as_deref().map(|name| programs[0].under(name)).transpose()?;

@@ -54,10 +54,13 @@ impl App {
         };
         let names: Vec<&str> =
             self.runs.sessions.iter().map(|session| session.program.semantics.rules.name.as_str()).collect();
+        let title = format!("{} · {}", program.language().title, names.join(" against "));
+        // A long type is cut before the semantics has to go.
+        let room = width.saturating_sub(name.len() + title.len() + 30).clamp(width / 6, width / 3);
         let typed = match session.current_type() {
             _ if program.typing_rules().is_none() => Line::default(),
             Some(Verdict::Typed(found)) => {
-                Line::new("⊢ ", Role::Symbol).and(Writer::new(program.language()).line(found, width / 3))
+                Line::new("⊢ ", Role::Symbol).and(Writer::new(program.language()).line(found, room))
             }
             Some(Verdict::IllTyped(_)) => Line::new("ill-typed", Role::Bad),
             Some(Verdict::Undecided) => Line::faint("⊢ ?"),
@@ -70,7 +73,7 @@ impl App {
         };
         let left = vec![
             (u8::MAX, Line::new(name, Role::Heading).then(which, Role::Faint)),
-            (0, Line::plain(format!("{} · {}", program.language().title, names.join(" against ")))),
+            (0, Line::plain(title)),
             (2, Line::faint(program.dialect.unwrap_or_default())),
         ];
         spread(left, vec![(1, typed), (u8::MAX, position)], width)
@@ -175,9 +178,8 @@ impl App {
                 let is_labelled = self.session().program.semantics.rules.is_labelled();
                 let named = |action| match action {
                     Action::Counterexample if self.proving.has_left() => (action, "the proof"),
-                    Action::End if is_labelled || self.session().program.semantics.rules.proves() => {
-                        (action, "to the end")
-                    }
+                    Action::End if is_labelled => (action, "run on"),
+                    Action::End if self.session().program.semantics.rules.proves() => (action, "to the end"),
                     Action::Down => (action, "choose"),
                     _ => (action, ""),
                 };
@@ -216,7 +218,9 @@ impl App {
             .chain(to_breakpoint)
             .chain(self.proving.offers_a_run().then_some(Action::Counterexample))
             .chain(moves.iter().copied().skip(2))
-            .chain(others.into_iter().filter(|action| !(is_labelled && *action == Action::Quiz)))
+            .chain(
+                others.into_iter().filter(|action| *action != Action::Quiz || !(is_labelled || self.needs[0].is_tree)),
+            )
             .collect()
     }
 }

@@ -29,3 +29,9 @@ fn the_adversary_types_a_message_from_the_frame() {
     asked().answer("x1").press("→").shows("so far  out(c, x1), in(c, x1)").shows("dec(enc(key, shared), shared)");
     asked().answer("secret").lacks("─in(c, secret)→");
 }
+
+#[test]
+fn a_process_that_may_go_on_for_ever_is_run_only_so_far() {
+    screen("register", "End").at(1_000).shows("No end in 1,000 steps");
+    screen("kept-secret", "End").at(4).lacks("No end");
+}

@@ -32,13 +32,10 @@ fn rule_sets(session: &Session) -> impl Iterator<Item = &RuleSet> {
 }
 
 impl Menu {
-    pub fn samples() -> Menu {
-        Menu {
-            kind: Kind::Samples,
-            cursor: Cursor::default(),
-            names: SAMPLES.iter().map(|sample| sample.name.to_owned()).collect(),
-            current: None,
-        }
+    pub fn samples(open: Option<&str>) -> Menu {
+        let names: Vec<String> = SAMPLES.iter().map(|sample| sample.name.to_owned()).collect();
+        let at = names.iter().position(|name| Some(name.as_str()) == open.and_then(|open| open.rsplit('/').next()));
+        Menu { kind: Kind::Samples, cursor: Cursor::at(at.unwrap_or(0)), names, current: None }
     }
 
     pub fn semantics(session: &Session, to_compare: bool) -> Menu {
@@ -143,7 +140,18 @@ impl Menu {
                 };
                 let new = rules.distinct().into_iter().filter(|_| rules.style == in_use.style).filter(is_new);
                 let new = new.flat_map(|id| [Line::default()].into_iter().chain(drawn(&rules, id)));
-                Line::plain(&rules.about).wrapped(width, 0).into_iter().chain(new).take(height).collect()
+                let refusal = session
+                    .program
+                    .under(&self.names[at])
+                    .err()
+                    .map(|error| Line::new(format!("Not for this program: {}.", error.message), Role::Bad));
+                [Line::plain(&rules.about)]
+                    .into_iter()
+                    .chain(refusal)
+                    .flat_map(|line| line.wrapped(width, 0))
+                    .chain(new)
+                    .take(height)
+                    .collect()
             }
             Kind::Rules => {
                 let all = rule_sets(session).flat_map(|rules| {
@@ -182,6 +190,12 @@ impl App {
                 self.breakpoints.clear();
                 self.problem =
                     Sample::named(&name).and_then(Recipe::of_sample).and_then(|recipe| self.open_instead(recipe)).err();
+                // What to do with it stays in sight until the next key.
+                Sample::named(&name)
+                    .ok()
+                    .and_then(|sample| sample.parts().0.get(1).copied())
+                    .into_iter()
+                    .for_each(|advice| self.say(advice));
             }
         }
         true
