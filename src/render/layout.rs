@@ -120,8 +120,13 @@ impl Page {
         // What the last step produced is only a background: the redex shows through it, whichever is inside the other.
         let marks = || self.marks.iter().copied().filter(|mark| *mark != Mark::Possible);
         let mark = marks().rfind(|mark| *mark != Mark::Produced).or(marks().next_back());
+        let like = Span { text: String::new(), role, mark, choices: self.marks.len() - marks().count() };
+        if text.is_ascii() && self.column + text.len() <= self.width {
+            self.column += text.len();
+            return self.line.push_like(text, &like);
+        }
         let mut rest = Line::default();
-        rest.push_like(text, &Span { text: String::new(), role, mark, choices: self.marks.len() - marks().count() });
+        rest.push_like(text, &like);
         if self.column + rest.width() > self.width && indentation + rest.width() <= self.width {
             self.new_line(indentation);
             if text == " " {
