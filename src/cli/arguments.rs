@@ -10,12 +10,13 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+const USAGE: &str = "semdbg [FILE] [OPTIONS]\n       semdbg COMMAND [FILE] [OPTIONS]";
 const FILE: &str = "The program, or - for standard input. Its extension picks the language";
 
 /// A terminal debugger for operational semantics
 
 #[derive(Parser)]
-#[command(version, after_help = super::manual::epilogue(), override_usage = "semdbg [FILE] [OPTIONS]\n       semdbg COMMAND [FILE] [OPTIONS]")]
+#[command(version, after_help = super::manual::epilogue(), override_usage = USAGE)]
 pub struct Arguments {
     /// The program to debug, or - for standard input. Its extension picks the language
     pub file: Option<PathBuf>,

@@ -69,12 +69,14 @@ pub fn equiv(output: &mut Output, options: &Options, words: &[OsString], by: Sam
             let line = match difference {
                 Difference::Formula(formulas) => {
                     let formula = formulas.text(by == Equivalence::Weak, &label, FORMULA_BYTES);
-                    json!({"equivalent": false, "reason": format!("{p} satisfies {formula}, and {q} does not."), "formula": formula, "only": p})
+                    let reason = format!("{p} satisfies {formula}, and {q} does not.");
+                    json!({"equivalent": false, "reason": reason, "formula": formula, "only": p})
                 }
                 Difference::Trace(trace, able) => {
                     let (trace, [able, unable]): (Vec<String>, _) =
                         (trace.iter().copied().map(label).collect(), if *able == 0 { [p, q] } else { [q, p] });
-                    json!({"equivalent": false, "reason": format!("{able} can do the trace {}, and {unable} cannot.", trace.join(", ")), "trace": trace, "only": able})
+                    let reason = format!("{able} can do the trace {}, and {unable} cannot.", trace.join(", "));
+                    json!({"equivalent": false, "reason": reason, "trace": trace, "only": able})
                 }
             };
             (line, Status::No, format!("{p} and {q} are not {same}."))

@@ -113,7 +113,11 @@ pub fn limit_text(limit: Limit) -> String {
         Limit::Integer => format!("the next integer would have more than {} bits.", grouped(MAX_INTEGER_BITS)),
         Limit::WeakTransitions(most) => format!("there are more than {} weak transitions.", grouped(most)),
         Limit::Mistake(what) => format!("{what}."),
-        Limit::Growth => "the process has grown so large that each step is a long search; --max-steps 0 goes on.".to_owned(),
-        Limit::Search => "the search for one step does not end, or not soon: a rule may be calling itself for ever, or there are thousands of ways to step.".to_owned(),
+        Limit::Growth => {
+            "the process has grown so large that each step is a long search; --max-steps 0 goes on.".to_owned()
+        }
+        Limit::Search => "the search for one step does not end, or not soon: a rule may be calling itself for ever, \
+            or there are thousands of ways to step."
+            .to_owned(),
     }
 }

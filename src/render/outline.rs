@@ -103,7 +103,10 @@ impl<'a> Outline<'a> {
     /// The lines of up to `reach` entries on each side of the current one, or else of a broken condition; and the number of that one's first line.
     pub fn lines(&self, width: usize, reach: usize) -> (Vec<Line>, usize) {
         let (proof, judge) = (self.writer.proof, self.writer.judge);
-        let is_broken = |entry: &Entry| matches!(entry.item, Item::Condition(index) if matches!(judge.finding(&proof.conditions[index]), Some(Finding::Broken(_))));
+        let is_broken = |entry: &Entry| match entry.item {
+            Item::Condition(index) => matches!(judge.finding(&proof.conditions[index]), Some(Finding::Broken(_))),
+            _ => false,
+        };
         let current = self
             .entries
             .iter()

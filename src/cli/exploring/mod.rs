@@ -104,7 +104,8 @@ fn as_json(program: &Program, space: &StateSpace, shown: &Shown) -> Value {
         let (path, terms) = (space.path(*state), Terms::new(program.language(), TRACE_PARTS));
         let mut outcome = json::outcome(program, end, path.len() as u64, &space.states[*state].configuration(), None);
         let step = |step: &Transition| {
-            let mut object = json!({"rule": program.semantics.rules[step.rule].name, "term": terms.text(&space.states[step.target as usize].term)});
+            let term = terms.text(&space.states[step.target as usize].term);
+            let mut object = json!({"rule": program.semantics.rules[step.rule].name, "term": term});
             if program.semantics.rules.is_labelled() {
                 object["label"] = terms.text(&space.labels[step.label as usize]).into();
             }

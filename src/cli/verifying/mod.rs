@@ -10,6 +10,9 @@ use crate::analysis::Validity;
 use crate::syntax::Diagnostic;
 use std::path::Path;
 
+const CLAIMS: &str =
+    "`verify` takes While's Hoare triples, CSP's `assert` and π's `query attacker:s.`; `equiv` compares processes";
+
 impl From<Validity> for Status {
     fn from(validity: Validity) -> Status {
         match validity {
@@ -27,9 +30,7 @@ pub fn verify(output: &mut Output, options: &Options, file: Option<&Path>) -> an
     if programs[0].semantics.rules.is_labelled() && !programs[0].claims.is_empty() {
         return processes::verify(output, options, &programs[0]);
     }
-    let none = || {
-        Diagnostic::new(format!("{} makes no claims", programs[0].source.name)).help("`verify` takes While's Hoare triples, CSP's `assert` and π's `query attacker:s.`; `equiv` compares processes")
-    };
+    let none = || Diagnostic::new(format!("{} makes no claims", programs[0].source.name)).help(CLAIMS);
     let logic = language.first_semantics(|rules| rules.proves()).ok_or_else(none)?;
     let under = |program: &crate::debugger::Program| {
         if program.semantics.rules.proves() { Ok(program.clone()) } else { program.under(logic) }

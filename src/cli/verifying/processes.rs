@@ -41,7 +41,12 @@ pub fn verify(output: &mut Output, options: &Options, program: &Program) -> anyh
             _ => assertion(options, program, claim),
         };
         if output.format == Format::Json {
-            output.json(&json!({"claim": claim.text, "verdict": report.validity.word(), "counterexample": report.counterexample, "reason": report.reason}))?;
+            output.json(&json!({
+                "claim": claim.text,
+                "verdict": report.validity.word(),
+                "counterexample": report.counterexample,
+                "reason": report.reason,
+            }))?;
         } else {
             let mut handout = output.section()?;
             let head = validity_word(report.validity).say(format!(": {}", claim.text));

@@ -33,7 +33,10 @@ pub fn verify(output: &mut Output, options: &Options, programs: &[Program]) -> a
             let why = json::reason(program, &end, &view.term, None)
                 .unwrap_or_else(|| "The language has no assertions.".to_owned());
             match output.format {
-                Format::Json => output.json(&json!({"claim": claim(program), "verdict": Validity::Unknown.word(), "counterexample": null, "reason": why}))?,
+                Format::Json => {
+                    let (claim, verdict) = (claim(program), Validity::Unknown.word());
+                    output.json(&json!({"claim": claim, "verdict": verdict, "counterexample": null, "reason": why}))?
+                }
                 _ => output.section()?.lines(&[Line::plain(format!("unknown: the rules give no proof. {why}"))])?,
             }
             status = status.max(Status::Undecided);

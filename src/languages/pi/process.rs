@@ -271,12 +271,20 @@ impl<'a> Reader<'a> {
         let (at, name) = self.named_as("a process", start)?;
         let bare = without_overline(&name.text()).map(|bare| Name::new(&bare));
         let closer = match (self.declared.symbols.get(&name), self.parser.text(at)) {
-            (Some(Symbol::Process(_)), "(") => return self.parser.refuse(self.parser.span(start, at), not_covered("ProVerif", &name.text(), "a process with parameters")),
+            (Some(Symbol::Process(_)), "(") => {
+                let message = not_covered("ProVerif", &name.text(), "a process with parameters");
+                return self.parser.refuse(self.parser.span(start, at), message);
+            }
             (Some(Symbol::Process(body)), _) => return Ok((at, body.clone().folded(Some(name)))),
             (_, "(") => ")",
             (_, "⟨") => "⟩",
             (_, "<") => ">",
-            _ => return self.parser.refuse(self.parser.span(start, at), format!("the process `{name}` is undefined: define it above, as in `let {name} = 0.`; `!P` is the only recursion")),
+            _ => {
+                let help = format!("define it above, as in `let {name} = 0.`; `!P` is the only recursion");
+                return self
+                    .parser
+                    .refuse(self.parser.span(start, at), format!("the process `{name}` is undefined: {help}"));
+            }
         };
         let (end, (form, kids)) = self.communication(
             bare.is_some() || closer != ")",
