@@ -4,7 +4,7 @@ use crate::syntax::Callee;
 use crate::term::{Arithmetic, Classes, Term};
 use std::cmp::Ordering;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Condition {
     Holds(Expression),
     /// `n = n1 + n2`, or with the sides the other way round, `σ(l) = v`.
@@ -151,6 +151,19 @@ impl Expression {
         })
     }
 
+    fn terms_mut(&mut self) -> Vec<&mut Term> {
+        match self {
+            Expression::Term(term) | Expression::Length(term) => vec![term],
+            Expression::Overlay { base, key, top } => vec![base, key, top],
+            Expression::Lookup { map, key } => vec![map, key],
+            Expression::Call(_, arguments) => arguments.iter_mut().collect(),
+            Expression::Not(inner) | Expression::Instance(inner) => inner.terms_mut(),
+            Expression::Calculate(_, sides) | Expression::Compare(_, sides) | Expression::Connect(_, sides) => {
+                sides.iter_mut().flat_map(Expression::terms_mut).collect()
+            }
+        }
+    }
+
     pub fn terms(&self) -> Vec<&Term> {
         match self {
             Expression::Term(term) | Expression::Length(term) => vec![term],
@@ -166,6 +179,39 @@ impl Expression {
 }
 
 impl Condition {
+    /// What the value that it gives must match.
+    pub fn pattern(&self) -> Option<&Term> {
+        match self {
+            Condition::Matches { pattern, .. }
+            | Condition::Each { pattern, .. }
+            | Condition::Fresh { key: pattern, .. }
+            | Condition::Generalises { scheme: pattern, .. } => Some(pattern),
+            Condition::Holds(_) | Condition::Member { .. } | Condition::Among { .. } => None,
+        }
+    }
+
+    /// The same with `change` made to each term that it reads, and with no pattern.
+    pub fn reading(&self, change: &mut impl FnMut(&Term) -> Term) -> Condition {
+        let mut copy = self.clone();
+        let (reads, pattern) = match &mut copy {
+            Condition::Holds(expression) => (expression.terms_mut(), None),
+            Condition::Member { key, map, .. } => (vec![key, map], None),
+            Condition::Among { item, list, .. } => {
+                (item.terms_mut().into_iter().chain(list.terms_mut()).collect(), None)
+            }
+            Condition::Matches { pattern, value, .. } | Condition::Each { pattern, list: value } => {
+                (value.terms_mut(), Some(pattern))
+            }
+            Condition::Fresh { key, map } => (vec![map], Some(key)),
+            Condition::Generalises { scheme, of, provided } => {
+                ([of].into_iter().chain(provided.as_mut().map(|(term, ..)| term)).collect(), Some(scheme))
+            }
+        };
+        reads.into_iter().for_each(|term| *term = change(term));
+        pattern.map(std::mem::take);
+        copy
+    }
+
     /// The terms it reads, and the pattern it binds.
     pub fn terms(&self) -> (Vec<&Term>, Option<&Term>) {
         match self {

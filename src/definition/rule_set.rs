@@ -22,6 +22,8 @@ pub struct RuleSet {
     pub ends_in_state: bool,
     /// By judgment, then by the head constructor of the subject.
     index: Vec<Vec<Vec<RuleId>>>,
+    /// By judgment: whether it is the small-step relation.
+    steps: Vec<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -160,7 +162,9 @@ impl RuleSet {
         let preamble = Preamble::read(language, layers.iter().flat_map(|section| directives(section)))?;
         let values = preamble.values.unwrap_or(language.values);
         let ends_in_state = rules.iter().any(|rule| rule.conclusion.answer.result.con() == Con::DONE);
-        Ok(RuleSet { name: name.to_owned(), about, style, judgments, rules, preamble, values, ends_in_state, index })
+        let steps = judgments.iter().map(|own| style == Style::Steps && own.symbol == judgments[0].symbol).collect();
+        let name = name.to_owned();
+        Ok(RuleSet { name, about, style, judgments, rules, preamble, values, ends_in_state, index, steps })
     }
 
     pub fn main(&self) -> &Judgment {
@@ -178,7 +182,7 @@ impl RuleSet {
 
     /// Whether a judgment is the small-step relation, on this sort or another.
     pub fn is_step(&self, judgment: JudgmentId) -> bool {
-        self.style == Style::Steps && self.judgments[judgment.0].symbol == self.main().symbol
+        self.steps[judgment.0]
     }
 
     pub fn ids(&self) -> impl Iterator<Item = RuleId> + use<> {

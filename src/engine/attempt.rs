@@ -201,19 +201,6 @@ impl Attempt {
         fitted.map(|()| None).map_err(|Mismatch { pattern, found, .. }| Failure::Form { pattern, found })
     }
 
-    /// Whether an answer to the awaited premise has another label than the one that is known to be needed.
-    pub fn rules_out(&self, rules: &RuleSet, answer: &Answer) -> bool {
-        let label = self.awaited(rules).map(|index| &rules[self.rule].premises[index].claim.answer.label);
-        let needed = label.filter(|label| label.con() == Con::META).and_then(|label| self.bindings.get(label.number()));
-        needed.is_some_and(|needed| needed.hash_code() != answer.label.hash_code())
-    }
-
-    /// Undoes all that was done since it was a copy of `earlier`.
-    pub fn return_to(&mut self, earlier: &Attempt) {
-        self.bindings.return_to(&earlier.bindings);
-        (self.done, self.state, self.repeated) = (earlier.done, earlier.state.clone(), earlier.repeated.clone());
-    }
-
     /// Takes the answer to the premise that [`Attempt::next`] gave.
     pub fn accept(
         &mut self,

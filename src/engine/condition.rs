@@ -19,33 +19,37 @@ fn require(holds: bool) -> Result<(), Unmet> {
 
 impl Matcher<'_, '_> {
     pub fn check(&mut self, condition: &Condition) -> Result<(), Unmet> {
-        let (pattern, value) = match condition {
-            Condition::Holds(expression) => return require(self.truth(expression)?),
+        let value = self.given_by(condition)?;
+        require(condition.pattern().is_none_or(|pattern| self.matches(pattern, &value, 0).is_ok()))
+    }
+
+    /// What a condition's pattern must match. A condition that is only a test gives a hole.
+    pub fn given_by(&mut self, condition: &Condition) -> Result<Term, Unmet> {
+        let holds = match condition {
+            Condition::Holds(expression) => self.truth(expression)?,
             Condition::Member { key, map, wanted } => {
                 let (map, key) = (self.build(map), self.build(key));
-                return require(map.map().and_then(|map| map.get(&key)).is_some() == *wanted);
+                map.map().and_then(|map| map.get(&key)).is_some() == *wanted
             }
-            Condition::Matches { pattern, value, .. } => (pattern, self.value(value)?),
             Condition::Among { item, list, wanted } => {
                 let (item, list) = (self.value(item)?, self.value(list)?);
-                return require(list.kids().contains(&item) == *wanted);
+                list.kids().contains(&item) == *wanted
             }
-            Condition::Each { pattern, list } => {
-                (pattern, self.value(list)?.kids().first().cloned().ok_or(Unmet::False)?)
+            Condition::Matches { value, .. } => return self.value(value),
+            Condition::Each { list, .. } => return self.value(list)?.kids().first().cloned().ok_or(Unmet::False),
+            Condition::Fresh { map, .. } => {
+                return Ok(self.signature().location(self.build(map).map().ok_or(Unmet::False)?.fresh_location()));
             }
-            Condition::Fresh { key, map } => {
-                (key, self.signature().location(self.build(map).map().ok_or(Unmet::False)?.fresh_location()))
-            }
-            Condition::Generalises { scheme, of, provided } => {
+            Condition::Generalises { of, provided, .. } => {
                 let (signature, monomorphic) = (self.signature(), self.build(of));
                 let may = provided.as_ref().is_none_or(|(term, class, _)| self.build(term).is(*class));
-                match self.bench.types.as_mut().filter(|_| may) {
-                    Some((unifier, entered)) => (scheme, unifier.generalise(signature, &monomorphic, *entered)),
-                    None => (scheme, monomorphic),
-                }
+                return Ok(match self.bench.types.as_mut().filter(|_| may) {
+                    Some((unifier, entered)) => unifier.generalise(signature, &monomorphic, *entered),
+                    None => monomorphic,
+                });
             }
         };
-        require(self.matches(pattern, &value, 0).is_ok())
+        require(holds).map(|()| Term::default())
     }
 
     fn look_up(&mut self, map: &Term, key: &Term) -> Option<Term> {

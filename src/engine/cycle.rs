@@ -75,7 +75,8 @@ impl Replay {
 fn take(walker: &mut Walker, semantics: &Semantics, found: Found) {
     match found {
         Found::Quick(_, contractum) => walker.contract(semantics, contractum),
-        Found::Derived(derivations) => walker.follow(&derivations[0]),
+        Found::Derived(derivations) => walker.follow(&derivations[0].answer),
+        Found::Answered(steps) => walker.follow(&steps[0].answer),
         Found::Normal | Found::Limit(_) => unreachable!("a replay takes the steps that the run took"),
     }
 }

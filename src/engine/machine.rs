@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-const MAX_CHOICES: usize = 1_000;
+pub(super) const MAX_CHOICES: usize = 1_000;
 
 /// A run at one of its steps.
 pub trait Machine {

@@ -4,6 +4,7 @@ mod attempt;
 mod condition;
 mod cycle;
 mod deadlock;
+mod decision;
 mod derivation;
 mod evaluation;
 mod interpreter;
@@ -14,7 +15,7 @@ mod plan;
 mod prover;
 mod quick;
 mod relay;
-mod sequel;
+
 mod stack;
 mod stepper;
 mod stuck;

@@ -41,7 +41,21 @@ pub struct Matcher<'a, 'w> {
 
 impl Bindings {
     pub fn new(rule: &Rule) -> Bindings {
-        Bindings { slots: rule.metas.iter().map(|_| Term::default()).collect(), subject: Term::default(), pivot: None }
+        Bindings::with_slots(rule.metas.len())
+    }
+
+    pub(super) fn with_slots(count: usize) -> Bindings {
+        Bindings { slots: (0..count).map(|_| Term::default()).collect(), subject: Term::default(), pivot: None }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Empties the first so many slots.
+    #[inline]
+    pub(super) fn forget(&mut self, count: usize) {
+        self.slots[..count].iter_mut().for_each(|slot| *slot = Term::default());
     }
 
     pub fn get(&self, slot: usize) -> Option<&Term> {
@@ -52,21 +66,20 @@ impl Bindings {
         std::mem::replace(&mut self.slots[slot], term)
     }
 
-    /// Forgets what was bound since it was a copy of `earlier`.
-    pub fn return_to(&mut self, earlier: &Bindings) {
-        self.pivot = earlier.pivot;
-        for (slot, before) in self.slots.iter_mut().zip(&earlier.slots) {
-            if before.con() == Con::HOLE {
-                *slot = Term::default();
-            }
-        }
-    }
-
     /// The metavariables of `templates` that stand for sequences, with those sequences.
     pub fn sequences<'t>(&self, templates: impl IntoIterator<Item = &'t Term>) -> Vec<(usize, Term)> {
         let bound =
             templates.into_iter().flat_map(metavariables).filter_map(|slot| Some((slot, self.get(slot)?.clone())));
         bound.filter(|(_, term)| term.con() == Con::SEQUENCE).collect()
+    }
+}
+
+impl std::ops::Index<usize> for Bindings {
+    type Output = Term;
+
+    #[inline]
+    fn index(&self, slot: usize) -> &Term {
+        &self.slots[slot]
     }
 }
 

@@ -4,6 +4,7 @@
 //! the whole term are exactly the steps of the hole, and the stepper can stay down there. Whatever cannot be shown
 //! safe is left to the plain interpreter, from that node.
 
+use super::decision::Decisions;
 use super::overlap::{disjoint, inert_classes, shape, stepping_places};
 use super::quick::{Filter, Quick};
 use super::relay::Relays;
@@ -22,11 +23,14 @@ pub struct Plan {
     pub guards: Vec<Option<Classes>>,
     /// By rule.
     pub congruences: Vec<bool>,
+    pub decisions: Decisions,
 }
 
 pub struct Head {
     pub frames: Vec<FrameRule>,
     pub others: Vec<OtherRule>,
+    /// Whether none of the others has a premise, so that they have few answers.
+    pub are_axioms: bool,
 }
 
 pub struct FrameRule {
@@ -72,8 +76,10 @@ impl Plan {
         let (signature, inert) = (language.signature(), inert_classes(language, rules));
         // Deep in a frame the stepper cannot see that the whole term is a value, so values must be proved inert.
         let ends_are_inert = (rules.values | language.exceptions).without(inert) == Classes::NONE;
+        let decisions = Decisions::new(language, rules);
         if rules.ends_in_state || rules.main().context.is_some() {
-            return Plan { inert, relays: Some(Relays::new(language, rules, ends_are_inert)), ..Plan::default() };
+            let relays = Some(Relays::new(language, rules, ends_are_inert));
+            return Plan { inert, relays, decisions, ..Plan::default() };
         }
         let head = |con| {
             let all = rules.for_head(JudgmentId(0), con);
@@ -104,7 +110,8 @@ impl Plan {
                 filter: Filter::new(language, &rules[rest[index]]),
                 quick: quick[index].clone().filter(|_| is_alone(index)),
             };
-            Head { others: (0..rest.len()).map(other).collect(), frames }
+            let are_axioms = rest.iter().all(|id| rules[*id].premises.is_empty());
+            Head { others: (0..rest.len()).map(other).collect(), frames, are_axioms }
         };
         let congruences = rules.rules.iter().map(|rule| rule.hole(signature).is_some()).collect();
         let guard = |rule: &Rule| rule.metas[rule.conclusion.goal.subject.at(&rule.hole(signature)?)?.number()].class;
@@ -116,6 +123,7 @@ impl Plan {
             relays: None,
             guards: guards.unwrap_or_default(),
             congruences,
+            decisions,
         }
     }
 }

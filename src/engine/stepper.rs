@@ -1,7 +1,7 @@
 //! A small-step run as a [`Machine`]: the walker, with loops proved and the bindings in scope remembered.
 
 use super::cycle::{CycleFinder, Replay};
-use super::machine::written;
+use super::machine::{MAX_CHOICES, written};
 use super::stack::Stack;
 use super::walker::{Found, Walker};
 use super::{Ahead, Chooser, End, Event, Machine, Purpose, Semantics, View};
@@ -115,24 +115,28 @@ impl Stepper {
         }
     }
 
-    fn follow(&mut self, derivations: &[Rc<super::Derivation>], chooser: &Chooser, until: u64) {
-        let is_choice = derivations.iter().any(|other| other.answer != derivations[0].answer);
+    /// Takes one of the steps of the focus. Each is an answer and the rule that concludes it.
+    fn follow<S>(&mut self, steps: &[S], parts: impl Fn(&S) -> (&Answer, RuleId), chooser: &Chooser, until: u64) {
+        let is_choice = steps[1..].iter().any(|other| parts(other).0 != parts(&steps[0]).0);
         if is_choice && self.labels.is_none() && chooser.takes_the_first() && until < u64::MAX {
             self.skip_rounds(until);
         }
-        let derivation = &derivations[chooser.pick(self.walker.steps, derivations.len())];
-        if let Some(scope) = &mut self.scope {
-            let pairs = derivation.replacement(&self.semantics).map(|replacement| replacement.pairs);
-            pairs
-                .iter()
-                .flatten()
-                .for_each(|(name, value)| scope.bind(derivation.rule, self.walker.context.len(), *name, value));
+        let picked = chooser.pick(self.walker.steps, steps.len());
+        let (answer, rule) = parts(&steps[picked]);
+        if let Some(scope) = &mut self.scope
+            && self.semantics.rules[rule].conclusion.answer.result.con() == Con::SUBSTITUTE
+        {
+            let derivations = self.semantics.stepping(picked + 1).derive(&self.walker.goal()).unwrap_or_default();
+            let replacement = derivations.get(picked).and_then(|derivation| derivation.replacement(&self.semantics));
+            for (name, value) in replacement.iter().flat_map(|replacement| &replacement.pairs) {
+                scope.bind(rule, self.walker.context.len(), *name, value);
+            }
         }
         self.earlier = (self.walker.state.clone(), self.walker.steps + 1);
-        self.walker.follow(derivation);
+        self.walker.follow(answer);
         if let Some(labels) = self.labels.as_mut().filter(|_| self.semantics.rules.is_labelled()) {
             labels.drain(..usize::from(labels.len() == KEPT_LABELS));
-            labels.push_back(derivation.answer.label.clone());
+            labels.push_back(answer.label.clone());
         }
         if is_choice {
             self.cycles = CycleFinder::new(&self.walker);
@@ -171,7 +175,11 @@ impl Machine for Stepper {
             }
             match found {
                 Found::Quick(_, contractum) => self.walker.contract(&semantics, contractum),
-                Found::Derived(derivations) => self.follow(&derivations, chooser, until),
+                Found::Derived(steps) => self.follow(&steps, |step| (&step.answer, step.rule), chooser, until),
+                Found::Answered(steps) => {
+                    let offered = &steps[..steps.len().min(MAX_CHOICES)];
+                    self.follow(offered, |step| (&step.answer, step.root), chooser, until)
+                }
                 Found::Normal => return Some(self.end_at_focus()),
                 Found::Limit(limit) => return Some(End::Limit(limit)),
             }
@@ -184,7 +192,11 @@ impl Machine for Stepper {
         event.near.extend((near && self.walker.steps > 0).then(|| self.walker.focus.clone()));
         let before = self.walker.work;
         self.walker.takes_the_first = false;
-        match self.walker.locate(&self.semantics) {
+        let found = match self.walker.locate(&self.semantics) {
+            Found::Answered(_) => self.walker.derive(&self.semantics),
+            found => found,
+        };
+        match found {
             Found::Quick(rule, _) => {
                 event.rules.push(rule);
                 event.redex = Some(self.walker.focus.clone());
@@ -197,7 +209,7 @@ impl Machine for Stepper {
                 event.written = written(&self.walker.state, &derivation.answer.state);
                 event.choices = derivations.len();
             }
-            Found::Normal => return Err(self.end_at_focus()),
+            Found::Normal | Found::Answered(_) => return Err(self.end_at_focus()),
             Found::Limit(limit) => return Err(End::Limit(limit)),
         }
         event.work = self.walker.work - before;
@@ -228,7 +240,7 @@ impl Machine for Stepper {
         let term = walker.enclosing(semantics).take(reach.saturating_add(1)).last().unwrap_or_default();
         let is_near = walker.kept >= hidden && self.walker.context.len() - hidden <= reach.saturating_mul(2);
         let produced = (walker.steps > 0 && is_near).then(|| self.walker.place(hidden));
-        let goal = Goal { context: walker.environment(hidden), ..semantics.goal(term.clone(), walker.state.clone()) };
+        let goal = walker.goal_at(hidden, term.clone());
         let ahead = match semantics.stepping(usize::MAX).derive(&goal) {
             Ok(derivations) if derivations.is_empty() => Ahead::End(self.end(goal, hidden == 0)),
             Ok(derivations) => Ahead::Steps(derivations),

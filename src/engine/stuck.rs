@@ -47,7 +47,7 @@ impl Refusal {
         let rule = &rules[self.attempt.rule];
         let pattern = match &self.failure {
             Failure::Form { pattern, found } if found.con() == Con::EMPTY => pattern,
-            Failure::Condition(index) => rule.conditions[*index].terms().1?,
+            Failure::Condition(index) => rule.conditions[*index].pattern()?,
             _ => return None,
         };
         let rest = metavariables(pattern).last().filter(|_| pattern.con() == Con::FRONT)?;

@@ -1,10 +1,11 @@
 //! The fast path: a term held as a focus and its context, so that a step costs the same at any depth.
 
 use super::quick::{Contractum, Verdict};
-use super::relay::Relays;
+use super::relay::{Entry, Relays};
 use super::stack::Stack;
-use super::{Bindings, Derivation, Limit, Matcher, Semantics, Workbench};
-use crate::definition::{Goal, RuleId};
+use super::successors::Successor;
+use super::{Bindings, Derivation, Limit, Matcher, Semantics, Successors, Workbench};
+use crate::definition::{Answer, Goal, JudgmentId, RuleId};
 use crate::term::{Path, Signature, Substitution, Term};
 use std::rc::Rc;
 
@@ -12,8 +13,8 @@ use std::rc::Rc;
 pub struct Walker {
     pub focus: Term,
     pub context: Stack<Frame>,
-    /// The environments that frames have changed to, each with the depth from which it holds. The first is the run's own.
-    environments: Stack<(usize, Term)>,
+    /// What frames have changed beside the term. The first is the run's own.
+    settings: Stack<Setting>,
     pub state: Term,
     pub steps: u64,
     /// How many frames have stood since the last step.
@@ -31,23 +32,43 @@ pub struct Frame {
     pub rule: RuleId,
 }
 
+/// The judgment and the environment of the terms from some depth on.
+#[derive(Clone)]
+struct Setting {
+    depth: usize,
+    judgment: JudgmentId,
+    environment: Term,
+}
+
 pub enum Found {
     Quick(RuleId, Contractum),
     /// All the steps of the focus, of which there is at least one.
     Derived(Vec<Rc<Derivation>>),
+    /// The same, without their trees.
+    Answered(Vec<Successor>),
     /// The whole term takes no step. If it is stuck, the focus is the part that blocks.
     Normal,
     Limit(Limit),
 }
 
+impl Found {
+    fn among(steps: Result<Vec<Successor>, Limit>) -> Found {
+        match steps {
+            Ok(steps) if steps.is_empty() => Found::Normal,
+            Ok(steps) => Found::Answered(steps),
+            Err(limit) => Found::Limit(limit),
+        }
+    }
+}
+
 impl Walker {
-    pub fn new(Goal { context, subject, state, .. }: Goal) -> Walker {
-        let mut environments = Stack::default();
-        environments.push((0, context));
+    pub fn new(Goal { judgment, context, subject, state }: Goal) -> Walker {
+        let mut settings = Stack::default();
+        settings.push(Setting { depth: 0, judgment, environment: context });
         Walker {
             focus: subject,
             context: Stack::default(),
-            environments,
+            settings,
             state,
             steps: 0,
             kept: 0,
@@ -56,14 +77,15 @@ impl Walker {
         }
     }
 
-    /// The environment of the term under so many frames.
-    pub fn environment(&self, depth: usize) -> Term {
-        self.environments.iter().find(|(from, _)| *from <= depth).map(|(_, found)| found.clone()).unwrap_or_default()
+    /// The goal of a term that stands under so many frames.
+    pub fn goal_at(&self, depth: usize, subject: Term) -> Goal {
+        let setting = self.settings.iter().find(|setting| setting.depth <= depth);
+        let (judgment, context) = setting.map(|own| (own.judgment, own.environment.clone())).unwrap_or_default();
+        Goal { judgment, context, subject, state: self.state.clone() }
     }
 
     pub fn goal(&self) -> Goal {
-        let context = self.environment(self.context.len());
-        Goal { context, subject: self.focus.clone(), state: self.state.clone(), ..Goal::default() }
+        self.goal_at(self.context.len(), self.focus.clone())
     }
 
     /// Moves the focus to the next redex.
@@ -106,7 +128,9 @@ impl Walker {
             }
             let kids = self.focus.kids();
             for other in head.others.iter().filter(|other| other.filter.passes(&self.focus, &heads)) {
-                let Some(quick) = &other.quick else { return self.derive(semantics) };
+                let Some(quick) = &other.quick else {
+                    return if head.are_axioms { self.answer(semantics) } else { self.derive(semantics) };
+                };
                 match quick.apply(signature, kids, &mut self.work) {
                     Verdict::Fires(contractum) => return Found::Quick(quick.rule, contractum),
                     Verdict::Refuses => {}
@@ -118,40 +142,44 @@ impl Walker {
     }
 
     /// Goes down through relays, and then up for as far as a step of the focus ends them.
-    #[cold]
+    #[inline(never)]
     fn relay(&mut self, semantics: &Semantics, relays: &Relays) -> Found {
-        let mut environment = self.environment(self.context.len());
-        while let Some((rule, hole, inner)) =
-            relays.enter(&semantics.language, &semantics.rules, &self.focus, &environment)
-        {
+        let mut goal = self.goal();
+        if semantics.rules.candidates(&goal).is_empty() && self.leave(semantics) {
+            goal = self.goal();
+        }
+        while let Some(Entry { rule, hole, judgment, environment }) = relays.enter(semantics, &goal) {
+            goal.subject = goal.subject.kid(hole).clone();
             let kid = self.focus.take_kid(hole);
             self.context.push(Frame { parent: std::mem::replace(&mut self.focus, kid), hole: hole as u32, rule });
-            if !inner.is_identical(&environment) {
-                self.environments.push((self.context.len(), inner.clone()));
+            if judgment != goal.judgment || !environment.is_identical(&goal.context) {
+                self.settings.push(Setting { depth: self.context.len(), judgment, environment: environment.clone() });
             }
-            environment = inner;
+            (goal.judgment, goal.context) = (judgment, environment);
         }
-        let mut interpreter = semantics.interpreter();
+        let mut search = Successors::for_one_step(semantics);
         let found = loop {
-            let goal = self.goal();
-            let short = relays
-                .sequel(goal.subject.con())
-                .and_then(|sequel| sequel.derive(&semantics.rules, &mut interpreter, &goal));
-            let derivations = match short.map_or_else(|| interpreter.remember(&goal), |step| Ok(Rc::from([step]))) {
-                Ok(derivations) if derivations.is_empty() => break Found::Normal,
-                Ok(derivations) => derivations,
-                Err(limit) => break Found::Limit(limit),
-            };
-            let all_stand = derivations.iter().all(|step| relays.take(&step.answer.result));
-            if all_stand || !self.rise(semantics.language.signature()) {
-                break Found::Derived(derivations.to_vec());
-            }
-            if self.environments.last().is_some_and(|(from, _)| *from > self.context.len()) {
-                self.environments.pop();
+            match Found::among(search.of(&goal)) {
+                Found::Answered(steps)
+                    if !steps.iter().all(|step| relays.take(goal.judgment, &step.answer.result))
+                        && self.leave(semantics) =>
+                {
+                    search.tell(std::mem::replace(&mut goal, self.goal()), steps)
+                }
+                found => break found,
             }
         };
-        self.work += interpreter.work();
+        self.work += search.work();
         found
+    }
+
+    /// [`Walker::rise`] out of a relay.
+    fn leave(&mut self, semantics: &Semantics) -> bool {
+        let has_risen = self.rise(semantics.language.signature());
+        if self.settings.last().is_some_and(|setting| setting.depth > self.context.len()) {
+            self.settings.pop();
+        }
+        has_risen
     }
 
     /// Puts the focus back in its frame, if it has one.
@@ -172,8 +200,16 @@ impl Walker {
         })
     }
 
+    #[inline(never)]
+    fn answer(&mut self, semantics: &Semantics) -> Found {
+        let mut search = Successors::for_one_step(semantics);
+        let found = Found::among(search.of(&self.goal()));
+        self.work += search.work();
+        found
+    }
+
     #[cold]
-    fn derive(&mut self, semantics: &Semantics) -> Found {
+    pub fn derive(&mut self, semantics: &Semantics) -> Found {
         let derive = |most| {
             let mut interpreter = semantics.stepping(most);
             let derivations = interpreter.derive(&self.goal());
@@ -203,8 +239,8 @@ impl Walker {
         self.count_step();
     }
 
-    pub fn follow(&mut self, derivation: &Derivation) {
-        (self.focus, self.state) = (derivation.answer.result.clone(), derivation.answer.state.clone());
+    pub fn follow(&mut self, answer: &Answer) {
+        (self.focus, self.state) = (answer.result.clone(), answer.state.clone());
         self.count_step();
     }
 

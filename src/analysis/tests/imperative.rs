@@ -218,6 +218,30 @@ fn relays_take_the_plain_interpreter_s_steps() {
     }
 }
 
+/// The mistakes let an operand step out of turn, end a rule's wait early, or give a number a step.
+#[test]
+fn relays_go_down_into_expressions_only_where_that_is_safe() {
+    let sound = BUILT_IN.iter().find(|language| language.name == "while").unwrap().definition;
+    for (from, to) in [
+        ("n op a2 --> n op a2'", "a1 op a2 --> a1 op a2'"),
+        ("n1 op n2 --> n\n", "n1 op n2 --> n\n\n  --- zero\n  a * 0 --> 0\n"),
+        ("if true then c1 else c2 --> c1", "if b then c1 else c2 --> c1"),
+        ("  x --> n\n", "  x --> n\n\n  --- count\n  3 --> 4\n"),
+        ("x := a --> x := a'", "x := a --> write a'"),
+        ("not t1 --> t\n", "not t1 --> t\n\n  --- twice\n  not (not b) --> b\n"),
+    ] {
+        assert!(sound.contains(from), "{from}");
+        let model = with_store("fine", "").model(defined(&sound.replacen(from, to, 1))).unwrap();
+        let programs = (0..60).filter_map(|seed| {
+            let mut program = like(&model, &Author { choices: seed & 4 == 4, ..Author::new(seed) }.command(3))?;
+            program.chooser.seed = Some(seed);
+            Some(program)
+        });
+        let steps: u64 = programs.map(|program| assert_agreement(&program)).sum();
+        assert!(steps > 300, "{to}: only {steps} steps were compared");
+    }
+}
+
 /// The bisimulation: after each step of the source, its code has the same state and an empty stack.
 #[test]
 fn source_and_code_move_together() {
