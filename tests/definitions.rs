@@ -112,16 +112,22 @@ fn the_tutorial_shows_its_files_whole() {
 #[test]
 fn definitions_in_released_formats_still_load() {
     for (file, program, result) in [
-        ("l1", "let f x = [x] in f 1", "[1]"),
-        ("ltroll", "5 + 3", "2"),
-        ("while", "proc p(ref a): a := 1; call p(x)", "done"),
-        ("plus", "1 + 0", "succ 0"),
-        ("tally", "show 1", "done"),
+        ("1/l1", "let f x = [x] in f 1", "[1]"),
+        ("1/ltroll", "5 + 3", "2"),
+        ("1/while", "proc p(ref a): a := 1; call p(x)", "done"),
+        ("1/plus", "1 + 0", "succ 0"),
+        ("1/tally", "show 1", "done"),
+        ("2/arith", "pred 2", "succ 0"),
+        ("2/asm", "PUSH #1 : STO x", "done"),
+        ("2/ccs", "(a.0 | 'a.0) \\ {a}", "(0 | 0) \\ {a}"),
+        ("2/csp", "channel c : {1..2}\nP = c?x -> STOP", "STOP"),
+        ("2/lambda", "K a b", "a"),
+        ("2/pi", "free c. process out(c, c) | in(c, x); 0", "0"),
+        ("2/stlc", "(λx:nat. succ x) 0", "succ 0"),
+        ("2/while", "{true} while false invariant true do skip {true}", "done"),
     ] {
-        assert_eq!(
-            run_in(&std::fs::read_to_string(format!("tests/released/1/{file}.sem")).unwrap(), program).json()["term"],
-            result
-        );
+        let definition = std::fs::read_to_string(format!("tests/released/{file}.sem")).unwrap();
+        assert_eq!(run_in(&definition, program).json()["term"], result, "{file}");
     }
 }
 
