@@ -38,3 +38,16 @@ fn the_commands_of_the_manual_work_in_any_folder() {
     assert_eq!(semdbg(&[], &["run", "samples/factorial.l1", "--format", "json"]).json()["term"], "120");
     semdbg(&[], &["run", "map.l1"]).is_refused(&["no file map.l1", "`samples/map.l1` opens the built-in"]);
 }
+
+#[test]
+fn a_command_s_help_has_only_the_options_that_it_heeds() {
+    let [run, compile] = ["run", "compile"].map(|command| semdbg(&[], &[command, "--help"]).out);
+    assert!(run.contains("--max-steps") && !run.contains("--max-states"), "{run}");
+    assert!(compile.contains("--format") && !compile.contains("--seed"), "{compile}");
+    assert_eq!(semdbg(&[], &["run", "-e", "1", "--max-states", "5"]).code, Some(0));
+}
+
+#[test]
+fn an_option_may_be_pasted_with_a_dash_for_its_hyphens() {
+    assert_eq!(semdbg(&[], &["run", "-e", "–1", "–format", "json", "—max-steps=5"]).json()["term"], "-1");
+}

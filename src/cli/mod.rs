@@ -12,16 +12,17 @@ mod output;
 mod progress;
 mod running;
 mod trees;
+mod usage;
 mod verifying;
 mod watchdog;
 
-use crate::syntax::{Diagnostic, did_you_mean};
+use crate::syntax::Diagnostic;
 use crate::tui;
 use arguments::{Arguments, Command, Format};
-use clap::{CommandFactory, Parser};
+
 use output::Output;
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+
 use std::process::ExitCode;
 
 /// How a command came out. With several programs the worst counts.
@@ -35,11 +36,11 @@ enum Status {
 }
 
 pub fn main() -> ExitCode {
-    if let Some(slip) = mistyped_command() {
+    if let Some(slip) = usage::mistyped_command() {
         report(&slip);
         return ExitCode::from(Status::BadInput as u8);
     }
-    let status = dispatch(&Arguments::parse()).unwrap_or_else(|error| {
+    let status = dispatch(&usage::parse()).unwrap_or_else(|error| {
         if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
             return Status::Yes;
         }
@@ -47,19 +48,6 @@ pub fn main() -> ExitCode {
         Status::BadInput
     });
     ExitCode::from(status as u8)
-}
-
-/// `semdbg tarce FILE` would otherwise take `tarce` for the file, and complain of the real one.
-fn mistyped_command() -> Option<Diagnostic> {
-    let first = std::env::args_os()
-        .nth(1)?
-        .into_string()
-        .ok()
-        .filter(|first| first.chars().all(char::is_alphabetic) && !Path::new(first).exists())?;
-    let command = Arguments::command();
-    let help = did_you_mean(&first, command.get_subcommands().map(|command| command.get_name()))
-        .filter(|_| command.find_subcommand(&first).is_none())?;
-    Some(Diagnostic::new(format!("there is no command `{first}`")).help(help))
 }
 
 fn report(diagnostic: &Diagnostic) {
