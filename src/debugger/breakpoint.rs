@@ -1,11 +1,11 @@
 //! What a run can be told to stop at: a rule, a term pattern, a source line or a store cell.
 
-use super::Program;
-use super::location;
-use crate::engine::Event;
+use super::{Annotated, Program, location};
+use crate::engine::{Event, Machine};
 use crate::syntax::{Diagnostic, Mode, Parser, SortKind, Source, ascii, did_you_mean};
 use crate::term::{Con, Name, Span, Term, deep};
 use rustc_hash::FxHashSet;
+use std::rc::Rc;
 
 #[derive(Clone)]
 pub struct Breakpoint {
@@ -22,9 +22,14 @@ pub(super) enum Target {
     Line(Span),
     Cell(Term),
     Label(Term),
+    /// An assertion that must hold, and does not.
+    Lapse(Rc<Annotated>),
 }
 
 impl Breakpoint {
+    /// The word that the Assertions pane shows there.
+    pub const LAPSE: &str = "FALSE";
+
     /// A lone number is a line, and a lone key of the store is a cell.
     pub fn new(spec: &str, program: &Program) -> Result<Breakpoint, Diagnostic> {
         let source = Source::new("breakpoint", spec.trim());
@@ -36,6 +41,9 @@ impl Breakpoint {
                 .line(number)
                 .ok_or_else(|| Diagnostic::new(format!("{} has no line {number}", program.source.name)))?;
             return Ok(Breakpoint { text: format!("line {number}"), target: Target::Line(span) });
+        }
+        if let Some(annotated) = (spec == Self::LAPSE).then(|| Annotated::of(program)).flatten() {
+            return Ok(Breakpoint { text: spec.to_owned(), target: Target::Lapse(Rc::new(annotated)) });
         }
         let language = program.language();
         let cell = language.state.iter().find_map(|component| match language.notation[component.sort].kind {
@@ -117,10 +125,11 @@ impl Breakpoint {
         Ok(Breakpoint { text: spec.to_owned(), target: Target::Pattern(pattern) })
     }
 
-    /// Whether the step that comes next is the one named. The rules of the context are left to the caller.
-    pub(super) fn is_hit(&self, event: &Event) -> bool {
+    /// Whether the step that `machine` has just probed is the one named. The rules of the context are left to the caller.
+    pub(super) fn is_hit(&self, event: &Event, machine: &dyn Machine) -> bool {
         match &self.target {
-            Target::Label(pattern) => fits(pattern, &event.label),
+            Target::Lapse(annotated) => annotated.is_broken(machine.steps(), event.redex.as_ref(), || machine.view(0)),
+            Target::Label(pattern) => !event.rules.is_empty() && fits(pattern, &event.label),
             Target::Rule(named) => event.rules.iter().any(|rule| named[rule.0 as usize]),
             Target::Pattern(pattern) => {
                 event.redex.iter().chain(&event.near).any(|term| fits(pattern, term))

@@ -1,5 +1,6 @@
 //! Programs and their runs: history, motions and breakpoints. It knows no terminal.
 
+mod annotated;
 mod breakpoint;
 mod chain;
 mod history;
@@ -14,6 +15,7 @@ mod run;
 mod session;
 mod watch;
 
+pub use annotated::{Annotated, Point};
 pub use breakpoint::Breakpoint;
 pub use chain::{Chain, Rest};
 pub use limits::{Limits, mebibytes_in_use};

@@ -43,10 +43,14 @@ impl Watcher {
         matches!(self.watch, Watch::Search(_))
     }
 
-    /// The end of a run has no next step, but a search can find its term.
+    /// The end of a run has no next step, but a search can find its term, and a postcondition can be false.
     pub fn is_hit_at_the_end(&self, machine: &dyn Machine) -> bool {
         let near = || machine.configuration().result.subterms().take(SEARCHED_PARTS).cloned().collect();
-        matches!(&self.watch, Watch::Search(wanted) if wanted.is_hit(&Event { near: near(), ..Event::default() }))
+        match &self.watch {
+            Watch::Search(wanted) => wanted.is_hit(&Event { near: near(), ..Event::default() }, machine),
+            Watch::Breakpoints(all) => all.iter().any(|own| own.is_hit(&Event::default(), machine)),
+            Watch::Leave { .. } | Watch::Except(_) => false,
+        }
     }
 
     /// `event` is what `machine` has just probed.
@@ -67,6 +71,6 @@ impl Watcher {
             None => event.entered.iter().position(is_named).map(|level| event.kept + level),
             still => still,
         };
-        self.inside.is_some() || breakpoints.iter().any(|breakpoint| breakpoint.is_hit(event))
+        self.inside.is_some() || breakpoints.iter().any(|breakpoint| breakpoint.is_hit(event, machine))
     }
 }

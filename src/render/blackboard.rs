@@ -5,8 +5,9 @@ use super::{Branch, Line, TreeWriter};
 use crate::syntax::Role;
 
 const GAP: usize = 3;
+const LEAST_SHARE: usize = 30;
 
-/// A drawn subtree. Its last line is its conclusion, which spans `conclusion`.
+/// A drawn subtree. It ends with its conclusion, which spans `conclusion`.
 struct Drawing {
     lines: Vec<Line>,
     conclusion: std::ops::Range<usize>,
@@ -20,7 +21,9 @@ pub fn blackboard(
     judgment_width: usize,
     is_folded: &dyn Fn(Branch, usize) -> bool,
 ) -> Option<Vec<Line>> {
-    Board { writer, width, height, judgment_width, is_folded }.draw(root, 0).map(|drawing| drawing.lines)
+    let drawn = |stacks| Board { writer, width, height, judgment_width, is_folded, stacks }.draw(root, 0, width);
+    let stacked = writer.rules.is_labelled().then(|| drawn(true)).flatten();
+    stacked.filter(|drawing| drawing.lines.len() <= height).or_else(|| drawn(false)).map(|drawing| drawing.lines)
 }
 
 struct Board<'a> {
@@ -29,26 +32,32 @@ struct Board<'a> {
     height: usize,
     judgment_width: usize,
     is_folded: &'a dyn Fn(Branch, usize) -> bool,
+    /// Whether a long judgment may take two lines.
+    stacks: bool,
 }
 
 impl Board<'_> {
-    fn draw(&self, branch: Branch, depth: usize) -> Option<Drawing> {
-        if 2 * (depth + 1) > self.height {
+    /// `share` is the branch's part of the width. It holds only where judgments are stacked; otherwise they take what they need.
+    fn draw(&self, branch: Branch, depth: usize, share: usize) -> Option<Drawing> {
+        if 2 * (depth + 1) > self.height || self.stacks && share < LEAST_SHARE {
             return None;
         }
         let premises = branch.premises();
         let is_folded = branch.rules_above() > 0 && (premises.is_empty() || (self.is_folded)(branch, depth));
+        let each = ((share + GAP) / premises.len().max(1)).saturating_sub(GAP);
         let mut above = Drawing { lines: Vec::new(), conclusion: 0..0 };
         for premise in premises.into_iter().filter(|_| !is_folded) {
-            above = beside(above, self.draw(premise, depth + 1)?);
+            above = beside(above, self.draw(premise, depth + 1, each)?);
             if widest(&above.lines) > self.width {
                 return None;
             }
         }
         let name = self.writer.rule_names(branch);
-        let judgment =
-            self.writer.judgment(branch, self.judgment_width.min(self.width.saturating_sub(name.width() + 1)));
-        let (spanned, own) = (above.conclusion.len(), judgment.width());
+        let room =
+            self.judgment_width.min(if self.stacks { share } else { self.width }.saturating_sub(name.width() + 1));
+        let stacked = self.stacks.then(|| self.writer.stacked(branch, room)).flatten();
+        let judgment = stacked.map_or_else(|| vec![self.writer.judgment(branch, room)], Vec::from);
+        let (spanned, own) = (above.conclusion.len(), widest(&judgment));
         let bar = spanned.max(own);
         // The bar covers the premises' conclusions and its own, and the narrower is centred on the wider.
         let overhang = (bar - spanned) / 2;
@@ -62,7 +71,7 @@ impl Board<'_> {
         let mut lines: Vec<Line> = above.lines.into_iter().map(|line| line.indented(shift)).collect();
         lines.push(rule.say(" ").and(name).indented(start));
         let from = start + (bar - own) / 2;
-        lines.push(judgment.indented(from));
+        lines.extend(judgment.into_iter().map(|line| line.indented(from)));
         (widest(&lines) <= self.width).then_some(Drawing { lines, conclusion: from..from + own })
     }
 }

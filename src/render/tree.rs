@@ -1,7 +1,10 @@
 //! Derivations as labelled trees, finished or still growing, and as outlines that fold.
 
 use super::contexts::ContextNames;
+use super::proof::validity_word;
 use super::{Branch, Line, Row, Writer};
+use crate::analysis::Validity;
+use crate::analysis::hoare::{Finding, Judge};
 use crate::definition::{Answer, RuleId, RuleSet, Style};
 use crate::engine::Typing;
 use crate::syntax::{Mark, Role};
@@ -16,11 +19,13 @@ pub struct TreeWriter<'a> {
     /// How the innermost open goal is marked.
     pub current: Option<Mark>,
     pub contexts: Option<&'a ContextNames>,
+    /// For a proof: it knows which conditions are false.
+    pub judge: Option<&'a Judge>,
 }
 
 impl<'a> TreeWriter<'a> {
     pub fn new(writer: &'a Writer<'a>, rules: &'a RuleSet) -> Self {
-        TreeWriter { writer, rules, typing: None, current: None, contexts: None }
+        TreeWriter { writer, rules, typing: None, current: None, contexts: None, judge: None }
     }
 
     fn resolved(&self, term: &Term) -> Term {
@@ -35,7 +40,10 @@ impl<'a> TreeWriter<'a> {
     /// The rule of a finished branch; of an open one, those that may still conclude it.
     pub fn rule_names(&self, branch: Branch) -> Line {
         match branch {
-            Branch::Done(derivation) => Line::new(self.rule_name(derivation.rule), Role::RuleName),
+            Branch::Done(derivation) => {
+                let doubt = self.doubt(branch).map(|validity| Line::plain(": ").and(validity_word(validity)));
+                Line::new(self.rule_name(derivation.rule), Role::RuleName).and(doubt.unwrap_or_default())
+            }
             Branch::Open(goals) => Line::joined(
                 goals[0].survivors.iter().map(|attempt| Line::faint(self.rule_name(attempt.rule))),
                 &Line::faint("/"),
@@ -43,8 +51,20 @@ impl<'a> TreeWriter<'a> {
         }
     }
 
+    /// A rule states a condition without deciding it, so a leaf must not look proved unless it is.
+    pub fn doubt(&self, branch: Branch) -> Option<Validity> {
+        let (Branch::Done(_), [formula]) = (branch, branch.goal().subject.kids()) else { return None };
+        self.judge?.finding_of(formula).map(Finding::validity).filter(|validity| *validity != Validity::Valid)
+    }
+
     /// The branch's judgment, with each of its terms written by `term`, which is told how many share the line.
     pub fn judgment_with(&self, branch: Branch, term: &dyn Fn(&Term, Share) -> Line) -> Line {
+        let [left, right] = self.halves(branch, term);
+        left.and(right)
+    }
+
+    /// The judgment up to its symbol, and from there on.
+    fn halves(&self, branch: Branch, term: &dyn Fn(&Term, Share) -> Line) -> [Line; 2] {
         let (goal, answer) = (branch.goal(), if let Branch::Done(done) = branch { Some(&done.answer) } else { None });
         let context = goal
             .context
@@ -58,7 +78,7 @@ impl<'a> TreeWriter<'a> {
         if !self.writer.logic.is_empty() {
             let proposition =
                 answer.map_or(Line::faint("?"), |answer| term(&self.resolved(&answer.result), Share::Result));
-            return context.unwrap_or_default().and(proposition);
+            return [context.unwrap_or_default(), proposition];
         }
         let mut subject =
             term(answer.filter(|_| self.rules.proves()).map_or(&goal.subject, |answer| &answer.result), Share::Subject);
@@ -66,7 +86,7 @@ impl<'a> TreeWriter<'a> {
             subject = subject.marked(mark);
         }
         if self.rules.proves() {
-            return subject;
+            return [subject, Line::default()];
         }
         let label = || answer.map(|answer| term(&answer.label, Share::Aside)).unwrap_or_default();
         let symbol = super::arrow(&self.rules.judgments[goal.judgment.0], label).indented(1).say(" ");
@@ -78,7 +98,7 @@ impl<'a> TreeWriter<'a> {
             }
         });
         let before = self.state(&goal.state, answer.map_or(&goal.state, |answer| &answer.state), term);
-        context.unwrap_or_default().and(subject).and(before).and(symbol).and(result)
+        [context.unwrap_or_default().and(subject).and(before), symbol.and(result)]
     }
 
     /// The store if it holds anything, and a queue if this judgment changes it.
@@ -127,21 +147,22 @@ impl<'a> TreeWriter<'a> {
         }
     }
 
-    /// In at most `width` columns. A small step keeps what is near its redex, and marks that.
-    pub fn judgment(&self, branch: Branch, width: usize) -> Line {
+    /// Writes the halves of a judgment, given the columns for its subject, its result and its context.
+    /// A small step keeps what is near its redex, and marks that.
+    fn fitter<'b>(&'b self, branch: Branch<'b>) -> impl Fn(usize, usize, usize) -> [Line; 2] + 'b {
         let signature = self.writer.language.signature();
         let redex = match branch {
             Branch::Done(step) if self.rules.is_step(step.goal.judgment) => Some(step.redexes(signature, self.rules)),
             _ => None,
         };
-        let side = |term: &Term, mark: Mark, width: usize| match &redex {
+        let side = move |term: &Term, mark: Mark, width: usize| match &redex {
             Some(_) if self.rules.is_labelled() && mark == Mark::Produced => self.writer.line(term, width),
             Some(places) => self.writer.line_around(&mark.at_each(term, places, signature), &places[0], false, width),
             None if self.rules.proves() => self.writer.claim(term, width),
             None => self.writer.line(term, width),
         };
-        let attempt = |subject: usize, result: usize, context: usize| {
-            self.judgment_with(branch, &|term, share| match share {
+        move |subject: usize, result: usize, context: usize| {
+            self.halves(branch, &|term, share| match share {
                 Share::Subject => side(term, Mark::Redex, subject),
                 Share::Result => side(term, Mark::Produced, result),
                 Share::Entry { used } => {
@@ -152,6 +173,24 @@ impl<'a> TreeWriter<'a> {
                 }
                 Share::Aside => self.writer.line(term, context.max(10)),
             })
+        }
+    }
+
+    /// A transition that is too long for one line, on two. Its processes are often as long as the line each.
+    pub fn stacked(&self, branch: Branch, width: usize) -> Option<[Line; 2]> {
+        let fit = self.rules.is_labelled().then(|| self.fitter(branch))?;
+        let [left, right] = fit(2 * width, 2 * width, 0).map(|half| half.width());
+        let rooms = || fit(0, 0, 0).map(|bare| (width + 1).saturating_sub(bare.width()));
+        let [subject, result] = (left + right > width).then(rooms)?;
+        Some(fit(subject, result, 0).map(|half| half.clipped(width)))
+    }
+
+    /// In at most `width` columns.
+    pub fn judgment(&self, branch: Branch, width: usize) -> Line {
+        let fit = self.fitter(branch);
+        let attempt = |subject, result, context| {
+            let [left, right] = fit(subject, result, context);
+            left.and(right)
         };
         let roomy = attempt(width, width, width);
         if roomy.width() <= width {
@@ -175,13 +214,8 @@ impl<'a> TreeWriter<'a> {
         fuller.unwrap_or_else(|| attempt(room - result, result, 0).clipped(width))
     }
 
-    /// A row of an outline. `guides` says, for each level below it, whether a later sibling is still to come.
-    pub fn row(&self, row: &Row, guides: &[bool], width: usize) -> Line {
-        let mut line =
-            guides.iter().fold(Line::default(), |line, more| line.then(if *more { "│ " } else { "  " }, Role::Faint));
-        if row.depth > 0 {
-            line = line.then(if row.is_last { "└ " } else { "├ " }, Role::Faint);
-        }
+    /// A row of an outline, after the guides in `line`.
+    fn row(&self, row: &Row, line: Line, width: usize) -> Line {
         let folded = if row.is_folded {
             Line::faint(format!(" ▸ {}", super::grouped(row.branch.rules_above().max(1))))
         } else {
@@ -201,30 +235,41 @@ impl<'a> TreeWriter<'a> {
                 // Indentation starts again every so many levels, and a number in the margin says how many came before.
                 let skipped = row.depth.saturating_sub(1) / levels * levels;
                 let margin = if skipped > 0 { Line::faint(format!("+{skipped} ")) } else { Line::default() };
-                let line =
-                    self.row(&row, more.get(skipped + 1..).unwrap_or_default(), width.saturating_sub(margin.width()));
+                let margin = margin.and(guides(&row, more.get(skipped + 1..).unwrap_or_default(), 2));
                 more.push(!row.is_last);
-                margin.and(line)
+                self.row(&row, margin, width)
             };
             Row::outline(root, |_, _| false).map(line).collect()
         })
     }
 
-    /// Consecutive rows of an outline. Indentation is counted from the shallowest of them, and stops at `levels`.
+    /// Consecutive rows of an outline. Indentation is counted from the shallowest of them. Past `levels` it is half as wide,
+    /// and rows that are still too far out are marked `<`.
     pub fn rows(&self, rows: &[Row], shown: std::ops::Range<usize>, levels: usize, width: usize) -> Vec<Line> {
         let depths = || rows[shown.clone()].iter().map(|row| row.depth);
         let (least, most) = (depths().min().unwrap_or(0).max(1), depths().max().unwrap_or(0));
-        let base = least.max(most.saturating_sub(levels));
+        let (base, each) = (least.max(most.saturating_sub(2 * levels)), if most > least + levels { 1 } else { 2 });
         let (mut more, mut lines) = (Vec::new(), Vec::new());
         for (index, row) in rows[..shown.end].iter().enumerate() {
             more.resize(row.depth, false);
             if shown.contains(&index) {
-                lines.push(self.row(row, more.get(base..).unwrap_or_default(), width));
+                let margin = match more.get(base..) {
+                    None if row.depth > 0 => Line::faint("< "),
+                    within => guides(row, within.unwrap_or_default(), each),
+                };
+                lines.push(self.row(row, margin, width));
             }
             more.push(!row.is_last);
         }
         lines
     }
+}
+
+/// `more` says, for each level below the row, whether a later sibling is still to come. A level takes `each` columns.
+fn guides(row: &Row, more: &[bool], each: usize) -> Line {
+    let levels: String = more.iter().map(|more| format!("{:each$}", if *more { "│" } else { " " })).collect();
+    let own = if row.is_last { "└ " } else { "├ " };
+    Line::faint(levels + if row.depth > 0 { own } else { "" })
 }
 
 /// Which part of a judgment a term is. For an entry of the context, an empty line leaves it and the older ones out.

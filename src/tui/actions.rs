@@ -6,7 +6,7 @@ use super::panes::Pane;
 use super::prompt::{Prompt, Question};
 use super::quiz::Quiz;
 use super::views::{Menu, Steps, TreeKind, TreeView, View};
-use crate::debugger::{Breakpoint, Watch};
+use crate::debugger::{Annotated, Breakpoint, Watch};
 use crate::definition::Style;
 use crate::render::grouped;
 use std::time::{Duration, Instant};
@@ -149,9 +149,12 @@ impl App {
         }
     }
 
+    /// Where none is set, an annotated program stops where an assertion is false.
     fn breakpoint_watch(&self) -> Option<Watch> {
-        let usable: Vec<_> =
-            self.breakpoints.iter().filter_map(|spec| Breakpoint::new(spec, &self.session().program).ok()).collect();
+        let (program, none) = (&self.session().program, self.breakpoints.is_empty());
+        let lapse = Some(Breakpoint::LAPSE).filter(|_| none && Annotated::of(program).is_some());
+        let specs = self.breakpoints.iter().map(String::as_str).chain(lapse);
+        let usable: Vec<_> = specs.filter_map(|spec| Breakpoint::new(spec, program).ok()).collect();
         (!usable.is_empty()).then_some(Watch::Breakpoints(usable))
     }
 
@@ -186,11 +189,15 @@ impl App {
         self.moved();
         let direction = |forward| if forward { "after" } else { "before" };
         match errand {
+            Errand::Breakpoint { .. } if found && self.breakpoints.is_empty() => {
+                self.say(format!("An assertion is false at step {}.", grouped(self.session().step)))
+            }
             Errand::Breakpoint { .. } if found => {
                 self.say(format!("Breakpoint at step {}.", grouped(self.session().step)))
             }
             Errand::Breakpoint { forward } => {
-                self.say(format!("No breakpoint was met on the way to the {}.", if forward { "end" } else { "start" }))
+                let sought = if self.breakpoints.is_empty() { "false assertion" } else { "breakpoint" };
+                self.say(format!("No {sought} was met on the way to the {}.", if forward { "end" } else { "start" }))
             }
             // A search that fails leaves the lecture where it was.
             Errand::Search { forward, from } if !found => {

@@ -1,6 +1,7 @@
 //! Changing what is run: reloading, editing, other programs and semantics; and writing handouts.
 
 use super::app::{App, Errand};
+use super::panes::Scene;
 use super::panes::{Pane, needs};
 use super::views::View;
 use crate::debugger::{Input, Lockstep, Program, Recipe};
@@ -231,7 +232,7 @@ impl App {
         handout.begin(true)?;
         let session = self.runs.leader();
         match self.view.as_mut().filter(|view| view.handout_name().is_some()) {
-            Some(view) => view.write(session, self.folds, &mut handout)?,
+            Some(view) => view.write(&Scene::new(session, self.folds).judged(&self.proving), &mut handout)?,
             None => {
                 let mut program = session.program.clone();
                 program.chooser = session.run.chooser().clone();

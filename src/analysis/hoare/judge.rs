@@ -71,7 +71,11 @@ impl Judge {
     }
 
     pub fn finding(&self, condition: &Condition) -> Option<&Finding> {
-        self.findings.get(&condition.formula)
+        self.finding_of(&condition.formula)
+    }
+
+    pub fn finding_of(&self, formula: &Term) -> Option<&Finding> {
+        self.findings.get(formula)
     }
 
     /// One that is broken settles it, whatever is known of the others. `None` until all are decided.

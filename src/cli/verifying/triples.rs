@@ -141,7 +141,8 @@ fn as_handout(
     handout.lines(title.map(|title| Line::new(title, Role::Heading)).as_slice())?;
     let folding =
         Writer::new(writer.program.language()).folding(Branch::root(tree).terms(TERMS_SEARCHED_FOR_NAMES), &[]);
-    handout.tree(&TreeWriter::new(&folding, &writer.program.semantics.rules), Branch::root(tree))?;
+    let trees = TreeWriter { judge: Some(writer.judge), ..TreeWriter::new(&folding, &writer.program.semantics.rules) };
+    handout.tree(&trees, Branch::root(tree))?;
     handout.gap()?;
     handout.lines(&Outline::new(writer).lines(width, usize::MAX).0)?;
     for (index, condition) in writer.proof.conditions.iter().enumerate() {

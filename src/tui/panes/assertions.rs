@@ -1,31 +1,22 @@
 //! The Assertions pane: whether each annotation of a running program holds in the store as it is now.
 
 use super::{Content, Room, Scene};
+use crate::debugger::{Annotated, Breakpoint, Point};
 use crate::engine::End;
-use crate::languages::hoare::{Annotation, Evaluator, Position, Vocabulary, state_of};
+use crate::languages::hoare::{Annotation, Evaluator, Position};
 use crate::render::Line;
 use crate::syntax::{Mark, Role};
-use crate::term::{Span, Term};
-
-/// How many parts of the assertions are evaluated for one frame.
-const FUEL: u64 = 40_000;
+use crate::term::Term;
 
 impl Scene<'_> {
     pub(super) fn assertions(&self, room: Room) -> Content {
-        let (program, view) = (&self.session.program, &self.session.view);
-        let Some(vocabulary) = Vocabulary::of(&program.language().notation) else { return Content::default() };
-        let annotations = vocabulary.annotations(&program.written);
-        let mut evaluator = Evaluator {
-            vocabulary,
-            state: state_of(&program.written, vocabulary.signature, &program.state),
-            fuel: FUEL,
-        };
-        // In `{x = a} …`, where the program has no `a`, it stands for the value that x began with.
-        if let Some(Annotation { position: Position::Pre, term }) = annotations.first() {
-            evaluator.solve(term, |state, name| !state.contains_key(&name) && !program.term.has_free(name));
-        }
-        evaluator.state.extend(state_of(&program.written, vocabulary.signature, &view.state));
-        let due: Vec<bool> = annotations.iter().map(|annotation| self.is_due(annotation.position)).collect();
+        let (session, program, view) = (self.session, &self.session.program, &self.session.view);
+        let Some(annotated) = Annotated::of(program) else { return Content::default() };
+        let Some(mut evaluator) = annotated.evaluator(&view.state) else { return Content::default() };
+        let command = self.spine.last().map_or(&view.term, |redex| &redex.goal.subject).span();
+        let point = Point { step: session.step, command, is_done: matches!(session.end(), Some(End::Value)) };
+        let (annotations, fuel) = (&annotated.annotations, evaluator.fuel);
+        let due: Vec<bool> = annotations.iter().map(|own| annotated.is_due(own.position, point)).collect();
         let anchor = due.iter().rposition(|is_due| *is_due).unwrap_or(0);
         // Where there are several of a kind, their lines tell them apart.
         let count = |is_kind: fn(Position) -> bool| annotations.iter().filter(|own| is_kind(own.position)).count();
@@ -36,7 +27,7 @@ impl Scene<'_> {
             if index.abs_diff(anchor) > room.most_lines() {
                 return Line::default();
             }
-            evaluator.fuel = FUEL / annotations.len().min(2 * room.most_lines() + 1) as u64;
+            evaluator.fuel = fuel / annotations.len().min(2 * room.most_lines() + 1) as u64;
             let pointer = if due[index] { Line::new("▸ ", Role::Key) } else { Line::blank(2) };
             let number = annotation.term.span().filter(|_| is_numbered).map(|span| program.source.position(span).line);
             let head = pointer.then(number.map(|number| format!("{number:>2} ")).unwrap_or_default(), Role::Faint);
@@ -44,23 +35,6 @@ impl Scene<'_> {
             head.and(self.assertion(&mut evaluator, annotation, due[index], width))
         };
         Content { anchor, ..Content::new("Assertions", annotations.iter().enumerate().map(line).collect()) }
-    }
-
-    /// Whether the run is at the point where it must hold.
-    fn is_due(&self, position: Position) -> bool {
-        let session = self.session;
-        let command = self.spine.last().map_or(&session.view.term, |redex| &redex.goal.subject).span();
-        let start = |span: Option<Span>| span.map(|span| span.start);
-        match position {
-            Position::Pre => {
-                session.step == 0
-                    && start(session.program.term.span())
-                        == start(session.program.written.kids().get(1).and_then(Term::span))
-            }
-            Position::Post => matches!(session.end(), Some(End::Value)),
-            Position::Invariant(place) | Position::Variant(place) => command == Some(place),
-            Position::Between(next) => next.is_some() && command == next,
-        }
     }
 
     fn assertion(
@@ -90,7 +64,7 @@ impl Scene<'_> {
                     _ => part.clone(),
                 };
                 shown = vocabulary.conjunction(vocabulary.conjuncts(term).into_iter().map(marked)).unwrap_or(shown);
-                Some(Line::new("FALSE", Role::Bad))
+                Some(Line::new(Breakpoint::LAPSE, Role::Bad))
             }
             (_, truth) => truth.map(|holds| if holds { Line::new("holds", Role::Good) } else { Line::faint("false") }),
         };

@@ -89,6 +89,10 @@ impl<'a> Scene<'a> {
         Scene { session, writer, spine, place, secret: None, proving: None }
     }
 
+    pub fn judged(self, proving: &'a Proving) -> Self {
+        Scene { proving: Some(proving), ..self }
+    }
+
     pub fn explainer(&self, width: usize) -> Explainer<'_> {
         Explainer { writer: &self.writer, program: &self.session.program, term_width: (width / 2).max(16) }
     }

@@ -9,6 +9,14 @@ use crate::tui::keys::Action;
 use crate::tui::proving;
 
 impl Scene<'_> {
+    /// What a finished proof comes to. `None` if the run is no proof.
+    pub fn verdict(&self, width: usize) -> Option<Line> {
+        let (proof, proving) = (proving::proof(self.session)?, self.proving?);
+        let writer =
+            ProofWriter { program: &self.session.program, writer: &self.writer, proof: &proof, judge: &proving.judge };
+        Some(writer.conclusion(proving.diagnosis.as_ref(), width))
+    }
+
     /// `None` where the pane is as it is for any run.
     pub(super) fn proof_content(&self, pane: Pane, room: Room) -> Option<Content> {
         let (proof, proving) = (proving::proof(self.session)?, self.proving?);

@@ -56,11 +56,13 @@ impl Scene<'_> {
         {
             return self.writer.line_around(&spine[spine.len() - 1].answer.result, &[], !place.is_empty(), width);
         }
-        let actors: Vec<Line> = places
-            .iter()
-            .filter_map(|place| step.goal.subject.at(place))
-            .map(|actor| self.writer.line(actor, (width + 2).saturating_sub(5 * places.len()) / places.len()))
-            .collect();
+        // A process is known by how it begins. What a short one leaves of its share goes to the others.
+        let actors = places.iter().filter_map(|place| step.goal.subject.at(place));
+        let actors: Vec<Line> = actors.map(|actor| self.writer.line(actor, 4 * width)).collect();
+        let room = (width + 2).saturating_sub(5 * actors.len());
+        let fits = |each: &usize| actors.iter().map(|actor| actor.width().min(*each)).sum::<usize>() <= room;
+        let each = (1..=room).rev().find(fits).unwrap_or(1);
+        let actors = actors.into_iter().map(|actor| actor.clipped(each));
         Line::faint("by ").and(Line::joined(actors, &Line::faint(" and "))).clipped(width)
     }
 

@@ -35,3 +35,9 @@ fn a_process_that_may_go_on_for_ever_is_run_only_so_far() {
     screen("register", "End").at(1_000).shows("No end in 1,000 steps");
     screen("kept-secret", "End").at(4).lacks("No end");
 }
+
+#[test]
+fn a_long_conclusion_takes_two_lines_where_there_is_room() {
+    screen("vending", "→").shows("─τ→ (tea -> MOODY) [| {coin, tea, coffee} |] (tea -> DRINKER)");
+    screen("philosophers", "→").shows("by 'up2.… and Fork2");
+}

@@ -11,7 +11,7 @@ pub use tree::{TreeKind, TreeView};
 
 use super::app::{App, Errand};
 use super::keys::Action;
-use crate::debugger::Session;
+use super::panes::Scene;
 use crate::render::{Handout, Line};
 use crate::syntax::{Mark, Role};
 
@@ -119,10 +119,11 @@ impl View {
         }
     }
 
-    pub fn write(&mut self, session: &Session, folds: bool, handout: &mut Handout) -> std::io::Result<()> {
+    pub fn write(&mut self, scene: &Scene, handout: &mut Handout) -> std::io::Result<()> {
+        let program = &scene.session.program;
         match self {
-            View::Tree(tree) => tree.write(session, folds, handout),
-            _ => handout.rules(session.program.language(), &session.program.semantics.rules),
+            View::Tree(tree) => tree.write(scene, handout),
+            _ => handout.rules(program.language(), &program.semantics.rules),
         }
     }
 
@@ -146,7 +147,9 @@ impl App {
     pub fn page(&mut self, width: usize, height: usize) -> Option<Page> {
         Some(match self.view.as_mut()? {
             View::Help { first } => help::page(first, width, height),
-            View::Tree(tree) => tree.page(self.runs.leader(), self.folds, width, height),
+            View::Tree(tree) => {
+                tree.page(&Scene::new(self.runs.leader(), self.folds).judged(&self.proving), self.folds, width, height)
+            }
             View::Steps(steps) => steps.page(self.runs.leader_mut(), self.folds, width, height),
             View::Menu(menu) => menu.page(self.runs.leader(), &self.breakpoints, &self.passed_over, width, height),
         })

@@ -1,8 +1,9 @@
 //! A derivation to look through: on a blackboard where it fits, and else as an outline that folds.
 
 use super::{Cursor, Page};
+use crate::analysis::Validity;
 use crate::debugger::Session;
-use crate::engine::{Purpose, Tree, Typing, Verdict};
+use crate::engine::{End, Purpose, Tree, Typing, Verdict};
 use crate::render::{Branch, Handout, Line, Row, TreeWriter, blackboard, grouped};
 use crate::syntax::{Mark, Role};
 use crate::tui::panes::{Scene, outline};
@@ -69,8 +70,12 @@ impl TreeView {
             verdict.iter().filter_map(Verdict::type_of).for_each(|found| drop(scene.writer.line(found, 80)));
             return Some(show(&writer, Branch::root(&tree)));
         }
-        let writer =
-            TreeWriter { current: Some(Mark::Redex), ..TreeWriter::new(&scene.writer, &program.semantics.rules) };
+        let judge = scene.proving.map(|proving| &proving.judge);
+        let writer = TreeWriter {
+            current: Some(Mark::Redex),
+            judge,
+            ..TreeWriter::new(&scene.writer, &program.semantics.rules)
+        };
         let step = session.next_step().map(|step| Tree::Complete(step.clone()));
         session.view.tree.as_ref().or(step.as_ref()).map(|tree| show(&writer, Branch::root(tree)))
     }
@@ -82,12 +87,12 @@ impl TreeView {
         }
     }
 
-    pub fn write(&mut self, session: &Session, folds: bool, handout: &mut Handout) -> std::io::Result<()> {
-        self.prepare(session);
+    pub fn write(&mut self, scene: &Scene, handout: &mut Handout) -> std::io::Result<()> {
+        self.prepare(scene.session);
         while self.is_pending() {
             self.work();
         }
-        let written = self.with_tree(&Scene::new(session, folds), |writer, root| handout.tree(writer, root));
+        let written = self.with_tree(scene, |writer, root| handout.tree(writer, root));
         written.unwrap_or_else(|| Err(std::io::Error::other("there is no tree here")))
     }
 
@@ -101,20 +106,23 @@ impl TreeView {
             (Some((_, Some(Verdict::IllTyped(stuck)))), _) => {
                 Line::new("Ill-typed: ", Role::Bad).and(scene.explainer(width).type_error(stuck).0).say(".")
             }
-            (None, Some(end)) => scene.explainer(width).ending(end, &scene.session.view.term),
+            (None, Some(end)) => {
+                let verdict = scene.verdict(width).filter(|_| matches!(end, End::Value));
+                verdict.unwrap_or_else(|| scene.explainer(width).ending(end, &scene.session.view.term))
+            }
             _ => return Vec::new(),
         };
         remark.wrapped(width, 0)
     }
 
-    pub fn page(&mut self, session: &Session, folds: bool, width: usize, height: usize) -> Page {
+    pub fn page(&mut self, scene: &Scene, folds: bool, width: usize, height: usize) -> Page {
+        let session = scene.session;
         self.prepare(session);
-        let scene = Scene::new(session, folds);
-        let remark = self.remark(&scene, width);
+        let remark = self.remark(scene, width);
         let height = height.saturating_sub(remark.len() + usize::from(!remark.is_empty())).max(1);
         let (mut cursor, mut pointed) = (self.cursor, Vec::new());
         let is_untouched = self.flipped.is_empty() && cursor.at == 0;
-        let drawn = self.with_tree(&scene, |writer, root| {
+        let drawn = self.with_tree(scene, |writer, root| {
             let mut boards = [width, width * 5 / 6, width * 2 / 3, width / 2]
                 .into_iter()
                 .filter(|each| is_untouched && (*each == width || *each >= 56));
@@ -136,7 +144,9 @@ impl TreeView {
                 |path: &[usize], branch: Branch| (path.len() > 1 && is_dull(branch)) != self.flipped.contains(path);
             let rows: Vec<Row> = Row::outline(root, is_folded).take(MAX_ROWS).collect();
             if cursor.page == 0 {
-                cursor.at = rows.iter().position(|row| row.branch.is_current()).unwrap_or(0);
+                let first = |is_it: &dyn Fn(Branch) -> bool| rows.iter().position(|row| is_it(row.branch));
+                let refuted = || first(&|branch| writer.doubt(branch) == Some(Validity::Invalid));
+                cursor.at = first(&|branch| branch.is_current()).or_else(refuted).unwrap_or(0);
             }
             let shown = cursor.window(rows.len(), height);
             for row in &rows[..=cursor.at] {
