@@ -151,8 +151,11 @@ fn every_sample_can_be_stepped_under_every_semantics() {
             {
                 continue;
             }
-            let mut screen = Screen::new(launch(recipe), (80, 24));
-            while !screen.app.runs.has_ended() && screen.app.runs.step() < 150 {
+            let mut screen = Screen::new(launch(recipe.clone()), (80, 24));
+            // A process is meant to go on for ever, and so is a program that shows what an order of evaluation can miss.
+            let is_endless = || Screen::new(launch(recipe.clone()), (80, 24)).press("3000 →").app.runs.step() >= 3_000;
+            let most = if is_endless() { 100 } else { u64::MAX };
+            while !screen.app.runs.has_ended() && screen.app.runs.step() < most {
                 let is_underlined =
                     screen.buffer.content.iter().any(|cell| cell.modifier.contains(Modifier::UNDERLINED));
                 assert!(!screen.marked(Mark::Redex).is_empty(), "{}", screen.text());
