@@ -43,11 +43,22 @@ fn the_commands_of_the_manual_work_in_any_folder() {
 fn a_command_s_help_has_only_the_options_that_it_heeds() {
     let [run, compile] = ["run", "compile"].map(|command| semdbg(&[], &[command, "--help"]).out);
     assert!(run.contains("--max-steps") && !run.contains("--max-states"), "{run}");
-    assert!(compile.contains("--format") && !compile.contains("--seed"), "{compile}");
+    assert!(compile.contains("text, json]") && !compile.contains("--seed"), "{compile}");
     assert_eq!(semdbg(&[], &["run", "-e", "1", "--max-states", "5"]).code, Some(0));
 }
 
 #[test]
 fn an_option_may_be_pasted_with_a_dash_for_its_hyphens() {
-    assert_eq!(semdbg(&[], &["run", "-e", "–1", "–format", "json", "—max-steps=5"]).json()["term"], "-1");
+    assert_eq!(semdbg(&[], &["run", "–e", "–1", "–format", "json", "—max-steps=5"]).json()["term"], "-1");
+}
+
+/// They are made by editing what a crate generates, which a new version of it could undo in silence.
+#[test]
+fn the_first_word_completes_to_a_command_or_a_file() {
+    let [zsh, fish] = ["zsh", "fish"].map(|shell| semdbg(&[], &["completions", shell]).out);
+    for part in ["{_semdbg_commands; _files}", "words=(semdbg", "_files -g \"*.sem\""] {
+        assert!(zsh.contains(part), "{part}");
+    }
+    assert!(!zsh.contains("$line[2]") && !zsh.contains("The program to debug"));
+    assert!(!fish.contains("needs_command\" -l") && fish.contains("-r -a \"l1"));
 }

@@ -87,6 +87,7 @@ pub enum Command {
     },
     /// Test a definition on random programs: determinism, progress and preservation
     Check {
+        /// A built-in language, or your own definition
         #[arg(value_name = "LANG")]
         language: Option<String>,
         /// How many programs to try
@@ -95,11 +96,15 @@ pub enum Command {
     },
     /// Print a language's definition file, or list the languages and their semantics
     Rules {
+        /// A built-in language, or your own definition
         #[arg(value_name = "LANG")]
         language: Option<String>,
     },
     /// List the built-in samples, or print one
-    Samples { name: Option<String> },
+    Samples {
+        /// The sample to print
+        name: Option<String>,
+    },
     /// Print the script that completes semdbg's commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, for `man -l -`
@@ -112,6 +117,17 @@ pub enum Format {
     Json,
     Latex,
     Dot,
+}
+
+impl Format {
+    /// Those that a command can print.
+    pub fn of(command: &str) -> &'static [Format] {
+        match command {
+            "trace" | "type" | "derive" | "verify" | "rules" => &[Format::Text, Format::Json, Format::Latex],
+            "explore" => &[Format::Text, Format::Json, Format::Dot],
+            _ => &[Format::Text, Format::Json],
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -157,7 +173,7 @@ pub struct Options {
     /// In the λ-calculus: whether xy is one variable or two [default: decided by the text]
     #[arg(long, value_name = "HOW", global = true, value_enum)]
     names: Option<Spelling>,
-    /// Choose at random where several steps are possible, rather than by the first rule
+    /// Choose at random where several steps are possible, rather than by the first rule; for check, pick other programs
     #[arg(long, value_name = "N", global = true)]
     pub seed: Option<u64>,
     /// Stop after this many steps; 0 is no limit [default: 10000000 for run, 10000 for trace and derive]
@@ -184,7 +200,7 @@ pub struct Options {
     /// Use no character outside ASCII
     #[arg(long, global = true)]
     pub ascii: bool,
-    /// Start at a breakpoint: a rule, a term pattern, a line number or a store cell; repeat it for more
+    /// Start at a breakpoint: a rule, a term pattern, a line number, a store cell or FALSE; repeat it for more
     #[arg(long = "break", value_name = "SPEC", allow_hyphen_values = true, help_heading = "Debugger")]
     breakpoints: Vec<String>,
     /// Start at this step

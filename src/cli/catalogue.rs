@@ -9,7 +9,7 @@ use serde_json::json;
 
 pub fn rules(output: &mut Output, options: &Options, name: Option<&str>) -> anyhow::Result<Status> {
     let Some(name) = name.or(options.lang.as_deref()) else { return languages(output) };
-    output.allow("rules", &[Format::Text, Format::Json, Format::Latex])?;
+    output.allow("rules")?;
     let language = Origin::named(name)?.load()?;
     let sets = match options.semantics.as_deref() {
         None if output.format == Format::Text => {
@@ -42,7 +42,7 @@ pub fn rules(output: &mut Output, options: &Options, name: Option<&str>) -> anyh
 }
 
 fn languages(output: &mut Output) -> anyhow::Result<Status> {
-    output.allow("rules", &[Format::Text, Format::Json])?;
+    output.allow_only("rules", &[Format::Text, Format::Json])?;
     for (index, built_in) in BUILT_IN.iter().enumerate() {
         let language = Origin::BuiltIn(index).load()?;
         let names = language.semantics_names();
@@ -61,7 +61,7 @@ fn languages(output: &mut Output) -> anyhow::Result<Status> {
 }
 
 pub fn samples(output: &mut Output, name: Option<&str>) -> anyhow::Result<Status> {
-    output.allow("samples", &[Format::Text, Format::Json])?;
+    output.allow("samples")?;
     let column = SAMPLES.iter().map(|sample| sample.name.len() + 2).max().unwrap_or(0);
     for sample in name.map(Sample::named).transpose()?.map_or(SAMPLES, std::slice::from_ref) {
         match (output.format, name) {

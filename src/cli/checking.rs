@@ -23,7 +23,7 @@ fn name(property: Property) -> &'static str {
 }
 
 pub fn check(output: &mut Output, options: &Options, language: Option<&str>, programs: u64) -> anyhow::Result<Status> {
-    output.allow("check", &[Format::Text, Format::Json])?;
+    output.allow("check")?;
     let missing = || {
         Diagnostic::new("there is no language to check")
             .help("name one, as in `semdbg check l1` or `semdbg check FILE.sem`")

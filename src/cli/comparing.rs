@@ -14,7 +14,7 @@ use std::path::Path;
 const FORMULA_BYTES: usize = 100_000;
 
 pub fn equiv(output: &mut Output, options: &Options, words: &[OsString], by: Sameness) -> anyhow::Result<Status> {
-    output.allow("equiv", &[Format::Text, Format::Json])?;
+    output.allow("equiv")?;
     let (file, names) = match (words, &options.text) {
         ([file, p, q], _) => (Some(Path::new(file)), [p, q]),
         ([p, q], Some(_)) => (None, [p, q]),

@@ -9,7 +9,7 @@ use serde_json::json;
 use std::path::Path;
 
 pub fn compile(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
-    output.allow("compile", &[Format::Text, Format::Json])?;
+    output.allow("compile")?;
     for program in options.load(file)? {
         let language = program.language();
         let none = || {

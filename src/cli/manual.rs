@@ -1,34 +1,12 @@
-//! `completions` and `man`, both made from the table of arguments.
+//! `man` and the end of `--help`, made from the table of arguments.
 
 use super::Status;
 use super::arguments::Arguments;
 use super::output::Output;
-use crate::languages::{BUILT_IN, SAMPLES};
-use clap::builder::PossibleValuesParser;
-use clap::{Arg, CommandFactory, ValueHint};
-use clap_complete::Shell;
+use crate::languages::BUILT_IN;
+use clap::{Arg, CommandFactory};
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
-
-pub fn completions(output: &mut Output, shell: Shell) -> anyhow::Result<Status> {
-    // These take other words too, so the parser itself cannot be told of them.
-    let among = |words: Vec<&'static str>| |argument: Arg| argument.value_parser(PossibleValuesParser::new(words));
-    let languages = || among(BUILT_IN.iter().map(|language| language.name).collect());
-    let mut command = Arguments::command()
-        .mut_arg("lang", languages())
-        .mut_arg("theme", among(crate::tui::theme_names().collect()))
-        .mut_arg("file", |file| file.value_hint(ValueHint::FilePath))
-        .mut_subcommand("rules", |rules| rules.mut_arg("language", languages()))
-        .mut_subcommand("check", |check| check.mut_arg("language", languages()))
-        .mut_subcommand("samples", |samples| {
-            samples.mut_arg("name", among(SAMPLES.iter().map(|sample| sample.name).collect()))
-        });
-    // The generator panics if a write fails, as one to a closed pipe does.
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut command, "semdbg", &mut script);
-    output.raw().write_all(&script)?;
-    Ok(Status::Yes)
-}
 
 /// One page for all the commands, with the debugger's keys.
 pub fn man(output: &mut Output) -> anyhow::Result<Status> {

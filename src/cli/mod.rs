@@ -5,6 +5,7 @@ mod catalogue;
 mod checking;
 mod comparing;
 mod compiling;
+mod completions;
 mod exploring;
 mod json;
 mod manual;
@@ -19,10 +20,8 @@ mod watchdog;
 use crate::syntax::Diagnostic;
 use crate::tui;
 use arguments::{Arguments, Command, Format};
-
 use output::Output;
 use std::io::{self, IsTerminal, Write};
-
 use std::process::ExitCode;
 
 /// How a command came out. With several programs the worst counts.
@@ -93,7 +92,7 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
         }
         Some(Command::Rules { language }) => catalogue::rules(&mut output, options, language.as_deref()),
         Some(Command::Samples { name }) => catalogue::samples(&mut output, name.as_deref()),
-        Some(Command::Completions { shell }) => manual::completions(&mut output, *shell),
+        Some(Command::Completions { shell }) => completions::completions(&mut output, *shell),
         Some(Command::Man) => manual::man(&mut output),
     }?;
     output.finish()?;

@@ -74,7 +74,11 @@ impl Output {
     }
 
     /// Refuses a format that the command does not have.
-    pub fn allow(&self, command: &str, formats: &[Format]) -> Result<(), Diagnostic> {
+    pub fn allow(&self, command: &str) -> Result<(), Diagnostic> {
+        self.allow_only(command, Format::of(command))
+    }
+
+    pub fn allow_only(&self, command: &str, formats: &[Format]) -> Result<(), Diagnostic> {
         let name = |format: &Format| {
             clap::ValueEnum::to_possible_value(format).map(|value| value.get_name().to_owned()).unwrap_or_default()
         };

@@ -68,12 +68,12 @@ fn section<'a>(output: &'a mut Output, options: &Options, program: &Program) -> 
 }
 
 pub fn run(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
-    output.allow("run", &[Format::Text, Format::Json])?;
+    output.allow("run")?;
     outcomes(output, options, file, false)
 }
 
 pub fn trace(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
-    output.allow("trace", &[Format::Text, Format::Json, Format::Latex])?;
+    output.allow("trace")?;
     outcomes(output, options, file, true)
 }
 

@@ -24,7 +24,7 @@ pub fn types(
     with_tree: bool,
     as_logic: bool,
 ) -> anyhow::Result<Status> {
-    output.allow("type", &[Format::Text, Format::Json, Format::Latex])?;
+    output.allow("type")?;
     let mut status = Status::Yes;
     for program in options.load(file)? {
         let untyped = || Diagnostic::new(format!("{} has no typing rules", program.language().title));
@@ -106,7 +106,7 @@ pub fn derive(
     file: Option<&Path>,
     step: Option<u64>,
 ) -> anyhow::Result<Status> {
-    output.allow("derive", &[Format::Text, Format::Json, Format::Latex])?;
+    output.allow("derive")?;
     let mut status = Status::Yes;
     for program in options.programs(file)? {
         let program = match step {

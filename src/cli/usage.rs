@@ -1,29 +1,32 @@
 //! Reading the command line as people type it, and telling them only of the options that a command heeds.
 
-use super::arguments::Arguments;
+use super::arguments::{Arguments, Format};
 use crate::syntax::{Diagnostic, did_you_mean};
-use clap::{Arg, Command, CommandFactory, Parser};
+use clap::builder::PossibleValuesParser;
+use clap::{Arg, Command, CommandFactory, Parser, ValueEnum};
 use std::ffi::OsString;
 use std::path::Path;
 
-const PROGRAM: &[&str] = &["text", "lang", "names", "max_memory", "format", "ascii"];
-const START: &[&str] = &["semantics", "set", "default", "input", "process"];
-const RUN: &[&str] = &["compare", "seed", "max_steps", "unfold", "standalone"];
+const PROGRAM: &[&str] = &["text", "lang", "max_memory"];
+const START: &[&str] = &["names", "semantics", "set", "default", "input", "process", "compare"];
+const RUN: &[&str] = &["seed", "max_steps", "unfold"];
 
 /// Every command accepts the global options, so that one set of them serves a whole script. These are the ones that it heeds.
-fn heeded(command: &str) -> &'static [&'static [&'static str]] {
-    match command {
+fn heeded(command: &str) -> Vec<&'static str> {
+    let own: &[&[&str]] = match command {
         "run" | "trace" | "derive" => &[PROGRAM, START, RUN],
-        "type" => &[PROGRAM, &["set", "unfold", "standalone"]],
-        "explore" => &[PROGRAM, START, &["compare", "max_states"]],
-        "equiv" => &[&["text", "lang", "semantics", "max_states", "max_memory", "format", "ascii"]],
-        "verify" => &[&["text", "lang", "max_states", "max_memory", "max_seconds", "format", "standalone", "ascii"]],
-        "compile" => &[&["text", "lang", "format"]],
-        "check" => &[&["semantics", "set", "input", "seed", "format", "ascii"]],
-        "rules" => &[&["semantics", "format", "standalone", "ascii"]],
-        "samples" => &[&["format", "ascii"]],
-        _ => &[],
-    }
+        "type" => &[PROGRAM, &["names", "set"]],
+        "explore" => &[PROGRAM, START, &["max_states"]],
+        "equiv" => &[PROGRAM, &["semantics", "max_states"]],
+        "verify" => &[PROGRAM, &["max_steps", "max_states", "max_seconds"]],
+        "compile" => &[PROGRAM],
+        "check" => &[&["lang", "max_memory", "semantics", "set", "input", "seed"]],
+        "rules" => &[&["lang", "semantics"]],
+        "samples" => &[],
+        _ => return Vec::new(),
+    };
+    let standalone = Format::of(command).contains(&Format::Latex).then_some("standalone");
+    own.concat().into_iter().chain(["format", "ascii"]).chain(standalone).collect()
 }
 
 /// Prints the help or the mistake and exits, if the arguments ask for nothing else.
@@ -34,28 +37,35 @@ pub fn parse() -> Arguments {
         words
     });
     // Tailoring builds every command, which a start that succeeds need not wait for.
-    Arguments::try_parse_from(&words)
-        .unwrap_or_else(|error| tailored().try_get_matches_from(&words).err().unwrap_or(error).exit())
-}
-
-fn tailored() -> Command {
-    let mut root = Arguments::command();
-    root.build();
-    root.mut_subcommands(|command| {
-        let heeded = heeded(command.get_name()).concat();
-        let is_idle = |option: &Arg| option.is_global_set() && !heeded.contains(&option.get_id().as_str());
-        command.mut_args(|option| if is_idle(&option) { option.hide(true) } else { option })
+    Arguments::try_parse_from(&words).unwrap_or_else(|error| {
+        tailored(Arguments::command()).try_get_matches_from(&words).err().unwrap_or(error).exit()
     })
 }
 
-/// A word processor makes a dash of the two hyphens before an option.
+pub fn tailored(mut root: Command) -> Command {
+    root.build();
+    root.mut_subcommands(|command| {
+        let (heeded, formats) = (heeded(command.get_name()), Format::of(command.get_name()));
+        let is_idle = |option: &Arg| option.is_global_set() && !heeded.contains(&option.get_id().as_str());
+        command.mut_args(|option| match option.get_id().as_str() {
+            _ if is_idle(&option) => option.hide(true),
+            "format" => {
+                option.value_parser(PossibleValuesParser::new(formats.iter().filter_map(Format::to_possible_value)))
+            }
+            _ => option,
+        })
+    })
+}
+
+/// A word processor makes a dash of the hyphens before an option.
 fn with_hyphens(word: OsString) -> OsString {
     let Some(rest) = word.to_str().and_then(|word| word.strip_prefix(['–', '—', '−'])) else { return word };
     let (rest, root) = (rest.trim_start_matches(['-', '–', '−']), Arguments::command());
     let name = rest.split('=').next();
     let mut options = root.get_subcommands().chain([&root]).flat_map(Command::get_arguments);
     let is_option = matches!(rest, "help" | "version") || options.any(|own| own.get_long() == name);
-    if is_option && !Path::new(&word).exists() { format!("--{rest}").into() } else { word }
+    let hyphens = if is_option { Some("--") } else { (rest == "e").then_some("-") };
+    hyphens.filter(|_| !Path::new(&word).exists()).map(|hyphens| format!("{hyphens}{rest}").into()).unwrap_or(word)
 }
 
 /// `semdbg tarce FILE` would otherwise take `tarce` for the file, and complain of the real one.

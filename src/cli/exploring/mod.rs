@@ -24,7 +24,7 @@ const JSON_STEPS: usize = 1_000;
 const DOT_COLUMNS: usize = 48;
 
 pub fn explore(output: &mut Output, options: &Options, file: Option<&Path>, minimize: bool) -> anyhow::Result<Status> {
-    output.allow("explore", &[Format::Text, Format::Json, Format::Dot])?;
+    output.allow("explore")?;
     let mut status = Status::Yes;
     for program in options.programs(file)? {
         let program = in_style(program, Style::Steps, options, "explore follows small steps")?;

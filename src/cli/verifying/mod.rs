@@ -4,7 +4,7 @@ mod processes;
 mod triples;
 
 use super::Status;
-use super::arguments::{Format, Options};
+use super::arguments::Options;
 use super::output::Output;
 use crate::analysis::Validity;
 use crate::syntax::Diagnostic;
@@ -24,7 +24,7 @@ impl From<Validity> for Status {
 }
 
 pub fn verify(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
-    output.allow("verify", &[Format::Text, Format::Json, Format::Latex])?;
+    output.allow("verify")?;
     let programs = options.load(file)?;
     let language = programs[0].language();
     if programs[0].semantics.rules.is_labelled() && !programs[0].claims.is_empty() {
