@@ -156,3 +156,36 @@ fn a_rule_may_be_as_deep_as_a_program() {
     );
     assert_eq!(run_in(&extending("arith", &rules), "down (up 0)").json()["term"], "0");
 }
+
+/// `run`, `explore` and `trace` each find a step in their own way.
+#[test]
+fn odd_rules_mean_the_same_on_every_path() {
+    let definition = std::fs::read("tests/odd-rules.sem").unwrap();
+    for (program, outcome, term, steps) in [
+        ("set y 1; save (set y 2; fail y)", "value", "got 1", 5),
+        ("tell quiet 1", "value", "1", 2),
+        ("tell loud 1", "stuck", "tell loud 1", 0),
+        ("move (let y = 1 in 1 + 2)", "stuck", "let y = 1 in at {} do 1 + 2 end", 1),
+        ("box box (1 + 2)", "value", "box (box 3)", 1),
+        ("[1 + 2 by 7]", "stuck", "[3 by 7]", 1),
+    ] {
+        let ran = |command: &str| {
+            semdbg(&[("own.sem", &definition)], &[command, "--lang", "own.sem", "-e", program, "--format", "json"])
+        };
+        let (run, explored) = (ran("run").json(), ran("explore").json());
+        assert_eq!((&run["outcome"], &run["term"], &run["steps"]), (&outcome.into(), &term.into(), &steps.into()));
+        let end = &explored["outcomes"][0];
+        assert_eq!((&end["outcome"], &end["term"]), (&run["outcome"], &run["term"]), "{program}");
+        assert_eq!(ran("trace").out.lines().count(), steps + 2, "{program}");
+    }
+}
+
+#[test]
+fn a_limit_in_a_choice_that_is_not_taken_ends_nothing() {
+    let rules = format!(
+        "  --- A\n  not n --> 0\n\n  --- B\n  not n --> 1\n\n  --- C  where n1 = n{}\n  not n --> n1\n",
+        " * n".repeat(20)
+    );
+    let definition = extending("l1", &format!("semantics small-step\n{rules}"));
+    assert_eq!(run_in(&definition, &format!("not 1{}", "0".repeat(20_000))).json()["term"], "0");
+}

@@ -161,6 +161,7 @@ fn what_a_proof_lacks_is_told_where() {
         (&format!("{{true}} {} skip {{true}}", "if x > 0 then x := 1; ".repeat(16)), "1:11", "32,768 cases"),
         ("{true} while x > 0 invariant true decreases x do skip {true}", "1:35", "write `variant`"),
         ("x := 1 {x = 1}", "1:8", "begins with its precondition"),
+        ("x := 1; {x = 1} skip", "1:9", "begins with its precondition"),
         ("{true} x := 1", "1:1", "no postcondition"),
         ("{true} x := 1 [true]", "1:15", "not half of each"),
         ("{true} x := 2 ^ 3 {true}", "1:13", "only an assertion"),

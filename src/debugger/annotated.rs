@@ -1,7 +1,7 @@
 //! The assertions of a program as it runs: where each must hold, and whether it does.
 
 use super::Program;
-use crate::engine::{Ahead, End, View};
+
 use crate::languages::hoare::{Annotation, Evaluator, Position, State, Vocabulary, state_of};
 use crate::term::{Span, Term};
 
@@ -19,8 +19,9 @@ pub struct Annotated {
 #[derive(Clone, Copy)]
 pub struct Point {
     pub step: u64,
-    /// The place in the source of the command that is next.
-    pub command: Option<Span>,
+    /// The places in the source of the last step that had one, and of the next.
+    pub previous: Option<Span>,
+    pub place: Option<Span>,
     pub is_done: bool,
 }
 
@@ -46,24 +47,30 @@ impl Annotated {
     /// Whether an annotation must hold at a point.
     pub fn is_due(&self, position: Position, point: Point) -> bool {
         let start = |term: &Term| term.span().map(|span| span.start);
+        let enters = |part: Span| {
+            let is_within = |place: Span| part.start <= place.start && place.end <= part.end;
+            point.place.is_some_and(is_within) && !point.previous.is_some_and(is_within)
+        };
         match position {
             Position::Pre => {
                 point.step == 0 && start(&self.program.term) == self.program.written.kids().get(1).and_then(start)
             }
             Position::Post => point.is_done,
-            Position::Invariant(place) | Position::Variant(place) => point.command == Some(place),
-            Position::Between(next) => next.is_some() && point.command == next,
+            // Some semantics come back to the test without a step for the loop itself.
+            Position::Invariant(own) | Position::Variant(own) => {
+                point.place == Some(own.whole) || point.previous != Some(own.whole) && own.test.is_some_and(enters)
+            }
+            // A loop that comes next is not entered again with each round.
+            Position::Between(next) => next.is_some_and(enters),
         }
     }
 
-    /// Whether one that must hold is false. The view is asked for only if one must, or if the run may be done.
-    pub(super) fn is_broken(&self, step: u64, command: Option<&Term>, view: impl Fn() -> View) -> bool {
-        let is_done = command.is_none() && matches!(view().ahead, Ahead::End(End::Value));
-        let point = Point { step, command: command.and_then(Term::span), is_done };
+    /// Whether one that must hold is false. The state is asked for only if one must.
+    pub(super) fn is_broken(&self, point: Point, state: impl Fn() -> Term) -> bool {
         let is_due =
             |own: &&Annotation| !matches!(own.position, Position::Variant(_)) && self.is_due(own.position, point);
         let mut due = self.annotations.iter().filter(is_due).peekable();
-        let evaluator = due.peek().and_then(|_| self.evaluator(&view().state));
+        let evaluator = due.peek().and_then(|_| self.evaluator(&state()));
         evaluator.is_some_and(|mut evaluator| due.any(|own| evaluator.truth(&own.term) == Some(false)))
     }
 }

@@ -1,7 +1,8 @@
-//! What a run can be told to stop at: a rule, a term pattern, a source line or a store cell.
+//! What a run can be told to stop at: a rule, a term pattern, a source line, a store cell or a false assertion.
 
 use super::{Annotated, Program, location};
-use crate::engine::{Event, Machine};
+use crate::engine::Event;
+use crate::languages::hoare::Vocabulary;
 use crate::syntax::{Diagnostic, Mode, Parser, SortKind, Source, ascii, did_you_mean};
 use crate::term::{Con, Name, Span, Term, deep};
 use rustc_hash::FxHashSet;
@@ -42,7 +43,17 @@ impl Breakpoint {
                 .ok_or_else(|| Diagnostic::new(format!("{} has no line {number}", program.source.name)))?;
             return Ok(Breakpoint { text: format!("line {number}"), target: Target::Line(span) });
         }
-        if let Some(annotated) = (spec == Self::LAPSE).then(|| Annotated::of(program)).flatten() {
+        if spec == Self::LAPSE
+            && !program.term.has_free(Name::new(spec))
+            && Vocabulary::of(&program.language().notation).is_some()
+        {
+            let why = if program.semantics.rules.proves() {
+                "a proof has no store for it to be false in"
+            } else {
+                "this program has none"
+            };
+            let annotated = Annotated::of(program)
+                .ok_or_else(|| Diagnostic::new(format!("{spec} stops at an assertion, and {why}")))?;
             return Ok(Breakpoint { text: spec.to_owned(), target: Target::Lapse(Rc::new(annotated)) });
         }
         let language = program.language();
@@ -125,11 +136,11 @@ impl Breakpoint {
         Ok(Breakpoint { text: spec.to_owned(), target: Target::Pattern(pattern) })
     }
 
-    /// Whether the step that `machine` has just probed is the one named. The rules of the context are left to the caller.
-    pub(super) fn is_hit(&self, event: &Event, machine: &dyn Machine) -> bool {
+    /// Whether the step that comes next is the one named. The rules of the context, and assertions, are left to the caller.
+    pub(super) fn is_hit(&self, event: &Event) -> bool {
         match &self.target {
-            Target::Lapse(annotated) => annotated.is_broken(machine.steps(), event.redex.as_ref(), || machine.view(0)),
-            Target::Label(pattern) => !event.rules.is_empty() && fits(pattern, &event.label),
+            Target::Lapse(_) => false,
+            Target::Label(pattern) => fits(pattern, &event.label),
             Target::Rule(named) => event.rules.iter().any(|rule| named[rule.0 as usize]),
             Target::Pattern(pattern) => {
                 event.redex.iter().chain(&event.near).any(|term| fits(pattern, term))

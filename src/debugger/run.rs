@@ -4,6 +4,7 @@ use super::history::History;
 use super::watch::Watcher;
 use super::{Limits, Program, Watch};
 use crate::engine::{Ahead, Chooser, End, Machine, Purpose, View};
+use crate::term::Span;
 use std::time::Instant;
 
 /// Up to this step a scout runs ahead of the cursor, so that a loop is announced at the step where it closes.
@@ -11,6 +12,8 @@ const SCOUTED_STEPS: u64 = 20_000;
 const SCOUT_WORK: u64 = 40_000;
 /// How many steps a scan takes between looks at the clock.
 const SCAN_BATCH: u32 = 256;
+/// How many steps in a row may be about terms that rules have built, which stand nowhere in the source.
+const UNPLACED_STEPS: u64 = 8;
 
 #[derive(Clone)]
 pub enum Motion {
@@ -136,16 +139,38 @@ impl Run {
         (self.end, self.furthest, self.task, self.scout) = (None, step, None, self.cursor.snapshot());
     }
 
+    /// The place in the source of the last step before `step` that has one.
+    pub fn place_before(&self, step: u64) -> Option<Span> {
+        let first = step.saturating_sub(UNPLACED_STEPS);
+        let mut machine = self.history.before(first).snapshot();
+        let place = |step: u64| {
+            machine.advance(step, u64::MAX, &self.chooser);
+            machine.probe(&self.chooser, false).ok()?.place
+        };
+        (first..step).filter_map(place).last()
+    }
+
+    pub fn place(&self) -> Option<Span> {
+        self.cursor.snapshot().probe(&self.chooser, false).ok()?.place
+    }
+
+    fn prime(&self, watcher: &mut Watcher, step: u64) {
+        watcher.previous = watcher.looks_back().then(|| self.place_before(step)).flatten();
+    }
+
     /// Whether the step that comes next is one that the watch names.
     pub fn stands_at(&self, watch: Watch) -> bool {
         let (mut machine, mut watcher) = (self.cursor.snapshot(), Watcher::new(watch));
+        self.prime(&mut watcher, self.step());
         machine.probe(&self.chooser, watcher.looks_near()).is_ok_and(|event| watcher.is_hit(&event, &*machine))
     }
 
     pub fn begin(&mut self, motion: Motion) {
         let step = self.step();
-        let scan = |machine, watch, from, backward| {
-            Task::Scan(Box::new(Scan { machine, watcher: Watcher::new(watch), from, backward }))
+        let scan = |machine: Box<dyn Machine>, watch, from, backward| {
+            let mut watcher = Watcher::new(watch);
+            self.prime(&mut watcher, machine.steps());
+            Task::Scan(Box::new(Scan { machine, watcher, from, backward }))
         };
         self.task = Some(match motion {
             Motion::To(target) => Task::Seek(target),
@@ -278,6 +303,7 @@ impl Run {
         scan.machine = self.history.before(scan.from - 1).snapshot();
         (scan.backward, scan.from) = (Some((scan.from, None)), scan.machine.steps());
         scan.watcher.restart();
+        self.prime(&mut scan.watcher, scan.from);
         Task::Scan(scan)
     }
 }

@@ -1,9 +1,10 @@
 //! Decides, step by step, where a run that is looking for something should stop.
 
-use super::Breakpoint;
 use super::breakpoint::Target;
+use super::{Annotated, Breakpoint, Point};
 use crate::definition::RuleId;
-use crate::engine::{Event, Machine};
+use crate::engine::{Ahead, End, Event, Machine};
+use crate::term::{Path, Span};
 
 /// How much of a run's last term a search looks through.
 const SEARCHED_PARTS: usize = 10_000;
@@ -24,19 +25,34 @@ pub enum Watch {
 /// A watch over consecutive steps.
 pub(super) struct Watcher {
     watch: Watch,
-    /// The depth of the redex where the watch began.
-    depth: Option<usize>,
+    has_begun: bool,
+    /// The place of the term that is to be done, and whether a step has rewritten one around it.
+    awaited: Path,
+    is_gone: bool,
     /// The outermost level of the context whose rule is a breakpoint.
     inside: Option<usize>,
+    /// The place in the source of the last step that had one.
+    pub previous: Option<Span>,
 }
 
 impl Watcher {
     pub fn new(watch: Watch) -> Watcher {
-        Watcher { watch, depth: None, inside: None }
+        Watcher { watch, has_begun: false, awaited: Path::default(), is_gone: false, inside: None, previous: None }
     }
 
     pub fn restart(&mut self) {
-        (self.depth, self.inside) = (None, None);
+        *self = Watcher::new(self.watch.clone());
+    }
+
+    /// Whether it must be told where the run was before its first step.
+    pub fn looks_back(&self) -> bool {
+        matches!(&self.watch, Watch::Breakpoints(all) if all.iter().any(|own| matches!(own.target, Target::Lapse(_))))
+    }
+
+    /// Whether the step is no longer within the awaited term.
+    fn has_left(&mut self, event: &Event) -> bool {
+        let is_outside = !event.route.starts_with(self.awaited.get(event.kept..).unwrap_or_default());
+        std::mem::replace(&mut self.is_gone, event.rewrites < self.awaited.len()) || is_outside
     }
 
     pub fn looks_near(&self) -> bool {
@@ -47,18 +63,28 @@ impl Watcher {
     pub fn is_hit_at_the_end(&self, machine: &dyn Machine) -> bool {
         let near = || machine.configuration().result.subterms().take(SEARCHED_PARTS).cloned().collect();
         match &self.watch {
-            Watch::Search(wanted) => wanted.is_hit(&Event { near: near(), ..Event::default() }, machine),
-            Watch::Breakpoints(all) => all.iter().any(|own| own.is_hit(&Event::default(), machine)),
+            Watch::Search(wanted) => wanted.is_hit(&Event { near: near(), ..Event::default() }),
+            Watch::Breakpoints(all) => {
+                let is_done = matches!(machine.view(0).ahead, Ahead::End(End::Value));
+                has_lapsed(all, Point { step: machine.steps(), previous: None, place: None, is_done }, machine)
+            }
             Watch::Leave { .. } | Watch::Except(_) => false,
         }
     }
 
     /// `event` is what `machine` has just probed.
     pub fn is_hit(&mut self, event: &Event, machine: &dyn Machine) -> bool {
-        let is_first = self.depth.is_none();
-        let depth = *self.depth.get_or_insert(event.depth);
+        let is_first = !std::mem::replace(&mut self.has_begun, true);
         let breakpoints = match &self.watch {
-            Watch::Leave { levels } => return event.kept + levels < depth && !is_first,
+            Watch::Leave { levels } => {
+                if is_first {
+                    self.awaited = machine.context_path();
+                    self.awaited.0.truncate(event.kept);
+                    self.awaited = self.awaited.join(&event.route);
+                    self.awaited.0.truncate(self.awaited.len().saturating_sub(*levels));
+                }
+                return self.has_left(event);
+            }
             Watch::Except(rules) => return event.rules.last().is_none_or(|rule| !rules.contains(rule)),
             Watch::Breakpoints(breakpoints) => &breakpoints[..],
             Watch::Search(breakpoint) => std::slice::from_ref(breakpoint),
@@ -71,6 +97,19 @@ impl Watcher {
             None => event.entered.iter().position(is_named).map(|level| event.kept + level),
             still => still,
         };
-        self.inside.is_some() || breakpoints.iter().any(|breakpoint| breakpoint.is_hit(event, machine))
+        let previous = self.previous;
+        self.previous = event.place.or(previous);
+        self.inside.is_some()
+            || breakpoints.iter().any(|breakpoint| breakpoint.is_hit(event))
+            || has_lapsed(
+                breakpoints,
+                Point { step: machine.steps(), previous, place: event.place, is_done: false },
+                machine,
+            )
     }
+}
+
+fn has_lapsed(breakpoints: &[Breakpoint], point: Point, machine: &dyn Machine) -> bool {
+    let is_broken = |annotated: &Annotated| annotated.is_broken(point, || machine.view(0).state);
+    breakpoints.iter().any(|own| matches!(&own.target, Target::Lapse(annotated) if is_broken(annotated)))
 }

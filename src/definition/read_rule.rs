@@ -141,6 +141,8 @@ impl Reader<'_> {
             program: Vec::new(),
             operator,
             origin: Origin::Written,
+            passage: None,
+            is_loose: false,
         };
         let types = self.language.notation.type_sort.filter(|_| !self.has_state);
 

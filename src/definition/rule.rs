@@ -19,6 +19,10 @@ pub struct Rule {
     /// For a rule that a family of operators shares under one name: its operator, and the family's word.
     pub operator: Option<(Keyword, String)>,
     pub origin: Origin,
+    /// Of a small step whose one premise is a step of a part that is then put back: where that part is.
+    pub passage: Option<Path>,
+    /// Whether such a rule leaves an optional part out. It changes only its passage, so that part stays.
+    pub is_loose: bool,
 }
 
 #[derive(Clone)]
@@ -84,6 +88,16 @@ impl Rule {
             && is_new(&outer.answer.state);
         let puts_back = signature.replace(&outer.goal.subject, path, result.clone()) == outer.answer.result;
         (passes_along && is_open(result) && is_new(result) && puts_back).then(|| path.clone())
+    }
+
+    pub(super) fn find_passage(&mut self, signature: &Signature) {
+        let ([premise], subject) = (&self.premises[..], &self.conclusion.goal.subject) else { return };
+        let has = |con| subject.subterms().any(|part| part.con() == con);
+        let puts_back = |path: &Path| {
+            signature.replace(subject, path, premise.claim.answer.result.clone()) == self.conclusion.answer.result
+        };
+        self.passage = premise.place.clone().filter(puts_back);
+        self.is_loose = self.passage.is_some() && has(Con::OMITTED) && !has(Con::REPEATED);
     }
 
     /// Whether a metavariable ranges over a whole sort of forms.

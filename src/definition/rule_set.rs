@@ -162,7 +162,11 @@ impl RuleSet {
         let preamble = Preamble::read(language, layers.iter().flat_map(|section| directives(section)))?;
         let values = preamble.values.unwrap_or(language.values);
         let ends_in_state = rules.iter().any(|rule| rule.conclusion.answer.result.con() == Con::DONE);
-        let steps = judgments.iter().map(|own| style == Style::Steps && own.symbol == judgments[0].symbol).collect();
+        let steps: Vec<bool> =
+            judgments.iter().map(|own| style == Style::Steps && own.symbol == judgments[0].symbol).collect();
+        for rule in rules.iter_mut().filter(|rule| rule.claims().all(|claim| steps[claim.goal.judgment.0])) {
+            rule.find_passage(language.signature());
+        }
         let name = name.to_owned();
         Ok(RuleSet { name, about, style, judgments, rules, preamble, values, ends_in_state, index, steps })
     }

@@ -1,4 +1,5 @@
-//! One rule being tried on one goal. The plain interpreter, the prover and why-stuck all drive rules through this.
+//! One rule being tried on one goal. The plain interpreter, the prover and why-stuck drive rules through this, and so do
+//! searches where a [`Decision`](super::decision::Decision) cannot.
 
 use super::condition::Unmet;
 use super::pattern::{Bindings, Matcher, Mismatch, Workbench};
@@ -150,6 +151,9 @@ impl Attempt {
         // A term that evaluates to itself keeps its place in the source and its folded name.
         let result = if answer.result.hash_code() == pattern.subject.hash_code() && answer.result == pattern.subject {
             goal.subject.clone()
+        } else if let Some(path) = rule.passage.as_ref().filter(|_| rule.is_loose) {
+            let part = matcher.build(&rule.premises[0].claim.answer.result);
+            matcher.bench.language.signature().replace(&goal.subject, path, part)
         } else {
             matcher.build(&answer.result)
         };

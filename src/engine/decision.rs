@@ -12,6 +12,8 @@ use std::cell::{OnceCell, RefCell};
 
 /// A pattern is compiled by recursion, so a larger one is left to [`Attempt`](super::Attempt).
 const MAX_PARTS: usize = 100;
+/// How many sets of registers are kept for use again.
+const MAX_SPARE: usize = 100;
 /// The registers that hold the goal.
 pub const CONTEXT: usize = 0;
 pub const SUBJECT: usize = 1;
@@ -76,7 +78,7 @@ impl Decisions {
         Decisions { made: rules.judgments.iter().map(row).collect(), spare: RefCell::default() }
     }
 
-    /// `None` if a rule for the goal matches a form with `…`.
+    /// `None` if a rule for the goal has `…`, is very large, or keeps a part that it leaves out.
     #[inline]
     pub fn of(&self, language: &Language, rules: &RuleSet, goal: &Goal) -> Option<&Decision> {
         let made = self.made.get(goal.judgment.0)?.get(goal.subject.con().index())?;
@@ -93,7 +95,7 @@ impl Decisions {
     pub fn take_back(&self, decision: &Decision, mut registers: Bindings) {
         registers.forget(decision.registers);
         let mut spare = self.spare.borrow_mut();
-        if spare.len() < MAX_PARTS {
+        if spare.len() < MAX_SPARE {
             spare.push(registers);
         }
     }
@@ -164,13 +166,16 @@ struct Compiler<'a> {
     rule: &'a Rule,
     /// By metavariable.
     places: Vec<Option<Place>>,
+    /// The registers that hold a state.
+    states: Vec<usize>,
     registers: usize,
     operations: Vec<Operation>,
 }
 
 impl<'a> Compiler<'a> {
     fn new(language: &'a Language, rule: &'a Rule) -> Self {
-        Compiler { language, rule, places: vec![None; rule.metas.len()], registers: STATE + 1, operations: Vec::new() }
+        let places = vec![None; rule.metas.len()];
+        Compiler { language, rule, places, states: vec![STATE], registers: STATE + 1, operations: Vec::new() }
     }
 
     fn compile(mut self, id: RuleId) -> Option<Self> {
@@ -179,6 +184,9 @@ impl<'a> Compiler<'a> {
         let mut terms = rule.claims().flat_map(|claim| claim.terms());
         let is_large = |term: &Term| term.subterms().nth(MAX_PARTS).is_some();
         if terms.any(is_large) || conditions.flat_map(|(reads, binds)| reads.into_iter().chain(binds)).any(is_large) {
+            return None;
+        }
+        if rule.is_loose {
             return None;
         }
         self.fit_any(&outer.goal.subject, SUBJECT)?;
@@ -220,6 +228,7 @@ impl<'a> Compiler<'a> {
         let [context, subject, state] = [context, subject, state].map(|template| self.template(template));
         let (goal, register) = (Goal { judgment: *judgment, context, subject, state }, self.claim(3));
         self.operations.push(Operation::Derive { goal, is_part: premise.place.is_some(), register });
+        self.states.push(register + 2);
         self.fit_any(&answer.result, register)?;
         self.fit(&answer.label, Place::whole(register + 1))?;
         self.fit(&answer.state, Place::whole(register + 2))
@@ -265,7 +274,7 @@ impl<'a> Compiler<'a> {
         match (template.con(), template.kids()) {
             (Con::META, _) => place(template),
             (Con::STATE, parts @ [first, ..]) => {
-                let whole = Place::whole(place(first)?.register);
+                let whole = Place::whole(Some(place(first)?.register).filter(|own| self.states.contains(own))?);
                 parts.iter().enumerate().all(|(index, part)| place(part) == Some(whole.kid(index))).then_some(whole)
             }
             (_, [_, ..]) if *template == self.rule.conclusion.goal.subject => {

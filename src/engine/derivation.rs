@@ -54,6 +54,19 @@ impl Derivation {
         (spine, path)
     }
 
+    /// Of a small step: the place of the part that it rewrites. Around that, the rules only put the result back.
+    pub fn rewritten(&self, semantics: &Semantics) -> Path {
+        let (signature, rules) = (semantics.language.signature(), &*semantics.rules);
+        let (mut step, mut path) = (self, Path::default());
+        while let Some((inner, place)) =
+            step.inner_step(signature, rules).filter(|_| rules[step.rule].passage.is_some())
+        {
+            step = inner;
+            path.0.extend(place.0);
+        }
+        path
+    }
+
     /// Where the parts that act stand in the subject: the redex, or all the partners of a handshake.
     pub fn redexes(&self, signature: &Signature, rules: &RuleSet) -> Vec<Path> {
         if !rules.is_labelled() {

@@ -5,6 +5,7 @@ use super::prover::{Halt, Node, Prover};
 use super::stack::Stack;
 use super::{Ahead, Chooser, End, Event, Growth, Limit, Machine, Purpose, Semantics, View};
 use crate::definition::{Answer, Goal, RuleId};
+use crate::term::Path;
 use crate::term::Term;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -146,10 +147,11 @@ impl Machine for Evaluation {
     fn probe(&mut self, _: &Chooser, near: bool) -> Result<Event, End> {
         let growth = self.decide()?;
         let depth = self.prover.stack.len();
-        let mut event = Event { depth, kept: depth, choices: 1, ..Event::default() };
+        let mut event = Event { depth, kept: depth, rewrites: depth, choices: 1, ..Event::default() };
         if let Some(node) = self.prover.stack.last() {
             event.redex = node.is_fresh().then(|| node.goal.subject.clone());
             event.evaluated = self.evaluated(node).map(|evaluated| [node.goal.subject.clone(), evaluated]);
+            event.place = node.goal.subject.source_place();
             event.context = node.goal.context.clone();
             if let Growth::Conclude(answer) = growth {
                 event.rules.extend(node.rule());
@@ -162,6 +164,10 @@ impl Machine for Evaluation {
 
     fn context_rules(&self) -> Vec<RuleId> {
         Vec::new()
+    }
+
+    fn context_path(&self) -> Path {
+        Path(std::iter::repeat_n(0, self.prover.stack.len()).collect())
     }
 
     fn snapshot(&self) -> Box<dyn Machine> {

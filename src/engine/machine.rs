@@ -5,7 +5,7 @@ use super::plan::Plan;
 use super::stepper::Stepper;
 use super::{Attempt, Derivation, Interpreter, Stuck};
 use crate::definition::{Answer, Goal, Language, RuleId, RuleSet, Style};
-use crate::term::{Classes, Con, Map, Name, Path, Term};
+use crate::term::{Classes, Con, Map, Name, Path, Span, Term};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -32,6 +32,9 @@ pub trait Machine {
 
     /// The rules of all the levels that enclose the redex that [`Machine::probe`] found, outermost first.
     fn context_rules(&self) -> Vec<RuleId>;
+
+    /// The way down through the same levels.
+    fn context_path(&self) -> Path;
 
     /// Cheap at any depth.
     fn snapshot(&self) -> Box<dyn Machine>;
@@ -90,6 +93,11 @@ pub struct Event {
     /// The rules at the redex.
     pub rules: SmallVec<[RuleId; 2]>,
     pub redex: Option<Term>,
+    /// The place in the source of the redex, or of the innermost open goal.
+    pub place: Option<Span>,
+    /// The way to the redex from the levels that have stood, and how deep the part is that the step rewrites.
+    pub route: Path,
+    pub rewrites: usize,
     /// In a big step: the subject, and the same with the operands that are done replaced by their values.
     pub evaluated: Option<[Term; 2]>,
     pub label: Term,

@@ -15,7 +15,6 @@ mod plan;
 mod prover;
 mod quick;
 mod relay;
-
 mod stack;
 mod stepper;
 mod stuck;

@@ -2,7 +2,7 @@
 //!
 //! A congruence rule becomes a frame only if no other rule can apply while its hole is not inert. Then the steps of
 //! the whole term are exactly the steps of the hole, and the stepper can stay down there. Whatever cannot be shown
-//! safe is left to the plain interpreter, from that node.
+//! safe is derived afresh from that node.
 
 use super::decision::Decisions;
 use super::overlap::{disjoint, inert_classes, shape, stepping_places};

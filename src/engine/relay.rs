@@ -53,7 +53,8 @@ impl Relays {
                 let is_closed = classes[judgment.0].is_none_or(|class| signature.classes_of(con).meets(class));
                 let is_plain = guards(rule).next().is_none()
                     && child(rule).context == *context
-                    && matches!(context.con(), Con::META | Con::HOLE);
+                    && matches!(context.con(), Con::META | Con::HOLE)
+                    && rule.conclusion.goal.subject.subterms().all(|part| part != context);
                 let filter = Some(Filter::new(language, rule)).filter(|filter| filter.is_exact && is_plain);
                 (class_of(rule, hole) == class
                     && is_closed
@@ -123,7 +124,7 @@ fn hole(signature: &Signature, rules: &RuleSet, rule: &Rule) -> Option<usize> {
         (before.class, before.leaf, after.leaf) == (after.class, None, None)
     };
     let holds = is_like_hole
-        && outer.answer.label.con() == Con::HOLE
+        && [inner, outer].iter().all(|claim| claim.answer.label.con() == Con::HOLE)
         && !guards(rule).any(|condition| matches!(condition, Condition::Each { .. }))
         && rules.is_step(inner.goal.judgment)
         && rules.is_step(outer.goal.judgment)

@@ -6,6 +6,7 @@ use super::stack::Stack;
 use super::walker::{Found, Walker};
 use super::{Ahead, Chooser, End, Event, Machine, Purpose, Semantics, View};
 use crate::definition::{Answer, Goal, Rule, RuleId};
+use crate::term::Path;
 use crate::term::{Con, Name, Signature, Term};
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -25,6 +26,8 @@ pub struct Stepper {
     replay: Option<Box<Replay>>,
     /// The state before the last step that went through the plain interpreter, and that step's number.
     earlier: (Term, u64),
+    /// In a watched run, the last step that rewrote only a part of the focus: its goal, which choice it was, and its number.
+    passed: Option<Box<(Goal, usize, u64)>>,
     scope: Option<Scope>,
     /// Present if the run is watched.
     labels: Option<VecDeque<Term>>,
@@ -88,10 +91,20 @@ impl Stepper {
             walker,
             replay: None,
             earlier: Default::default(),
+            passed: None,
             labels: (purpose == Purpose::Watching).then(VecDeque::new),
             rounds: None,
             scope,
         }
+    }
+
+    /// Where in the focus the last step put its result.
+    fn produced(&self) -> Path {
+        let Some((goal, picked, _)) = self.passed.as_deref().filter(|(.., step)| *step == self.walker.steps) else {
+            return Path::default();
+        };
+        let derivations = self.semantics.stepping(picked + 1).derive(goal).unwrap_or_default();
+        derivations.get(*picked).map(|step| step.rewritten(&self.semantics)).unwrap_or_default()
     }
 
     /// The end of a run whose term takes no step.
@@ -131,6 +144,10 @@ impl Stepper {
             for (name, value) in replacement.iter().flat_map(|replacement| &replacement.pairs) {
                 scope.bind(rule, self.walker.context.len(), *name, value);
             }
+        }
+        if self.labels.is_some() && self.semantics.rules[rule].passage.is_some() && !self.semantics.rules.is_labelled()
+        {
+            self.passed = Some(Box::new((self.walker.goal(), picked, self.walker.steps + 1)));
         }
         self.earlier = (self.walker.state.clone(), self.walker.steps + 1);
         self.walker.follow(answer);
@@ -189,7 +206,12 @@ impl Machine for Stepper {
 
     fn probe(&mut self, chooser: &Chooser, near: bool) -> Result<Event, End> {
         let mut event = Event { choices: 1, ..Event::default() };
-        event.near.extend((near && self.walker.steps > 0).then(|| self.walker.focus.clone()));
+        if near && self.walker.steps > 0 {
+            let path = self.produced();
+            let around =
+                (path.len().saturating_sub(NEAR)..=path.len()).filter_map(|end| self.walker.focus.at(&path[..end]));
+            event.near.extend(around.cloned());
+        }
         let before = self.walker.work;
         self.walker.takes_the_first = false;
         let found = match self.walker.locate(&self.semantics) {
@@ -204,7 +226,9 @@ impl Machine for Stepper {
             Found::Derived(derivations) => {
                 let derivation = &derivations[chooser.pick(self.walker.steps, derivations.len())];
                 event.rules.extend(derivation.rules(&self.semantics.rules));
-                event.redex = derivation.spine(&self.semantics).0.last().map(|inner| inner.goal.subject.clone());
+                let (spine, below) = derivation.spine(&self.semantics);
+                event.redex = spine.last().map(|inner| inner.goal.subject.clone());
+                (event.route, event.rewrites) = (below, derivation.rewritten(&self.semantics).len());
                 (event.context, event.label) = (derivation.goal.context.clone(), derivation.answer.label.clone());
                 event.written = written(&self.walker.state, &derivation.answer.state);
                 event.choices = derivations.len();
@@ -212,10 +236,13 @@ impl Machine for Stepper {
             Found::Normal | Found::Answered(_) => return Err(self.end_at_focus()),
             Found::Limit(limit) => return Err(End::Limit(limit)),
         }
+        event.place = event.redex.as_ref().and_then(Term::source_place);
         event.work = self.walker.work - before;
         (event.depth, event.kept) = (self.walker.context.len(), self.walker.kept);
         event.entered.extend(self.walker.context.iter().take(event.depth - event.kept).map(|frame| frame.rule));
         event.entered.reverse();
+        (event.route, event.rewrites) =
+            (self.walker.place(event.kept).join(&event.route), event.depth + event.rewrites);
         if near {
             event.near.extend(self.walker.enclosing(&self.semantics).take(1 + NEAR.min(event.depth - event.kept)));
         }
@@ -226,6 +253,10 @@ impl Machine for Stepper {
         let mut rules: Vec<RuleId> = self.walker.context.iter().map(|frame| frame.rule).collect();
         rules.reverse();
         rules
+    }
+
+    fn context_path(&self) -> Path {
+        self.walker.place(0)
     }
 
     fn snapshot(&self) -> Box<dyn Machine> {
@@ -239,7 +270,7 @@ impl Machine for Stepper {
         let hidden = walker.context.len().saturating_sub(reach);
         let term = walker.enclosing(semantics).take(reach.saturating_add(1)).last().unwrap_or_default();
         let is_near = walker.kept >= hidden && self.walker.context.len() - hidden <= reach.saturating_mul(2);
-        let produced = (walker.steps > 0 && is_near).then(|| self.walker.place(hidden));
+        let produced = (walker.steps > 0 && is_near).then(|| self.walker.place(hidden).join(&self.produced()));
         let goal = walker.goal_at(hidden, term.clone());
         let ahead = match semantics.stepping(usize::MAX).derive(&goal) {
             Ok(derivations) if derivations.is_empty() => Ahead::End(self.end(goal, hidden == 0)),

@@ -169,6 +169,9 @@ impl Walker {
                 found => break found,
             }
         };
+        // A value that was entered is not what blocks, and the whole term may be one.
+        let is_value = |this: &Walker| this.focus.is(semantics.plan.inert) && this.goal().judgment == JudgmentId(0);
+        while matches!(found, Found::Normal) && is_value(self) && self.leave(semantics) {}
         self.work += search.work();
         found
     }
@@ -205,7 +208,8 @@ impl Walker {
         let mut search = Successors::for_one_step(semantics);
         let found = Found::among(search.of(&self.goal()));
         self.work += search.work();
-        found
+        // The limit may be in a choice that this run never looks at.
+        if self.takes_the_first && matches!(found, Found::Limit(_)) { self.derive(semantics) } else { found }
     }
 
     #[cold]

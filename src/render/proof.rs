@@ -114,8 +114,9 @@ impl ProofWriter<'_> {
                 })
             }
             Diagnosis::Unproved { runs, endless, lapse } => {
-                let blame =
-                    lapse.as_ref().map_or_else(|| Line::plain(self.blame(broken)), |lapse| self.lapse(lapse, width));
+                let blame = lapse
+                    .as_ref()
+                    .map_or_else(|| Line::plain(self.blame(broken)), |(_, lapse)| self.lapse(lapse, width));
                 match (endless, runs) {
                     (Some(start), _) => blame
                         .say(". The claim may be false: from ")

@@ -1,5 +1,6 @@
 //! Places in a term.
 
+use super::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Con, Identity, Signature, Term};
@@ -23,6 +24,11 @@ impl std::ops::Deref for Path {
 }
 
 impl Term {
+    /// Its span. A node that a rule has built, as `C⟦c⟧`, has that of the part which it begins with.
+    pub fn source_place(&self) -> Option<Span> {
+        std::iter::successors(Some(self), |term| term.kids().first()).take(4).find_map(Term::span)
+    }
+
     pub fn at(&self, path: &[usize]) -> Option<&Term> {
         path.iter().try_fold(self, |term, &index| term.kids().get(index))
     }

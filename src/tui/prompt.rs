@@ -1,10 +1,10 @@
 //! The line at the foot of the screen where the user types.
 
 use super::app::App;
-use crate::debugger::{Breakpoint, Input, Recipe};
+use crate::debugger::{Annotated, Breakpoint, Input, Recipe};
 use crate::render::Line;
 use crate::syntax::{Diagnostic, Role, Source};
-use crossterm::event::{Event, KeyCode, KeyEvent};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use std::path::Path;
 use tui_input::backend::crossterm::EventHandler;
 
@@ -16,6 +16,8 @@ pub struct Prompt {
     pub input: tui_input::Input,
     /// What was wrong with the last answer, which stays on the line to be mended.
     pub error: Option<Diagnostic>,
+    /// Whether the line is still a suggestion, which typing replaces.
+    is_suggested: bool,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -32,7 +34,7 @@ pub enum Question {
 
 impl Prompt {
     pub fn new(question: Question, text: &str) -> Prompt {
-        Prompt { question, input: text.into(), error: None }
+        Prompt { question, input: text.into(), error: None, is_suggested: !text.is_empty() }
     }
 
     pub fn label(&self) -> &'static str {
@@ -56,9 +58,10 @@ impl App {
                 "You are the adversary: build a message from the frame and what is public.".to_owned()
             }
             Question::Input => "The program wants to read. Type a value, or several with commas.".to_owned(),
-            Question::File { .. } => "A name that ends in .tex gets LaTeX; any other, plain text.".to_owned(),
+            Question::File { .. } => "Edit this name, or type another. One that ends in .tex gets LaTeX.".to_owned(),
             Question::Breakpoint if self.breakpoints.is_empty() => {
-                "A rule, a term such as _ * _, a line number, or a cell. Enter alone: this rule.".to_owned()
+                let lapse = if Annotated::of(&self.session().program).is_some() { "FALSE, " } else { "" };
+                format!("A rule, a term like _ * _, {lapse}a line or a cell. Enter: this rule.")
             }
             Question::Breakpoint => {
                 let set = Line::joined(
@@ -74,6 +77,9 @@ impl App {
         if let Some(prompt) = &mut self.prompt {
             let pasted: String =
                 Source::new("", text).text.chars().take(MAX_PASTE).map(|c| if c == '\t' { ' ' } else { c }).collect();
+            if std::mem::take(&mut prompt.is_suggested) {
+                prompt.input.reset();
+            }
             let (typed, cursor) = (prompt.input.value(), prompt.input.cursor());
             let whole: String =
                 typed.chars().take(cursor).chain(pasted.chars()).chain(typed.chars().skip(cursor)).collect();
@@ -83,6 +89,10 @@ impl App {
 
     pub fn prompt_key(&mut self, key: KeyEvent) {
         let Some(mut prompt) = self.prompt.take() else { return };
+        let is_typed = matches!(key.code, KeyCode::Char(_)) && key.modifiers.difference(KeyModifiers::SHIFT).is_empty();
+        if std::mem::take(&mut prompt.is_suggested) && is_typed {
+            prompt.input.reset();
+        }
         match key.code {
             KeyCode::Esc => return,
             // A presenter's clicker has no Esc.

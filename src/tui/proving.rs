@@ -91,7 +91,9 @@ impl Proving {
     /// A loop's condition is broken at that loop, so the run begins there.
     fn counterexample(&self, session: &Session) -> Option<Program> {
         let proof = proof(session)?;
-        if let Some(Diagnosis::False(start, _)) = self.diagnosis.as_ref().filter(|_| self.is_whole) {
+        if let Some(Diagnosis::False(start, _) | Diagnosis::Unproved { lapse: Some((start, _)), .. }) =
+            self.diagnosis.as_ref().filter(|_| self.is_whole)
+        {
             return started_from(&session.program, start);
         }
         let mut candidates = proof.current.map(|index| &proof.conditions[index]).into_iter().chain(&proof.conditions);
@@ -118,7 +120,8 @@ impl App {
             (self.programs[self.index], self.compare, self.view) = (run, None, None);
             self.restart(false);
             self.proving.left = Some(here);
-            self.say(format!("This is the run from the counterexample. {key} goes back to the proof."));
+            let on = Action::Continue.hint().0;
+            self.say(format!("The run from the counterexample. {on} runs to a FALSE; {key} goes back to the proof."));
         } else {
             self.say("There is no counterexample here. A proof under `hoare` has one where a condition fails.");
         }

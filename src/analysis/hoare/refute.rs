@@ -17,8 +17,8 @@ const STEPS_IN_ALL: u64 = 80_000;
 pub enum Diagnosis {
     /// From this state, which meets the precondition, the program fails.
     False(State, Failure),
-    /// So many runs ended as the claim says. `endless` is a start from which one had not ended when it was cut off.
-    Unproved { runs: usize, endless: Option<State>, lapse: Option<Lapse> },
+    /// So many runs ended as the claim says. `endless` is a start from which one had not ended when it was cut off. A lapse comes with the start of its run.
+    Unproved { runs: usize, endless: Option<State>, lapse: Option<(State, Lapse)> },
 }
 
 #[derive(Clone)]
@@ -85,7 +85,8 @@ impl Diagnosis {
         match broken.into_iter().next().filter(|_| !has_annotations) {
             Some(start) => Diagnosis::False(start, Failure::Unseen),
             None => {
-                let lapse = tried.iter().find_map(|start| Lapse::in_run(vocabulary, triple, start));
+                let lapse =
+                    tried.iter().find_map(|start| Some((start.clone(), Lapse::in_run(vocabulary, triple, start)?)));
                 Diagnosis::Unproved { runs, endless: endless.filter(|_| runner.is_total()), lapse }
             }
         }

@@ -161,6 +161,13 @@ impl Reader<'_> {
         self.post.get().is_some() && self.annotator.is_some_and(|annotator| annotator.assertion_at(at).is_some())
     }
 
+    /// `; {x = 1}` outside a triple, which no group of commands looks like.
+    fn is_stray_assertion(&self, at: At) -> bool {
+        let end = self.annotator.and_then(|annotator| annotator.assertion_at(at)).unwrap_or(at);
+        let compares = (at.0..end.0).any(|at| matches!(self.text(At(at)), "=" | "<" | ">" | "<=" | ">=" | "!="));
+        compares && at.0.checked_sub(1).is_some_and(|before| self.text(At(before)) == ";")
+    }
+
     pub(super) fn node(&self, form: Form, kids: Vec<Term>, span: Span) -> Term {
         self.parser.signature().node(self.cons[form as usize], kids).with_span(span)
     }
@@ -227,6 +234,7 @@ impl Reader<'_> {
         }
         match self.text(start) {
             "(" => self.up_to(")", start, next),
+            "{" if self.is_stray_assertion(start) => self.unexpected("a command", start),
             "{" => self.up_to("}", start, next),
             "begin" => self.up_to("end", start, next),
             "skip" => self.finish(Form::Skip, Vec::new(), start, next),

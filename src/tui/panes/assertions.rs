@@ -13,8 +13,8 @@ impl Scene<'_> {
         let (session, program, view) = (self.session, &self.session.program, &self.session.view);
         let Some(annotated) = Annotated::of(program) else { return Content::default() };
         let Some(mut evaluator) = annotated.evaluator(&view.state) else { return Content::default() };
-        let command = self.spine.last().map_or(&view.term, |redex| &redex.goal.subject).span();
-        let point = Point { step: session.step, command, is_done: matches!(session.end(), Some(End::Value)) };
+        let (previous, place) = (session.run.place_before(session.step), session.run.place());
+        let point = Point { step: session.step, previous, place, is_done: matches!(session.end(), Some(End::Value)) };
         let (annotations, fuel) = (&annotated.annotations, evaluator.fuel);
         let due: Vec<bool> = annotations.iter().map(|own| annotated.is_due(own.position, point)).collect();
         let anchor = due.iter().rposition(|is_due| *is_due).unwrap_or(0);

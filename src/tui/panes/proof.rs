@@ -22,8 +22,7 @@ impl Scene<'_> {
         let (proof, proving) = (proving::proof(self.session)?, self.proving?);
         let writer =
             ProofWriter { program: &self.session.program, writer: &self.writer, proof: &proof, judge: &proving.judge };
-        let offer =
-            Line::new(Action::Counterexample.hint().0, Role::Key).then(" runs the program from there", Role::Faint);
+        let offer = Line::new(Action::Counterexample.hint().0, Role::Key).then(" runs the counterexample", Role::Faint);
         match (pane, self.session.end(), proof.current.map(|index| &proof.conditions[index])) {
             (Pane::Term, ..) => {
                 let (lines, current) = Outline::new(&writer).lines(room.width, room.most_lines());

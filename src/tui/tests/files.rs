@@ -1,9 +1,9 @@
 //! Reloading, editing and writing files.
 
-use super::{Screen, event, launch, screen};
+use super::{Screen, launch, screen};
 use crate::debugger::{Input, Recipe};
 use crate::languages::Origin;
-use crate::tui::keys::Key;
+
 use std::fs::{read_to_string, write};
 use std::path::Path;
 use std::time::Duration;
@@ -78,9 +78,7 @@ fn editing_a_sample_keeps_even_a_text_that_does_not_parse() {
 fn write_saves_the_trace_or_the_open_tree_and_asks_before_overwriting() {
     let folder = tempfile::tempdir().unwrap();
     let [text, latex] = ["out.txt", "out.tex"].map(|name| folder.path().join(name));
-    let named = |screen: Screen, path: &Path| {
-        screen.press("w").shows("write to: test-").send(event(Key::Control('u'))).answer(path.to_str().unwrap())
-    };
+    let named = |screen: Screen, path: &Path| screen.press("w").shows("write to: test-").answer(path.to_str().unwrap());
     let screen = named(screen("(1 + 2) * 3", ""), &text).shows("Wrote");
     assert!(read_to_string(&text).unwrap().starts_with("0  (1 + 2) * 3\n    ^^^^^ E-Op1 › E-Op+\n"));
     let screen = named(screen.press("t"), &text).shows("exists already");

@@ -1,8 +1,8 @@
 //! What the panes show of a proof, and of an annotated program as it runs. None of it needs the solver.
 
-use super::{Screen, launch, recipe, screen, under};
-use crate::debugger::{Input, Recipe};
-use crate::syntax::{Mark, Source};
+use super::{Screen, imperative, launch, recipe, screen, under};
+use crate::debugger::Recipe;
+use crate::syntax::Mark;
 use std::time::Duration;
 
 const A_WHILE: Duration = Duration::from_secs(1);
@@ -57,12 +57,23 @@ fn assertions_follow_the_store() {
 #[test]
 fn continuing_stops_where_an_assertion_is_false() {
     let text = "{true} i := 0; while i < 5 invariant i < 3 do i := i + 1 {i = 4}";
-    let input = Input::Text(Source::new("count.while", text));
-    for semantics in ["small-step", "fine", "natural"] {
-        let recipe = Recipe { input: input.clone(), semantics: Some(semantics.to_owned()), ..recipe("swap") };
-        let screen = Screen::new(launch(recipe), (80, 24)).press("c");
+
+    for semantics in ["small-step", "fine", "natural", "denotational", "continuations", "machine"] {
+        let screen = imperative(semantics, text, "c");
         let screen = screen.shows("An assertion is false at step").shows("▸ invariant  FALSE").shows("i ↦ 3");
         screen.press("9 9 c").shows("▸ post       FALSE").press("Home C").shows("No false assertion was met");
+    }
+}
+
+#[test]
+fn an_assertion_is_due_where_a_run_comes_to_the_command_after_it() {
+    for semantics in ["small-step", "fine", "natural", "denotational", "continuations", "machine"] {
+        let after = |before: u8, keys: &str| {
+            let text = format!("{{true}} x := 1; {{x = {before}}} while x < 40 do ({{x < 40}} x := x + 1) {{true}}");
+            imperative(semantics, &text, keys)
+        };
+        after(1, "c").shows("No false assertion was met");
+        ["c", "End C"].into_iter().for_each(|keys| drop(after(7, keys).shows("FALSE  x = 7").shows("x ↦ 1")));
     }
 }
 
@@ -74,4 +85,11 @@ fn a_refuted_condition_does_not_look_proved_in_the_tree() {
         .shows("math: invalid")
         .shows("invalid: the invariant")
         .lacks("Value");
+}
+
+#[test]
+fn the_counterexample_of_a_false_invariant_is_the_run_that_the_verdict_tells_of() {
+    let proof = imperative("hoare", "{n = 2} i := 0; while i < n invariant i < 2 do i := i + 1 {true}", "End");
+    let proof = proof.wait(A_WHILE).shows("with n = 2, i = 2").press("b").answer("FALSE").shows("a proof has no store");
+    proof.press("Esc X").shows("▸ pre        holds").press("c").shows("▸ invariant  FALSE").shows("i ↦ 2");
 }

@@ -1,6 +1,6 @@
 //! What the panes show of While.
 
-use super::{Screen, launch, recipe, screen, under};
+use super::{Screen, imperative, launch, recipe, screen, under};
 use crate::syntax::Mark;
 use crate::tui::Launch;
 
@@ -46,4 +46,13 @@ fn the_machine_follows_the_source() {
         .shows("machine  step 5")
         .press("End")
         .shows("The same result");
+}
+
+#[test]
+fn over_and_out_go_by_the_term_at_the_redex_wherever_the_step_is_derived() {
+    under("small-step", "factorial.while", "o").at(1).press("5 G o").at(6).press("o").at(17);
+    let race = |keys| imperative("fine", "par (x := (1 + 2) * (3 + 4), y := (5 + 6) * 2); z := 1", keys);
+    race("o").at(1).marks(Mark::Produced, &["3"]);
+    race("u").at(3).press("u").at(7);
+    race("/").answer("21").at(3);
 }

@@ -47,6 +47,12 @@ fn under(semantics: &str, program: &str, keys: &str) -> Screen {
     Screen::new(launch(Recipe { semantics: Some(semantics.to_owned()), ..recipe(program) }), (80, 24)).press(keys)
 }
 
+/// The same for the text of a While program.
+fn imperative(semantics: &str, text: &str, keys: &str) -> Screen {
+    let (input, semantics) = (Input::Text(Source::new("test.while", text)), Some(semantics.to_owned()));
+    Screen::new(launch(Recipe { input, semantics, ..recipe("swap") }), (80, 24)).press(keys)
+}
+
 fn event(key: Key) -> Event {
     Event::Key(match key {
         Key::Plain(code) => KeyEvent::new(code, KeyModifiers::NONE),

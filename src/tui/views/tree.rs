@@ -118,7 +118,10 @@ impl TreeView {
     pub fn page(&mut self, scene: &Scene, folds: bool, width: usize, height: usize) -> Page {
         let session = scene.session;
         self.prepare(session);
-        let remark = self.remark(scene, width);
+        // No pane says what the letters of a proof's assertions stand for.
+        let letters = scene.writer.folded().into_iter().filter(|_| session.program.semantics.rules.proves());
+        let legend = letters.flat_map(|(name, assertion)| scene.writer.introduction(name, assertion, width));
+        let remark: Vec<Line> = legend.take(height / 4).chain(self.remark(scene, width)).collect();
         let height = height.saturating_sub(remark.len() + usize::from(!remark.is_empty())).max(1);
         let (mut cursor, mut pointed) = (self.cursor, Vec::new());
         let is_untouched = self.flipped.is_empty() && cursor.at == 0;

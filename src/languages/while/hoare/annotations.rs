@@ -13,11 +13,17 @@ pub struct Annotation {
 pub enum Position {
     Pre,
     Post,
-    /// With the place of the loop.
-    Invariant(Span),
-    Variant(Span),
+    Invariant(Loop),
+    Variant(Loop),
     /// With the place of the command that follows it, if one does.
     Between(Option<Span>),
+}
+
+/// The places of a loop and of its test.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Loop {
+    pub whole: Span,
+    pub test: Option<Span>,
 }
 
 pub(super) fn strip(signature: &Signature, cons: &[Con], program: &Term) -> Term {
@@ -51,16 +57,17 @@ impl Vocabulary<'_> {
     pub fn annotations(self, program: &Term) -> Vec<Annotation> {
         let (mut found, mut post, mut followed) = (Vec::new(), None, None);
         for part in program.distinct_subterms() {
-            let (span, at) =
-                (part.span().unwrap_or_default(), |position, kid| Annotation { position, term: part.kid(kid).clone() });
+            let places =
+                Loop { whole: part.span().unwrap_or_default(), test: part.kids().first().and_then(Term::span) };
+            let at = |position, kid| Annotation { position, term: part.kid(kid).clone() };
             match self.form(part) {
                 Some(Form::Triple { .. }) => {
                     found.push(at(Position::Pre, 0));
                     post = Some(at(Position::Post, 2));
                 }
-                Some(Form::PartialLoop) => found.push(at(Position::Invariant(span), 1)),
+                Some(Form::PartialLoop) => found.push(at(Position::Invariant(places), 1)),
                 Some(Form::TotalLoop) => {
-                    found.extend([at(Position::Invariant(span), 1), at(Position::Variant(span), 2)])
+                    found.extend([at(Position::Invariant(places), 1), at(Position::Variant(places), 2)])
                 }
                 Some(Form::Sequence) if self.form(part.kid(0)) == Some(Form::Assert) => {
                     followed = part.kid(1).listed(|con| con == part.con()).next().and_then(Term::span);
