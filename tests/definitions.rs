@@ -181,6 +181,14 @@ fn odd_rules_mean_the_same_on_every_path() {
 }
 
 #[test]
+fn a_rule_that_needs_an_optional_number_does_not_fit_without_it() {
+    let rules =
+        "syntax e\n  either e by n end  optional by n\nsemantics small-step\n  --- By\n  either n1 by n end --> n\n";
+    let steps = |program| run_in(&extending("l1", rules), program).json()["steps"].clone();
+    assert_eq!([steps("either 1 by 2 end"), steps("either 1 end")], [1, 0]);
+}
+
+#[test]
 fn a_limit_in_a_choice_that_is_not_taken_ends_nothing() {
     let rules = format!(
         "  --- A\n  not n --> 0\n\n  --- B\n  not n --> 1\n\n  --- C  where n1 = n{}\n  not n --> n1\n",

@@ -1,9 +1,9 @@
 //! The assertions of a program as it runs: where each must hold, and whether it does.
 
 use super::Program;
-
-use crate::languages::hoare::{Annotation, Evaluator, Position, State, Vocabulary, state_of};
-use crate::term::{Span, Term};
+use crate::engine::{Event, View};
+use crate::languages::hoare::{Annotation, Edge, Evaluator, Position, State, Vocabulary, state_of};
+use crate::term::{Con, Span, Term};
 
 /// How many parts of the assertions are evaluated at one step.
 const FUEL: u64 = 40_000;
@@ -18,11 +18,20 @@ pub struct Annotated {
 /// Where a run stands.
 #[derive(Clone, Copy)]
 pub struct Point {
-    pub step: u64,
+    step: u64,
     /// The places in the source of the last step that had one, and of the next.
-    pub previous: Option<Span>,
-    pub place: Option<Span>,
-    pub is_done: bool,
+    previous: Option<Span>,
+    place: Option<Span>,
+    /// Whether the next step begins the work on that place. A big-step run also comes back to it.
+    begins: bool,
+    is_done: bool,
+}
+
+impl Point {
+    pub(super) fn new(step: u64, previous: Option<Span>, next: Option<&Event>, is_done: bool) -> Point {
+        let (place, begins) = next.map_or((None, false), |event| (event.place, event.redex.is_some()));
+        Point { step, previous, place, begins, is_done }
+    }
 }
 
 impl Annotated {
@@ -38,18 +47,30 @@ impl Annotated {
         Some(Annotated { program: program.clone(), annotations, start: evaluator.state })
     }
 
-    pub fn evaluator(&self, state: &Term) -> Option<Evaluator<'_>> {
+    pub fn evaluator(&self, view: &View) -> Option<Evaluator<'_>> {
         let vocabulary = Vocabulary::of(&self.program.language().notation)?;
-        let now = state_of(&self.program.written, vocabulary.signature, state);
-        Some(Evaluator { vocabulary, state: self.start.clone().into_iter().chain(now).collect(), fuel: FUEL })
+        let mut state = self.start.clone();
+        state.extend(state_of(&self.program.written, vocabulary.signature, &view.state));
+        // A local variable hides the global one.
+        let store = view.state.kids().iter().find_map(Term::map);
+        for (local, meaning) in view.scope.iter().rev().filter(|(name, _)| name.con() == Con::VARIABLE) {
+            let value = store.filter(|_| meaning.kids().is_empty()).and_then(|store| store.read(meaning)?.integer());
+            match value {
+                Some(value) => state.insert(local.name()?, value.into_owned()),
+                None => state.remove(&local.name()?),
+            };
+        }
+        Some(Evaluator { vocabulary, state, fuel: FUEL })
     }
 
     /// Whether an annotation must hold at a point.
     pub fn is_due(&self, position: Position, point: Point) -> bool {
         let start = |term: &Term| term.span().map(|span| span.start);
-        let enters = |part: Span| {
-            let is_within = |place: Span| part.start <= place.start && place.end <= part.end;
-            point.place.is_some_and(is_within) && !point.previous.is_some_and(is_within)
+        let is_in =
+            |place: Option<Span>, part: Span| place.is_some_and(|own| part.start <= own.start && own.end <= part.end);
+        let enters = |part: Span| is_in(point.place, part) && !is_in(point.previous, part);
+        let leaves = |part: Span| {
+            is_in(point.previous, part) && (point.is_done || point.place.is_some() && !is_in(point.place, part))
         };
         match position {
             Position::Pre => {
@@ -58,19 +79,22 @@ impl Annotated {
             Position::Post => point.is_done,
             // Some semantics come back to the test without a step for the loop itself.
             Position::Invariant(own) | Position::Variant(own) => {
-                point.place == Some(own.whole) || point.previous != Some(own.whole) && own.test.is_some_and(enters)
+                point.begins && point.place == Some(own.whole)
+                    || point.previous != Some(own.whole) && own.test.is_some_and(enters)
             }
             // A loop that comes next is not entered again with each round.
-            Position::Between(next) => next.is_some_and(enters),
+            Position::Between(Some(Edge::Start(next))) => enters(next),
+            Position::Between(Some(Edge::End(last))) => leaves(last),
+            Position::Between(None) => false,
         }
     }
 
-    /// Whether one that must hold is false. The state is asked for only if one must.
-    pub(super) fn is_broken(&self, point: Point, state: impl Fn() -> Term) -> bool {
+    /// Whether one that must hold is false. The view is asked for only if one must.
+    pub(super) fn is_broken(&self, point: Point, view: impl Fn() -> View) -> bool {
         let is_due =
             |own: &&Annotation| !matches!(own.position, Position::Variant(_)) && self.is_due(own.position, point);
         let mut due = self.annotations.iter().filter(is_due).peekable();
-        let evaluator = due.peek().and_then(|_| self.evaluator(&state()));
+        let evaluator = due.peek().and_then(|_| self.evaluator(&view()));
         evaluator.is_some_and(|mut evaluator| due.any(|own| evaluator.truth(&own.term) == Some(false)))
     }
 }

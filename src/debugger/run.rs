@@ -2,7 +2,7 @@
 
 use super::history::History;
 use super::watch::Watcher;
-use super::{Limits, Program, Watch};
+use super::{Limits, Point, Program, Watch};
 use crate::engine::{Ahead, Chooser, End, Machine, Purpose, View};
 use crate::term::Span;
 use std::time::Instant;
@@ -140,7 +140,7 @@ impl Run {
     }
 
     /// The place in the source of the last step before `step` that has one.
-    pub fn place_before(&self, step: u64) -> Option<Span> {
+    fn place_before(&self, step: u64) -> Option<Span> {
         let first = step.saturating_sub(UNPLACED_STEPS);
         let mut machine = self.history.before(first).snapshot();
         let place = |step: u64| {
@@ -150,8 +150,10 @@ impl Run {
         (first..step).filter_map(place).last()
     }
 
-    pub fn place(&self) -> Option<Span> {
-        self.cursor.snapshot().probe(&self.chooser, false).ok()?.place
+    /// Where the cursor stands, as an assertion sees it.
+    pub fn point(&self) -> Point {
+        let next = self.cursor.snapshot().probe(&self.chooser, false);
+        Point::new(self.step(), self.place_before(self.step()), next.as_ref().ok(), matches!(next, Err(End::Value)))
     }
 
     fn prime(&self, watcher: &mut Watcher, step: u64) {

@@ -66,7 +66,7 @@ impl Watcher {
             Watch::Search(wanted) => wanted.is_hit(&Event { near: near(), ..Event::default() }),
             Watch::Breakpoints(all) => {
                 let is_done = matches!(machine.view(0).ahead, Ahead::End(End::Value));
-                has_lapsed(all, Point { step: machine.steps(), previous: None, place: None, is_done }, machine)
+                has_lapsed(all, Point::new(machine.steps(), self.previous, None, is_done), machine)
             }
             Watch::Leave { .. } | Watch::Except(_) => false,
         }
@@ -101,15 +101,11 @@ impl Watcher {
         self.previous = event.place.or(previous);
         self.inside.is_some()
             || breakpoints.iter().any(|breakpoint| breakpoint.is_hit(event))
-            || has_lapsed(
-                breakpoints,
-                Point { step: machine.steps(), previous, place: event.place, is_done: false },
-                machine,
-            )
+            || has_lapsed(breakpoints, Point::new(machine.steps(), previous, Some(event), false), machine)
     }
 }
 
 fn has_lapsed(breakpoints: &[Breakpoint], point: Point, machine: &dyn Machine) -> bool {
-    let is_broken = |annotated: &Annotated| annotated.is_broken(point, || machine.view(0).state);
+    let is_broken = |annotated: &Annotated| annotated.is_broken(point, || machine.view(0));
     breakpoints.iter().any(|own| matches!(&own.target, Target::Lapse(annotated) if is_broken(annotated)))
 }

@@ -71,12 +71,11 @@ impl Filter {
         }
         for (index, kid) in parent.kids().iter().enumerate().filter(|(_, kid)| kid.con() != Con::OMITTED) {
             let (con, class) = match (kid.con() == Con::META).then(|| &rule.metas[kid.number()]) {
-                // The grammar puts nothing but a name where a form has a name.
+                // The grammar puts nothing but a name where a form has a name that cannot be left out.
                 Some(meta)
-                    if language
-                        .notation
-                        .row_of(parent.con())
-                        .is_some_and(|row| row.holes().any(|hole| hole == (index, meta.sort))) =>
+                    if language.notation.row_of(parent.con()).is_some_and(|row| {
+                        row.holes().any(|hole| hole == (index, meta.sort)) && !row.may_omit(index)
+                    }) =>
                 {
                     (None, meta.class)
                 }

@@ -1,8 +1,8 @@
 //! The Assertions pane: whether each annotation of a running program holds in the store as it is now.
 
 use super::{Content, Room, Scene};
-use crate::debugger::{Annotated, Breakpoint, Point};
-use crate::engine::End;
+use crate::debugger::{Annotated, Breakpoint};
+
 use crate::languages::hoare::{Annotation, Evaluator, Position};
 use crate::render::Line;
 use crate::syntax::{Mark, Role};
@@ -12,9 +12,8 @@ impl Scene<'_> {
     pub(super) fn assertions(&self, room: Room) -> Content {
         let (session, program, view) = (self.session, &self.session.program, &self.session.view);
         let Some(annotated) = Annotated::of(program) else { return Content::default() };
-        let Some(mut evaluator) = annotated.evaluator(&view.state) else { return Content::default() };
-        let (previous, place) = (session.run.place_before(session.step), session.run.place());
-        let point = Point { step: session.step, previous, place, is_done: matches!(session.end(), Some(End::Value)) };
+        let Some(mut evaluator) = annotated.evaluator(view) else { return Content::default() };
+        let point = session.run.point();
         let (annotations, fuel) = (&annotated.annotations, evaluator.fuel);
         let due: Vec<bool> = annotations.iter().map(|own| annotated.is_due(own.position, point)).collect();
         let anchor = due.iter().rposition(|is_due| *is_due).unwrap_or(0);

@@ -93,3 +93,36 @@ fn the_counterexample_of_a_false_invariant_is_the_run_that_the_verdict_tells_of(
     let proof = proof.wait(A_WHILE).shows("with n = 2, i = 2").press("b").answer("FALSE").shows("a proof has no store");
     proof.press("Esc X").shows("▸ pre        holds").press("c").shows("▸ invariant  FALSE").shows("i ↦ 2");
 }
+
+#[test]
+fn an_assertion_is_found_false_wherever_it_stands() {
+    for command in [
+        "while x < 3 do (x := x + 1; {x = N})",
+        "x := 3; {x = N}; {x = 3}; x := 2",
+        "x := 3; {x = N}",
+        "while x < 3 do x := x + 1; {x = N}",
+        "x := 3; if x = 3 then assert x = N; x := 2",
+    ] {
+        for semantics in ["small-step", "fine", "natural", "denotational", "continuations", "machine"] {
+            let run = |claim: &str| {
+                imperative(semantics, &format!("{{true}} x := 2; {} {{true}}", command.replace('N', claim)), "c")
+            };
+            run("3").shows("No false assertion was met");
+            run("7").shows("An assertion is false").shows("FALSE  x = 7");
+        }
+    }
+}
+
+#[test]
+fn calls_locals_and_exceptions_make_no_true_assertion_false() {
+    for command in [
+        "begin proc p: (x := x + 1); {x = 0}; while x < 3 invariant x <= 3 do call p end",
+        "begin var x := 5; {x = 5}; x := 6; {x = 6} end",
+        "try (while true invariant x = 0 do (x := 1; throw e)) catch e: skip",
+    ] {
+        for semantics in ["small-step", "fine", "natural"] {
+            imperative(semantics, &format!("{{true}} x := 0; {command} {{true}}"), "c").shows("No false assertion");
+        }
+    }
+    imperative("small-step", "{true} x := 5; begin var x := 1; {x = 5}; x := 6 end {true}", "c").shows("FALSE  x = 5");
+}

@@ -6,7 +6,7 @@ pub(super) mod reading;
 mod truth;
 mod vocabulary;
 
-pub use annotations::{Annotation, Position};
+pub use annotations::{Annotation, Edge, Position};
 pub use truth::{Evaluator, State, state_of};
 pub use vocabulary::{Form, Vocabulary};
 
