@@ -124,21 +124,25 @@ fn church() {
         let steps = term.reduce(NOR, 0);
         (began.elapsed(), steps)
     };
-    // The crate recurses on the depth of the term.
-    let thread =
-        std::thread::Builder::new().stack_size(1 << 30).spawn(move || (0..CHURCH_ROUNDS).map(|_| reduce()).min());
-    let (theirs, steps) = thread.expect("a thread starts").join().ok().flatten().expect("the crate reduces");
-    let program = r"(\n. n (\f a b. f ((\m n f. m (n f)) a b) (succ b)) K 1 1) 8";
     let run = |text: &str, most: usize| {
         let arguments = ["run", "--lang", "lambda", "-e", text, "--max-steps", &most.to_string()];
-        fastest(CHURCH_ROUNDS, SEMDBG, &arguments, "").expect("semdbg runs")
+        fastest(1, SEMDBG, &arguments, "").expect("semdbg runs")
     };
-    // The crate is timed on the steps alone. So the run is also cut off before its last, where nothing large is printed.
-    let [(whole, output), (stepping, _), (starting, _)] = [run(program, 0), run(program, steps - 1), run("x", 0)];
-    assert!(
-        output.contains(&format!("{} steps, which reads as 40320", grouped(steps as u64))),
-        "it did not take {steps} steps"
-    );
+    let program = r"(\n. n (\f a b. f ((\m n f. m (n f)) a b) (succ b)) K 1 1) 8";
+    // The two take turns, so that a slow spell of the machine falls on both.
+    let round = move |_| {
+        let (theirs, steps) = reduce();
+        // The crate is timed on the steps alone. So the run is also cut off before its last, where nothing large is printed.
+        let [(whole, output), (stepping, _), (starting, _)] = [run(program, 0), run(program, steps - 1), run("x", 0)];
+        let ending = format!("{} steps, which reads as 40320", grouped(steps as u64));
+        assert!(output.contains(&ending), "it did not take {steps} steps");
+        ([theirs, whole, stepping, starting], steps)
+    };
+    // The crate recurses on the depth of the term.
+    let thread = std::thread::Builder::new().stack_size(1 << 30).spawn(move || (0..CHURCH_ROUNDS).map(round).collect());
+    let rounds: Vec<_> = thread.expect("a thread starts").join().expect("both reduce");
+    let best = |index: usize| rounds.iter().map(|(times, _)| times[index]).min().unwrap_or_default();
+    let ([theirs, whole, stepping, starting], steps) = (std::array::from_fn(best), rounds[0].1);
     let rate = |time: Duration| steps as f64 / time.as_secs_f64() / 1e6;
     for (what, time) in [("the steps alone", stepping - starting), ("the whole command", whole)] {
         println!(

@@ -7,8 +7,30 @@ use super::{Line, Span, shown};
 use crate::syntax::{Mark, Piece, Role};
 use unicode_width::UnicodeWidthStr;
 
+/// On one line, for which nothing need be measured.
 pub fn flat(pieces: &[Piece]) -> Line {
-    layout(pieces, usize::MAX / 4).pop().unwrap_or_default()
+    let (mut line, mut marks) = (Line::default(), Vec::new());
+    for piece in pieces {
+        match piece {
+            Piece::Text(text, role) => line.push_like(text, &tagged(*role, &marks)),
+            Piece::Space | Piece::Break(_) | Piece::Fill | Piece::Rejoin => {
+                line.push_like(" ", &tagged(Role::Plain, &marks))
+            }
+            Piece::Mark(mark) => marks.push(*mark),
+            Piece::Unmark => drop(marks.pop()),
+            Piece::Open { .. } | Piece::Close | Piece::Joint => {}
+        }
+    }
+    line
+}
+
+/// An empty span with the tags of text that lies inside all of `marks`.
+#[inline]
+fn tagged(role: Role, marks: &[Mark]) -> Span {
+    // What the last step produced is only a background: the redex shows through it, whichever is inside the other.
+    let sure = || marks.iter().copied().filter(|mark| *mark != Mark::Possible);
+    let mark = sure().rfind(|mark| *mark != Mark::Produced).or(sure().next_back());
+    Span { text: String::new(), role, mark, choices: marks.len() - sure().count() }
 }
 
 pub fn layout(pieces: &[Piece], width: usize) -> Vec<Line> {
@@ -117,10 +139,7 @@ impl Page {
     }
 
     fn write(&mut self, text: &str, role: Role, indentation: usize) {
-        // What the last step produced is only a background: the redex shows through it, whichever is inside the other.
-        let marks = || self.marks.iter().copied().filter(|mark| *mark != Mark::Possible);
-        let mark = marks().rfind(|mark| *mark != Mark::Produced).or(marks().next_back());
-        let like = Span { text: String::new(), role, mark, choices: self.marks.len() - marks().count() };
+        let like = tagged(role, &self.marks);
         if text.is_ascii() && self.column + text.len() <= self.width {
             self.column += text.len();
             return self.line.push_like(text, &like);
