@@ -71,6 +71,18 @@ fn a_long_chain_of_lets_with_many_names() {
 }
 
 #[test]
+fn over_a_thousand_names_are_free_at_once() {
+    let lets: String = (1..=1_100).map(|n| format!("let x{n} = {n} in\n")).collect();
+    let sum = (1..=1_100).map(|n| format!("x{n}")).collect::<Vec<_>>().join(" + ");
+    // The inner binder hides one name of a set that holds them all.
+    assert_eq!(run(format!("{lets} x600 + (let x600 = 0 in {sum})"), &[]).json()["term"], "605550");
+    // The binder must not capture the one name that it shares with the argument.
+    let open = (1..=1_100).map(|n| format!("x{n}")).collect::<Vec<_>>().join(" ");
+    let result = run(format!("(\\f. \\x1100. f) ({open})"), &["--lang", "lambda"]).json();
+    assert_eq!(result["term"], format!("\\x1100'. {open}"));
+}
+
+#[test]
 fn recursion_goes_100_000_deep_under_every_semantics_by_value() {
     let program = "let rec upto n = if n = 0 then nil else n :: upto (n - 1) in
         let rec sum l = match l with nil => raise | x::xs => #a {a = x + (try sum xs with 0)} in sum (upto 100000)";

@@ -3,33 +3,54 @@
 use super::Name;
 use rpds::RedBlackTreeMap;
 
-/// Names by the word that they fall in, 64 to a word. No word is empty.
+/// Names by the block that they fall in. No block is empty.
 #[derive(Clone, Default)]
-pub(super) struct Overflow(RedBlackTreeMap<u32, u64>);
+pub(super) struct Overflow(RedBlackTreeMap<u32, Block>);
+
+/// A cache line of names. A substitution looks into the set of every node on its way, so the tree must be shallow.
+type Block = [u64; WORDS as usize];
+const WORDS: u32 = 8;
+
+/// The block of a name, its word in the block, and its bit in the word.
+fn place(name: Name) -> (u32, usize, u64) {
+    (name.0 / 64 / WORDS, (name.0 / 64 % WORDS) as usize, 1 << (name.0 % 64))
+}
 
 impl Overflow {
-    fn word(&self, index: u32) -> u64 {
-        self.0.get(&index).copied().unwrap_or(0)
+    fn only(name: Name) -> Overflow {
+        let ((index, word, bit), mut block) = (place(name), Block::default());
+        block[word] = bit;
+        Overflow(RedBlackTreeMap::new().insert(index, block))
     }
 
     pub fn contains(&self, name: Name) -> bool {
-        self.word(name.0 / 64) >> (name.0 % 64) & 1 == 1
+        let (index, word, bit) = place(name);
+        self.0.get(&index).is_some_and(|block| block[word] & bit != 0)
     }
 
-    fn add(&mut self, index: u32, bits: u64) {
-        let old = self.word(index);
-        if bits & !old != 0 {
-            self.0.insert_mut(index, old | bits);
+    fn add(&mut self, index: u32, names: &Block) {
+        let old = self.0.get(&index).copied().unwrap_or_default();
+        let new = std::array::from_fn(|word| old[word] | names[word]);
+        if new != old {
+            self.0.insert_mut(index, new);
         }
     }
 
     fn remove(&mut self, name: Name) {
-        let (index, bit) = (name.0 / 64, 1 << (name.0 % 64));
-        match self.word(index) {
-            word if word == bit => drop(self.0.remove_mut(&index)),
-            word if word & bit != 0 => self.0.insert_mut(index, word & !bit),
-            _ => {}
+        let (index, word, bit) = place(name);
+        // `get_mut` copies what is shared on its way, even for nothing.
+        if self.contains(name)
+            && let Some(block) = self.0.get_mut(&index)
+        {
+            block[word] &= !bit;
+            if *block == Block::default() {
+                self.0.remove_mut(&index);
+            }
         }
+    }
+
+    fn names(&self) -> impl Iterator<Item = Name> + '_ {
+        self.0.iter().flat_map(|(index, block)| (index * WORDS..).zip(block)).flat_map(|(at, word)| names_in(at, *word))
     }
 }
 
@@ -60,10 +81,7 @@ impl FreeNames {
     pub fn only(name: Name) -> FreeNames {
         match bit(name) {
             Some(bits) => FreeNames { bits, overflow: None },
-            None => FreeNames {
-                bits: HAS_OVERFLOW,
-                overflow: Some(Overflow(RedBlackTreeMap::new().insert(name.0 / 64, 1 << (name.0 % 64)))),
-            },
+            None => FreeNames { bits: HAS_OVERFLOW, overflow: Some(Overflow::only(name)) },
         }
     }
 
@@ -84,7 +102,7 @@ impl FreeNames {
         self.overflow = match (self.overflow.take(), other.overflow) {
             (Some(a), Some(b)) => {
                 let (small, mut large) = if a.0.size() < b.0.size() { (a, b) } else { (b, a) };
-                small.0.iter().for_each(|(index, word)| large.add(*index, *word));
+                small.0.iter().for_each(|(index, block)| large.add(*index, block));
                 Some(large)
             }
             (a, b) => a.or(b),
@@ -92,8 +110,7 @@ impl FreeNames {
     }
 
     pub fn names(&self) -> impl Iterator<Item = Name> + '_ {
-        let others =
-            self.overflow.iter().flat_map(|overflow| &overflow.0).flat_map(|(index, word)| names_in(*index, *word));
+        let others = self.overflow.iter().flat_map(Overflow::names);
         names_in(0, self.bits & !(HAS_UNKNOWNS | HAS_OVERFLOW)).chain(others)
     }
 }

@@ -243,6 +243,8 @@ impl Term {
     pub fn has_free(&self, name: Name) -> bool {
         match free::bit(name) {
             Some(bit) => self.free_bits() & bit != 0,
+            // The word answers without a look at the node.
+            None if self.con() == Con::VARIABLE => self.name() == Some(name),
             None => self.rare().and_then(|rare| rare.overflow.as_ref()).is_some_and(|names| names.contains(name)),
         }
     }
