@@ -1,9 +1,10 @@
 //! The assertions of a program as it runs: where each must hold, and whether it does.
 
 use super::Program;
-use crate::engine::{Event, View};
-use crate::languages::hoare::{Annotation, Edge, Evaluator, Position, State, Vocabulary, state_of};
-use crate::term::{Con, Span, Term};
+use crate::engine::{End, Event, View};
+use crate::languages::hoare::{Annotation, Edge, Evaluator, Position, State, Vocabulary, edges, state_of};
+use crate::term::{Con, Identity, Span, Term};
+use rustc_hash::FxHashMap;
 
 /// How many parts of the assertions are evaluated at one step.
 const FUEL: u64 = 40_000;
@@ -11,6 +12,7 @@ const FUEL: u64 = 40_000;
 pub struct Annotated {
     program: Program,
     pub annotations: Vec<Annotation>,
+    edges: FxHashMap<Identity, Edge>,
     /// The first store. In `{x = a} …`, where the program has no `a`, it also has `a`: the value that x began with.
     start: State,
 }
@@ -19,7 +21,7 @@ pub struct Annotated {
 #[derive(Clone, Copy)]
 pub struct Point {
     step: u64,
-    /// The places in the source of the last step that had one, and of the next.
+    /// The places in the source of the last step that had one, and of the next or of the part that is stuck.
     previous: Option<Span>,
     place: Option<Span>,
     /// Whether the next step begins the work on that place. A big-step run also comes back to it.
@@ -28,9 +30,13 @@ pub struct Point {
 }
 
 impl Point {
-    pub(super) fn new(step: u64, previous: Option<Span>, next: Option<&Event>, is_done: bool) -> Point {
-        let (place, begins) = next.map_or((None, false), |event| (event.place, event.redex.is_some()));
-        Point { step, previous, place, begins, is_done }
+    pub(super) fn new(step: u64, previous: Option<Span>, next: Result<&Event, &End>) -> Point {
+        let (place, begins) = match next {
+            Ok(event) => (event.place, event.redex.is_some()),
+            Err(End::Stuck(stuck)) => (stuck.goal.subject.source_place(), false),
+            Err(_) => (None, false),
+        };
+        Point { step, previous, place, begins, is_done: matches!(next, Err(End::Value)) }
     }
 }
 
@@ -44,7 +50,8 @@ impl Annotated {
         if let Annotation { position: Position::Pre, term } = annotations.first()? {
             evaluator.solve(term, |state, name| !state.contains_key(&name) && !program.term.has_free(name));
         }
-        Some(Annotated { program: program.clone(), annotations, start: evaluator.state })
+        let edges = edges(vocabulary, &program.language().notation, &program.written);
+        Some(Annotated { program: program.clone(), annotations, edges, start: evaluator.state })
     }
 
     pub fn evaluator(&self, view: &View) -> Option<Evaluator<'_>> {
@@ -82,10 +89,12 @@ impl Annotated {
                 point.begins && point.place == Some(own.whole)
                     || point.previous != Some(own.whole) && own.test.is_some_and(enters)
             }
-            // A loop that comes next is not entered again with each round.
-            Position::Between(Some(Edge::Start(next))) => enters(next),
-            Position::Between(Some(Edge::End(last))) => leaves(last),
-            Position::Between(None) => false,
+            Position::Between(assertion) => match self.edges.get(&assertion) {
+                // A loop that comes next is not entered again with each round.
+                Some(Edge::Start(next)) => enters(*next),
+                Some(Edge::End(last)) => leaves(*last),
+                None => false,
+            },
         }
     }
 

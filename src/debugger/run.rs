@@ -153,7 +153,7 @@ impl Run {
     /// Where the cursor stands, as an assertion sees it.
     pub fn point(&self) -> Point {
         let next = self.cursor.snapshot().probe(&self.chooser, false);
-        Point::new(self.step(), self.place_before(self.step()), next.as_ref().ok(), matches!(next, Err(End::Value)))
+        Point::new(self.step(), self.place_before(self.step()), next.as_ref())
     }
 
     fn prime(&self, watcher: &mut Watcher, step: u64) {

@@ -3,7 +3,7 @@
 use super::breakpoint::Target;
 use super::{Annotated, Breakpoint, Point};
 use crate::definition::RuleId;
-use crate::engine::{Ahead, End, Event, Machine};
+use crate::engine::{Ahead, Event, Machine};
 use crate::term::{Path, Span};
 
 /// How much of a run's last term a search looks through.
@@ -59,15 +59,13 @@ impl Watcher {
         matches!(self.watch, Watch::Search(_))
     }
 
-    /// The end of a run has no next step, but a search can find its term, and a postcondition can be false.
+    /// The end of a run has no next step, but a search can find its term, and an assertion can be false there.
     pub fn is_hit_at_the_end(&self, machine: &dyn Machine) -> bool {
         let near = || machine.configuration().result.subterms().take(SEARCHED_PARTS).cloned().collect();
         match &self.watch {
             Watch::Search(wanted) => wanted.is_hit(&Event { near: near(), ..Event::default() }),
-            Watch::Breakpoints(all) => {
-                let is_done = matches!(machine.view(0).ahead, Ahead::End(End::Value));
-                has_lapsed(all, Point::new(machine.steps(), self.previous, None, is_done), machine)
-            }
+            Watch::Breakpoints(all) => matches!(&machine.view(0).ahead, Ahead::End(end)
+                if has_lapsed(all, Point::new(machine.steps(), self.previous, Err(end)), machine)),
             Watch::Leave { .. } | Watch::Except(_) => false,
         }
     }
@@ -101,7 +99,7 @@ impl Watcher {
         self.previous = event.place.or(previous);
         self.inside.is_some()
             || breakpoints.iter().any(|breakpoint| breakpoint.is_hit(event))
-            || has_lapsed(breakpoints, Point::new(machine.steps(), previous, Some(event), false), machine)
+            || has_lapsed(breakpoints, Point::new(machine.steps(), previous, Ok(event)), machine)
     }
 }
 

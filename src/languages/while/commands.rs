@@ -4,36 +4,38 @@ use super::closers::{Closers, Trouble};
 use super::hoare::Vocabulary;
 use super::hoare::reading::Annotator;
 use crate::languages::lines::Lines;
-use crate::syntax::{At, Hook, HookAction, Parsed, Parser, did_you_mean, is_word_start};
+use crate::syntax::{At, Hook, HookAction, Notation, Parsed, Parser, did_you_mean, is_word_start};
 use crate::term::{Con, Name, Span, Term};
 use std::cell::Cell;
 
-pub const READ: Hook = Hook { name: "while-read", needs: &FORMS, action: HookAction::Read(read) };
+pub const READ: Hook = Hook { name: "while-read", needs: &NEEDS, action: HookAction::Read(read) };
 
 /// In the order of [`Form`].
-const FORMS: [&str; 21] = [
-    "skip",
-    "x := a",
-    "c1; c2",
-    "if b then c1 else c2",
-    "while b do c",
-    "repeat c until b",
-    "read x",
-    "write a",
-    "abort",
-    "throw e",
-    "try c1 catch e: c2",
-    "either (c1, c2)",
-    "par (c1, c2)",
-    "begin d; c end",
-    "call p A",
-    "var x := a",
-    "proc p X: c",
-    "(f, …)",
-    "ref x",
-    "name x",
-    "(a, …)",
+const FORMS: [(&str, Form); 21] = [
+    ("skip", Form::Skip),
+    ("x := a", Form::Assign),
+    ("c1; c2", Form::Sequence),
+    ("if b then c1 else c2", Form::If),
+    ("while b do c", Form::While),
+    ("repeat c until b", Form::Repeat),
+    ("read x", Form::Read),
+    ("write a", Form::Write),
+    ("abort", Form::Abort),
+    ("throw e", Form::Throw),
+    ("try c1 catch e: c2", Form::Try),
+    ("either (c1, c2)", Form::Either),
+    ("par (c1, c2)", Form::Par),
+    ("begin d; c end", Form::Block),
+    ("call p A", Form::Call),
+    ("var x := a", Form::Var),
+    ("proc p X: c", Form::Proc),
+    ("(f, …)", Form::Parameters),
+    ("ref x", Form::ByReference),
+    ("name x", Form::ByName),
+    ("(a, …)", Form::Arguments),
 ];
+
+const NEEDS: [&str; FORMS.len()] = crate::languages::forms::needs(&[], &FORMS);
 
 #[derive(Clone, Copy)]
 pub(super) enum Form {
@@ -58,6 +60,11 @@ pub(super) enum Form {
     ByReference,
     ByName,
     Arguments,
+}
+
+/// `None` for an expression, and for a form that a user has added.
+pub(super) fn form_of(notation: &Notation, term: &Term) -> Option<Form> {
+    notation.cons_of(&READ)?.iter().position(|con| *con == term.con()).map(|index| FORMS[index].1)
 }
 
 pub const FIRST_WORDS: [&str; 15] = [

@@ -7,6 +7,19 @@ use std::time::Duration;
 
 const A_WHILE: Duration = Duration::from_secs(1);
 
+const SEMANTICS: [&str; 6] = ["small-step", "fine", "natural", "denotational", "continuations", "machine"];
+
+/// With `x = N` in it, the command stops `c` if N is 7, and not if it is 3.
+fn is_judged(command: &str, semantics: &[&str]) {
+    for semantics in semantics {
+        let run = |claim: &str| {
+            imperative(semantics, &format!("{{true}} x := 2; {} {{true}}", command.replace('N', claim)), "c")
+        };
+        run("3").lacks("An assertion is false").lacks("FALSE");
+        run("7").shows("An assertion is false").shows("FALSE  x = 7");
+    }
+}
+
 #[test]
 fn a_proof_goes_backward_a_rule_at_a_time() {
     screen("swap", "")
@@ -58,7 +71,7 @@ fn assertions_follow_the_store() {
 fn continuing_stops_where_an_assertion_is_false() {
     let text = "{true} i := 0; while i < 5 invariant i < 3 do i := i + 1 {i = 4}";
 
-    for semantics in ["small-step", "fine", "natural", "denotational", "continuations", "machine"] {
+    for semantics in SEMANTICS {
         let screen = imperative(semantics, text, "c");
         let screen = screen.shows("An assertion is false at step").shows("▸ invariant  FALSE").shows("i ↦ 3");
         screen.press("9 9 c").shows("▸ post       FALSE").press("Home C").shows("No false assertion was met");
@@ -67,7 +80,7 @@ fn continuing_stops_where_an_assertion_is_false() {
 
 #[test]
 fn an_assertion_is_due_where_a_run_comes_to_the_command_after_it() {
-    for semantics in ["small-step", "fine", "natural", "denotational", "continuations", "machine"] {
+    for semantics in SEMANTICS {
         let after = |before: u8, keys: &str| {
             let text = format!("{{true}} x := 1; {{x = {before}}} while x < 40 do ({{x < 40}} x := x + 1) {{true}}");
             imperative(semantics, &text, keys)
@@ -103,13 +116,7 @@ fn an_assertion_is_found_false_wherever_it_stands() {
         "while x < 3 do x := x + 1; {x = N}",
         "x := 3; if x = 3 then assert x = N; x := 2",
     ] {
-        for semantics in ["small-step", "fine", "natural", "denotational", "continuations", "machine"] {
-            let run = |claim: &str| {
-                imperative(semantics, &format!("{{true}} x := 2; {} {{true}}", command.replace('N', claim)), "c")
-            };
-            run("3").shows("No false assertion was met");
-            run("7").shows("An assertion is false").shows("FALSE  x = 7");
-        }
+        is_judged(command, &SEMANTICS);
     }
 }
 
@@ -118,6 +125,9 @@ fn calls_locals_and_exceptions_make_no_true_assertion_false() {
     for command in [
         "begin proc p: (x := x + 1); {x = 0}; while x < 3 invariant x <= 3 do call p end",
         "begin var x := 5; {x = 5}; x := 6; {x = 6} end",
+        "begin var x := 5; x := 6; {x = 6} end; x := 1",
+        "begin var x := 5; if true then (x := 6; {x = 6}) end; x := 1",
+        "try (if true then throw e; {x = 9}) catch e: skip",
         "try (while true invariant x = 0 do (x := 1; throw e)) catch e: skip",
     ] {
         for semantics in ["small-step", "fine", "natural"] {
@@ -125,4 +135,58 @@ fn calls_locals_and_exceptions_make_no_true_assertion_false() {
         }
     }
     imperative("small-step", "{true} x := 5; begin var x := 1; {x = 5}; x := 6 end {true}", "c").shows("FALSE  x = 5");
+}
+
+#[test]
+fn an_assertion_is_due_before_a_command_that_is_stuck() {
+    for command in [
+        "x := 3; {x = N}; y := 1 / (x - 3)",
+        "x := 3; {x = N}; y := z",
+        "x := 3; while 1 / (x - 3) > 0 invariant x = N do skip",
+        "if x = 2 then (x := 3; {x = N}); y := z",
+    ] {
+        is_judged(command, &SEMANTICS);
+    }
+    // One that follows it is never reached.
+    for command in ["y := x / x", "y := z", "abort"] {
+        for semantics in SEMANTICS.into_iter().filter(|own| (*own, command) != ("denotational", "abort")) {
+            let text = format!("{{true}} x := 0; if true then ({command}; {{x = 7}}); skip {{true}}");
+            imperative(semantics, &text, "c").shows("No false assertion was met").lacks("FALSE");
+        }
+    }
+}
+
+#[test]
+fn commands_that_the_proof_rules_lack_hide_no_assertion_needlessly() {
+    for command in [
+        "while x < 3 do (x := x + 1; {x = N}); write x",
+        "repeat x := x + 1; {x = N} until x = 3",
+        "x := 3; {x = N}; if x = 3 then write x; x := 1",
+        "x := 3; {x = N}; repeat x := x + 1 until x = 6",
+        "x := 0; if true then (repeat x := x + 1 until x = 3; {x = N}); x := 1",
+        "x := 3; { assert x = N }; x := 1",
+    ] {
+        is_judged(command, &SEMANTICS);
+    }
+    for command in [
+        "begin var x := 2; while x < 3 do (x := x + 1; {x = N}) end",
+        "begin proc p: (while x < 3 do (x := x + 1; {x = N})); call p end",
+        "if true then (begin var x := 9; skip end; x := 3; {x = N}); x := 1",
+    ] {
+        is_judged(command, &SEMANTICS[..4]);
+    }
+    is_judged("try (x := 3; {x = N}) catch e: skip; x := 1", &["small-step", "fine", "natural", "continuations"]);
+}
+
+#[test]
+fn another_thread_does_not_bring_an_assertion_round_again() {
+    let loops = "{x = 0}; while x < 3 do x := x + 1";
+    let other = "(y := 1; y := 2; y := 3; y := 4)";
+    for command in [format!("par (({loops}), {other})"), format!("begin proc p: ({loops}); par (call p, {other}) end")]
+    {
+        let text = format!("{{true}} x := 0; {command} {{true}}");
+        for steps in 3..8 {
+            imperative("small-step", &text, &format!("{steps} → ↓ → c")).shows("No false assertion was met");
+        }
+    }
 }

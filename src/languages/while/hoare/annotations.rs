@@ -2,7 +2,6 @@
 
 use super::{Form, Vocabulary};
 use crate::term::{Con, Identity, Signature, Span, Term, deep};
-use rustc_hash::FxHashMap;
 
 pub struct Annotation {
     pub position: Position,
@@ -16,15 +15,8 @@ pub enum Position {
     Post,
     Invariant(Loop),
     Variant(Loop),
-    /// `None` where a command outside the rules, such as a call, may take a run out of its neighbour and back.
-    Between(Option<Edge>),
-}
-
-/// The moment at which a run comes into a command, or leaves it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Edge {
-    Start(Span),
-    End(Span),
+    /// The assertion's node, by which its [`Edge`](super::Edge) is found.
+    Between(Identity),
 }
 
 /// The places of a loop and of its test.
@@ -63,8 +55,7 @@ impl Vocabulary<'_> {
 
     /// In the order of the text.
     pub fn annotations(self, program: &Term) -> Vec<Annotation> {
-        let (mut found, mut post, mut edges) = (Vec::new(), None, FxHashMap::default());
-        let is_plain = self.is_plain_within(program);
+        let (mut found, mut post) = (Vec::new(), None);
         for part in program.distinct_subterms() {
             let places =
                 Loop { whole: part.span().unwrap_or_default(), test: part.kids().first().and_then(Term::span) };
@@ -78,48 +69,11 @@ impl Vocabulary<'_> {
                 Some(Form::TotalLoop) => {
                     found.extend([at(Position::Invariant(places), 1), at(Position::Variant(places), 2)])
                 }
-                Some(Form::Sequence) if !edges.contains_key(&part.identity()) => {
-                    self.find_edges(part, is_plain, &mut edges)
-                }
-                // One that stands alone becomes a `skip` in its place.
-                Some(Form::Assert) => {
-                    let edge = edges.get(&part.identity()).copied().unwrap_or(part.span().map(Edge::Start));
-                    found.push(at(Position::Between(edge), 0));
-                }
+                Some(Form::Assert) => found.push(at(Position::Between(part.identity()), 0)),
                 _ => {}
             }
         }
         found.into_iter().chain(post).collect()
-    }
-
-    /// Whether all its proper parts are forms that the rules cover.
-    fn is_plain_within(self, term: &Term) -> bool {
-        term.distinct_subterms().skip(1).all(|part| part.con().is_built_in() || self.form(part).is_some())
-    }
-
-    /// For each part of a sequence: when it must hold, if it is an assertion.
-    fn find_edges(self, sequence: &Term, is_plain: bool, edges: &mut FxHashMap<Identity, Option<Edge>>) {
-        let (mut pending, mut waiting, mut last) = (vec![sequence], Vec::new(), None);
-        while let Some(part) = pending.pop() {
-            match self.form(part) {
-                Some(Form::Sequence) => {
-                    edges.insert(part.identity(), None);
-                    pending.extend(part.kids().iter().rev());
-                }
-                Some(Form::Assert) => waiting.push(part),
-                _ => {
-                    last = Some(part);
-                    let is_clear = || is_plain || !waiting.is_empty() && self.is_plain_within(part);
-                    let edge = part.span().filter(|_| is_clear()).map(Edge::Start);
-                    edges.extend(waiting.drain(..).map(|assertion| (assertion.identity(), edge)));
-                }
-            }
-        }
-        let edge = match last {
-            Some(command) => command.span().filter(|_| is_plain).map(Edge::End),
-            None => waiting.last().and_then(|assertion| assertion.span()).map(Edge::Start),
-        };
-        edges.extend(waiting.iter().map(|assertion| (assertion.identity(), edge)));
     }
 
     /// What is left of a bare program when its run has come to the command that holds or follows this offset in its text.

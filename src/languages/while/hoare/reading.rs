@@ -2,7 +2,7 @@
 
 use super::{Form, Vocabulary};
 use crate::languages::r#while::commands::FIRST_WORDS;
-use crate::syntax::{At, Parsed, Parser};
+use crate::syntax::{At, Parsed, Parser, is_word_char};
 use crate::term::{Con, Term};
 
 #[derive(Clone, Copy)]
@@ -27,6 +27,11 @@ impl Annotator<'_> {
             "[" => "]",
             _ => return None,
         };
+        // `assert` is a command only before a condition: it may also be a variable.
+        let begins_a_condition = |word: &str| word.starts_with(is_word_char) || matches!(word, "(" | "¬" | "!");
+        if closer == "}" && text(open.next()) == "assert" && begins_a_condition(text(open.next().next())) {
+            return None;
+        }
         let is_inside =
             |word: &str| !matches!(word, "" | "{" | "}" | "[" | "]" | ":=" | "≔" | ";") && !FIRST_WORDS.contains(&word);
         let close = (open.0 + 1..).map(At).find(|at| !is_inside(text(*at)))?;
