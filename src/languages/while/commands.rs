@@ -3,6 +3,7 @@
 use super::closers::{Closers, Trouble};
 use super::hoare::Vocabulary;
 use super::hoare::reading::Annotator;
+use crate::languages::forms::{Forms, needs};
 use crate::languages::lines::Lines;
 use crate::syntax::{At, Hook, HookAction, Notation, Parsed, Parser, did_you_mean, is_word_start};
 use crate::term::{Con, Name, Span, Term};
@@ -35,9 +36,9 @@ const FORMS: [(&str, Form); 21] = [
     ("(a, …)", Form::Arguments),
 ];
 
-const NEEDS: [&str; FORMS.len()] = crate::languages::forms::needs(&[], &FORMS);
+const NEEDS: [&str; FORMS.len()] = needs(&[], &FORMS);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
     Skip,
     Assign,
@@ -64,7 +65,7 @@ pub(super) enum Form {
 
 /// `None` for an expression, and for a form that a user has added.
 pub(super) fn form_of(notation: &Notation, term: &Term) -> Option<Form> {
-    notation.cons_of(&READ)?.iter().position(|con| *con == term.con()).map(|index| FORMS[index].1)
+    Forms { signature: &notation.signature, cons: notation.cons_of(&READ)?, table: &FORMS }.form(term)
 }
 
 pub const FIRST_WORDS: [&str; 15] = [

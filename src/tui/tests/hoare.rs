@@ -15,7 +15,7 @@ fn is_judged(command: &str, semantics: &[&str]) {
         let run = |claim: &str| {
             imperative(semantics, &format!("{{true}} x := 2; {} {{true}}", command.replace('N', claim)), "c")
         };
-        run("3").lacks("An assertion is false").lacks("FALSE");
+        run("3").shows("No false assertion was met").lacks("FALSE");
         run("7").shows("An assertion is false").shows("FALSE  x = 7");
     }
 }
