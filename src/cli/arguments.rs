@@ -2,8 +2,8 @@
 
 use super::progress::Progress;
 use crate::analysis::Bounds;
-use crate::debugger::{Input, Limits, Program, Recipe};
-use crate::languages::{self, Origin, Sample};
+use crate::debugger::{Input, Limits, Origin, Program, Recipe, Sample, open};
+use crate::languages;
 use crate::syntax::{Diagnostic, Names, Reading, Source};
 use crate::tui::Launch;
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -231,7 +231,7 @@ impl Options {
     }
 
     pub fn recipe(&self, file: Option<&Path>) -> Result<Recipe, Diagnostic> {
-        let named = self.lang.as_deref().map(Origin::named).transpose()?;
+        let named = self.lang.as_deref().map(languages::named).transpose()?;
         let (language, input) = match (file, &self.text) {
             (Some(file), Some(_)) => {
                 return Err(Diagnostic::new(format!("give either {} or -e, not both", file.display())));
@@ -241,16 +241,18 @@ impl Options {
                     Diagnostic::new("there is no program").help("name a file, `-` for standard input, or `-e TEXT`")
                 );
             }
-            (None, Some(text)) => (named.unwrap_or_default(), Input::Text(Source::new("-e", text))),
-            (Some(file), None) if file == Path::new("-") => {
-                (named.unwrap_or_default(), Input::Text(Source::read("stdin", std::io::stdin())?))
+            (None, Some(text)) => {
+                (named.unwrap_or_else(|| languages::DEFAULT.origin()), Input::Text(Source::new("-e", text)))
             }
+            (Some(file), None) if file == Path::new("-") => (
+                named.unwrap_or_else(|| languages::DEFAULT.origin()),
+                Input::Text(Source::read("stdin", std::io::stdin())?),
+            ),
             (Some(file), None) => {
                 // That a file is missing, or is a folder, says more than its extension does.
-                let by_extension =
-                    || Origin::of_program(file).map_err(|error| languages::open(file).err().unwrap_or(error));
+                let by_extension = || languages::of_program(file).map_err(|error| open(file).err().unwrap_or(error));
                 let input = match Sample::standing_in_for(file) {
-                    Some(_) => Input::Text(languages::open(file)?),
+                    Some(_) => Input::Text(open(file)?),
                     None => Input::File(file.into()),
                 };
                 (named.map_or_else(by_extension, Ok)?, input)

@@ -3,14 +3,15 @@
 use super::Status;
 use super::arguments::{Format, Options};
 use super::output::Output;
-use crate::languages::{BUILT_IN, Origin, SAMPLES, Sample};
+use crate::debugger::{SAMPLES, Sample};
+use crate::languages::{self, BUILT_IN};
 use crate::render::{Line, RuleWriter, shown};
 use serde_json::json;
 
 pub fn rules(output: &mut Output, options: &Options, name: Option<&str>) -> anyhow::Result<Status> {
     let Some(name) = name.or(options.lang.as_deref()) else { return languages(output) };
     output.allow("rules")?;
-    let language = Origin::named(name)?.load()?;
+    let language = languages::named(name)?.load()?;
     let sets = match options.semantics.as_deref() {
         None if output.format == Format::Text => {
             write!(output.raw(), "{}", language.source.text)?;
@@ -43,8 +44,8 @@ pub fn rules(output: &mut Output, options: &Options, name: Option<&str>) -> anyh
 
 fn languages(output: &mut Output) -> anyhow::Result<Status> {
     output.allow_only("rules", &[Format::Text, Format::Json])?;
-    for (index, built_in) in BUILT_IN.iter().enumerate() {
-        let language = Origin::BuiltIn(index).load()?;
+    for built_in in BUILT_IN {
+        let language = built_in.origin().load()?;
         let names = language.semantics_names();
         if output.format == Format::Json {
             output.json(&json!({"language": built_in.name, "title": language.title, "extensions": built_in.extensions, "semantics": names}))?;

@@ -7,7 +7,7 @@ use super::progress::Progress;
 use crate::analysis::{Counterexample, Fault, Property, Tester};
 use crate::debugger::{Input, Recipe};
 use crate::engine::{End, Verdict};
-use crate::languages::Origin;
+use crate::languages;
 use crate::render::{Explainer, Line, Writer, counted, grouped};
 use crate::syntax::{Diagnostic, Source};
 use serde_json::json;
@@ -29,7 +29,7 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
             .help("name one, as in `semdbg check l1` or `semdbg check FILE.sem`")
     };
     let language = language.or(options.lang.as_deref()).ok_or_else(missing)?;
-    let recipe = options.recipe_for(Origin::named(language)?, Input::Text(Source::new("-e", "")));
+    let recipe = options.recipe_for(languages::named(language)?, Input::Text(Source::new("-e", "")));
     let mut tester = Tester::new(Recipe { seed: None, ..recipe.clone() }, recipe.language.load()?)?;
     let mut progress = Progress::new("programs");
     tester.run(programs, options.seed.unwrap_or(0), |count| progress.show(count));

@@ -3,7 +3,8 @@
 use super::Status;
 use super::arguments::Arguments;
 use super::output::Output;
-use crate::languages::{BUILT_IN, Origin, SAMPLES};
+use crate::debugger::SAMPLES;
+use crate::languages::BUILT_IN;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command, CommandFactory, ValueHint};
 use clap_complete::Shell;
@@ -19,8 +20,8 @@ pub fn completions(output: &mut Output, shell: Shell) -> anyhow::Result<Status> 
 
 fn command() -> anyhow::Result<Command> {
     let mut semantics = BTreeSet::new();
-    for index in 0..BUILT_IN.len() {
-        semantics.extend(Origin::BuiltIn(index).load()?.semantics_names().into_iter().map(str::to_owned));
+    for built_in in BUILT_IN {
+        semantics.extend(built_in.origin().load()?.semantics_names().into_iter().map(str::to_owned));
     }
     let semantics: Vec<&'static str> = semantics.into_iter().map(|name| &*name.leak()).collect();
     // These take other words too, so the parser itself cannot be told of them.

@@ -1,9 +1,8 @@
 //! From what the user asked for to programs that are ready to run.
 
-use super::Program;
+use super::{Input, Origin, Program};
 use crate::definition::Language;
 use crate::engine::{Chooser, Semantics};
-use crate::languages::{Origin, Sample};
 use crate::syntax::{Diagnostic, Mode, Parser, Reading, SortId, SortKind, Source};
 use crate::term::{Con, Map, Substitution, Term};
 use std::path::PathBuf;
@@ -25,18 +24,7 @@ pub struct Recipe {
     pub reading: Reading,
 }
 
-#[derive(Clone)]
-pub enum Input {
-    File(PathBuf),
-    Text(Source),
-}
-
 impl Recipe {
-    pub fn of_sample(sample: &Sample) -> Result<Recipe, Diagnostic> {
-        let recipe = Recipe::new(Origin::of_program(sample.name.as_ref())?, Input::Text(sample.source()));
-        Ok(Recipe { semantics: sample.semantics.map(str::to_owned), ..recipe })
-    }
-
     pub fn new(language: Origin, input: Input) -> Recipe {
         Recipe {
             language,
@@ -60,18 +48,9 @@ impl Recipe {
         list.split(separates).filter(|item| !item.is_empty()).map(str::to_owned)
     }
 
-    pub fn source(&self) -> Result<Source, Diagnostic> {
-        match &self.input {
-            Input::File(path) => crate::languages::open(path),
-            Input::Text(source) => Ok(source.clone()),
-        }
-    }
-
     /// The files that it reads.
     pub fn files(&self) -> Vec<PathBuf> {
-        let program = if let Input::File(path) = &self.input { Some(path.clone()) } else { None };
-        let definition = if let Origin::File(path) = &self.language { Some(path.clone()) } else { None };
-        program.into_iter().chain(definition).collect()
+        [&self.input, &self.language.definition].into_iter().filter_map(Input::file).cloned().collect()
     }
 
     /// Every program of the file; there is at least one.
@@ -99,7 +78,7 @@ impl Recipe {
 
     /// Every program of the file, in the language and under the semantics of `model`.
     pub fn programs_like(&self, model: &Program) -> Result<Vec<Program>, Diagnostic> {
-        let (language, source) = (model.language(), self.source()?);
+        let (language, source) = (model.language(), self.input.source()?);
         if self.reading.start.is_some() && !model.semantics.rules.is_labelled() {
             return Err(
                 Diagnostic::new(format!("{} has no processes to name", language.title)).help("CCS, CSP and π have")

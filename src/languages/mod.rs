@@ -8,17 +8,15 @@ mod lambda;
 mod lines;
 mod pi;
 mod processes;
-mod samples;
 mod r#while;
 
 pub use pi::Eavesdropper;
-pub use samples::{SAMPLES, Sample, open};
 pub use r#while::hoare;
 
-use crate::definition::{Language, Library};
+use crate::debugger::{Input, Origin, Recipe, Sample, open};
+use crate::definition::Library;
 use crate::syntax::{Diagnostic, Hook, Source, did_you_mean, list_of};
 use std::path::Path;
-use std::rc::Rc;
 
 pub struct BuiltIn {
     pub name: &'static str,
@@ -29,7 +27,9 @@ pub struct BuiltIn {
     hooks: &'static [Hook],
 }
 
-/// The first is the language of a program that has no file.
+/// The language of a program that has no file.
+pub const DEFAULT: &BuiltIn = &BUILT_IN[0];
+
 pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn::new("l1", &["l1", "l2"], include_str!("l1/l1.sem"), &l1::HOOKS),
     BuiltIn::new("arith", &["arith"], include_str!("arith/arith.sem"), &[]),
@@ -56,6 +56,10 @@ impl BuiltIn {
         BuiltIn { name, extensions, definition, supplement: "", hooks }
     }
 
+    pub fn origin(&self) -> Origin {
+        defined_in(Input::Text(self.source(self.supplement)))
+    }
+
     fn source(&self, supplement: &str) -> Source {
         Source::new(&format!("{}.sem", self.name), &[self.definition, supplement].concat())
     }
@@ -63,70 +67,45 @@ impl BuiltIn {
 
 const DEFINITION_EXTENSION: &str = "sem";
 
-/// Where a language comes from.
-#[derive(Clone, PartialEq, Eq)]
-pub enum Origin {
-    BuiltIn(usize),
-    File(std::path::PathBuf),
+/// What `--lang` names.
+pub fn named(name: &str) -> Result<Origin, Diagnostic> {
+    Ok(built_in(name)?.map_or_else(|| defined_in(Input::File(name.into())), BuiltIn::origin))
 }
 
-impl Default for Origin {
-    fn default() -> Origin {
-        Origin::BuiltIn(0)
+/// `None` if the name is that of a definition file.
+fn built_in(name: &str) -> Result<Option<&'static BuiltIn>, Diagnostic> {
+    let found = BUILT_IN.iter().find(|language| language.name.eq_ignore_ascii_case(name));
+    let is_file = Path::new(name).extension().is_some_and(|own| own.eq_ignore_ascii_case(DEFINITION_EXTENSION));
+    if found.is_some() || is_file {
+        return Ok(found);
     }
+    let names = || BUILT_IN.iter().map(|language| language.name);
+    let message = format!("there is no language `{name}`; there are {}, or your own FILE.sem", list_of(names(), "and"));
+    Err(Diagnostic::new(message).maybe_help(did_you_mean(name, names())))
 }
 
-impl Origin {
-    /// What `--lang` names.
-    pub fn named(name: &str) -> Result<Origin, Diagnostic> {
-        let path = Path::new(name);
-        if let Some(index) = BUILT_IN.iter().position(|language| language.name.eq_ignore_ascii_case(name)) {
-            return Ok(Origin::BuiltIn(index));
-        } else if path.extension().is_some_and(|own| own.eq_ignore_ascii_case(DEFINITION_EXTENSION)) {
-            return Ok(Origin::File(path.into()));
-        }
-        let names = || BUILT_IN.iter().map(|language| language.name);
-        let message =
-            format!("there is no language `{name}`; there are {}, or your own FILE.sem", list_of(names(), "and"));
-        Err(Diagnostic::new(message).maybe_help(did_you_mean(name, names())))
-    }
-
-    /// The language that a program's extension picks.
-    pub fn of_program(path: &Path) -> Result<Origin, Diagnostic> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        if let Some(index) = BUILT_IN.iter().position(|language| language.extensions.contains(&&*extension)) {
-            return Ok(Origin::BuiltIn(index));
-        }
-        let known =
-            list_of(BUILT_IN.iter().flat_map(|language| language.extensions).map(|own| format!(".{own}")), "or");
-        let help = match &*extension {
-            DEFINITION_EXTENSION => {
-                format!("it defines a language: run a program in it with `--lang {}`", path.display())
-            }
-            _ => format!("end the name in {known}, or name the language with `--lang`"),
-        };
-        Err(Diagnostic::new(format!("the name of {} does not say which language it is in", path.display())).help(help))
-    }
-
-    pub fn source(&self) -> Result<Source, Diagnostic> {
-        match self {
-            Origin::BuiltIn(index) => Ok(BUILT_IN[*index].source(BUILT_IN[*index].supplement)),
-            Origin::File(path) => open(path),
-        }
-    }
-
-    /// A user's definition is checked whole. A built-in one is checked by the tests, and read as it is needed.
-    pub fn load(&self) -> Result<Rc<Language>, Diagnostic> {
-        let language = read(&self.source()?)?;
-        if matches!(self, Origin::File(_)) {
-            language.rule_sets()?;
-        }
-        Ok(language)
-    }
+/// The language of a definition, which may extend a built-in one and name its hooks.
+pub fn defined_in(definition: Input) -> Origin {
+    Origin { definition, library: &Shelf }
 }
 
-pub fn read(definition: &Source) -> Result<Rc<Language>, Diagnostic> {
-    Language::load(definition, &Shelf).map(Rc::new)
+/// The language that a program's extension picks.
+pub fn of_program(path: &Path) -> Result<Origin, Diagnostic> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if let Some(language) = BUILT_IN.iter().find(|language| language.extensions.contains(&&*extension)) {
+        return Ok(language.origin());
+    }
+    let known = list_of(BUILT_IN.iter().flat_map(|language| language.extensions).map(|own| format!(".{own}")), "or");
+    let help = match &*extension {
+        DEFINITION_EXTENSION => format!("it defines a language: run a program in it with `--lang {}`", path.display()),
+        _ => format!("end the name in {known}, or name the language with `--lang`"),
+    };
+    Err(Diagnostic::new(format!("the name of {} does not say which language it is in", path.display())).help(help))
+}
+
+pub fn recipe_for(sample: &Sample) -> Result<Recipe, Diagnostic> {
+    let recipe = Recipe::new(of_program(sample.name.as_ref())?, Input::Text(sample.source()));
+    Ok(Recipe { semantics: sample.semantics.map(str::to_owned), ..recipe })
 }
 
 struct Shelf;
@@ -137,9 +116,9 @@ impl Library for Shelf {
     }
 
     fn definition(&self, name: &str, from: &Source) -> Result<Source, Diagnostic> {
-        match Origin::named(name)? {
-            Origin::File(path) => open(&Path::new(&*from.name).with_file_name("").join(path)),
-            Origin::BuiltIn(index) => Ok(BUILT_IN[index].source("")),
+        match built_in(name)? {
+            None => open(&Path::new(&*from.name).with_file_name("").join(name)),
+            Some(language) => Ok(language.source("")),
         }
     }
 }

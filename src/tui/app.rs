@@ -10,8 +10,8 @@ use super::proving::Proving;
 use super::quiz::Quiz;
 use super::theme::Themes;
 use super::views::{Menu, View};
-use crate::debugger::{Breakpoint, Limits, Lockstep, Program, Recipe, Session, Watch};
-use crate::languages::SAMPLES;
+use crate::debugger::{Breakpoint, Limits, Lockstep, Program, Recipe, SAMPLES, Session, Watch};
+use crate::languages;
 use crate::render::Line;
 use crate::syntax::{Diagnostic, Role};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
@@ -123,7 +123,7 @@ impl Player {
 impl App {
     pub fn new(launch: Launch, themes: Themes) -> Result<App, Diagnostic> {
         let view = launch.recipe.is_none().then(|| View::Menu(Menu::samples(None)));
-        let recipe = launch.recipe.map_or_else(|| Recipe::of_sample(&SAMPLES[0]), Ok)?;
+        let recipe = launch.recipe.map_or_else(|| languages::recipe_for(&SAMPLES[0]), Ok)?;
         let (stamps, programs) = (Stamps::of(&recipe), recipe.load()?);
         let other = launch.compare.as_deref().map(|name| programs[0].under(name)).transpose()?;
         let breakpoints =

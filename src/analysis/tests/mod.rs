@@ -13,24 +13,24 @@ use super::generate::Generator;
 use super::{Bounds, StateSpace};
 use crate::debugger::{Input, Program, Recipe};
 use crate::definition::Language;
-use crate::languages::{self, Origin};
+use crate::languages;
 use crate::render::Writer;
 use crate::syntax::Source;
 use crate::term::Term;
 use std::rc::Rc;
 
 fn language(name: &str) -> Rc<Language> {
-    Origin::named(name).unwrap().load().unwrap()
+    languages::named(name).unwrap().load().unwrap()
 }
 
 fn defined(text: &str) -> Rc<Language> {
-    languages::read(&Source::new("test.sem", text)).unwrap()
+    languages::defined_in(Input::Text(Source::new("test.sem", text))).load().unwrap()
 }
 
 fn recipe(semantics: &str, text: &str) -> Recipe {
     Recipe {
         semantics: Some(semantics.to_owned()),
-        ..Recipe::new(Origin::default(), Input::Text(Source::new("test", text)))
+        ..Recipe::new(languages::DEFAULT.origin(), Input::Text(Source::new("test", text)))
     }
 }
 

@@ -1,8 +1,8 @@
 //! Reloading, editing and writing files.
 
 use super::{Screen, launch, screen};
-use crate::debugger::{Input, Recipe};
-use crate::languages::Origin;
+use crate::debugger::{Input, Origin, Recipe};
+use crate::languages;
 
 use std::fs::{read_to_string, write};
 use std::path::Path;
@@ -19,7 +19,7 @@ fn opened(language: Origin, path: &Path, text: &str) -> Screen {
 fn saving_reloads_and_keeps_the_step() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("p.l1");
-    let screen = opened(Origin::default(), &path, "1 + 2 + 3 + 4").press("2 →").shows("6 + 4");
+    let screen = opened(languages::DEFAULT.origin(), &path, "1 + 2 + 3 + 4").press("2 →").shows("6 + 4");
     write(&path, "10 + 2 + 3 + 4").unwrap();
     let screen = screen.wait(A_WHILE).at(2).shows("15 + 4").shows("Reloaded");
     write(&path, "10 + 2 +").unwrap();
@@ -38,7 +38,7 @@ fn saving_reloads_and_keeps_the_step() {
 #[test]
 fn reload_goes_back_to_the_file_from_a_typed_term() {
     let folder = tempfile::tempdir().unwrap();
-    opened(Origin::default(), &folder.path().join("p.l1"), "6 * 7")
+    opened(languages::DEFAULT.origin(), &folder.path().join("p.l1"), "6 * 7")
         .press(":")
         .answer("true")
         .lacks("6 * 7")
@@ -54,7 +54,8 @@ fn saving_a_definition_reloads_its_rules() {
         "semdbg 1\nlanguage Own extends arith\nsemantics small-step\n  --- E-PredZero\n  pred 0 -->",
     );
     write(&definition, format!("{rule} 0")).unwrap();
-    let screen = opened(Origin::File(definition.clone()), &folder.path().join("p"), "pred 0").shows("pred 0  ⟶  0");
+    let screen = opened(languages::defined_in(Input::File(definition.clone())), &folder.path().join("p"), "pred 0")
+        .shows("pred 0  ⟶  0");
     write(&definition, format!("{rule} true")).unwrap();
     let screen = screen.wait(A_WHILE).shows("pred 0  ⟶  true");
     write(&definition, format!("{rule} t9")).unwrap();

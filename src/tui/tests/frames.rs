@@ -1,8 +1,8 @@
 //! What a frame shows, and that there is one for every sample.
 
 use super::{Screen, launch, recipe, screen, under};
-use crate::debugger::{Limits, Recipe};
-use crate::languages::SAMPLES;
+use crate::debugger::{Limits, Recipe, SAMPLES};
+use crate::languages;
 use crate::syntax::Mark;
 use crate::tui::Launch;
 use ratatui::style::Modifier;
@@ -135,7 +135,7 @@ fn wide_and_combining_characters_keep_their_columns() {
 #[test]
 fn every_sample_can_be_stepped_under_every_semantics() {
     for sample in SAMPLES {
-        let recipe = Recipe::of_sample(sample).unwrap();
+        let recipe = languages::recipe_for(sample).unwrap();
         let language = recipe.language.load().unwrap();
         let queue: Vec<String> = language
             .notation

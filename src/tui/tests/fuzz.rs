@@ -3,9 +3,9 @@
 //! `SEMDBG_FUZZ=100` makes each test a hundred times as long, with another seed.
 
 use super::{Screen, event, launch};
-use crate::debugger::{Breakpoint, Input, Limits, Program, Recipe};
+use crate::debugger::{Breakpoint, Input, Limits, Program, Recipe, SAMPLES, Sample};
 use crate::engine::Purpose;
-use crate::languages::{self, BUILT_IN, Origin, SAMPLES, Sample};
+use crate::languages::{self, BUILT_IN};
 use crate::syntax::{Diagnostic, Source};
 use crate::tui::keys::{Action, Key, bindings};
 use crate::tui::theme::{self, Surroundings, Themes};
@@ -105,11 +105,12 @@ fn watch(random: &mut Rng, recipe: Recipe) {
 
 #[test]
 fn damaged_programs() {
-    let languages: Vec<_> = (0..BUILT_IN.len()).map(|index| Origin::BuiltIn(index).load().unwrap()).collect();
+    let languages: Vec<_> = BUILT_IN.iter().map(|language| language.origin().load().unwrap()).collect();
     fuzz(3_000, |random, input| {
         let sample = any_sample(random);
-        let recipe = Recipe::of_sample(sample).unwrap();
-        let Origin::BuiltIn(index) = recipe.language else { unreachable!() };
+        let recipe = languages::recipe_for(sample).unwrap();
+        let extension = sample.name.rsplit('.').next().unwrap();
+        let index = BUILT_IN.iter().position(|language| language.extensions.contains(&extension)).unwrap();
         let names = languages[index].semantics_names();
         let (semantics, text) = (names[random.usize(..names.len())], damaged(random, sample.parts().1));
         *input = format!("{} under {semantics}\n{text}", sample.name);
@@ -138,14 +139,15 @@ fn damaged_definitions() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("damaged.sem");
     fuzz(250, |random, input| {
-        let recipe = Recipe::of_sample(any_sample(random)).unwrap();
-        *input = damaged(random, &recipe.language.source().unwrap().text);
-        let Some(language) = accepted(languages::read(&Source::new("damaged.sem", input))) else { return false };
+        let recipe = languages::recipe_for(any_sample(random)).unwrap();
+        *input = damaged(random, &recipe.language.definition.source().unwrap().text);
+        let origin = languages::defined_in(Input::Text(Source::new("damaged.sem", input)));
+        let Some(language) = accepted(origin.load()) else { return false };
         let names = language.semantics_names();
         let semantics = random.choice(&names).map(|name| name.to_string());
         std::fs::write(&path, &input).unwrap();
-        *input += &format!("\n{semantics:?} on {}", recipe.source().unwrap().name);
-        watch(random, Recipe { language: Origin::File(path.clone()), semantics, ..recipe });
+        *input += &format!("\n{semantics:?} on {}", recipe.input.source().unwrap().name);
+        watch(random, Recipe { language: languages::defined_in(Input::File(path.clone())), semantics, ..recipe });
         true
     });
 }
@@ -166,7 +168,7 @@ fn damaged_themes() {
 #[test]
 fn damaged_breakpoints() {
     let programs: Vec<Program> =
-        SAMPLES.iter().map(|sample| Recipe::of_sample(sample).unwrap().load().unwrap().remove(0)).collect();
+        SAMPLES.iter().map(|sample| languages::recipe_for(sample).unwrap().load().unwrap().remove(0)).collect();
     fuzz(3_000, |random, input| {
         let (sample, program) = random.choice(SAMPLES.iter().zip(&programs)).unwrap();
         let (rules, lines): (_, Vec<&str>) =
@@ -178,7 +180,8 @@ fn damaged_breakpoints() {
         let read = [Breakpoint::new(input, program), Breakpoint::search(input, program)];
         let read: Vec<Breakpoint> = read.into_iter().filter_map(accepted).collect();
         if !read.is_empty() && random.u8(..20) == 0 {
-            let launch = Launch { limits: Limits::new(100, MEBIBYTES), ..launch(Recipe::of_sample(sample).unwrap()) };
+            let launch =
+                Launch { limits: Limits::new(100, MEBIBYTES), ..launch(languages::recipe_for(sample).unwrap()) };
             Screen::new(launch, (80, 24)).press("b").answer(input).press("Esc c / ").answer(input).press("Esc n N C");
         }
         !read.is_empty()
@@ -201,7 +204,7 @@ fn random_keys_at_random_sizes() {
         let launch = Launch {
             limits: Limits::new(2_000, MEBIBYTES),
             solver_seconds: 1,
-            ..launch(Recipe::of_sample(sample).unwrap())
+            ..launch(languages::recipe_for(sample).unwrap())
         };
         let mut screen = Screen::new(launch, (80, 24));
         *input = sample.name.to_owned();

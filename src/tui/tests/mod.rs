@@ -14,8 +14,8 @@ use super::Launch;
 use super::app::App;
 use super::keys::{Action, Key, bindings};
 use super::theme::{Paint, Surroundings, Themes};
-use crate::debugger::{Input, Recipe};
-use crate::languages::{Origin, Sample};
+use crate::debugger::{Input, Recipe, Sample};
+use crate::languages;
 use crate::syntax::{Mark, Source};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::buffer::Buffer;
@@ -30,8 +30,8 @@ struct Screen {
 
 /// A sample by its name, or else an L1 program.
 fn recipe(program: &str) -> Recipe {
-    let text = |_| Ok(Recipe::new(Origin::default(), Input::Text(Source::new("test.l1", program))));
-    Sample::named(program).and_then(Recipe::of_sample).or_else::<(), _>(text).unwrap()
+    let text = |_| Ok(Recipe::new(languages::DEFAULT.origin(), Input::Text(Source::new("test.l1", program))));
+    Sample::named(program).and_then(languages::recipe_for).or_else::<(), _>(text).unwrap()
 }
 
 fn launch(recipe: Recipe) -> Launch {

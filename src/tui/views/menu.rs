@@ -1,9 +1,9 @@
 //! Lists to pick from, with a preview beside them: the samples, the semantics and the rules.
 
 use super::{Cursor, Page};
-use crate::debugger::{Recipe, Session};
+use crate::debugger::{SAMPLES, Sample, Session};
 use crate::definition::RuleSet;
-use crate::languages::{SAMPLES, Sample};
+use crate::languages;
 use crate::render::{Line, RuleWriter};
 use crate::syntax::Role;
 use crate::tui::app::App;
@@ -188,8 +188,10 @@ impl App {
             (Kind::Samples, _) => {
                 self.compare = None;
                 self.breakpoints.clear();
-                self.problem =
-                    Sample::named(&name).and_then(Recipe::of_sample).and_then(|recipe| self.open_instead(recipe)).err();
+                self.problem = Sample::named(&name)
+                    .and_then(languages::recipe_for)
+                    .and_then(|recipe| self.open_instead(recipe))
+                    .err();
                 // What to do with it stays in sight until the next key.
                 Sample::named(&name)
                     .ok()
