@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 const LAYERS: [&str; 10] =
-    ["term", "syntax", "definition", "engine", "languages", "debugger", "analysis", "render", "tui", "cli"];
+    ["term", "syntax", "definition", "engine", "debugger", "analysis", "render", "languages", "tui", "cli"];
 
 fn files(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

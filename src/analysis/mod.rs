@@ -1,18 +1,17 @@
-//! Questions about all runs rather than one: state spaces, proofs, and random tests of a definition.
+//! Questions about all runs rather than one: state spaces, the solver, and random tests of a definition.
 
 mod explore;
 mod generate;
 mod grammar;
-pub mod hoare;
 pub mod lts;
-mod secrecy;
 mod shrink;
+mod solver;
 mod soundness;
 #[cfg(test)]
 mod tests;
 
-pub use explore::{Bounds, Ending, State, StateSpace, Transition};
-pub use secrecy::{MAX_OVERHEARD, Secrecy};
+pub use explore::{Bounds, Ending, State, StateSpace, Surveyor, Transition, Visit};
+pub use solver::{Reply, Solver, stop_solver};
 pub use soundness::{Counterexample, Fault, Property, Tester};
 
 /// What has been found of a claim.

@@ -20,7 +20,7 @@ pub fn start(mebibytes: u64, is_json: bool) {
             std::thread::sleep(PERIOD);
         }
         let (mut out, reason) = (std::io::stdout().lock(), limit_text(Limit::Memory { mebibytes }));
-        let _no_solver = crate::analysis::hoare::stop_solver();
+        let _no_solver = crate::analysis::stop_solver();
         crate::tui::restore_terminal();
         if is_json && output::is_between_lines() {
             // With standard output closed, the message below still tells.

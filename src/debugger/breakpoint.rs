@@ -1,8 +1,7 @@
 //! What a run can be told to stop at: a rule, a term pattern, a source line, a store cell or a false assertion.
 
-use super::{Annotated, Program, location};
+use super::{Monitor, Program, location};
 use crate::engine::Event;
-use crate::languages::hoare::Vocabulary;
 use crate::syntax::{Diagnostic, Mode, Parser, SortKind, Source, ascii, did_you_mean};
 use crate::term::{Con, Name, Span, Term, deep};
 use rustc_hash::FxHashSet;
@@ -24,12 +23,29 @@ pub(super) enum Target {
     Cell(Term),
     Label(Term),
     /// An assertion that must hold, and does not.
-    Lapse(Rc<Annotated>),
+    Lapse(Rc<dyn Monitor>),
 }
 
 impl Breakpoint {
     /// The word that the Assertions pane shows there.
     pub const LAPSE: &str = "FALSE";
+
+    /// Whether `spec` is that word, and not a variable of the program.
+    pub fn names_lapse(spec: &str, program: &Program) -> bool {
+        spec.trim() == Self::LAPSE && !program.term.has_free(Name::new(Self::LAPSE))
+    }
+
+    /// Stops where `monitor` finds an assertion false.
+    pub fn at_lapse(monitor: Option<Rc<dyn Monitor>>, program: &Program) -> Result<Breakpoint, Diagnostic> {
+        let why = if program.semantics.rules.proves() {
+            "a proof has no store for it to be false in"
+        } else {
+            "this program has none"
+        };
+        let monitor =
+            monitor.ok_or_else(|| Diagnostic::new(format!("{} stops at an assertion, and {why}", Self::LAPSE)))?;
+        Ok(Breakpoint { text: Self::LAPSE.to_owned(), target: Target::Lapse(monitor) })
+    }
 
     /// A lone number is a line, and a lone key of the store is a cell.
     pub fn new(spec: &str, program: &Program) -> Result<Breakpoint, Diagnostic> {
@@ -42,19 +58,6 @@ impl Breakpoint {
                 .line(number)
                 .ok_or_else(|| Diagnostic::new(format!("{} has no line {number}", program.source.name)))?;
             return Ok(Breakpoint { text: format!("line {number}"), target: Target::Line(span) });
-        }
-        if spec == Self::LAPSE
-            && !program.term.has_free(Name::new(spec))
-            && Vocabulary::of(&program.language().notation).is_some()
-        {
-            let why = if program.semantics.rules.proves() {
-                "a proof has no store for it to be false in"
-            } else {
-                "this program has none"
-            };
-            let annotated = Annotated::of(program)
-                .ok_or_else(|| Diagnostic::new(format!("{spec} stops at an assertion, and {why}")))?;
-            return Ok(Breakpoint { text: spec.to_owned(), target: Target::Lapse(Rc::new(annotated)) });
         }
         let language = program.language();
         let cell = language.state.iter().find_map(|component| match language.notation[component.sort].kind {

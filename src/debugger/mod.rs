@@ -1,11 +1,11 @@
 //! Programs and their runs: history, motions and breakpoints. It knows no terminal.
 
-mod annotated;
 mod breakpoint;
 mod chain;
 mod history;
 mod limits;
 mod lockstep;
+mod monitor;
 mod origin;
 mod pairing;
 mod parting;
@@ -17,11 +17,11 @@ mod samples;
 mod session;
 mod watch;
 
-pub use annotated::{Annotated, Point};
 pub use breakpoint::Breakpoint;
 pub use chain::{Chain, Rest};
 pub use limits::{Limits, mebibytes_in_use};
 pub use lockstep::Lockstep;
+pub use monitor::{Monitor, Point};
 pub use origin::{Input, Origin};
 pub use parting::Parting;
 pub use program::Program;

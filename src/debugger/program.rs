@@ -2,8 +2,9 @@
 
 use crate::definition::{Language, RuleSet};
 use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
-use crate::syntax::{Assertion, Diagnostic, Source, Unfit};
+use crate::syntax::{Diagnostic, Source, Unfit};
 use crate::term::Term;
+use std::any::Any;
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -19,7 +20,7 @@ pub struct Program {
     pub notes: Rc<[Diagnostic]>,
     /// The same in a word, where it bears on every step.
     pub dialect: Option<&'static str>,
-    pub claims: Rc<[Assertion]>,
+    pub claims: Rc<[Box<dyn Any>]>,
     pub typing: Option<Rc<RuleSet>>,
 }
 

@@ -1,7 +1,7 @@
 //! Decides, step by step, where a run that is looking for something should stop.
 
 use super::breakpoint::Target;
-use super::{Annotated, Breakpoint, Point};
+use super::{Breakpoint, Point};
 use crate::definition::RuleId;
 use crate::engine::{Ahead, Event, Machine};
 use crate::term::{Path, Span};
@@ -104,6 +104,6 @@ impl Watcher {
 }
 
 fn has_lapsed(breakpoints: &[Breakpoint], point: Point, machine: &dyn Machine) -> bool {
-    let is_broken = |annotated: &Annotated| annotated.is_broken(point, || machine.view(0));
-    breakpoints.iter().any(|own| matches!(&own.target, Target::Lapse(annotated) if is_broken(annotated)))
+    let view = || machine.view(0);
+    breakpoints.iter().any(|own| matches!(&own.target, Target::Lapse(monitor) if monitor.is_broken(point, &view)))
 }

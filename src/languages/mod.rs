@@ -1,22 +1,27 @@
 //! The built-in languages. Each is a definition file, and Rust only for what a table cannot say.
 
 mod ccs;
+mod claim;
 mod csp;
+mod environment;
 mod forms;
 mod l1;
 mod lambda;
 mod lines;
+mod logic;
 mod pi;
 mod processes;
 mod r#while;
 
-pub use pi::Eavesdropper;
-pub use r#while::hoare;
+pub use claim::claims;
+pub use environment::{Delivery, Environment};
+pub use logic::{Assertions, ProgramLogic, ProofTree, Verifier};
 
-use crate::debugger::{Input, Origin, Recipe, Sample, open};
+use crate::debugger::{Input, Origin, Program, Recipe, Sample, open};
 use crate::definition::Library;
 use crate::syntax::{Diagnostic, Hook, Source, did_you_mean, list_of};
 use std::path::Path;
+use std::rc::Rc;
 
 pub struct BuiltIn {
     pub name: &'static str,
@@ -45,6 +50,22 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn::new("csp", &["csp", "cspm"], include_str!("csp/csp.sem"), &csp::HOOKS),
     BuiltIn::new("pi", &["pi"], include_str!("pi/pi.sem"), &pi::HOOKS),
 ];
+
+const LOGICS: &[ProgramLogic] = &[r#while::HOARE_LOGIC];
+
+pub fn logic(program: &Program) -> Option<&'static ProgramLogic> {
+    LOGICS.iter().find(|logic| program.language().notation.cons_of(&logic.hook).is_some())
+}
+
+/// `None` if the program has none, or if its run is their proof.
+pub fn assertions(program: &Program) -> Option<Rc<dyn Assertions>> {
+    (logic(program)?.assertions)(program)
+}
+
+/// `None` unless the program is a process with a state, which messages can be put in.
+pub fn environment(program: &Program) -> Option<&'static Environment> {
+    (program.semantics.rules.is_labelled() && !program.language().state.is_empty()).then_some(&pi::ADVERSARY)
+}
 
 impl BuiltIn {
     const fn new(

@@ -1,6 +1,7 @@
 //! Puts into words why a run ended.
 
 use super::{Line, Writer, counted, grouped};
+use crate::analysis::Validity;
 use crate::debugger::Program;
 use crate::definition::Style;
 use crate::engine::{End, Limit, Stuck, Verdict};
@@ -15,6 +16,15 @@ pub fn outcome_word(end: &End) -> &'static str {
         End::Loop { .. } => "loop",
         End::Limit(_) => "limit",
     }
+}
+
+pub fn validity_word(validity: Validity) -> Line {
+    let role = match validity {
+        Validity::Valid => Role::Good,
+        Validity::Invalid => Role::Bad,
+        Validity::Unknown => Role::Heading,
+    };
+    Line::new(validity.word(), role)
 }
 
 pub struct Explainer<'a> {

@@ -1,10 +1,8 @@
 //! Derivations as labelled trees, finished or still growing, and as outlines that fold.
 
 use super::contexts::ContextNames;
-use super::proof::validity_word;
-use super::{Branch, Line, Row, Writer};
+use super::{Branch, Line, Row, Writer, validity_word};
 use crate::analysis::Validity;
-use crate::analysis::hoare::{Finding, Judge};
 use crate::definition::{Answer, RuleId, RuleSet, Style};
 use crate::engine::Typing;
 use crate::syntax::{Mark, Role};
@@ -19,13 +17,13 @@ pub struct TreeWriter<'a> {
     /// How the innermost open goal is marked.
     pub current: Option<Mark>,
     pub contexts: Option<&'a ContextNames>,
-    /// For a proof: it knows which conditions are false.
-    pub judge: Option<&'a Judge>,
+    /// For a proof: what has been found of a condition.
+    pub validity_of: &'a dyn Fn(&Term) -> Option<Validity>,
 }
 
 impl<'a> TreeWriter<'a> {
     pub fn new(writer: &'a Writer<'a>, rules: &'a RuleSet) -> Self {
-        TreeWriter { writer, rules, typing: None, current: None, contexts: None, judge: None }
+        TreeWriter { writer, rules, typing: None, current: None, contexts: None, validity_of: &|_| None }
     }
 
     fn resolved(&self, term: &Term) -> Term {
@@ -54,7 +52,7 @@ impl<'a> TreeWriter<'a> {
     /// A rule states a condition without deciding it, so a leaf must not look proved unless it is.
     pub fn doubt(&self, branch: Branch) -> Option<Validity> {
         let (Branch::Done(_), [formula]) = (branch, branch.goal().subject.kids()) else { return None };
-        self.judge?.finding_of(formula).map(Finding::validity).filter(|validity| *validity != Validity::Valid)
+        (self.validity_of)(formula).filter(|validity| *validity != Validity::Valid)
     }
 
     /// The branch's judgment, with each of its terms written by `term`, which is told how many share the line.

@@ -2,6 +2,7 @@
 
 use super::{Diagnostic, Notation, Source};
 use crate::term::{Con, Term};
+use std::any::Any;
 
 pub struct Request<'a> {
     pub notation: &'a Notation,
@@ -32,49 +33,11 @@ pub struct Contents {
     pub programs: Vec<Term>,
     /// What the file defines, as the map that stands before `⊢` in a run.
     pub definitions: Option<Term>,
-    pub claims: Vec<Assertion>,
+    /// What it claims of its programs. Only the language that has read a claim knows what it says.
+    pub claims: Vec<Box<dyn Any>>,
     /// What the user should know about how it was read; and the same in a word, where it bears on every step.
     pub notes: Vec<Diagnostic>,
     pub dialect: Option<&'static str>,
-}
-
-/// A claim that a file makes of its processes.
-pub struct Assertion {
-    pub text: String,
-    pub question: Question,
-    pub is_negated: bool,
-}
-
-pub enum Question {
-    Refinement {
-        specification: Term,
-        model: Model,
-        implementation: Term,
-    },
-    DeadlockFreedom(Term, Model),
-    DivergenceFreedom(Term),
-    /// That an eavesdropper on the program never learns this.
-    Secrecy(Term),
-}
-
-/// How much of a process is observed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Model {
-    Traces,
-    Failures,
-    FailuresDivergences,
-}
-
-impl Question {
-    /// What it is asked of.
-    pub fn subject(&self) -> &Term {
-        match self {
-            Question::Refinement { implementation: term, .. }
-            | Question::DeadlockFreedom(term, _)
-            | Question::DivergenceFreedom(term)
-            | Question::Secrecy(term) => term,
-        }
-    }
 }
 
 impl Request<'_> {

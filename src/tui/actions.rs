@@ -1,13 +1,14 @@
 //! What each key does.
 
-use super::app::{App, Errand, Player, Request, Scroll};
+use super::app::{App, Errand, Player, Request, Scroll, breakpoint};
 use super::keys::Action;
 use super::panes::Pane;
 use super::prompt::{Prompt, Question};
 use super::quiz::Quiz;
 use super::views::{Menu, Steps, TreeKind, TreeView, View};
-use crate::debugger::{Annotated, Breakpoint, Watch};
+use crate::debugger::{Breakpoint, Watch};
 use crate::definition::Style;
+use crate::languages;
 use crate::render::grouped;
 use std::time::{Duration, Instant};
 
@@ -55,10 +56,7 @@ impl App {
             Action::Breakpoints => self.prompt = Some(Prompt::new(Question::Breakpoint, "")),
             Action::Search => self.prompt = Some(Prompt::new(Question::Search, "")),
             // The prompt opens even too early, or the message would be taken for keys.
-            Action::Send
-                if self.session().program.semantics.rules.is_labelled()
-                    && !self.session().program.language().state.is_empty() =>
-            {
+            Action::Send if languages::environment(&self.session().program).is_some() => {
                 self.prompt = Some(Prompt::new(Question::Input, ""))
             }
             Action::Send => self.say("Only a process of π can be sent a message."),
@@ -152,9 +150,9 @@ impl App {
     /// Where none is set, an annotated program stops where an assertion is false.
     fn breakpoint_watch(&self) -> Option<Watch> {
         let (program, none) = (&self.session().program, self.breakpoints.is_empty());
-        let lapse = Some(Breakpoint::LAPSE).filter(|_| none && Annotated::of(program).is_some());
+        let lapse = Some(Breakpoint::LAPSE).filter(|_| none && languages::assertions(program).is_some());
         let specs = self.breakpoints.iter().map(String::as_str).chain(lapse);
-        let usable: Vec<_> = specs.filter_map(|spec| Breakpoint::new(spec, program).ok()).collect();
+        let usable: Vec<_> = specs.filter_map(|spec| breakpoint(spec, program).ok()).collect();
         (!usable.is_empty()).then_some(Watch::Breakpoints(usable))
     }
 

@@ -120,6 +120,14 @@ impl Player {
     pub const SPEEDS: [f64; 10] = [0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0, 300.0, 3000.0];
 }
 
+/// What `spec` names in `program`. In a language with a logic, that may be a false assertion.
+pub fn breakpoint(spec: &str, program: &Program) -> Result<Breakpoint, Diagnostic> {
+    match languages::logic(program).filter(|_| Breakpoint::names_lapse(spec, program)) {
+        Some(logic) => Breakpoint::at_lapse((logic.assertions)(program).map(|assertions| assertions as _), program),
+        None => Breakpoint::new(spec, program),
+    }
+}
+
 impl App {
     pub fn new(launch: Launch, themes: Themes) -> Result<App, Diagnostic> {
         let view = launch.recipe.is_none().then(|| View::Menu(Menu::samples(None)));
@@ -127,11 +135,12 @@ impl App {
         let (stamps, programs) = (Stamps::of(&recipe), recipe.load()?);
         let other = launch.compare.as_deref().map(|name| programs[0].under(name)).transpose()?;
         let breakpoints =
-            launch.breakpoints.iter().map(|spec| Breakpoint::new(spec, &programs[0]).map(|breakpoint| breakpoint.text));
+            launch.breakpoints.iter().map(|spec| breakpoint(spec, &programs[0]).map(|breakpoint| breakpoint.text));
         let runs = Lockstep::new(programs[0].clone(), other, &launch.limits);
         let mut app = App {
             needs: runs.sessions.iter().map(|session| needs(&session.program)).collect(),
             breakpoints: breakpoints.collect::<Result<_, _>>()?,
+            proving: Proving::new(&runs.sessions, launch.solver_seconds),
             compare: launch.compare,
             limits: launch.limits,
             folds: launch.folds,
@@ -151,7 +160,6 @@ impl App {
             count: None,
             prompt: None,
             quiz: None,
-            proving: Proving::new(launch.solver_seconds),
             notice: None,
             problem: None,
             focus: Pane::Term,
@@ -282,7 +290,7 @@ impl App {
         } else if self.stamps.have_changed() {
             self.reload();
         } else {
-            return now >= self.last_key + QUIET_TIME && (self.proving.work(&self.runs.sessions) || self.idle());
+            return now >= self.last_key + QUIET_TIME && (self.proving.work() || self.idle());
         }
         self.work();
         true

@@ -2,9 +2,9 @@
 
 use super::app::{App, Player};
 use super::keys::Action;
-use super::proving::Proving;
 use crate::debugger::Session;
 use crate::engine::{End, Verdict};
+use crate::languages::Verifier;
 use crate::render::{Line, Writer, grouped, outcome_word, validity_word};
 use crate::syntax::Role;
 use crate::term::Con;
@@ -28,12 +28,12 @@ fn spread(mut left: Vec<(u8, Line)>, mut right: Vec<(u8, Line)>, width: usize) -
 }
 
 /// `step 8`, and at the end of a run its one word.
-pub fn position(session: &Session, proving: &Proving) -> Line {
+pub fn position(session: &Session, verifier: Option<&dyn Verifier>) -> Line {
     let step = Line::new(format!("step {}", grouped(session.step)), Role::Heading);
     let word = match session.end() {
         _ if session.awaits_input() => Line::new("reading", Role::Heading),
         Some(End::Value) if session.program.semantics.rules.proves() => {
-            proving.validity().map_or(Line::faint("deciding"), validity_word)
+            verifier.and_then(Verifier::validity).map_or(Line::faint("deciding"), validity_word)
         }
         Some(End::Value) => Line::new("value", Role::Good),
         Some(End::Loop { since }) => Line::new(format!("loop to step {}", grouped(*since)), Role::Bad),
@@ -69,7 +69,7 @@ impl App {
         let position = if names.len() > 1 {
             Line::new(format!("step {}", grouped(self.runs.step())), Role::Heading)
         } else {
-            position(session, &self.proving)
+            position(session, self.proving.verifier())
         };
         let left = vec![
             (u8::MAX, Line::new(name, Role::Heading).then(which, Role::Faint)),
@@ -177,7 +177,7 @@ impl App {
             _ => {
                 let is_labelled = self.session().program.semantics.rules.is_labelled();
                 let named = |action| match action {
-                    Action::Counterexample if self.proving.has_left() => (action, "the proof"),
+                    Action::Counterexample if self.proving.left.is_some() => (action, "the proof"),
                     Action::End if is_labelled => (action, "run on"),
                     Action::End if self.session().program.semantics.rules.proves() => (action, "to the end"),
                     Action::Down => (action, "choose"),

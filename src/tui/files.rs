@@ -6,9 +6,9 @@ use super::panes::{Pane, needs};
 use super::views::View;
 use crate::debugger::{Input, Lockstep, Program, Recipe};
 use crate::engine::{Chooser, Purpose};
+use crate::languages::{Delivery, Environment};
 use crate::render::{Handout, Medium, Trace};
 use crate::syntax::{Diagnostic, Source};
-use crate::term::{Con, Term};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -71,7 +71,7 @@ impl App {
         let other = self.compare.as_deref().and_then(|name| program.under(name).ok());
         self.compare = self.compare.take().filter(|_| other.is_some());
         self.runs = Lockstep::new(program, other, &self.limits);
-        self.proving.reset();
+        self.proving.reset(&self.runs.sessions);
         self.needs = self.runs.sessions.iter().map(|session| needs(&session.program)).collect();
         self.focus = Some(self.focus)
             .filter(|pane| self.needs[0].panes().contains(pane) && self.compare.is_none())
@@ -173,40 +173,10 @@ impl App {
         Ok(())
     }
 
-    /// Gives a process one message, in place of any that are unread, and chooses a step that reads it.
-    pub fn send(&mut self, message: &str) -> Result<(), Diagnostic> {
-        let (session, language) = (self.session(), self.programs[0].language());
-        if session.reader().is_none() {
-            return Err(Diagnostic::new("nothing waits for a message from you here")
-                .help("under `labelled`, an `in` on a channel that you know does"));
-        }
-        let unread = |state: &Term| {
-            state.kids().iter().find(|part| part.con() == Con::FRONT).map_or(0, |queue| queue.queued().len())
-        };
-        let read = self.recipe.queue.len().saturating_sub(unread(&session.view.state));
-        let recipe = |skipped| Recipe {
-            queue: self.recipe.queue[skipped..read].iter().cloned().chain([message.to_owned()]).collect(),
-            ..self.recipe.clone()
-        };
-        let with_message = recipe(read).state(language)?;
-        let parts = session
-            .view
-            .state
-            .kids()
-            .iter()
-            .zip(with_message.kids())
-            .map(|(now, new)| if new.con() == Con::FRONT { new } else { now });
-        let goal = session
-            .program
-            .semantics
-            .goal(session.view.term.clone(), language.signature().rebuild(&with_message, parts.cloned()));
-        let steps = session.program.semantics.interpreter().derive(&goal).unwrap_or_default();
-        let Some(choice) = steps.iter().position(|step| unread(&step.answer.state) == 0) else {
-            return Err(Diagnostic::new(format!("you cannot build `{message}`"))
-                .help("use the frame's variables, the public names and the functions; no destructor may fail"));
-        };
-        let (recipe, step) = (recipe(0), session.step);
-        let state = recipe.state(language)?;
+    /// Gives a process one message, and chooses a step that reads it.
+    pub fn send(&mut self, environment: &Environment, message: &str) -> Result<(), Diagnostic> {
+        let Delivery { recipe, choice } = (environment.send)(&self.recipe, self.session(), message)?;
+        let (state, step) = (recipe.state(self.programs[0].language())?, self.session().step);
         self.runs.leader_mut().run.choose(choice);
         self.programs.iter_mut().for_each(|program| program.state = state.clone());
         self.recipe = recipe;
@@ -232,7 +202,7 @@ impl App {
         handout.begin(true)?;
         let session = self.runs.leader();
         match self.view.as_mut().filter(|view| view.handout_name().is_some()) {
-            Some(view) => view.write(&Scene::new(session, self.folds).judged(&self.proving), &mut handout)?,
+            Some(view) => view.write(&Scene::new(session, self.folds, self.proving.verifier()), &mut handout)?,
             None => {
                 let mut program = session.program.clone();
                 program.chooser = session.run.chooser().clone();

@@ -71,7 +71,7 @@ pub fn run(launch: Launch) -> anyhow::Result<()> {
         is_stale = true;
     }
     drop(terminal);
-    crate::analysis::hoare::stop_solver();
+    crate::analysis::stop_solver();
     // Freeing a long run node by node would only keep the user waiting.
     std::mem::forget(app);
     Ok(())

@@ -1,7 +1,8 @@
 //! The line at the foot of the screen where the user types.
 
-use super::app::App;
-use crate::debugger::{Annotated, Breakpoint, Input, Recipe};
+use super::app::{App, breakpoint};
+use crate::debugger::{Breakpoint, Input, Recipe};
+use crate::languages;
 use crate::render::Line;
 use crate::syntax::{Diagnostic, Role, Source};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
@@ -54,13 +55,13 @@ impl App {
         Line::faint(match question {
             Question::Term => "A program to run in place of this one. Enter runs it, Esc cancels.".to_owned(),
             Question::Search => "A rule, or a term in which _ stands for anything.".to_owned(),
-            Question::Input if self.session().program.semantics.rules.is_labelled() => {
-                "You are the adversary: build a message from the frame and what is public.".to_owned()
-            }
-            Question::Input => "The program wants to read. Type a value, or several with commas.".to_owned(),
+            Question::Input => match languages::environment(&self.session().program) {
+                Some(environment) => environment.advice.to_owned(),
+                None => "The program wants to read. Type a value, or several with commas.".to_owned(),
+            },
             Question::File { .. } => "Edit this name, or type another. One that ends in .tex gets LaTeX.".to_owned(),
             Question::Breakpoint if self.breakpoints.is_empty() => {
-                let lapse = if Annotated::of(&self.session().program).is_some() { "FALSE, " } else { "" };
+                let lapse = if languages::assertions(&self.session().program).is_some() { "FALSE, " } else { "" };
                 format!("A rule, a term like _ * _, {lapse}a line or a cell. Enter: this rule.")
             }
             Question::Breakpoint => {
@@ -132,8 +133,10 @@ impl App {
                 recipe.reading.opened.get_or_insert_with(|| self.session().program.source.clone());
                 self.open_instead(recipe)?
             }
-            Question::Input if self.session().program.semantics.rules.is_labelled() => self.send(text)?,
-            Question::Input => self.give_input(text)?,
+            Question::Input => match languages::environment(&self.session().program) {
+                Some(environment) => self.send(environment, text)?,
+                None => self.give_input(text)?,
+            },
             Question::File { overwrites } => {
                 match self.write_handout(Path::new(text), overwrites.as_deref() == Some(text)) {
                     Ok(()) => self.say(format!("Wrote {text}.")),
@@ -152,7 +155,7 @@ impl App {
     pub fn toggle_breakpoint(&mut self, spec: &str) -> Result<(), Diagnostic> {
         // One that no longer fits the program can still be cleared.
         let is_set = self.breakpoints.iter().any(|known| known == spec);
-        let text = if is_set { spec.to_owned() } else { Breakpoint::new(spec, &self.session().program)?.text };
+        let text = if is_set { spec.to_owned() } else { breakpoint(spec, &self.session().program)?.text };
         if self.breakpoints.contains(&text) {
             self.breakpoints.retain(|known| *known != text);
             self.say(format!("Cleared the breakpoint {text}."));

@@ -93,8 +93,8 @@ impl App {
             placed[grown].1 = if upper.is_empty() { placed[grown].1 } else { placed[grown].1.union(upper) };
             placed.remove(redex);
         }
-        let mut scene = Scene::new(session, self.folds && !session.program.semantics.rules.proves());
-        scene.proving = Some(&self.proving);
+        let mut scene =
+            Scene::new(session, self.folds && !session.program.semantics.rules.proves(), self.proving.verifier());
         scene.secret = self.quiz.as_ref().and_then(|quiz| quiz.pointer().cloned());
         let is_led = self.runs.alone.unwrap_or(0) == side;
         for (pane, area, trim) in placed.into_iter().filter(|(_, area, _)| !area.is_empty()) {
@@ -124,7 +124,7 @@ impl App {
             };
             if self.compare.is_some() && pane == Pane::Term {
                 content.title = Line::new(&session.program.semantics.rules.name, Role::Heading)
-                    .and(position(session, &self.proving).indented(2));
+                    .and(position(session, self.proving.verifier()).indented(2));
             }
             // The Term pane has the focus at the start, and is not made to look special for that.
             let is_marked = has_focus && (pane != Pane::Term || self.compare.is_some());

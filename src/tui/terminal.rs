@@ -110,7 +110,7 @@ fn watch_signals() -> io::Result<()> {
                 _ => {
                     // The lock keeps the main thread from drawing on the restored screen.
                     let _only_writer = io::stdout().lock();
-                    let _no_solver = crate::analysis::hoare::stop_solver();
+                    let _no_solver = crate::analysis::stop_solver();
                     restore();
                     let _ = signal_hook::low_level::emulate_default_handler(signal);
                 }

@@ -1,15 +1,15 @@
-//! Labelled transition systems as plain graphs, and the questions that CCS and CSP ask of them.
+//! Labelled transition systems as plain graphs, and their equivalences.
 
 mod bisimulation;
 mod equivalence;
 mod formula;
-mod refinement;
 mod silence;
 mod subsets;
 
 pub use equivalence::{Difference, Equivalence, compare, minimal};
 pub use formula::Formulas;
-pub use refinement::{Breach, Fault, decide};
+pub use silence::divergent;
+pub use subsets::{Subsets, shortest};
 
 use super::StateSpace;
 use crate::syntax::Notation;
@@ -21,7 +21,7 @@ pub type Label = u32;
 
 /// The silent action, and termination.
 pub const TAU: Label = 0;
-const TICK: Label = 1;
+pub const TICK: Label = 1;
 
 /// For each state, its transitions in order.
 pub type Graph = Vec<Vec<(Label, State)>>;
@@ -56,7 +56,7 @@ impl Lts {
     }
 }
 
-fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut items: Vec<T> = items.into_iter().collect();
     items.sort_unstable();
     items.dedup();

@@ -7,7 +7,6 @@ mod printing;
 mod processes;
 mod reduction;
 mod theorems;
-mod triples;
 
 use super::generate::Generator;
 use super::{Bounds, StateSpace};

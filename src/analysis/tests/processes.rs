@@ -1,9 +1,11 @@
 //! The laws of CCS and CSP on random processes, and the verdicts against the definitions, worked out naively.
 
 use super::{bounded, explored, language, random_programs, recipe};
-use crate::analysis::lts::{Difference, Equivalence, Fault, Formulas, Graph, Lts, TAU, compare, decide};
+use crate::analysis::Validity;
+use crate::analysis::lts::{Difference, Equivalence, Formulas, Graph, Lts, TAU, compare};
 use crate::debugger::Program;
 use crate::engine::Successors;
+use crate::languages::claims;
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
@@ -206,11 +208,12 @@ fn process(random: &mut Rng, depth: u32) -> String {
 
 const CHANNELS: &str = "channel a, b\nchannel c : {0..1}\nLOOP = b -> LOOP\n";
 
-/// What breaks the assertion, if anything does.
-fn fault(model: &Program, assertion: &str) -> Option<Fault> {
+fn is_met(model: &Program, assertion: &str) -> bool {
     let program = load(model, &format!("{CHANNELS}assert {assertion}"));
-    let decided = bounded(100_000, |bounds| decide(&program, &program.claims[0].question, bounds));
-    decided.unwrap_or_else(|_| panic!("{assertion}")).map(|breach| breach.fault)
+    let claim = claims(&program).next().unwrap();
+    let report = bounded(100_000, |bounds| claim.decide(&program, bounds, &|_| String::new())).unwrap();
+    assert_ne!(report.validity, Validity::Unknown, "{assertion}");
+    report.validity == Validity::Valid
 }
 
 #[test]
@@ -234,7 +237,7 @@ fn the_laws_of_csp_hold_in_the_failures_divergences_model() {
             [format!("c?x -> {p}"), format!("(c.0 -> {p}) [] (c!1 -> {p})")],
         ];
         for [left, right] in laws.iter().flat_map(|[left, right]| [[left, right], [right, left]]) {
-            assert!(fault(&model, &format!("({left}) [FD= ({right})")).is_none(), "{left} [FD= {right}");
+            assert!(is_met(&model, &format!("({left}) [FD= ({right})")), "{left} [FD= {right}");
         }
     }
 }
@@ -251,12 +254,12 @@ fn refinement_is_inclusion_of_traces_and_each_model_asks_more_than_the_last() {
         else {
             continue;
         };
-        let holds = ["T", "F", "FD"].map(|own| fault(&model, &format!("{left} [{own}= {right}")).is_none());
+        let holds = ["T", "F", "FD"].map(|own| is_met(&model, &format!("{left} [{own}= {right}")));
         let [allowed, done] = [0, 1].map(|side| Naive(&lts.graph, true).traces([lts.starts[side]].into(), 5));
         assert_eq!(holds[0], done.is_subset(&allowed), "{left} [T= {right}");
         assert!(holds[0] || !holds[1], "{left} [F= {right}");
-        if fault(&model, &format!("{left} :[divergence free]")).is_none() {
-            let is_calm = fault(&model, &format!("{right} :[divergence free]")).is_none();
+        if is_met(&model, &format!("{left} :[divergence free]")) {
+            let is_calm = is_met(&model, &format!("{right} :[divergence free]"));
             assert_eq!(holds[2], holds[1] && is_calm, "{left} [FD= {right}");
         }
         counts[holds.iter().take_while(|own| **own).count()] += 1;

@@ -1,7 +1,7 @@
 //! `verify`.
 
-mod processes;
-mod triples;
+mod claims;
+mod proofs;
 
 use super::Status;
 use super::arguments::Options;
@@ -28,12 +28,12 @@ pub fn verify(output: &mut Output, options: &Options, file: Option<&Path>) -> an
     let programs = options.load(file)?;
     let language = programs[0].language();
     if programs[0].semantics.rules.is_labelled() && !programs[0].claims.is_empty() {
-        return processes::verify(output, options, &programs[0]);
+        return claims::verify(output, options, &programs[0]);
     }
     let none = || Diagnostic::new(format!("{} makes no claims", programs[0].source.name)).help(CLAIMS);
     let logic = language.first_semantics(|rules| rules.proves()).ok_or_else(none)?;
     let under = |program: &crate::debugger::Program| {
         if program.semantics.rules.proves() { Ok(program.clone()) } else { program.under(logic) }
     };
-    triples::verify(output, options, &programs.iter().map(under).collect::<Result<Vec<_>, _>>()?)
+    proofs::verify(output, options, &programs.iter().map(under).collect::<Result<Vec<_>, _>>()?)
 }

@@ -1,8 +1,9 @@
 //! Reads the declarations of a CSPm file as they are written. [`super::resolve`] gives them their meaning.
 
 use super::forms::{Form, Forms};
+use super::refinement::{Model, Question};
 use crate::languages::processes::{Definition, not_covered, refuse_foreign};
-use crate::syntax::{At, Contents, Diagnostic, Mode, Model, Parsed, Parser, Question, Request, Source};
+use crate::syntax::{At, Contents, Diagnostic, Mode, Parsed, Parser, Request, Source};
 use crate::term::{Name, Span, Term};
 
 const FOREIGN: [(&str, &str); 19] = [

@@ -1,9 +1,11 @@
-//! CSP: files in the core of CSPm, and the values that its rules need worked out.
+//! CSP: files in the core of CSPm, the values that its rules need worked out, and its assertions.
 
+mod assertion;
 mod events;
 mod file;
 mod forms;
 mod inputs;
+mod refinement;
 mod resolve;
 mod values;
 

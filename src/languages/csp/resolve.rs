@@ -1,13 +1,16 @@
 //! Gives the declarations of a CSPm file their meaning: names are resolved, inputs bind, and what is constant is worked out.
 
+use super::assertion::Assertion;
 use super::file::Declarations;
 use super::forms::{Form, Forms};
 use super::inputs::with_inputs_bound;
+use super::refinement::Question;
 use super::values::{BUILT_IN, Evaluator, Mistake};
+use crate::languages::claim::opaque;
 use crate::languages::processes::{
     Definition, check_fixed_points, guarded_order, not_covered, undefined, unfolded_start,
 };
-use crate::syntax::{Assertion, Contents, Diagnostic, Question, Request, Source};
+use crate::syntax::{Contents, Diagnostic, Request, Source};
 use crate::term::{Con, Map, Name, Span, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -60,9 +63,7 @@ pub fn contents(request: &Request, forms: Forms, found: Declarations) -> Result<
                 implementation: process(implementation, text)?,
             },
             Question::DeadlockFreedom(term, model) => Question::DeadlockFreedom(process(term, text)?, *model),
-            Question::DivergenceFreedom(term) | Question::Secrecy(term) => {
-                Question::DivergenceFreedom(process(term, text)?)
-            }
+            Question::DivergenceFreedom(term) => Question::DivergenceFreedom(process(term, text)?),
         };
         claims.push(Assertion {
             text: text.slice(*span).split_whitespace().collect::<Vec<_>>().join(" "),
@@ -88,7 +89,7 @@ pub fn contents(request: &Request, forms: Forms, found: Declarations) -> Result<
     Ok(Contents {
         programs: vec![start],
         definitions: Some(resolver.definitions.into()),
-        claims,
+        claims: claims.into_iter().map(opaque).collect(),
         ..Contents::default()
     })
 }

@@ -2,10 +2,12 @@
 
 use super::forms::{Form, Forms};
 use super::process::{Reader, Symbol};
+use super::query::Query;
 use super::soup::Soup;
 use super::theory::Theory;
+use crate::languages::claim::opaque;
 use crate::languages::processes::{not_covered, refuse_foreign, undefined};
-use crate::syntax::{Assertion, At, Contents, Diagnostic, Mode, Parsed, Parser, Question, Request};
+use crate::syntax::{At, Contents, Diagnostic, Mode, Parsed, Parser, Request};
 use crate::term::{Con, Map, Name, Term};
 use rustc_hash::FxHashMap;
 
@@ -32,7 +34,7 @@ const MAX_PARTS: usize = 4_000_000;
 pub struct Declared {
     pub symbols: FxHashMap<Name, Symbol>,
     meanings: Map,
-    claims: Vec<Assertion>,
+    claims: Vec<Query>,
 }
 
 pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
@@ -67,7 +69,7 @@ pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
     Ok(Contents {
         programs: vec![system],
         definitions: Some(declarations.into()),
-        claims: declared.claims,
+        claims: declared.claims.into_iter().map(opaque).collect(),
         ..Contents::default()
     })
 }
@@ -205,7 +207,7 @@ impl Reader<'_> {
         }
         let (text, forms) = (parser.source.slice(parser.span(start, end)).to_owned(), self.forms);
         let value = Theory { forms, declarations: &self.declared.meanings }.value(&secret).unwrap_or(secret);
-        self.declared.claims.push(Assertion { text, question: Question::Secrecy(value), is_negated: false });
+        self.declared.claims.push(Query { text, secret: value });
         Ok((end, ()))
     }
 }

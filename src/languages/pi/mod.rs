@@ -1,17 +1,21 @@
 //! The applied π-calculus: ProVerif's untyped files, structural congruence, and what an adversary can deduce.
 
+mod adversary;
 mod deduction;
 mod file;
 mod forms;
 mod process;
+mod query;
+mod secrecy;
 mod soup;
 mod terms;
 mod theory;
 
-pub use deduction::Eavesdropper;
+pub use adversary::ADVERSARY;
 
 use crate::syntax::{Function, Hook, HookAction, Notation};
 use crate::term::{Con, Map, Term};
+use deduction::Eavesdropper;
 use forms::Forms;
 use soup::Soup;
 use theory::Theory;

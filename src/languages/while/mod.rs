@@ -4,8 +4,10 @@ mod assembly;
 mod closers;
 mod commands;
 mod compiler;
-pub mod hoare;
+mod hoare;
 mod layout;
+
+pub use hoare::HOARE_LOGIC;
 
 use crate::syntax::{Hook, HookAction, Mark, Piece, Printer, Role};
 use crate::term::{Con, Term};

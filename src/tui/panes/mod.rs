@@ -1,6 +1,5 @@
 //! What each pane says, as lines that fit it.
 
-mod assertions;
 mod proof;
 mod redex;
 mod rule;
@@ -11,10 +10,10 @@ mod transitions;
 pub use state::needs;
 pub use term::outline;
 
-use super::proving::Proving;
 use super::views::{STEP_REACH, step_line};
 use crate::debugger::Session;
 use crate::engine::{Derivation, End};
+use crate::languages::Verifier;
 use crate::render::{Branch, Explainer, Line, Writer, grouped};
 use crate::syntax::Role;
 use crate::term::Path;
@@ -70,11 +69,11 @@ pub struct Scene<'a> {
     place: Path,
     /// In a quiz: the subterm that is pointed at, while the redex is kept secret.
     pub secret: Option<Path>,
-    pub proving: Option<&'a Proving>,
+    pub verifier: Option<&'a dyn Verifier>,
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(session: &'a Session, folds: bool) -> Self {
+    pub fn new(session: &'a Session, folds: bool, verifier: Option<&'a dyn Verifier>) -> Self {
         let (view, language) = (&session.view, session.program.language());
         let (spine, place) =
             session.next_step().map(|next| Rc::as_ref(next).spine(&session.program.semantics)).unwrap_or_default();
@@ -86,11 +85,7 @@ impl<'a> Scene<'a> {
         let writer = Writer::new(language);
         let writer =
             if folds { writer.folding([&view.term].into_iter().chain(result).chain(values), &place) } else { writer };
-        Scene { session, writer, spine, place, secret: None, proving: None }
-    }
-
-    pub fn judged(self, proving: &'a Proving) -> Self {
-        Scene { proving: Some(proving), ..self }
+        Scene { session, writer, spine, place, secret: None, verifier }
     }
 
     pub fn explainer(&self, width: usize) -> Explainer<'_> {

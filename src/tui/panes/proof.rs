@@ -1,9 +1,10 @@
-//! What the panes show of a proof in Hoare logic.
+//! What the panes show of a proof, and of a program's assertions as it runs.
 
 use super::{Content, Pane, Room, Scene, spaced};
-use crate::analysis::hoare::Finding;
+use crate::analysis::Validity;
 use crate::engine::End;
-use crate::render::{Line, Outline, ProofWriter};
+use crate::languages;
+use crate::render::Line;
 use crate::syntax::Role;
 use crate::tui::keys::Action;
 use crate::tui::proving;
@@ -11,44 +12,41 @@ use crate::tui::proving;
 impl Scene<'_> {
     /// What a finished proof comes to. `None` if the run is no proof.
     pub fn verdict(&self, width: usize) -> Option<Line> {
-        let (proof, proving) = (proving::proof(self.session)?, self.proving?);
-        let writer =
-            ProofWriter { program: &self.session.program, writer: &self.writer, proof: &proof, judge: &proving.judge };
-        Some(writer.conclusion(proving.diagnosis.as_ref(), width))
+        Some(self.verifier?.conclusion(proving::proof(self.session)?, &self.writer, width))
     }
 
     /// `None` where the pane is as it is for any run.
     pub(super) fn proof_content(&self, pane: Pane, room: Room) -> Option<Content> {
-        let (proof, proving) = (proving::proof(self.session)?, self.proving?);
-        let writer =
-            ProofWriter { program: &self.session.program, writer: &self.writer, proof: &proof, judge: &proving.judge };
+        let (proof, verifier) = (proving::proof(self.session)?, self.verifier?);
         let offer = Line::new(Action::Counterexample.hint().0, Role::Key).then(" runs the counterexample", Role::Faint);
-        match (pane, self.session.end(), proof.current.map(|index| &proof.conditions[index])) {
-            (Pane::Term, ..) => {
-                let (lines, current) = Outline::new(&writer).lines(room.width, room.most_lines());
+        match (pane, self.session.end()) {
+            (Pane::Term, _) => {
+                let (lines, current) = verifier.outline(proof, &self.writer, room.width, room.most_lines());
                 // The proof goes upward, so what it has come from is kept in sight below.
                 let anchor = (current + room.height / 2).min(lines.len().saturating_sub(1));
                 Some(Content { anchor, ..Content::new("Proof", lines) })
             }
-            (Pane::Rule, Some(End::Value), _) => {
-                let conclusion = writer.conclusion(proving.diagnosis.as_ref(), room.width).wrapped(room.width, 0);
-                Some(Content::new(
-                    "Verdict",
-                    spaced(
-                        vec![conclusion, proving.offers_a_run().then_some(offer).into_iter().collect()],
-                        room.height,
-                    ),
-                ))
+            (Pane::Rule, Some(End::Value)) => {
+                let conclusion = verifier.conclusion(proof, &self.writer, room.width).wrapped(room.width, 0);
+                let offer = verifier.has_counterexample().then_some(offer).into_iter().collect();
+                Some(Content::new("Verdict", spaced(vec![conclusion, offer], room.height)))
             }
-            (Pane::Rule, None, Some(condition)) => {
-                let mut finding = writer.finding(condition, room.width).wrapped(room.width, 0);
-                finding.extend(matches!(proving.judge.finding(condition), Some(Finding::Broken(_))).then_some(offer));
-                let duty = Line::faint(format!("to show that {}", writer.duty(condition))).wrapped(room.width, 0);
-                let height = room.most_lines().saturating_sub(duty.len() + finding.len()).clamp(1, 40);
+            (Pane::Rule, None) => {
+                let condition = verifier.next_condition(proof, &self.writer, room.width)?;
+                let mut finding = condition.finding.wrapped(room.width, 0);
+                finding.extend((verifier.validity_of(&condition.formula) == Some(Validity::Invalid)).then_some(offer));
+                let purpose = Line::faint(format!("to show that {}", condition.purpose)).wrapped(room.width, 0);
+                let height = room.most_lines().saturating_sub(purpose.len() + finding.len()).clamp(1, 40);
                 let formula = self.writer.block(&condition.formula, &[], false, room.width, height);
-                Some(Content::new("Condition", spaced(vec![[duty, formula].concat(), finding], room.height)))
+                Some(Content::new("Condition", spaced(vec![[purpose, formula].concat(), finding], room.height)))
             }
             _ => None,
         }
+    }
+
+    pub(super) fn assertions(&self, room: Room) -> Content {
+        let assertions = languages::assertions(&self.session.program);
+        let lines = assertions.and_then(|all| all.lines(self.session, &self.writer, room.width, room.most_lines()));
+        lines.map(|(lines, anchor)| Content { anchor, ..Content::new("Assertions", lines) }).unwrap_or_default()
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Content, Room, Scene};
 use crate::debugger::Program;
 use crate::definition::{Condition, JudgmentId, Rule, Style};
-use crate::languages::hoare::Vocabulary;
+use crate::languages;
 use crate::render::Line;
 use crate::syntax::{Mark, Role};
 use crate::term::{Con, Term};
@@ -52,9 +52,7 @@ pub fn needs(program: &Program) -> Needs {
                 false => map.len() > 0 || rules.rules.iter().any(declares),
             }),
         store: !rules.proves() && (has_cells || used().any(touches_state)),
-        assertions: Vocabulary::of(notation)
-            .filter(|_| !rules.proves())
-            .map_or(0, |vocabulary| vocabulary.annotations(&program.written).len()),
+        assertions: languages::assertions(program).map_or(0, |assertions| assertions.count()),
     }
 }
 

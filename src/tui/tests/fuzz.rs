@@ -7,6 +7,7 @@ use crate::debugger::{Breakpoint, Input, Limits, Program, Recipe, SAMPLES, Sampl
 use crate::engine::Purpose;
 use crate::languages::{self, BUILT_IN};
 use crate::syntax::{Diagnostic, Source};
+use crate::tui::app::breakpoint;
 use crate::tui::keys::{Action, Key, bindings};
 use crate::tui::theme::{self, Surroundings, Themes};
 use crate::tui::{App, Launch};
@@ -177,7 +178,7 @@ fn damaged_breakpoints() {
             ["line 3", "l1", "_ * _", &rules[random.usize(..rules.len())].name, lines[random.usize(..lines.len())]];
         let seed = seeds[random.usize(..seeds.len())];
         *input = damaged(random, seed);
-        let read = [Breakpoint::new(input, program), Breakpoint::search(input, program)];
+        let read = [breakpoint(input, program), Breakpoint::search(input, program)];
         let read: Vec<Breakpoint> = read.into_iter().filter_map(accepted).collect();
         if !read.is_empty() && random.u8(..20) == 0 {
             let launch =

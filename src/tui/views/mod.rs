@@ -147,9 +147,12 @@ impl App {
     pub fn page(&mut self, width: usize, height: usize) -> Option<Page> {
         Some(match self.view.as_mut()? {
             View::Help { first } => help::page(first, width, height),
-            View::Tree(tree) => {
-                tree.page(&Scene::new(self.runs.leader(), self.folds).judged(&self.proving), self.folds, width, height)
-            }
+            View::Tree(tree) => tree.page(
+                &Scene::new(self.runs.leader(), self.folds, self.proving.verifier()),
+                self.folds,
+                width,
+                height,
+            ),
             View::Steps(steps) => steps.page(self.runs.leader_mut(), self.folds, width, height),
             View::Menu(menu) => menu.page(self.runs.leader(), &self.breakpoints, &self.passed_over, width, height),
         })

@@ -6,6 +6,7 @@ use crate::debugger::Session;
 use crate::engine::{End, Purpose, Tree, Typing, Verdict};
 use crate::render::{Branch, Handout, Line, Row, TreeWriter, blackboard, grouped};
 use crate::syntax::{Mark, Role};
+use crate::term::Term;
 use crate::tui::panes::{Scene, outline};
 use rustc_hash::FxHashSet;
 use std::cell::RefCell;
@@ -70,10 +71,10 @@ impl TreeView {
             verdict.iter().filter_map(Verdict::type_of).for_each(|found| drop(scene.writer.line(found, 80)));
             return Some(show(&writer, Branch::root(&tree)));
         }
-        let judge = scene.proving.map(|proving| &proving.judge);
+        let validity_of = &|condition: &Term| scene.verifier?.validity_of(condition);
         let writer = TreeWriter {
             current: Some(Mark::Redex),
-            judge,
+            validity_of,
             ..TreeWriter::new(&scene.writer, &program.semantics.rules)
         };
         let step = session.next_step().map(|step| Tree::Complete(step.clone()));

@@ -1,21 +1,52 @@
-//! Triples and assertions: how they are read, what they mean in a state, and what a proof or a run makes of them.
+//! Hoare logic: how triples are read and what they mean, the conditions that a proof rests on, and whether they hold.
 
+mod annotated;
 mod annotations;
+mod assertions;
 mod edges;
+mod judge;
+mod lapse;
 mod obligations;
+mod outline;
+mod proof;
 pub(super) mod reading;
+mod refute;
+mod report;
+mod smt;
+mod states;
+#[cfg(test)]
+mod tests;
 mod truth;
+mod verifier;
 mod vocabulary;
+mod writer;
 
-pub use annotations::{Annotation, Position};
-pub use edges::{Edge, edges};
-pub use truth::{Evaluator, State, state_of};
-pub use vocabulary::{Form, Vocabulary};
+pub use vocabulary::Vocabulary;
 
+use crate::languages::logic::ProgramLogic;
 use crate::syntax::{Hook, HookAction};
+use annotated::Annotated;
+use annotations::{Annotation, Position};
+use edges::{Edge, edges};
+use judge::{Doubt, Finding, Judge};
+use lapse::{Broken, Lapse};
+use outline::Outline;
+use proof::{Condition, Duty, Proof};
+use refute::{Diagnosis, Failure, started_from};
+use std::rc::Rc;
+use truth::{Evaluator, State, state_of};
+use verifier::TripleVerifier;
+use vocabulary::Form;
+use writer::{ProofWriter, doubt_text};
 
 pub const ANNOTATIONS: Hook = Hook {
     name: "hoare-annotations",
     needs: &vocabulary::NEEDS,
     action: HookAction::Annotations { strip: annotations::strip, prepare: obligations::prepare },
+};
+
+pub const HOARE_LOGIC: ProgramLogic = ProgramLogic {
+    hook: ANNOTATIONS,
+    verifier: |program, seconds| Box::new(TripleVerifier::new(program, seconds)),
+    assertions: |program| Some(Rc::new(Annotated::of(program)?)),
 };

@@ -1,6 +1,6 @@
 //! Follows a run through a program's annotations, to find one that is false rather than too weak.
 
-use crate::languages::hoare::{Evaluator, Form, State, Vocabulary};
+use super::{Evaluator, Form, State, Vocabulary};
 use crate::term::{Span, Term, deep};
 use num_bigint::Sign;
 

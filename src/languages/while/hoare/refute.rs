@@ -1,10 +1,9 @@
 //! When a condition is broken: is the claim false, or only its proof? A run that breaks the claim tells them apart.
 
 use super::states::Trials;
-use super::{Condition, Finding, Judge, Lapse};
+use super::{Condition, Evaluator, Finding, Form, Judge, Lapse, State, Vocabulary, state_of};
 use crate::debugger::{Limits, Program};
 use crate::engine::{End, Purpose};
-use crate::languages::hoare::{Evaluator, Form, State, Vocabulary, state_of};
 use crate::term::{Con, Map};
 
 const FUEL: u64 = 300_000;

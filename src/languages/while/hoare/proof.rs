@@ -1,7 +1,7 @@
 //! What a derivation has established so far: the precondition of each command, and the conditions that it rests on.
 
+use super::{Form, Vocabulary};
 use crate::engine::{Derivation, OpenGoal, Tree};
-use crate::languages::hoare::{Form, Vocabulary};
 use crate::term::{Con, Identity, Span, Term, deep};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;

@@ -2,8 +2,8 @@
 //!
 //! Variables are numbered, so no word of the user's reaches the solver.
 
+use super::{Form, State, Vocabulary};
 use crate::definition::Relation;
-use crate::languages::hoare::{Form, State, Vocabulary};
 use crate::term::{Arithmetic, Name, Term, deep};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;

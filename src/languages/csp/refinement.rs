@@ -1,13 +1,35 @@
-//! CSP's assertions: refinement in three models, and freedom from deadlock and from divergence.
+//! Decides refinement in three models, and freedom from deadlock and from divergence.
 
-use super::silence::divergent;
-use super::subsets::{Subsets, shortest};
-use super::{Graph, Label, Lts, State, TAU, TICK, after, sorted};
+use crate::analysis::lts::{Graph, Label, Lts, State, Subsets, TAU, TICK, after, divergent, shortest, sorted};
 use crate::analysis::{Bounds, StateSpace};
 use crate::debugger::Program;
 use crate::engine::{End, Limit};
-use crate::syntax::{Model, Question};
 use crate::term::Term;
+
+pub enum Question {
+    Refinement { specification: Term, model: Model, implementation: Term },
+    DeadlockFreedom(Term, Model),
+    DivergenceFreedom(Term),
+}
+
+/// How much of a process is observed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Model {
+    Traces,
+    Failures,
+    FailuresDivergences,
+}
+
+impl Question {
+    /// What it is asked of.
+    pub fn subject(&self) -> &Term {
+        match self {
+            Question::Refinement { implementation: term, .. }
+            | Question::DeadlockFreedom(term, _)
+            | Question::DivergenceFreedom(term) => term,
+        }
+    }
+}
 
 /// After these events, the process does what it must not.
 pub struct Breach {
@@ -42,7 +64,7 @@ pub fn decide(program: &Program, question: &Question, bounds: &mut Bounds) -> Re
     let (specification, model) = match question {
         Question::Refinement { specification, model, .. } => (Some(explored(specification)), *model),
         Question::DeadlockFreedom(_, model) => (None, *model),
-        _ => (None, Model::FailuresDivergences),
+        Question::DivergenceFreedom(_) => (None, Model::FailuresDivergences),
     };
     specification.as_ref().and_then(|space| space.cut_short).map_or(Ok(()), Err)?;
     let space = explored(question.subject());

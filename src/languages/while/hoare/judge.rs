@@ -1,12 +1,10 @@
 //! Decides conditions, a little at a time. Small states are tried first, since they make the best counterexamples.
 //! Only the solver can say that a condition holds.
 
-use super::Condition;
 use super::smt::{self, Answer};
-use super::solver::{Reply, Solver};
 use super::states::Trials;
-use crate::analysis::Validity;
-use crate::languages::hoare::{Evaluator, Form, State, Vocabulary};
+use super::{Condition, Evaluator, Form, State, Vocabulary};
+use crate::analysis::{Reply, Solver, Validity};
 use crate::term::Term;
 use rustc_hash::FxHashMap;
 use std::time::Duration;
@@ -19,7 +17,7 @@ const MAX_PARTS: usize = 1_000_000;
 pub struct Judge {
     findings: FxHashMap<Term, Finding>,
     asked: Option<(Term, Solver)>,
-    pub seconds: u32,
+    seconds: u32,
 }
 
 #[derive(Clone)]

@@ -1,8 +1,7 @@
 //! A proof as one writes it on a blackboard: the program, with the assertions found so far between its commands.
 
-use super::{Line, ProofWriter};
-use crate::analysis::hoare::{Duty, Finding};
-use crate::languages::hoare::Form;
+use super::{Duty, Finding, Form, ProofWriter};
+use crate::render::Line;
 use crate::syntax::{Mark, Role};
 use crate::term::{Identity, Term, deep};
 use rustc_hash::FxHashMap;
@@ -34,7 +33,7 @@ enum Item<'a> {
 
 impl<'a> Outline<'a> {
     pub fn new(writer: &'a ProofWriter<'a>) -> Self {
-        let (proof, triple) = (writer.proof, &writer.program.term);
+        let (proof, triple) = (&writer.proof, &writer.program.term);
         let is_total = proof.vocabulary.form(triple) == Some(Form::Triple { is_total: true });
         let brackets = if is_total { ["[", "]"] } else { ["{", "}"] };
         let mut outline = Outline { writer, conditions: proof.by_command(), entries: Vec::new(), brackets };
@@ -52,7 +51,7 @@ impl<'a> Outline<'a> {
     }
 
     fn add_conditions(&mut self, command: &Term, depth: usize, wanted: impl Fn(Duty) -> bool) {
-        let proof = self.writer.proof;
+        let proof = &self.writer.proof;
         let all = self.conditions.get(&proof.key(command)).cloned().unwrap_or_default();
         for index in all.into_iter().filter(|index| wanted(proof.conditions[*index].duty)) {
             if proof.conditions[index].duty == Duty::Exit {
@@ -63,7 +62,7 @@ impl<'a> Outline<'a> {
     }
 
     fn add(&mut self, command: &'a Term, depth: usize, is_within: bool) {
-        let proof = self.writer.proof;
+        let proof = &self.writer.proof;
         let (form, is_focus) = (proof.vocabulary.form(command), proof.focus == Some(proof.key(command)));
         let (is_current, found) = (is_within || is_focus, proof.precondition(command));
         if !matches!(form, Some(Form::Sequence | Form::Assert)) && (is_focus || found.is_some()) {
@@ -102,7 +101,7 @@ impl<'a> Outline<'a> {
 
     /// The lines of up to `reach` entries on each side of the current one, or else of a broken condition; and the number of that one's first line.
     pub fn lines(&self, width: usize, reach: usize) -> (Vec<Line>, usize) {
-        let (proof, judge) = (self.writer.proof, self.writer.judge);
+        let (proof, judge) = (&self.writer.proof, self.writer.judge);
         let is_broken = |entry: &Entry| match entry.item {
             Item::Condition(index) => matches!(judge.finding(&proof.conditions[index]), Some(Finding::Broken(_))),
             _ => false,

@@ -1,27 +1,18 @@
 //! Puts into words what a proof's conditions are for, and what has been found of them.
 
-use super::{Line, Writer, counted};
+use super::{Broken, Condition, Diagnosis, Doubt, Duty, Failure, Finding, Judge, Lapse, Proof, State};
 use crate::analysis::Validity;
-use crate::analysis::hoare::{Broken, Condition, Diagnosis, Doubt, Duty, Failure, Finding, Judge, Lapse, Proof};
 use crate::debugger::Program;
-use crate::languages::hoare::State;
+use crate::render::{Line, Writer, counted, validity_word};
 use crate::syntax::Role;
 use crate::term::Span;
 
 pub struct ProofWriter<'a> {
     pub program: &'a Program,
     pub writer: &'a Writer<'a>,
-    pub proof: &'a Proof<'a>,
+    pub proof: Proof<'a>,
     pub judge: &'a Judge,
-}
-
-pub fn validity_word(validity: Validity) -> Line {
-    let role = match validity {
-        Validity::Valid => Role::Good,
-        Validity::Invalid => Role::Bad,
-        Validity::Unknown => Role::Heading,
-    };
-    Line::new(validity.word(), role)
+    pub diagnosis: Option<&'a Diagnosis>,
 }
 
 pub fn doubt_text(doubt: &Doubt) -> String {
@@ -88,7 +79,7 @@ impl ProofWriter<'_> {
     }
 
     /// Why the claim is not valid. `None` if it is.
-    pub fn reason(&self, diagnosis: Option<&Diagnosis>, width: usize) -> Option<Line> {
+    pub fn reason(&self, width: usize) -> Option<Line> {
         let findings =
             || self.proof.conditions.iter().filter_map(|condition| Some((condition, self.judge.finding(condition)?)));
         let Some((broken, _)) = findings().find(|(_, finding)| matches!(finding, Finding::Broken(_))) else {
@@ -99,7 +90,7 @@ impl ProofWriter<'_> {
                 doubt_text(doubt)
             )));
         };
-        Some(match diagnosis? {
+        Some(match self.diagnosis? {
             Diagnosis::False(start, Failure::EndsIn(_) | Failure::Unseen) if start.is_empty() => {
                 Line::plain("the claim is false: the postcondition does not hold.")
             }
@@ -160,7 +151,7 @@ impl ProofWriter<'_> {
     }
 
     /// `valid: …`, for the whole claim.
-    pub fn conclusion(&self, diagnosis: Option<&Diagnosis>, width: usize) -> Line {
+    pub fn conclusion(&self, width: usize) -> Line {
         let Some(validity) = self.judge.validity(&self.proof.conditions) else {
             return Line::faint("Deciding the conditions… Esc stops.");
         };
@@ -174,7 +165,7 @@ impl ProofWriter<'_> {
         validity_word(validity).say(": ").and(if validity == Validity::Valid {
             proved()
         } else {
-            self.reason(diagnosis, width).unwrap_or_default()
+            self.reason(width).unwrap_or_default()
         })
     }
 }

@@ -1,8 +1,8 @@
 //! The assertions of a program as it runs: where each must hold, and whether it does.
 
-use super::Program;
-use crate::engine::{End, Event, View};
-use crate::languages::hoare::{Annotation, Edge, Evaluator, Position, State, Vocabulary, edges, state_of};
+use super::{Annotation, Edge, Evaluator, Position, State, Vocabulary, edges, state_of};
+use crate::debugger::{Monitor, Point, Program};
+use crate::engine::View;
 use crate::term::{Con, Identity, Span, Term};
 use rustc_hash::FxHashMap;
 
@@ -15,29 +15,6 @@ pub struct Annotated {
     edges: FxHashMap<Identity, Edge>,
     /// The first store. In `{x = a} …`, where the program has no `a`, it also has `a`: the value that x began with.
     start: State,
-}
-
-/// Where a run stands.
-#[derive(Clone, Copy)]
-pub struct Point {
-    step: u64,
-    /// The places in the source of the last step that had one, and of the next or of the part that is stuck.
-    previous: Option<Span>,
-    place: Option<Span>,
-    /// Whether the next step begins the work on that place. A big-step run also comes back to it.
-    begins: bool,
-    is_done: bool,
-}
-
-impl Point {
-    pub(super) fn new(step: u64, previous: Option<Span>, next: Result<&Event, &End>) -> Point {
-        let (place, begins) = match next {
-            Ok(event) => (event.place, event.redex.is_some()),
-            Err(End::Stuck(stuck)) => (stuck.goal.subject.source_place(), false),
-            Err(_) => (None, false),
-        };
-        Point { step, previous, place, begins, is_done: matches!(next, Err(End::Value)) }
-    }
 }
 
 impl Annotated {
@@ -97,9 +74,10 @@ impl Annotated {
             },
         }
     }
+}
 
-    /// Whether one that must hold is false. The view is asked for only if one must.
-    pub(super) fn is_broken(&self, point: Point, view: impl Fn() -> View) -> bool {
+impl Monitor for Annotated {
+    fn is_broken(&self, point: Point, view: &dyn Fn() -> View) -> bool {
         let is_due =
             |own: &&Annotation| !matches!(own.position, Position::Variant(_)) && self.is_due(own.position, point);
         let mut due = self.annotations.iter().filter(is_due).peekable();

@@ -1,11 +1,11 @@
 //! Hoare logic against the operational semantics, on random triples.
 
-use super::{language, recipe};
+use super::{Doubt, Evaluator, Finding, Judge, Proof, State, Vocabulary, started_from, state_of};
 use crate::analysis::Validity;
-use crate::analysis::hoare::{Doubt, Finding, Judge, Proof, started_from};
-use crate::debugger::{Limits, Program};
+use crate::debugger::{Input, Limits, Program, Recipe};
 use crate::engine::{End, Purpose};
-use crate::languages::hoare::{Evaluator, State, Vocabulary, state_of};
+use crate::languages;
+use crate::syntax::Source;
 use crate::term::Name;
 use std::io::Write;
 use std::time::Duration;
@@ -81,13 +81,17 @@ fn validity(program: &Program, vocabulary: Vocabulary) -> Option<Validity> {
 
 #[test]
 fn no_triple_that_is_called_valid_is_broken_by_running_it() {
-    let (model, mut writer) =
-        (recipe("hoare", "").model(language("while")).unwrap(), Writer(fastrand::Rng::with_seed(5)));
+    let origin = languages::named("while").unwrap();
+    let recipe = |text: &str| Recipe {
+        semantics: Some("hoare".to_owned()),
+        ..Recipe::new(origin.clone(), Input::Text(Source::new("test", text)))
+    };
+    let (model, mut writer) = (recipe("").model(origin.load().unwrap()).unwrap(), Writer(fastrand::Rng::with_seed(5)));
     let vocabulary = Vocabulary::of(&model.language().notation).unwrap();
     let (mut valid, mut with_loops, mut runs) = (0, 0, 0);
     for round in 0..700 {
         let text = writer.triple(round);
-        let program = recipe("hoare", &text).programs_like(&model).unwrap().remove(0);
+        let program = recipe(&text).programs_like(&model).unwrap().remove(0);
         match validity(&program, vocabulary) {
             // Past the test harness, which would swallow it.
             None => {

@@ -1,6 +1,6 @@
 //! States to try: small ones first, and ones near the numbers that the text mentions.
 
-use crate::languages::hoare::{Evaluator, State, Vocabulary};
+use super::{Evaluator, State, Vocabulary};
 use crate::term::{Name, Term};
 use num_bigint::BigInt;
 

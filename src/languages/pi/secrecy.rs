@@ -1,10 +1,9 @@
 //! Whether an eavesdropper can deduce a secret in some run of a protocol.
 
-use super::explore::{State, Surveyor, Visit};
-use super::{Bounds, StateSpace};
+use super::deduction::Eavesdropper;
+use crate::analysis::{Bounds, State, StateSpace, Surveyor, Visit};
 use crate::debugger::Program;
 use crate::engine::{End, Limit};
-use crate::languages::Eavesdropper;
 use crate::term::{Con, Term};
 
 /// A run is not followed past so many messages overheard, since each costs as much as all before it.
