@@ -1,70 +1,47 @@
 //! The debugger on a terminal: keys in, frames out. Only this folder knows ratatui.
 
-mod actions;
-mod app;
-mod arrange;
-mod canvas;
-mod chrome;
-mod files;
+mod draw;
 mod keys;
-mod panes;
-mod prompt;
-mod proving;
-mod quiz;
-mod screen;
+mod state;
 mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
-mod views;
+mod update;
 
-use crate::debugger::{Limits, Recipe};
-use app::{App, Request};
 use crossterm::event;
+pub use state::Launch;
+use state::Request;
 use std::time::{Duration, Instant};
 use terminal::Terminal;
 pub use terminal::restore as restore_terminal;
-
-/// What the command line asks of the debugger.
-#[derive(Default)]
-pub struct Launch {
-    /// With none, the debugger opens on the list of samples.
-    pub recipe: Option<Recipe>,
-    pub compare: Option<String>,
-    pub breakpoints: Vec<String>,
-    pub goto: Option<u64>,
-    pub theme: Option<String>,
-    pub folds: bool,
-    pub limits: Limits,
-    pub solver_seconds: u32,
-}
 
 /// On macOS a poll that does not wait at all misses keys.
 const LEAST_WAIT: Duration = Duration::from_millis(if cfg!(target_os = "macos") { 1 } else { 0 });
 
 pub fn run(launch: Launch) -> anyhow::Result<()> {
     let themes = theme::Themes::new(launch.theme.as_deref(), theme::Surroundings::detect())?;
-    let mut app = App::new(launch, themes)?;
+    let mut app = update::start(launch, themes)?;
     let mut terminal = Terminal::open()?;
     let mut is_stale = true;
     loop {
         if is_stale {
-            terminal.show(&mut app)?;
+            terminal.show(app.has_mouse, |buffer| draw::draw(&mut app, buffer))?;
         }
-        let mut wait = app.patience(Instant::now());
+        let mut wait = update::patience(&app, Instant::now());
         is_stale = false;
         // Keys that have queued up are all taken before the next frame, so the screen never lags behind a held key.
         while app.request.is_none() && event::poll(wait.max(LEAST_WAIT))? {
-            is_stale |= app.event(event::read()?, Instant::now());
+            is_stale |= update::on_event(&mut app, event::read()?, Instant::now());
             wait = Duration::ZERO;
         }
         match app.request.take().or(terminal.was_asked_to_stop().then_some(Request::Suspend)) {
             Some(Request::Quit) => break,
             Some(Request::Suspend) => terminal.aside(terminal::suspend)?,
-            Some(Request::Edit) => terminal.aside(|| app.edit(&files::editor()))?,
+            Some(Request::Edit) => terminal.aside(|| update::edit(&mut app, &update::editor()))?,
             None if is_stale => continue,
             None => {
-                is_stale = app.tick(Instant::now());
+                is_stale = update::tick(&mut app, Instant::now());
                 continue;
             }
         }

@@ -1,10 +1,11 @@
 //! Takes the terminal over, and gives it back on every way out: quitting, an error, a panic, a signal, Ctrl-Z.
 
-use super::app::App;
 use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture};
 use crossterm::terminal::{BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute, queue, style, terminal};
 use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Position;
 use std::io::{self, BufWriter, Stdout, Write};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -58,16 +59,17 @@ impl Terminal {
         take().map(|()| this)
     }
 
-    pub fn show(&mut self, app: &mut App) -> io::Result<()> {
+    /// `draw` returns where the cursor goes, if it is to be seen.
+    pub fn show(&mut self, has_mouse: bool, draw: impl FnOnce(&mut Buffer) -> Option<Position>) -> io::Result<()> {
         let out = self.inner.backend_mut();
         queue!(out, BeginSynchronizedUpdate)?;
-        match (std::mem::replace(&mut self.has_mouse, app.has_mouse), app.has_mouse) {
+        match (std::mem::replace(&mut self.has_mouse, has_mouse), has_mouse) {
             (false, true) => queue!(out, EnableMouseCapture)?,
             (true, false) => queue!(out, DisableMouseCapture)?,
             _ => {}
         }
         self.inner.draw(|frame| {
-            if let Some(cursor) = app.draw(frame.buffer_mut()) {
+            if let Some(cursor) = draw(frame.buffer_mut()) {
                 frame.set_cursor_position(cursor);
             }
         })?;

@@ -4,6 +4,7 @@ use super::{Screen, launch, screen};
 use crate::debugger::{Input, Origin, Recipe};
 use crate::languages;
 
+use crate::tui::update::edit;
 use std::fs::{read_to_string, write};
 use std::path::Path;
 use std::time::Duration;
@@ -67,11 +68,11 @@ fn saving_a_definition_reloads_its_rules() {
 fn editing_a_sample_keeps_even_a_text_that_does_not_parse() {
     let editor = |script: &str| format!("sh -c 'sed \"{script}\" \"$0\" > \"$0.new\" && mv \"$0.new\" \"$0\"'");
     let mut screen = screen("factorial", "→");
-    screen.app.edit(&editor("s/fat 5/fat (3/"));
+    edit(&mut screen.app, &editor("s/fat 5/fat (3/"));
     let mut screen = screen.settle().shows("expected").shows("fat 5");
-    screen.app.edit(&editor("s/fat (3/fat 3/"));
+    edit(&mut screen.app, &editor("s/fat (3/fat 3/"));
     let mut screen = screen.settle().at(1).shows("fat 3").lacks("Error");
-    screen.app.edit("no-such-editor-anywhere");
+    edit(&mut screen.app, "no-such-editor-anywhere");
     screen.settle().shows("cannot run the editor").shows("fat 3");
 }
 

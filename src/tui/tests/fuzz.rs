@@ -7,10 +7,11 @@ use crate::debugger::{Breakpoint, Input, Limits, Program, Recipe, SAMPLES, Sampl
 use crate::engine::Purpose;
 use crate::languages::{self, BUILT_IN};
 use crate::syntax::{Diagnostic, Source};
-use crate::tui::app::breakpoint;
+use crate::tui::Launch;
 use crate::tui::keys::{Action, Key, bindings};
+use crate::tui::state::breakpoint;
 use crate::tui::theme::{self, Surroundings, Themes};
-use crate::tui::{App, Launch};
+use crate::tui::update::start;
 use crossterm::event::KeyCode;
 use fastrand::Rng;
 use ratatui::buffer::Buffer;
@@ -99,7 +100,7 @@ fn any_size(random: &mut Rng) -> (u16, u16) {
 fn watch(random: &mut Rng, recipe: Recipe) {
     let launch = Launch { limits: Limits::new(60, MEBIBYTES), solver_seconds: 1, ..launch(recipe) };
     let themes = Themes::new(None, Surroundings::default()).unwrap();
-    if let Some(app) = accepted(App::new(launch, themes)) {
+    if let Some(app) = accepted(start(launch, themes)) {
         Screen::of(app, any_size(random)).press("→ → d Esc t Esc End H Esc R Esc ←");
     }
 }

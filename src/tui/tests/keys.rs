@@ -3,8 +3,9 @@
 use super::{Screen, event, launch, recipe, screen, under};
 use crate::syntax::Mark;
 use crate::tui::Launch;
-use crate::tui::app::Request;
 use crate::tui::keys::Key;
+use crate::tui::state::Request;
+use crate::tui::update::on_event;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use std::time::Duration;
 
@@ -62,7 +63,7 @@ fn the_end_is_not_given_away() {
 #[test]
 fn escape_stops_a_run_that_never_ends() {
     let mut screen = screen(FOREVER, "");
-    screen.app.event(event(Key::Plain(KeyCode::End)), screen.now);
+    on_event(&mut screen.app, event(Key::Plain(KeyCode::End)), screen.now);
     screen.draw();
     let screen = screen.shows("Running: step").shows("Esc stop").press("Esc").lacks("Running");
     let step = screen.app.runs.step();

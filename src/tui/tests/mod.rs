@@ -11,9 +11,10 @@ mod processes;
 mod themes;
 
 use super::Launch;
-use super::app::App;
 use super::keys::{Action, Key, bindings};
+use super::state::App;
 use super::theme::{Paint, Surroundings, Themes};
+use super::update::{on_event, patience, start, tick};
 use crate::debugger::{Input, Recipe, Sample};
 use crate::languages;
 use crate::syntax::{Mark, Source};
@@ -64,7 +65,7 @@ impl Screen {
     /// In the dark theme, where each mark has a background or a colour of its own.
     fn new(launch: Launch, size: (u16, u16)) -> Screen {
         let themes = Themes::new(Some("dark"), Surroundings { has_rgb: true, ..Surroundings::default() }).unwrap();
-        Screen::of(App::new(launch, themes).unwrap(), size)
+        Screen::of(start(launch, themes).unwrap(), size)
     }
 
     fn of(app: App, (width, height): (u16, u16)) -> Screen {
@@ -72,19 +73,19 @@ impl Screen {
     }
 
     fn draw(&mut self) {
-        self.app.draw(&mut self.buffer);
+        super::draw::draw(&mut self.app, &mut self.buffer);
     }
 
     fn settle(mut self) -> Screen {
         while self.app.runs.progress().is_some() {
-            self.app.tick(self.now);
+            tick(&mut self.app, self.now);
         }
         self.draw();
         self
     }
 
     fn send(mut self, event: Event) -> Screen {
-        self.app.event(event, self.now);
+        on_event(&mut self.app, event, self.now);
         self.settle()
     }
 
@@ -105,7 +106,7 @@ impl Screen {
 
     fn wait(mut self, time: Duration) -> Screen {
         self.now += time;
-        while self.app.tick(self.now) || self.app.patience(self.now).is_zero() {}
+        while tick(&mut self.app, self.now) || patience(&self.app, self.now).is_zero() {}
         self.settle()
     }
 

@@ -1,0 +1,232 @@
+//! The lines around the panes: header, footer, the prompt's advice, and the line that says where two semantics part.
+
+use super::views;
+use crate::debugger::Session;
+use crate::engine::{End, Verdict};
+use crate::languages::{self, Verifier};
+use crate::render::{Line, Writer, grouped, outcome_word, validity_word};
+use crate::syntax::Role;
+use crate::term::Con;
+use crate::tui::keys::Action;
+use crate::tui::state::{App, Player, Question};
+
+const GAP: usize = 3;
+
+/// `left` and `right` at the two ends of a line. Where they do not fit, parts go in the order of their ranks.
+fn spread(mut left: Vec<(u8, Line)>, mut right: Vec<(u8, Line)>, width: usize) -> Line {
+    let join = |parts: &[(u8, Line)]| {
+        Line::joined(parts.iter().map(|(_, line)| line.clone()).filter(|line| line.width() > 0), &Line::blank(GAP))
+    };
+    while join(&left).width() + join(&right).width() + GAP > width
+        && let Some(least) = left.iter().chain(&right).map(|(rank, _)| *rank).min().filter(|rank| *rank < u8::MAX)
+    {
+        left.retain(|(rank, _)| *rank > least);
+        right.retain(|(rank, _)| *rank > least);
+    }
+    let right = join(&right);
+    let room = width.saturating_sub(right.width());
+    join(&left).clipped(room.saturating_sub(1)).padded(room).and(right)
+}
+
+/// `step 8`, and at the end of a run its one word.
+pub fn position(session: &Session, verifier: Option<&dyn Verifier>) -> Line {
+    let step = Line::new(format!("step {}", grouped(session.step)), Role::Heading);
+    let word = match session.end() {
+        _ if session.awaits_input() => Line::new("reading", Role::Heading),
+        Some(End::Value) if session.program.semantics.rules.proves() => {
+            verifier.and_then(Verifier::validity).map_or(Line::faint("deciding"), validity_word)
+        }
+        Some(End::Value) => Line::new("value", Role::Good),
+        Some(End::Loop { since }) => Line::new(format!("loop to step {}", grouped(*since)), Role::Bad),
+        Some(end) => Line::new(outcome_word(end), Role::Bad),
+        None => return step,
+    };
+    step.and(word.indented(GAP))
+}
+
+pub fn header(app: &App, width: usize) -> Line {
+    let (session, program) = (app.session(), &app.session().program);
+    let name = program.source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let which =
+        if app.programs.len() > 1 { format!(" {}/{}", app.index + 1, app.programs.len()) } else { String::new() };
+    let names: Vec<&str> =
+        app.runs.sessions.iter().map(|session| session.program.semantics.rules.name.as_str()).collect();
+    let title = format!("{} · {}", program.language().title, names.join(" against "));
+    // A long type is cut before the semantics has to go.
+    let room = width.saturating_sub(name.len() + title.len() + 30).clamp(width / 6, width / 3);
+    let typed = match session.current_type() {
+        _ if program.typing_rules().is_none() => Line::default(),
+        Some(Verdict::Typed(found)) => {
+            Line::new("⊢ ", Role::Symbol).and(Writer::new(program.language()).line(found, room))
+        }
+        Some(Verdict::IllTyped(_)) => Line::new("ill-typed", Role::Bad),
+        Some(Verdict::Undecided) => Line::faint("⊢ ?"),
+        None => Line::faint("⊢ …"),
+    };
+    let position = if names.len() > 1 {
+        Line::new(format!("step {}", grouped(app.runs.step())), Role::Heading)
+    } else {
+        position(session, app.proving.verifier())
+    };
+    let left = vec![
+        (u8::MAX, Line::new(name, Role::Heading).then(which, Role::Faint)),
+        (0, Line::plain(title)),
+        (2, Line::faint(program.dialect.unwrap_or_default())),
+    ];
+    spread(left, vec![(1, typed), (u8::MAX, position)], width)
+}
+
+/// Where the two semantics first differ, and once both have ended, how.
+pub fn banner(app: &App, width: usize) -> Line {
+    let parted = app.runs.parting.as_ref().and_then(|parting| parting.step);
+    let place = match parted {
+        Some(step) if step == app.runs.step() => Line::new("◆ Here they part.", Role::Bad),
+        Some(step) if step < app.runs.step() => {
+            Line::new("◆ ", Role::Bad).say(format!("They parted at step {}.", grouped(step)))
+        }
+        _ if app.needs[0].is_tree != app.needs[1].is_tree => {
+            Line::faint("Small steps and big ones: only their results compare.")
+        }
+        _ if app.runs.is_paired() => Line::faint("The machine runs the code of each step."),
+        _ if app.runs.parting.is_none() => Line::faint("Their steps are not alike: only their results compare."),
+        _ => Line::faint("They agree so far."),
+    };
+    let [Some(left), Some(right)] = [0, 1].map(|side| app.runs.sessions[side].end()) else { return place };
+    if app.runs.sessions.iter().any(|session| session.awaits_input()) {
+        return place;
+    }
+    let result = |side: usize, end: &End| match end {
+        End::Value => {
+            let view = &app.runs.sessions[side].view;
+            let store = view.state.kids().first().filter(|_| view.term.con() == Con::DONE);
+            Writer::new(app.session().program.language()).line(store.unwrap_or(&view.term), width / 5)
+        }
+        _ => Line::new(outcome_word(end), Role::Bad),
+    };
+    let [a, b] = [0, 1].map(|side| &app.runs.sessions[side].view);
+    let differ = !app.runs.sessions[0].program.agrees(&a.term, &app.runs.sessions[1].program, &b.term)
+        || a.term.con() == Con::DONE && a.state.kids().first() != b.state.kids().first();
+    let place = if parted.is_some() { place.say(" ") } else { Line::default() };
+    match (outcome_word(left) == outcome_word(right), matches!(left, End::Value) && differ) {
+        (true, false) if a.state != b.state => place.then("The same result, but not the same state.", Role::Heading),
+        (true, false) => place.then("The same result: ", Role::Heading).and(result(0, left)),
+        _ => place
+            .then("The results differ: ", Role::Heading)
+            .and(result(0, left))
+            .say(" against ")
+            .and(result(1, right)),
+    }
+}
+
+pub fn footer(app: &App, width: usize) -> Line {
+    let hint = |(action, words): (Action, &str)| {
+        let (key, own) = action.hint();
+        let key = match action {
+            Action::Down => format!("{} {key}", Action::Up.hint().0),
+            Action::Step if matches!(words, "subterm" | "page") => format!("{} {key}", Action::Back.hint().0),
+            _ => key,
+        };
+        Line::new(key, Role::Key).say(" ").say(if words.is_empty() { own } else { words })
+    };
+    let plain = |actions: &[Action]| actions.iter().map(|action| (*action, "")).collect::<Vec<_>>();
+    let (lead, hints) = match (app.runs.progress(), &app.notice, &app.view, &app.quiz) {
+        (Some(step), ..) => {
+            (Line::new(format!("Running: step {}", grouped(step)), Role::Heading), vec![(Action::Escape, "stop")])
+        }
+        (_, Some(notice), ..) => return notice.clone(),
+        _ if app.count.is_some() => (
+            Line::new(app.count.unwrap_or(0).to_string(), Role::Heading),
+            vec![(Action::Step, "steps"), (Action::Back, ""), (Action::End, "go to that step")],
+        ),
+        _ if app.player.due.is_some() => {
+            let speed = Line::new(format!("Playing {} a second", Player::SPEEDS[app.player.speed]), Role::Heading);
+            (speed, vec![(Action::Play, "pause"), (Action::Faster, ""), (Action::Slower, "")])
+        }
+        (_, _, Some(view), _) => (Line::default(), [vec![(Action::Escape, "")], views::hints(view)].concat()),
+        (_, _, _, Some(quiz)) if quiz.pointer().is_some() => (
+            Line::default(),
+            vec![
+                (Action::Step, "subterm"),
+                (Action::Down, "rule"),
+                (Action::Accept, "answer"),
+                (Action::Quiz, "leave"),
+            ],
+        ),
+        (_, _, _, Some(_)) => {
+            (Line::default(), vec![(Action::Step, "next question"), (Action::Back, ""), (Action::Quiz, "leave")])
+        }
+        _ if app.compare.is_some() => (
+            Line::default(),
+            [
+                plain(&[Action::Step, Action::Back]),
+                vec![(Action::Focus, "move one side"), (Action::Compare, "one semantics"), (Action::End, "")],
+            ]
+            .concat(),
+        ),
+        _ => {
+            let is_labelled = app.session().program.semantics.rules.is_labelled();
+            let named = |action| match action {
+                Action::Counterexample if app.proving.left.is_some() => (action, "the proof"),
+                Action::End if is_labelled => (action, "run on"),
+                Action::End if app.session().program.semantics.rules.proves() => (action, "to the end"),
+                Action::Down => (action, "choose"),
+                _ => (action, ""),
+            };
+            (Line::default(), usual_hints(app).into_iter().map(named).collect())
+        }
+    };
+    let ranked = hints.into_iter().map(hint).zip((0..100).rev()).map(|(line, rank)| (rank, line));
+    let always = [(101, hint((Action::Help, ""))), (98, hint((Action::Quit, "")))];
+    spread([(u8::MAX, lead)].into_iter().chain(ranked).chain(always).collect(), Vec::new(), width + GAP).split(width).0
+}
+
+fn usual_hints(app: &App) -> Vec<Action> {
+    let more = (app.index + 1 < app.programs.len()).then_some(Action::NextProgram);
+    let is_labelled = app.session().program.semantics.rules.is_labelled();
+    let moves = match app.session().end() {
+        Some(_) if !app.session().awaits_input() => [Action::Back, Action::Start]
+            .into_iter()
+            .chain(more)
+            .chain(app.session().program.typing_rules().map(|_| Action::Typing))
+            .collect(),
+        _ if is_labelled => [Action::Step, Action::Back, Action::Down]
+            .into_iter()
+            .chain(app.session().reader().map(|_| Action::Send))
+            .chain([Action::Derivation, Action::End])
+            .collect(),
+        _ => vec![Action::Step, Action::Back, Action::End, Action::Derivation, Action::Over],
+    };
+    let to_breakpoint = (!app.breakpoints.is_empty()).then_some(Action::Continue);
+    let others = [Action::Semantics, Action::Rules, Action::Quiz, Action::Compare, Action::Play, Action::Samples];
+    moves
+        .iter()
+        .copied()
+        .take(2)
+        .chain(to_breakpoint)
+        .chain(app.proving.offers_a_run().then_some(Action::Counterexample))
+        .chain(moves.iter().copied().skip(2))
+        .chain(others.into_iter().filter(|action| *action != Action::Quiz || !(is_labelled || app.needs[0].is_tree)))
+        .collect()
+}
+
+/// What can be typed.
+pub fn advice(app: &App, question: &Question) -> Line {
+    Line::faint(match question {
+        Question::Term => "A program to run in place of this one. Enter runs it, Esc cancels.".to_owned(),
+        Question::Search => "A rule, or a term in which _ stands for anything.".to_owned(),
+        Question::Input => match languages::environment(&app.session().program) {
+            Some(environment) => environment.advice.to_owned(),
+            None => "The program wants to read. Type a value, or several with commas.".to_owned(),
+        },
+        Question::File { .. } => "Edit this name, or type another. One that ends in .tex gets LaTeX.".to_owned(),
+        Question::Breakpoint if app.breakpoints.is_empty() => {
+            let lapse = if languages::assertions(&app.session().program).is_some() { "FALSE, " } else { "" };
+            format!("A rule, a term like _ * _, {lapse}a line or a cell. Enter: this rule.")
+        }
+        Question::Breakpoint => {
+            let set =
+                Line::joined(app.breakpoints.iter().map(|spec| Line::new(spec, Role::RuleName)), &Line::faint(", "));
+            return Line::faint("Set: ").and(set).then(". Type one again to clear it, or - for all.", Role::Faint);
+        }
+    })
+}

@@ -1,0 +1,11 @@
+//! What is drawn from the state. A frame changes only what depends on its size: scrolling, and where a click lands.
+
+mod arrange;
+mod canvas;
+mod chrome;
+mod panes;
+mod screen;
+mod steps;
+mod views;
+
+pub use screen::draw;

@@ -1,0 +1,69 @@
+//! What each pane says, as lines that fit it. A pane sees only the scene.
+
+mod content;
+mod proof;
+mod quiz;
+mod redex;
+mod rule;
+mod state;
+mod term;
+mod transitions;
+
+pub use content::Room;
+pub use term::outline;
+
+use super::steps::{STEP_REACH, step_line};
+use crate::engine::End;
+use crate::render::{Line, grouped};
+use crate::tui::state::{Pane, Quiz, Scene};
+use content::{Content, spaced};
+
+pub fn content(scene: &Scene, quiz: Option<&Quiz>, pane: Pane, room: Room) -> Content {
+    let asked = quiz.and_then(|quiz| quiz::content(quiz, scene, pane, room));
+    if let Some(content) = asked.or_else(|| proof::content(scene, pane, room)) {
+        return content;
+    }
+    match (pane, scene.session.end()) {
+        (Pane::Assertions, _) => proof::assertions(scene, room),
+        (Pane::Term, _) => term::content(scene, room),
+        (Pane::Trail, _) => trail(scene, room),
+        (Pane::Environment, _) => state::environment(scene, room),
+        (Pane::Store, _) => state::store(scene, room),
+        (Pane::Redex | Pane::Rule, Some(end)) => ending(scene, end, room),
+        (Pane::Redex | Pane::Rule, None) if scene.session.program.semantics.rules.is_labelled() => {
+            match scene.session.choices() {
+                Some((steps, chosen)) if pane == Pane::Redex => transitions::content(scene, steps, chosen, room),
+                choices => choices
+                    .map(|(steps, chosen)| transitions::derivation(scene, &steps[chosen], room))
+                    .unwrap_or_default(),
+            }
+        }
+        (Pane::Redex, None) => redex::content(scene, room),
+        (Pane::Rule, None) => rule::content(scene, room),
+    }
+}
+
+fn trail(scene: &Scene, room: Room) -> Content {
+    let first = scene.session.step.saturating_sub(room.height as u64);
+    let views = scene.session.run.earlier_views(first, STEP_REACH);
+    let margin = grouped(scene.session.step).len();
+    let line = |(step, view)| {
+        let text =
+            step_line(scene.session, view, step, scene.writer.is_folding(), room.width.saturating_sub(margin + 2));
+        Line::faint(format!("{:>margin$}  ", grouped(step))).and(text)
+    };
+    Content::new("Earlier steps", (first..).zip(&views).map(line).collect())
+}
+
+fn ending(scene: &Scene, end: &End, room: Room) -> Content {
+    if scene.session.awaits_input() {
+        let text = match scene.session.program.semantics.rules.is_labelled() {
+            true => "Only an input is possible. A step asks you for the message.",
+            false => "The program reads, and no input is left. A step asks for some. Without it, the term is stuck.",
+        };
+        return Content::new("Rule", spaced(vec![Line::plain(text).wrapped(room.width, 0)], room.height));
+    }
+    let parts =
+        scene.explainer(room.width).paragraph(end, &scene.session.view.term, scene.session.original_type(), room.width);
+    Content::new("Rule", spaced(parts, room.height))
+}

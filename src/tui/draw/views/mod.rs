@@ -1,0 +1,41 @@
+//! What each view shows, and the keys that the footer offers for it.
+
+mod help;
+mod menu;
+mod page;
+mod steps;
+mod tree;
+
+use crate::tui::keys::Action;
+use crate::tui::state::{App, MenuKind, Scene, View};
+use page::Page;
+
+pub fn page(app: &mut App, width: usize, height: usize) -> Option<Page> {
+    Some(match app.view.as_mut()? {
+        View::Help { first } => help::page(first, width, height),
+        View::Tree(tree) => tree::page(
+            tree,
+            &Scene::new(app.runs.leader(), app.folds, app.proving.verifier()),
+            app.folds,
+            width,
+            height,
+        ),
+        View::Steps(cursor) => steps::page(cursor, app.runs.leader_mut(), app.folds, width, height),
+        View::Menu(menu) => menu::page(menu, app.runs.leader(), &app.breakpoints, &app.passed_over, width, height),
+    })
+}
+
+pub fn hints(view: &View) -> Vec<(Action, &'static str)> {
+    let scroll = (Action::Down, "move");
+    match view {
+        View::Help { .. } => vec![(Action::Down, "scroll")],
+        View::Tree(_) => {
+            vec![(Action::Step, ""), (Action::Back, ""), scroll, (Action::Accept, "fold"), (Action::Write, "")]
+        }
+        View::Steps(_) => vec![scroll, (Action::Step, "page"), (Action::Accept, "go there"), (Action::Write, "")],
+        View::Menu(menu) if menu.kind == MenuKind::Rules => {
+            vec![scroll, (Action::Accept, "pass over"), (Action::Breakpoints, ""), (Action::Write, "")]
+        }
+        View::Menu(_) => vec![scroll, (Action::Accept, "")],
+    }
+}

@@ -1,0 +1,102 @@
+//! A derivation to look through: on a blackboard where it fits, and else as an outline that folds.
+
+use super::page::Page;
+use crate::analysis::Validity;
+use crate::engine::{End, Verdict};
+use crate::render::{Branch, Line, Row, blackboard, grouped};
+use crate::syntax::Role;
+use crate::tui::draw::panes::outline;
+use crate::tui::state::{Scene, TreeKind, TreeView, proof};
+
+const MAX_ROWS: usize = 30_000;
+/// A finished branch of more rules than this starts folded, unless it is the root.
+const UNFOLDED_RULES: u64 = 400;
+
+pub fn page(tree: &mut TreeView, scene: &Scene, folds: bool, width: usize, height: usize) -> Page {
+    let session = scene.session;
+    tree.prepare(session);
+    // No pane says what the letters of a proof's assertions stand for.
+    let letters = scene.writer.folded().into_iter().filter(|_| session.program.semantics.rules.proves());
+    let legend = letters.flat_map(|(name, assertion)| scene.writer.introduction(name, assertion, width));
+    let remark: Vec<Line> = legend.take(height / 4).chain(remark(tree, scene, width)).collect();
+    let height = height.saturating_sub(remark.len() + usize::from(!remark.is_empty())).max(1);
+    let (mut cursor, mut pointed) = (tree.cursor, Vec::new());
+    let is_untouched = tree.flipped.is_empty() && cursor.at == 0;
+    let drawn = tree.with_tree(scene, |writer, root| {
+        let mut boards = [width, width * 5 / 6, width * 2 / 3, width / 2]
+            .into_iter()
+            .filter(|each| is_untouched && (*each == width || *each >= 56));
+        if let Some(lines) = boards.find_map(|each| blackboard(writer, root, (width, height), each, &|_, _| false)) {
+            let (margin, above) = ((width - crate::render::widest(&lines)) / 2, (height - lines.len()) / 2);
+            return (
+                std::iter::repeat_n(Line::default(), above)
+                    .chain(lines.into_iter().map(|line| line.indented(margin)))
+                    .collect(),
+                None,
+            );
+        }
+        let is_dull = |branch: Branch| {
+            branch.rules_above() > UNFOLDED_RULES
+                || folds && branch.rules_above() > 0 && branch.goal().subject.folded_name().is_some()
+        };
+        let is_folded =
+            |path: &[usize], branch: Branch| (path.len() > 1 && is_dull(branch)) != tree.flipped.contains(path);
+        let rows: Vec<Row> = Row::outline(root, is_folded).take(MAX_ROWS).collect();
+        if cursor.page == 0 {
+            let first = |is_it: &dyn Fn(Branch) -> bool| rows.iter().position(|row| is_it(row.branch));
+            let refuted = || first(&|branch| writer.doubt(branch) == Some(Validity::Invalid));
+            cursor.at = first(&|branch| branch.is_current()).or_else(refuted).unwrap_or(0);
+        }
+        let shown = cursor.window(rows.len(), height);
+        for row in &rows[..=cursor.at] {
+            pointed.truncate(row.depth);
+            pointed.push(row.nth);
+        }
+        let pointer = |row: usize| Line::new(if row == cursor.at { "▸ " } else { "  " }, Role::Key);
+        let lines = outline(writer, &rows, shown.clone(), width.saturating_sub(2));
+        (
+            shown.clone().zip(lines).map(|(row, line)| pointer(row).and(line)).collect::<Vec<_>>(),
+            Some((shown, rows.len())),
+        )
+    });
+    (tree.cursor, tree.pointed) = (cursor, if pointed.is_empty() { vec![0] } else { pointed });
+    let (mut lines, rows) = drawn.unwrap_or_default();
+    lines.extend((!remark.is_empty()).then(Line::default).into_iter().chain(remark));
+    let more = rows
+        .as_ref()
+        .filter(|(shown, all)| shown.len() < *all)
+        .map(|(_, all)| format!("{} of {}", cursor.at + 1, grouped(*all as u64)));
+    let cut = Some(session.view.hidden).filter(|hidden| *hidden > 0 && tree.kind == TreeKind::Step);
+    let title = match (tree.kind, &session.view.tree) {
+        (TreeKind::Typing, _) => "Typing derivation".to_owned(),
+        (_, Some(_)) => "Derivation".to_owned(),
+        (_, None) => "Derivation of this step".to_owned(),
+    };
+    let cut = cut.map(|hidden| Line::faint(format!("  from depth {}", grouped(hidden as u64)))).unwrap_or_default();
+    Page {
+        title: Line::new(title, Role::Heading).and(cut),
+        note: Line::faint(more.unwrap_or_default()),
+        lines,
+        first_row: rows.map(|(shown, _)| shown.start),
+    }
+}
+
+/// What is said under the tree, or in its place.
+fn remark(tree: &TreeView, scene: &Scene, width: usize) -> Vec<Line> {
+    let remark = match (tree.typing.as_deref(), scene.session.end()) {
+        (Some((_, None)), _) => Line::faint("Working out the types…"),
+        (Some((_, Some(Verdict::Undecided))), _) => {
+            Line::plain("The types grow too large, or a typing rule calls itself without end.")
+        }
+        (Some((_, Some(Verdict::IllTyped(stuck)))), _) => {
+            Line::new("Ill-typed: ", Role::Bad).and(scene.explainer(width).type_error(stuck).0).say(".")
+        }
+        (None, Some(end)) => {
+            let proved = scene.verifier.zip(proof(scene.session)).filter(|_| matches!(end, End::Value));
+            let verdict = proved.map(|(verifier, proof)| verifier.conclusion(proof, &scene.writer, width));
+            verdict.unwrap_or_else(|| scene.explainer(width).ending(end, &scene.session.view.term))
+        }
+        _ => return Vec::new(),
+    };
+    remark.wrapped(width, 0)
+}

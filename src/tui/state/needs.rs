@@ -1,0 +1,89 @@
+//! The panes, and which of them a program needs.
+
+use crate::debugger::Program;
+use crate::definition::{Condition, JudgmentId, Rule, Style};
+use crate::languages;
+use crate::term::{Con, Term};
+
+/// How much of a program is looked through to see which panes it needs.
+const SURVEYED_PARTS: usize = 200_000;
+const FEW_RULES: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Pane {
+    Term,
+    /// The steps that led here, where there is room for them.
+    Trail,
+    Environment,
+    Store,
+    Assertions,
+    Redex,
+    Rule,
+}
+
+#[derive(Clone, Copy)]
+pub struct Needs {
+    pub is_tree: bool,
+    pub environment: bool,
+    pub store: bool,
+    pub is_labelled: bool,
+    /// The Rule pane then has little to tell, and the term needs the room more.
+    pub has_few_rules: bool,
+    /// How many annotations the program has.
+    pub assertions: usize,
+}
+
+impl Needs {
+    pub fn of(program: &Program) -> Needs {
+        let (rules, notation) = (&program.semantics.rules, &program.language().notation);
+        let signature = &notation.signature;
+        let mut is_used = vec![false; signature.cons().count()];
+        let surveyed = || program.term.distinct_subterms().take(SURVEYED_PARTS);
+        surveyed().for_each(|part| is_used[part.con().index()] = true);
+        let used = || signature.cons().filter(|con| is_used[con.index()]);
+        let touches_state = |con| {
+            rules.for_head(JudgmentId(0), con).iter().any(|rule| rules[*rule].conclusion.goal.state.con() == Con::STATE)
+        };
+        let has_cells = program.state.kids().iter().any(|part| part.map().is_some_and(|store| store.len() > 0));
+        let is_written = |con: &Con| notation.row_of(*con).is_some_and(|row| !row.is_internal);
+        let declares = |rule: &Rule| {
+            let outer = &rule.conclusion.goal;
+            let forms: Vec<Con> = outer.subject.subterms().map(Term::con).filter(is_written).collect();
+            let binds = rule.premises.iter().any(|premise| premise.claim.goal.context != outer.context)
+                || rule.conditions.iter().any(|condition| matches!(condition, Condition::Fresh { .. }));
+            binds && !forms.is_empty() && forms.iter().all(|con| is_used[con.index()])
+        };
+        let start = program.semantics.goal(Term::default(), Term::default());
+        let has_names = match notation.has_definitions() {
+            _ if rules.proves() => false,
+            true => used().any(|con| signature[con].is_function) || surveyed().any(|part| part.folded_name().is_some()),
+            false => used().any(|con| !signature[con].binders.is_empty()),
+        };
+        Needs {
+            is_tree: rules.style != Style::Steps,
+            is_labelled: rules.is_labelled(),
+            has_few_rules: rules.rules.len() <= FEW_RULES
+                && rules.values == Default::default()
+                && rules.style == Style::Steps,
+            environment: has_names
+                || start.context.map().is_some_and(|map| match notation.has_definitions() {
+                    true => map.iter().any(|(name, meaning)| name.con() == Con::LABEL && !meaning.kids().is_empty()),
+                    false => map.len() > 0 || rules.rules.iter().any(declares),
+                }),
+            store: !rules.proves() && (has_cells || used().any(touches_state)),
+            assertions: languages::assertions(program).map_or(0, |assertions| assertions.count()),
+        }
+    }
+
+    pub fn panes(self) -> Vec<Pane> {
+        let all = [
+            (Pane::Term, true),
+            (Pane::Environment, self.environment),
+            (Pane::Store, self.store),
+            (Pane::Assertions, self.assertions > 0),
+            (Pane::Redex, !self.is_tree),
+            (Pane::Rule, true),
+        ];
+        all.into_iter().filter_map(|(pane, is_needed)| is_needed.then_some(pane)).collect()
+    }
+}

@@ -1,0 +1,40 @@
+//! A session at its cursor, ready to be written.
+
+use crate::debugger::Session;
+use crate::engine::Derivation;
+use crate::languages::Verifier;
+use crate::render::{Branch, Explainer, Writer};
+use crate::term::Path;
+use std::rc::Rc;
+
+pub struct Scene<'a> {
+    pub session: &'a Session,
+    pub writer: Writer<'a>,
+    /// The derivations from the root of the view down to the redex, and the place of the redex.
+    pub spine: Vec<&'a Derivation>,
+    pub place: Path,
+    /// In a quiz: the subterm that is pointed at, while the redex is kept secret.
+    pub secret: Option<Path>,
+    pub verifier: Option<&'a dyn Verifier>,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(session: &'a Session, folds: bool, verifier: Option<&'a dyn Verifier>) -> Self {
+        let (view, language) = (&session.view, session.program.language());
+        let (spine, place) =
+            session.next_step().map(|next| Rc::as_ref(next).spine(&session.program.semantics)).unwrap_or_default();
+        // While a function unfolds its own name is nowhere in the term, and it should not blink out of the panes.
+        let unfolding = spine.last().filter(|redex| language.repeated_definition(&redex.goal.subject).is_some());
+        let result = unfolding.map(|redex| &redex.answer.result);
+        let values = view.scope.iter().take(16).map(|(_, value)| value);
+        let values = values.chain(view.tree.iter().flat_map(|tree| Branch::root(tree).terms(24)));
+        let writer = Writer::new(language);
+        let writer =
+            if folds { writer.folding([&view.term].into_iter().chain(result).chain(values), &place) } else { writer };
+        Scene { session, writer, spine, place, secret: None, verifier }
+    }
+
+    pub fn explainer(&self, width: usize) -> Explainer<'_> {
+        Explainer { writer: &self.writer, program: &self.session.program, term_width: (width / 2).max(16) }
+    }
+}

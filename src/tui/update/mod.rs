@@ -1,0 +1,16 @@
+//! What keys, clicks and the passing of time do to the state.
+
+mod actions;
+mod clock;
+mod editor;
+mod events;
+mod files;
+mod handout;
+mod motions;
+mod prompt;
+mod quiz;
+mod views;
+
+pub use clock::{patience, tick};
+pub use editor::{edit, editor};
+pub use events::{on_event, start};

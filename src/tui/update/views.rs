@@ -1,0 +1,95 @@
+//! What keys do while a view is open.
+
+use super::files::{open_instead, set_comparison, set_semantics};
+use super::motions::{go, toggle_breakpoint};
+use crate::debugger::Sample;
+use crate::languages;
+use crate::tui::keys::Action;
+use crate::tui::state::{App, Cursor, Errand, Menu, MenuKind, View};
+
+/// Returns whether the open view has taken the key.
+pub fn act(app: &mut App, action: Action, times: u64) -> bool {
+    let times = usize::try_from(times).unwrap_or(usize::MAX);
+    match (app.view.as_mut(), action) {
+        (None, _) => return false,
+        (Some(_), Action::Escape) if app.problem.is_none() => app.view = None,
+        (Some(View::Help { first }), _) => {
+            let mut cursor = Cursor { at: *first, first: 0, page: 10 };
+            let is_taken = move_cursor(&mut cursor, action, times, true);
+            *first = cursor.at;
+            // A key that is looked up in the help does what it says there.
+            app.view.take_if(|_| !is_taken && action != Action::Help);
+            return is_taken;
+        }
+        (Some(View::Tree(tree)), Action::Accept) => tree.fold(),
+        (Some(View::Tree(tree)), _) => return move_cursor(&mut tree.cursor, action, times, false),
+        (Some(View::Steps(cursor)), Action::Accept) => {
+            let step = cursor.at as u64;
+            app.view = None;
+            go(app, Errand::Forward, |_| step);
+        }
+        (Some(View::Steps(cursor)), Action::End) => {
+            let run = &app.runs.leader().run;
+            cursor.at =
+                if run.last_step() < u64::MAX { run.last_step() } else { run.furthest().max(cursor.at as u64 + 1000) }
+                    as usize;
+        }
+        (Some(View::Steps(cursor)), _) => return move_cursor(cursor, action, times.min(100_000), true),
+        (Some(View::Menu(menu)), Action::Accept | Action::Breakpoints) => {
+            let (kind, picked) = (menu.kind, menu.picked());
+            return pick(app, kind, picked, action);
+        }
+        (Some(View::Menu(menu)), _) => return move_in_menu(menu, action, times),
+    }
+    true
+}
+
+/// Returns whether the key means something in this menu.
+fn pick(app: &mut App, kind: MenuKind, name: String, action: Action) -> bool {
+    match (kind, action) {
+        (MenuKind::Rules, Action::Breakpoints) => {
+            toggle_breakpoint(app, &name).unwrap_or_else(|error| app.say(error.message))
+        }
+        (_, Action::Breakpoints) => return false,
+        (MenuKind::Rules, _) if app.passed_over.contains(&name) => app.passed_over.retain(|own| *own != name),
+        (MenuKind::Rules, _) => {
+            app.say(format!("Steps by {name} will be taken and counted, but not stopped at."));
+            app.passed_over.push(name);
+        }
+        (MenuKind::Semantics, _) => set_semantics(app, &name),
+        (MenuKind::Comparison, _) => set_comparison(app, Some(&name)),
+        (MenuKind::Samples, _) => {
+            app.compare = None;
+            app.breakpoints.clear();
+            app.problem =
+                Sample::named(&name).and_then(languages::recipe_for).and_then(|recipe| open_instead(app, recipe)).err();
+            // What to do with it stays in sight until the next key.
+            Sample::named(&name)
+                .ok()
+                .and_then(|sample| sample.parts().0.get(1).copied())
+                .into_iter()
+                .for_each(|advice| app.say(advice));
+        }
+    }
+    true
+}
+
+fn move_in_menu(menu: &mut Menu, action: Action, times: usize) -> bool {
+    let is_taken = move_cursor(&mut menu.cursor, action, times, true);
+    menu.cursor.at = menu.cursor.at.min(menu.names.len().saturating_sub(1));
+    is_taken
+}
+
+/// Returns whether the action is one that moves in a list.
+fn move_cursor(cursor: &mut Cursor, action: Action, times: usize, pages: bool) -> bool {
+    cursor.at = match action {
+        Action::Up => cursor.at.saturating_sub(times),
+        Action::Down => cursor.at.saturating_add(times),
+        Action::Back if pages => cursor.at.saturating_sub(cursor.page),
+        Action::Step if pages => cursor.at.saturating_add(cursor.page),
+        Action::Start if pages => 0,
+        Action::End if pages => usize::MAX / 2,
+        _ => return false,
+    };
+    true
+}
