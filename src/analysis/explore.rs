@@ -1,9 +1,9 @@
 //! Every configuration that a program can reach, breadth first, with α-equivalent ones as one.
 
 use crate::debugger::{Limits, Program};
-use crate::definition::{Answer, RuleId};
-use crate::engine::{End, Limit, Successors};
-use crate::term::Term;
+use crate::definition::{Answer, RuleId, Style};
+use crate::engine::{BigSteps, Configuration, End, Limit, Successors};
+use crate::term::{Signature, Term};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -20,8 +20,7 @@ pub struct StateSpace {
 }
 
 pub struct State {
-    pub term: Term,
-    pub state: Term,
+    pub configuration: Configuration,
     /// The state before this one on a shortest path, and that step.
     parent: Option<(u32, Transition)>,
     pub successors: SmallVec<[Transition; 1]>,
@@ -80,24 +79,18 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// The number of a configuration, which is added if it is new and there is room.
-    fn number(&mut self, Answer { result, state, .. }: &Answer, essence: Term, most: Option<usize>) -> Option<u32> {
+    fn number(&mut self, configuration: Configuration, essence: Term, most: Option<usize>) -> Option<u32> {
         let (signature, states) = (self.program.language().signature(), &mut self.space.states);
-        let alike = self.known.entry((result.hash_code(), essence.hash_code())).or_default();
-        let is_same = |a: &Term, b: &Term| a == b || signature.alpha_equal(a, b);
-        let found = alike.iter().copied().find(|own| {
-            is_same(&states[*own as usize].term, result) && is_same(&self.essences[*own as usize], &essence)
-        });
-        found.or_else(|| {
+        let alike = self.known.entry((configuration.hash_code(), essence.hash_code())).or_default();
+        let is_same = |own: &u32| {
+            signature.alpha_equal(&self.essences[*own as usize], &essence)
+                && states[*own as usize].configuration.has_term_of(&configuration, signature)
+        };
+        alike.iter().copied().find(is_same).or_else(|| {
             let number = u32::try_from(states.len()).ok().filter(|_| most.is_none_or(|most| states.len() < most))?;
             alike.push(number);
             self.essences.push(essence);
-            states.push(State {
-                term: result.clone(),
-                state: state.clone(),
-                parent: None,
-                successors: SmallVec::new(),
-                is_whole: false,
-            });
+            states.push(State::new(configuration, None));
             Some(number)
         })
     }
@@ -112,32 +105,69 @@ impl Search<'_> {
 
 impl StateSpace {
     pub fn new(program: &Program, bounds: &mut Bounds) -> StateSpace {
-        StateSpace::surveyed(program, bounds, &mut ())
+        match program.semantics.rules.style {
+            Style::Steps => StateSpace::surveyed(program, bounds, &mut ()),
+            Style::Evaluates | Style::Types => StateSpace::of_results(program, bounds),
+        }
+    }
+
+    /// The program, with one big step to each of its results.
+    fn of_results(program: &Program, bounds: &mut Bounds) -> StateSpace {
+        let (semantics, start) =
+            (&program.semantics, Configuration::whole(program.term.clone(), program.state.clone()));
+        let (states, labels) = (vec![State::new(start, None)], vec![Term::default()]);
+        let mut space = StateSpace { states, labels, endings: Vec::new(), cut_short: None };
+        let mut run =
+            BigSteps::exhaustive(semantics.clone(), semantics.goal(program.term.clone(), program.state.clone()));
+        let last = loop {
+            let (end, state) = (bounds.limits.run(&mut run, &program.chooser, |_| {}), space.states.len());
+            let Some((answer, rule)) = run.take_result() else { break end };
+            if bounds.states.is_some_and(|most| state >= most) {
+                break End::Limit(Limit::States(state as u64));
+            }
+            let step = Transition { label: 0, target: state as u32, rule };
+            space.states[0].successors.push(step);
+            space.states.push(State::new(Configuration::whole(answer.result, answer.state), Some((0, step))));
+            space.endings.push(Ending { state, end });
+            (bounds.progress)(state as u64);
+        };
+        match last {
+            End::Limit(limit) => space.cut_short = Some(limit),
+            // A branch that is stuck is no outcome of a big step, unless all are.
+            End::Stuck(_) if space.endings.is_empty() => space.endings.push(Ending { state: 0, end: last }),
+            _ => {}
+        }
+        if let Some(goal) = run.circular_goal() {
+            space.endings.push(Ending { state: space.states.len(), end: End::Loop { since: 0 } });
+            space.states.push(State::new(Configuration::whole(goal.subject, goal.state), None));
+        }
+        space.cut_short = space.cut_short.or(run.may_miss_results.then_some(Limit::Search));
+        space
     }
 
     pub fn surveyed(program: &Program, bounds: &mut Bounds, surveyor: &mut dyn Surveyor) -> StateSpace {
         let space = StateSpace { states: Vec::new(), labels: Vec::new(), endings: Vec::new(), cut_short: None };
         let mut search =
             Search { program, space, known: FxHashMap::default(), essences: Vec::new(), labels: FxHashMap::default() };
+        let (semantics, mut engine, mut next) = (&program.semantics, Successors::new(&program.semantics), 0);
         search.number(
-            &Answer::unlabelled(program.term.clone(), program.state.clone()),
+            engine.first(program.term.clone(), program.state.clone()),
             surveyor.essence(&program.state),
             None,
         );
-        let (semantics, mut engine, mut next) = (&program.semantics, Successors::new(&program.semantics), 0);
         while let Some(state) = search.space.states.get(next) {
-            let (goal, work) = (semantics.goal(state.term.clone(), state.state.clone()), engine.work());
+            let (from, work) = (state.configuration.clone(), engine.work());
             match surveyor.visit(next, state) {
                 Visit::Stop => break,
                 Visit::Skip => {}
-                Visit::Expand => match engine.of(&goal) {
+                Visit::Expand => match engine.of(&from) {
                     Ok(steps) => {
                         let mut successors = SmallVec::<[Transition; 1]>::with_capacity(steps.len());
-                        for step in steps.iter() {
-                            let (before, label) = (search.space.states.len(), search.label(&step.answer.label));
-                            let Some(target) =
-                                search.number(&step.answer, surveyor.essence(&step.answer.state), bounds.states)
-                            else {
+                        let count = steps.len();
+                        for step in steps {
+                            let (before, label) = (search.space.states.len(), search.label(&step.label));
+                            let essence = surveyor.essence(&step.target.state);
+                            let Some(target) = search.number(step.target, essence, bounds.states) else {
                                 search.space.cut_short = Some(Limit::States(before as u64));
                                 continue;
                             };
@@ -146,11 +176,12 @@ impl StateSpace {
                                 .iter_mut()
                                 .for_each(|new| new.parent = successors.last().map(|step| (next as u32, *step)));
                         }
-                        search.space.states[next].is_whole = successors.len() == steps.len();
+                        search.space.states[next].is_whole = successors.len() == count;
                         successors.sort_by_key(|own| (own.target, own.label));
                         successors.dedup_by_key(|own| (own.target, own.label));
                         search.space.states[next].successors = successors;
-                        if steps.is_empty() {
+                        if count == 0 {
+                            let goal = semantics.goal(from.term(program.language().signature()), from.state);
                             let end = semantics
                                 .proper_end(&goal.subject)
                                 .unwrap_or_else(|| End::Stuck(Rc::new(semantics.why_stuck(goal))));
@@ -206,7 +237,12 @@ impl StateSpace {
 }
 
 impl State {
-    pub fn configuration(&self) -> Answer {
-        Answer::unlabelled(self.term.clone(), self.state.clone())
+    fn new(configuration: Configuration, parent: Option<(u32, Transition)>) -> State {
+        State { configuration, parent, successors: SmallVec::new(), is_whole: false }
+    }
+
+    /// Its whole term, and its state.
+    pub fn whole(&self, signature: &Signature) -> Answer {
+        Answer::unlabelled(self.configuration.term(signature), self.configuration.state.clone())
     }
 }

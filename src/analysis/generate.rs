@@ -2,7 +2,7 @@
 
 use super::grammar::Grammar;
 use crate::definition::{Condition, Instruction, JudgmentId, Language, Premise, Rule, RuleId, RuleSet, metavariables};
-use crate::engine::{Bindings, Matcher, Unifier, Workbench};
+use crate::engine::{Bindings, Evaluator, Matcher, Range, Unifier};
 use crate::syntax::SortKind;
 use crate::term::{Con, Map, Term};
 
@@ -98,19 +98,18 @@ impl<'a> Generator<'a> {
     }
 
     fn with<T>(&mut self, (rule, bindings, entered): &mut Application, work: impl FnOnce(&mut Matcher) -> T) -> T {
-        let mut bench = Workbench::new(self.language);
-        bench.types = Some((&mut self.unifier, *entered));
-        work(&mut Matcher { bench: &mut bench, rule, bindings })
+        let mut evaluator = Evaluator { entered: *entered, ..Evaluator::new(self.language, Some(&mut self.unifier)) };
+        work(&mut Matcher::new(&mut evaluator, &Range::of_rule(&self.language.notation, rule), bindings))
     }
 
     fn apply(&mut self, rule: &Rule, context: &Term, wanted: &Term, size: i32) -> Option<Term> {
         let (goal, result) = (&rule.conclusion.goal, &rule.conclusion.answer.result);
         let at = &mut (rule, Bindings::new(rule), self.unifier.now());
-        self.with(at, |matcher| matcher.matches(&goal.context, context, 0)).ok()?;
+        self.with(at, |matcher| matcher.matches_first(&goal.context, context))?;
         if self.unifier.head(wanted).con() == Con::UNKNOWN {
             self.choose_lengths(at, result)?;
         }
-        self.with(at, |matcher| matcher.matches(result, wanted, 0)).ok()?;
+        self.with(at, |matcher| matcher.matches_first(result, wanted))?;
         rule.claims()
             .flat_map(|claim| [&claim.goal.subject, &claim.answer.result])
             .try_for_each(|pattern| self.choose_lengths(at, pattern))?;
@@ -118,7 +117,7 @@ impl<'a> Generator<'a> {
         let mut left = (size - 1, rule.premises.len() as i32);
         for instruction in &rule.program {
             match *instruction {
-                Instruction::Check(index) => self.with(at, |matcher| matcher.check(&rule.conditions[index])).ok()?,
+                Instruction::Check(index) => self.with(at, |matcher| meet(matcher, &rule.conditions[index]))?,
                 Instruction::Derive(index) => {
                     let share = if left.1 > 1 && left.0 > 1 {
                         self.grammar.rng.i32(1..=2 * left.0 / left.1 + 1).min(left.0)
@@ -214,15 +213,12 @@ impl<'a> Generator<'a> {
             let (context, wanted) = self.with(at, |matcher| matcher.at_item(&sequences, index, inputs));
             terms.push(self.inhabit(goal.judgment, &context, &wanted, size / count as i32)?);
         }
-        let subject = std::slice::from_ref(&goal.subject);
-        self.with(at, |matcher| {
-            if premise.is_repeated {
-                matcher.matches_run(subject, &terms)
-            } else {
-                matcher.matches(&goal.subject, &terms[0], 0)
-            }
-        })
-        .ok()
+        let signature = self.language.signature();
+        let (pattern, term) = match premise.is_repeated {
+            true => (signature.run_of(&goal.subject), signature.node(Con::SEQUENCE, terms)),
+            false => (goal.subject.clone(), terms.pop()?),
+        };
+        self.with(at, |matcher| matcher.matches_first(&pattern, &term))
     }
 
     /// Turns the types in a term into annotations: left out where that is allowed, or else with all that is open filled in.
@@ -245,12 +241,19 @@ impl<'a> Generator<'a> {
             }
             for open in found.subterms().filter(|part| part.con() == Con::UNKNOWN) {
                 // A variable that occurs twice is settled by its first occurrence.
-                let _ = self.unifier.unify(open, &self.grammar.term(sort, 1)?);
+                let _ = self.unifier.unify(&notation.signature, open, &self.grammar.term(sort, 1)?);
             }
             kids.push(self.unifier.resolve(&notation.signature, &found));
         }
         Some(notation.signature.node(term.con(), kids))
     }
+}
+
+/// Makes a condition hold, in the first way that it can.
+fn meet(matcher: &mut Matcher, condition: &Condition) -> Option<()> {
+    let value = matcher.check(condition).ok()?;
+    let value = if let Condition::Each { .. } = condition { value.kids().first()? } else { &value };
+    condition.pattern().map_or(Some(()), |pattern| matcher.matches_first(pattern, value))
 }
 
 type Application<'r> = (&'r Rule, Bindings, crate::engine::Moment);

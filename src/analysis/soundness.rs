@@ -253,18 +253,18 @@ fn changed(program: &Program, before: &Term, rule: RuleId, after: &Answer, fired
     let verdict =
         Some(after).filter(|after| after.result.con() != Con::DONE).and_then(|after| type_of(program, after, fired))?;
     let is_kept = match &verdict {
-        Verdict::Typed(found) => Unifier::is_instance(before, found),
+        Verdict::Typed(found) => Unifier::is_instance(program.language().signature(), before, found),
         _ => verdict.lacks_annotation() || matches!(verdict, Verdict::Undecided),
     };
     (!is_kept).then(|| Fault::Changed { rule, before: before.clone(), after: after.result.clone(), verdict })
 }
 
-/// The plain interpreter takes every step, so that it is the rules that are tested and not the fast path.
+/// Each step is derived from the root, in every way, so that every rule which can fire is seen to.
 fn small_steps(program: &Program, mut typed: Option<Term>, fired: &mut Fired) -> Vec<(u64, Fault)> {
     let (semantics, mut faults) = (&program.semantics, Vec::new());
     let mut goal = semantics.goal(program.term.clone(), program.state.clone());
     for step in 0..MAX_STEPS {
-        let derived = semantics.interpreter().derive(&goal);
+        let derived = semantics.derivations(&goal, usize::MAX);
         fired.without_end |= matches!(derived, Err(Limit::Search));
         let Ok(derivations) = derived else { break };
         derivations.iter().for_each(|derivation| note(&mut fired.steps, derivation));
@@ -303,9 +303,7 @@ fn big_step(program: &Program, typed: Option<Term>, fired: &mut Fired) -> Vec<(u
         _ => return Vec::new(),
     };
     note(&mut fired.steps, &tree);
-    let all = (tree.size <= MAX_SEARCHED_RULES)
-        .then(|| semantics.interpreter().with_budget(20_000).derive(&tree.goal).ok())
-        .flatten();
+    let all = (tree.size <= MAX_SEARCHED_RULES).then(|| semantics.derivations(&tree.goal, 2).ok()).flatten();
     // A closure has no typing rule, so a result that holds one cannot be judged.
     let is_closure = |part: &Term| part.con() == Con::MAP;
     let cells =

@@ -1,7 +1,7 @@
 //! The chain F⁰⊥, F¹⊥, … of a loop at one state, found by running the loop ahead.
 
 use super::Program;
-use crate::engine::{Derivation, End, Purpose, Semantics};
+use crate::engine::{Derivation, End, Purpose};
 use crate::term::Term;
 
 /// How many steps a loop is followed for, which must fit in a frame.
@@ -24,9 +24,9 @@ pub enum Rest {
 impl Chain {
     /// `None` unless the semantics says that the redex's rule is at a loop.
     pub fn at(program: &Program, redex: &Derivation) -> Option<Chain> {
-        let Semantics { language, rules, .. } = &*program.semantics;
+        let rules = &program.semantics.rules;
         let round = rules.preamble.chain.first().filter(|_| rules.preamble.chain.contains(&rules[redex.rule].name))?;
-        let semantics = Semantics::in_context(language.clone(), rules.clone(), redex.goal.context.clone());
+        let semantics = program.semantics.in_context(redex.goal.context.clone());
         let mut machine = semantics.start(redex.goal.subject.clone(), redex.goal.state.clone(), Purpose::Outcome);
         let (mut rounds, mut work) = (0, 0);
         for step in 1..=STEPS_AHEAD {

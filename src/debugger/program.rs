@@ -38,11 +38,8 @@ impl Program {
         let language = self.semantics.language.clone();
         let (rules, definitions) = (language.semantics(Some(semantics))?, self.semantics.context.clone());
         let keeps_definitions = language.notation.has_definitions() && rules.main().context.is_some();
-        let semantics = if keeps_definitions {
-            Semantics::in_context(language, rules, definitions)
-        } else {
-            Semantics::new(language, rules)
-        };
+        let semantics = Semantics::new(language, rules);
+        let semantics = if keeps_definitions { semantics.in_context(definitions) } else { semantics };
         Program { semantics, ..self.clone() }.begun()
     }
 
@@ -62,9 +59,7 @@ impl Program {
         let prepared = language.notation.prepared(&self.written, rules.proves());
         let prepared = prepared.map_err(|Unfit { span, message, help }| self.source.error(span, message).help(help))?;
         Ok(match rules.preamble.begin(&language, &prepared) {
-            (term, Some(context)) => {
-                Program { term, semantics: Semantics::in_context(language, rules, context), ..self }
-            }
+            (term, Some(context)) => Program { term, semantics: self.semantics.in_context(context), ..self },
             (term, None) => Program { term, ..self },
         })
     }
@@ -89,6 +84,6 @@ impl Program {
     }
 
     pub fn typing_of(&self, term: Term, state: &Term, purpose: Purpose) -> Option<Typing> {
-        Some(Typing::new(self.semantics.language.clone(), self.typing.clone()?, term, state, purpose))
+        Some(Typing::new(&self.semantics, self.typing.as_ref()?, term, state, purpose))
     }
 }

@@ -65,10 +65,10 @@ pub fn judge(semantics: &Semantics, view: &View, place: &Path, rule: RuleId) -> 
         return Some(Judgement::OnTheWay);
     }
     let goal = |term: &Term| semantics.goal(term.clone(), view.state.clone());
-    let mut interpreter = semantics.interpreter();
-    let applies = interpreter.derive(&goal(subterm)).is_ok_and(|steps| steps.iter().any(|step| step.rule == rule));
+    let applies =
+        semantics.derivations(&goal(subterm), usize::MAX).is_ok_and(|steps| steps.iter().any(|step| step.rule == rule));
     if !applies {
-        let refusal = interpreter.refusals(&goal(subterm)).into_iter().find(|refusal| refusal.attempt.rule == rule);
+        let refusal = semantics.refusals(&goal(subterm)).into_iter().find(|refusal| refusal.attempt.rule == rule);
         return refusal.map(|refusal| Judgement::Refused(Box::new(refusal)));
     }
     let shared = spines
@@ -81,8 +81,5 @@ pub fn judge(semantics: &Semantics, view: &View, place: &Path, rule: RuleId) -> 
         let mut premises = semantics.rules[refusal.attempt.rule].premises.iter();
         premises.any(|premise| premise.place.as_ref().is_some_and(|own| own.first() == Some(turn)))
     };
-    Some(Judgement::OutOfReach(
-        fork.clone(),
-        interpreter.refusals(&goal(fork)).into_iter().filter(leads_there).collect(),
-    ))
+    Some(Judgement::OutOfReach(fork.clone(), semantics.refusals(&goal(fork)).into_iter().filter(leads_there).collect()))
 }

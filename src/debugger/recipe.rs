@@ -86,10 +86,7 @@ impl Recipe {
         }
         let (contents, state) = (language.notation.read(&source, &self.reading)?, self.state(language)?);
         let (notes, claims): (Rc<[_]>, Rc<[_]>) = (contents.notes.into(), contents.claims.into());
-        let Semantics { language: shared, rules, .. } = &*model.semantics;
-        let semantics = contents
-            .definitions
-            .map_or(model.semantics.clone(), |map| Semantics::in_context(shared.clone(), rules.clone(), map));
+        let semantics = contents.definitions.map_or(model.semantics.clone(), |map| model.semantics.in_context(map));
         let program = |term| Program {
             written: with_locations(language, term, &state),
             source: source.clone(),

@@ -30,6 +30,17 @@ pub enum Condition {
         list: Expression,
         wanted: bool,
     },
+    /// `x ∈ e` or `x ∉ e`, for a name and a term that is no list: whether the name is free in it.
+    Free {
+        name: Term,
+        term: Expression,
+        wanted: bool,
+    },
+    /// `v is not n`: the term is not of a form. The form's metavariables stand for anything, and are not bound.
+    Unlike {
+        term: Term,
+        form: Form,
+    },
     /// `v ∈ L`, where nothing else says what `v` is. The rule applies once for each.
     Each {
         pattern: Term,
@@ -41,6 +52,13 @@ pub enum Condition {
         of: Term,
         provided: Option<(Term, Classes, String)>,
     },
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Form {
+    pub pattern: Term,
+    /// The bits that tell it by a term's head, as [`Term::head_bits`] gives them.
+    pub head: (u32, u32),
 }
 
 #[derive(Clone, PartialEq)]
@@ -56,8 +74,8 @@ pub enum Expression {
     },
     /// `|A|`: how many items a form with `…` has.
     Length(Term),
-    /// `ρ with every p from ρ'`
-    Overlay {
+    /// `m with every k from m'`: the map that is `m'` on all keys of the sort of `k`, and `m` on the rest.
+    Override {
         base: Term,
         key: Term,
         top: Term,
@@ -154,7 +172,7 @@ impl Expression {
     fn terms_mut(&mut self) -> Vec<&mut Term> {
         match self {
             Expression::Term(term) | Expression::Length(term) => vec![term],
-            Expression::Overlay { base, key, top } => vec![base, key, top],
+            Expression::Override { base, key, top } => vec![base, key, top],
             Expression::Lookup { map, key } => vec![map, key],
             Expression::Call(_, arguments) => arguments.iter_mut().collect(),
             Expression::Not(inner) | Expression::Instance(inner) => inner.terms_mut(),
@@ -167,7 +185,7 @@ impl Expression {
     pub fn terms(&self) -> Vec<&Term> {
         match self {
             Expression::Term(term) | Expression::Length(term) => vec![term],
-            Expression::Overlay { base, key, top } => vec![base, key, top],
+            Expression::Override { base, key, top } => vec![base, key, top],
             Expression::Lookup { map, key } => vec![map, key],
             Expression::Call(_, arguments) => arguments.iter().collect(),
             Expression::Not(inner) | Expression::Instance(inner) => inner.terms(),
@@ -186,7 +204,7 @@ impl Condition {
             | Condition::Each { pattern, .. }
             | Condition::Fresh { key: pattern, .. }
             | Condition::Generalises { scheme: pattern, .. } => Some(pattern),
-            Condition::Holds(_) | Condition::Member { .. } | Condition::Among { .. } => None,
+            _ => None,
         }
     }
 
@@ -196,6 +214,8 @@ impl Condition {
         let (reads, pattern) = match &mut copy {
             Condition::Holds(expression) => (expression.terms_mut(), None),
             Condition::Member { key, map, .. } => (vec![key, map], None),
+            Condition::Free { name, term, .. } => ([name].into_iter().chain(term.terms_mut()).collect(), None),
+            Condition::Unlike { term, .. } => (vec![term], None),
             Condition::Among { item, list, .. } => {
                 (item.terms_mut().into_iter().chain(list.terms_mut()).collect(), None)
             }
@@ -220,6 +240,8 @@ impl Condition {
             Condition::Member { key, map, .. } => (vec![key, map], None),
             Condition::Fresh { key, map } => (vec![map], Some(key)),
             Condition::Among { item, list, .. } => ([item.terms(), list.terms()].concat(), None),
+            Condition::Free { name, term, .. } => ([vec![name], term.terms()].concat(), None),
+            Condition::Unlike { term, .. } => (vec![term], None),
             Condition::Each { pattern, list } => (list.terms(), Some(pattern)),
             Condition::Generalises { scheme, of, provided } => {
                 ([of].into_iter().chain(provided.as_ref().map(|(term, ..)| term)).collect(), Some(scheme))

@@ -39,7 +39,19 @@ pub struct Answer {
     pub label: Term,
 }
 
+impl Goal {
+    pub fn map(&self, change: impl FnMut(&Term) -> Term) -> Goal {
+        let [context, subject, state] = [&self.context, &self.subject, &self.state].map(change);
+        Goal { judgment: self.judgment, context, subject, state }
+    }
+}
+
 impl Answer {
+    pub fn map(&self, change: impl FnMut(&Term) -> Term) -> Answer {
+        let [result, label, state] = [&self.result, &self.label, &self.state].map(change);
+        Answer { result, label, state }
+    }
+
     pub fn unlabelled(result: Term, state: Term) -> Answer {
         Answer { result, state, label: Term::default() }
     }
@@ -159,10 +171,6 @@ impl Claim {
     }
 
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Claim {
-        let [context, subject, state, result, label, after] = self.terms().map(&mut change);
-        Claim {
-            goal: Goal { judgment: self.goal.judgment, context, subject, state },
-            answer: Answer { result, label, state: after },
-        }
+        Claim { goal: self.goal.map(&mut change), answer: self.answer.map(change) }
     }
 }

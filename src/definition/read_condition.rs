@@ -1,9 +1,10 @@
 //! Reads side conditions.
 
-use super::condition::{Condition, Expression, OPERATORS, Operator, Relation};
+use super::condition::{Condition, Expression, Form, OPERATORS, Operator, Relation};
 use super::document::Text;
 use super::read_rule::Reader;
 use crate::syntax::{Callee, Diagnostic, SortKind, is_word_char};
+use crate::term::{Classes, Con, Term};
 use nom::branch::alt;
 use nom::bytes::complete::take_while1;
 use nom::character::complete::{char, digit1, multispace0};
@@ -17,6 +18,11 @@ impl Reader<'_> {
     pub(super) fn condition(&self, text: &Text) -> Result<Condition, Diagnostic> {
         if text.str().len() > MAX_LENGTH {
             return Err(text.error("this condition is too long: split it with commas"));
+        }
+        if let Some((term, form)) = text.cuts("is not").pop()
+            && let Some(term) = self.metavariable(term.str())
+        {
+            return Ok(Condition::Unlike { term, form: self.form(&form)? });
         }
         for (symbol, wanted) in [("∉", false), ("not in", false), ("∈", true), ("in", true)] {
             if let Some((key, map)) = text.cuts(symbol).pop() {
@@ -54,6 +60,26 @@ impl Reader<'_> {
             .help("conditions look like `n = n1 + n2`, `n1 < n2`, `σ(l) = v` or `l ∉ σ`"))
     }
 
+    /// What follows `is not`.
+    fn form(&self, text: &Text) -> Result<Form, Diagnostic> {
+        let (pattern, notation) =
+            (self.metavariable(text.str()).map_or_else(|| self.term_of_any_sort(text), Ok)?, &self.language.notation);
+        let is_any = |kid: &Term| kid.con() == Con::OMITTED || kid.con() == Con::META && self.meta(kid).class.is_none();
+        let head = match pattern.con() {
+            Con::META => Term::head_bits(self.meta(&pattern).leaf, self.meta(&pattern).class.unwrap_or_default()),
+            con if !con.is_built_in()
+                && notation.signature[con].stride.is_none()
+                && pattern.kids().iter().all(is_any) =>
+            {
+                Term::head_bits(Some(con), Classes::NONE)
+            }
+            _ => (0, 0),
+        };
+        let malformed =
+            || text.error("expected a class, such as `v` or `n`, or one form with metavariables for its parts");
+        (head.0 != 0).then_some(Form { pattern, head }).ok_or_else(malformed)
+    }
+
     /// The function and the arguments of `name(a, b)`.
     fn call(&self, text: &Text) -> Option<(Callee, Vec<Text>)> {
         let (name, arguments) = text.str().strip_suffix(')')?.split_once('(')?;
@@ -73,7 +99,7 @@ impl Reader<'_> {
         if let [base, "with", "every", key, "from", top] = text.str().split_whitespace().collect::<Vec<_>>()[..]
             && let [Some(base), Some(key), Some(top)] = [base, key, top].map(|name| self.metavariable(name))
         {
-            return Ok(Expression::Overlay { base, key, top });
+            return Ok(Expression::Override { base, key, top });
         }
         match all_consuming(|input| self.expression(input, 0)).parse(text.str()) {
             Ok((_, expression)) => Ok(expression),

@@ -141,8 +141,7 @@ impl Reader<'_> {
             program: Vec::new(),
             operator,
             origin: Origin::Written,
-            passage: None,
-            is_loose: false,
+            congruence: None,
         };
         let types = self.language.notation.type_sort.filter(|_| !self.has_state);
 
@@ -157,6 +156,10 @@ impl Reader<'_> {
 
     pub fn metavariable(&self, word: &str) -> Option<Term> {
         self.language.notation.metavariable(word, &mut self.metas.borrow_mut())
+    }
+
+    pub fn meta(&self, leaf: &Term) -> Meta {
+        self.metas.borrow()[leaf.number()].clone()
     }
 
     pub fn spelling_of_operator(&self, word: &str) -> Option<&str> {

@@ -2,7 +2,7 @@
 
 use super::{Claim, Condition};
 use crate::syntax::{Keyword, Meta};
-use crate::term::{Con, Path, Signature, Term};
+use crate::term::{Classes, Con, Path, Signature, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct RuleId(pub u32);
@@ -20,9 +20,7 @@ pub struct Rule {
     pub operator: Option<(Keyword, String)>,
     pub origin: Origin,
     /// Of a small step whose one premise is a step of a part that is then put back: where that part is.
-    pub passage: Option<Path>,
-    /// Whether such a rule leaves an optional part out. It changes only its passage, so that part stays.
-    pub is_loose: bool,
+    pub congruence: Option<Path>,
 }
 
 #[derive(Clone)]
@@ -90,14 +88,22 @@ impl Rule {
         (passes_along && is_open(result) && is_new(result) && puts_back).then(|| path.clone())
     }
 
-    pub(super) fn find_passage(&mut self, signature: &Signature) {
+    pub(super) fn find_congruence(&mut self, signature: &Signature) {
         let ([premise], subject) = (&self.premises[..], &self.conclusion.goal.subject) else { return };
-        let has = |con| subject.subterms().any(|part| part.con() == con);
         let puts_back = |path: &Path| {
             signature.replace(subject, path, premise.claim.answer.result.clone()) == self.conclusion.answer.result
         };
-        self.passage = premise.place.clone().filter(puts_back);
-        self.is_loose = self.passage.is_some() && has(Con::OMITTED) && !has(Con::REPEATED);
+        self.congruence = premise.place.clone().filter(puts_back);
+    }
+
+    /// The same place, unless the subject has `…`, which makes it another place in each term.
+    pub fn plain_hole(&self) -> Option<&Path> {
+        self.congruence.as_ref().filter(|_| !self.conclusion.goal.subject.contains(Con::REPEATED))
+    }
+
+    /// The class of a pattern that is a metavariable.
+    pub fn class_of(&self, pattern: &Term) -> Option<Classes> {
+        self.metas.get(pattern.number()).filter(|_| pattern.con() == Con::META)?.class
     }
 
     /// Whether a metavariable ranges over a whole sort of forms.

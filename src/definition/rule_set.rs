@@ -4,7 +4,7 @@ use super::document::{Kind, Section, Text};
 use super::grammar::of_kind;
 use super::preamble::Preamble;
 use super::read_rule::{Drawing, after_bar};
-use super::{Goal, Judgment, JudgmentId, Language, Rule, RuleId, exceptions};
+use super::{Condition, Goal, Judgment, JudgmentId, Language, Rule, RuleId, exceptions};
 use crate::syntax::{Diagnostic, Notation, SortId, did_you_mean};
 use crate::term::{Classes, Con};
 
@@ -153,11 +153,14 @@ impl RuleSet {
                 rules.splice(place..place, new);
             }
         }
+        // A rule with `is not` is for what the others refuse, an extension's among them, so it comes last.
+        let is_fallback = |rule: &mut Rule| rule.conditions.iter().any(|own| matches!(own, Condition::Unlike { .. }));
+        let fallbacks: Vec<Rule> = rules.extract_if(.., is_fallback).collect();
         let mut derived = exceptions::propagation(language, style, &rules);
         derived.retain(|rule| {
             dropped.iter().all(|name| name.str() != rule.name) && rules.iter().all(|own| own.name != rule.name)
         });
-        rules.extend(derived);
+        rules.extend(derived.into_iter().chain(fallbacks));
         let index = index(language, judgments.len(), &rules);
         let preamble = Preamble::read(language, layers.iter().flat_map(|section| directives(section)))?;
         let values = preamble.values.unwrap_or(language.values);
@@ -165,7 +168,7 @@ impl RuleSet {
         let steps: Vec<bool> =
             judgments.iter().map(|own| style == Style::Steps && own.symbol == judgments[0].symbol).collect();
         for rule in rules.iter_mut().filter(|rule| rule.claims().all(|claim| steps[claim.goal.judgment.0])) {
-            rule.find_passage(language.signature());
+            rule.find_congruence(language.signature());
         }
         let name = name.to_owned();
         Ok(RuleSet { name, about, style, judgments, rules, preamble, values, ends_in_state, index, steps })

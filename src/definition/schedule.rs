@@ -123,6 +123,19 @@ impl Flow<'_> {
         Ok(())
     }
 
+    fn is_name(&self, term: &Term) -> bool {
+        term.con() == Con::META && self.rule.metas[term.number()].leaf == Some(Con::VARIABLE) && self.is_known(term)
+    }
+
+    /// Whether it is a form with `…`, or of a sort that has no other forms.
+    fn is_list(&self, term: &Term) -> bool {
+        let (signature, is_meta) = (&self.notation.signature, term.con() == Con::META);
+        let may_be = |con: &Con| {
+            if is_meta { self.notation.holds(self.rule.metas[term.number()].sort, *con) } else { *con == term.con() }
+        };
+        signature.cons().filter(may_be).all(|con| signature[con].stride.is_some())
+    }
+
     fn is_known(&self, term: &Term) -> bool {
         metavariables(term).all(|slot| self.bound[slot].is_some())
     }
@@ -190,6 +203,11 @@ impl Flow<'_> {
             Condition::Among { item: Expression::Term(pattern), list, wanted: true } if !self.is_known(pattern) => {
                 (evaluable(list) && !metavariables(pattern).any(later))
                     .then(|| Condition::Each { pattern: pattern.clone(), list: list.clone() })
+            }
+            Condition::Among { item: Expression::Term(name), list: term @ Expression::Term(inner), wanted }
+                if self.is_name(name) && !self.is_list(inner) =>
+            {
+                evaluable(term).then(|| Condition::Free { name: name.clone(), term: term.clone(), wanted: *wanted })
             }
             Condition::Generalises { scheme, .. } => {
                 let mut needed = next.iter().flat_map(|term| metavariables(term));

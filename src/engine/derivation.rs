@@ -1,7 +1,6 @@
 //! Derivation trees. A small step is one, and so is a big step or a typing.
 
-use super::pattern::{Matcher, Workbench};
-use super::{Bindings, Semantics};
+use super::{Bindings, Evaluator, Matcher, Semantics};
 use crate::definition::{Answer, Goal, RuleId, RuleSet};
 use crate::term::{Con, Name, Path, Signature, Term, deep};
 use std::rc::Rc;
@@ -28,16 +27,36 @@ pub struct Replacement {
 }
 
 impl Derivation {
+    pub(super) fn new(
+        rule: RuleId,
+        goal: Goal,
+        answer: Answer,
+        bindings: Bindings,
+        premises: Vec<Rc<Derivation>>,
+    ) -> Self {
+        let size = premises.iter().fold(1, |size: u64, premise| size.saturating_add(premise.size));
+        Derivation { rule, goal, answer, bindings, premises, size }
+    }
+
+    /// Its last rule alone, for another goal that it serves as well.
+    pub(super) fn reused(&self, goal: Goal, answer: Answer) -> Derivation {
+        Derivation {
+            rule: self.rule,
+            goal,
+            answer,
+            bindings: self.bindings.clone(),
+            premises: Vec::new(),
+            size: self.size,
+        }
+    }
+
     /// The premise that is a step of a part of the subject, and where that part is.
     fn inner_step(&self, signature: &Signature, rules: &RuleSet) -> Option<(&Derivation, Path)> {
         let rule = &rules[self.rule];
         let mut steps =
             rule.premises.iter().zip(&self.premises).filter(|(_, inner)| rules.is_step(inner.goal.judgment));
         let ((premise, inner), None) = (steps.next()?, steps.next()) else { return None };
-        Some((
-            inner,
-            place_in_term(signature, &rule.conclusion.goal.subject, premise.place.as_ref()?, self.bindings.pivot),
-        ))
+        Some((inner, place_in_term(signature, &rule.conclusion.goal.subject, premise.place.as_ref()?, &self.bindings)))
     }
 
     /// Of a small step: the derivations from the root down to the one at the redex, and the place of that redex.
@@ -59,7 +78,7 @@ impl Derivation {
         let (signature, rules) = (semantics.language.signature(), &*semantics.rules);
         let (mut step, mut path) = (self, Path::default());
         while let Some((inner, place)) =
-            step.inner_step(signature, rules).filter(|_| rules[step.rule].passage.is_some())
+            step.inner_step(signature, rules).filter(|_| rules[step.rule].congruence.is_some())
         {
             step = inner;
             path.0.extend(place.0);
@@ -122,13 +141,14 @@ impl Derivation {
     pub fn replacement(&self, semantics: &Semantics) -> Option<Replacement> {
         let rule = &semantics.rules[self.rule];
         let template = Some(&rule.conclusion.answer.result).filter(|result| result.con() == Con::SUBSTITUTE)?;
-        let mut bench = Workbench::new(&semantics.language);
-        let mut matcher = Matcher { bench: &mut bench, rule, bindings: &mut self.bindings.clone() };
+        let mut evaluator = Evaluator { renamed: Some(Vec::new()), ..Evaluator::new(&semantics.language, None) };
+        let mut bindings = self.bindings.clone();
+        let mut matcher = Matcher::new(&mut evaluator, &[], &mut bindings);
         let (pairs, body) = matcher.substitutions(template);
         if pairs.iter().any(|(_, value)| !value.is_closed()) {
             matcher.build(template);
         }
-        Some(Replacement { pairs, body, renamed: bench.renamed })
+        Some(Replacement { pairs, body, renamed: evaluator.renamed.unwrap_or_default() })
     }
 
     /// A copy with only `levels` levels of premises.
@@ -139,15 +159,15 @@ impl Derivation {
     }
 }
 
-/// A place in a pattern as a place in the term it matched, where an item under `…` stands for `pivot` of them.
-pub(super) fn place_in_term(signature: &Signature, pattern: &Term, place: &Path, pivot: Option<u32>) -> Path {
+/// A place in a pattern as a place in the term it matched, where an item under `…` stands for any number of them.
+pub(super) fn place_in_term(signature: &Signature, pattern: &Term, place: &Path, bindings: &Bindings) -> Path {
     let steps = place.iter().enumerate().map(|(depth, &index)| {
         let parent = pattern.at(&place[..depth]).unwrap_or(pattern);
-        let follows_run = parent.kids()[..index].iter().any(|kid| kid.con() == Con::REPEATED);
-        match signature[parent.con()].stride.zip(pivot).filter(|_| follows_run) {
-            Some((stride, pivot)) => index + pivot as usize * stride - stride,
-            None => index,
-        }
+        let Some(stride) = signature[parent.con()].stride else { return index };
+        let runs = parent.kids()[..index].chunks_exact(stride).filter(|item| item[0].con() == Con::REPEATED);
+        runs.fold(index, |index, run| {
+            index + bindings.sequences(run).first().map_or(1, |(_, own)| own.kids().len()) * stride - stride
+        })
     });
     Path(steps.collect())
 }

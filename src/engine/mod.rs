@@ -1,34 +1,29 @@
 //! Runs rules. It knows no language and no convention: only patterns, premises and side conditions.
+//!
+//! `reference` says what rules mean, `machine` runs them fast, and `run` takes a program through the machine step by step.
 
-mod attempt;
-mod condition;
-mod cycle;
-mod deadlock;
-mod decision;
 mod derivation;
-mod evaluation;
-mod interpreter;
+mod evaluator;
 mod machine;
-mod overlap;
 mod pattern;
-mod plan;
-mod prover;
-mod quick;
-mod relay;
+mod reference;
+mod run;
+mod semantics;
 mod stack;
-mod stepper;
-mod stuck;
-mod successors;
-mod typing;
 mod unify;
-mod walker;
 
-pub use attempt::{Attempt, Failure};
 pub use derivation::{Derivation, Replacement};
-pub use interpreter::Interpreter;
-pub use machine::{Ahead, Chooser, End, Event, Growth, Limit, Machine, OpenGoal, Purpose, Semantics, Tree, View};
-pub use pattern::{Bindings, Matcher, Workbench};
-pub use stuck::{Refusal, Stuck};
-pub use successors::Successors;
-pub use typing::{Typing, Verdict};
+pub use evaluator::Evaluator;
+pub use pattern::{Bindings, Matcher, Range};
+pub use reference::{Attempt, Failure, Refusal, Stuck};
+pub use run::{
+    Ahead, BigSteps, Chooser, Configuration, End, Event, Growth, Machine, OpenGoal, Purpose, Retry, Successors, Tree,
+    Typing, Verdict, View,
+};
+pub use semantics::{Limit, Semantics};
 pub use unify::{Clash, Moment, Unifier};
+#[cfg(test)]
+pub use {
+    machine::{Code, Keep, Query, Remember},
+    reference::apply,
+};

@@ -1,91 +1,82 @@
-//! Matches a rule's patterns against terms, and builds its templates from what they matched.
+//! Matches patterns against terms, and builds templates from what they matched.
 
-use super::unify::{Clash, Moment, Unifier};
-use crate::definition::{Language, Rule, metavariables};
-use crate::syntax::SortKind;
-use crate::term::{Con, Name, Signature, Substitution, Term, deep};
+use super::evaluator::Unmet;
+use super::{Clash, Evaluator};
+use crate::definition::{Condition, Rule, metavariables};
+use crate::syntax::{Meta, Notation, SortKind};
+use crate::term::{Classes, Con, Name, Substitution, Term, deep};
 
 /// What each metavariable of a rule stands for. One that stands for nothing yet holds a hole.
 #[derive(Clone, Default)]
-pub struct Bindings {
-    slots: Box<[Term]>,
-    /// What the conclusion's subject matched. A rule that writes it again gets this, with its place in the source.
-    pub subject: Term,
-    /// In a pattern such as `{l1 = v1 …, l = e, l2 = e2 …}`, the item that `l = e` matched.
-    pub pivot: Option<u32>,
+pub struct Bindings(pub(super) Vec<Term>);
+
+/// The terms that a metavariable can stand for.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Range {
+    pub leaf: Option<Con>,
+    pub class: Classes,
+    /// Classes that a premise of its rule is known to fail on.
+    pub excluded: Classes,
+    pub is_natural: bool,
+    pub is_type: bool,
 }
 
 /// Where a term does not fit a pattern.
-#[derive(Clone)]
 pub struct Mismatch {
     pub pattern: Term,
     pub found: Term,
     pub clash: Clash,
 }
 
-/// What applying a rule needs beside the rule.
-pub struct Workbench<'a> {
-    pub language: &'a Language,
-    /// Present in typing, with the moment at which the present goal was entered.
-    pub types: Option<(&'a mut Unifier, Moment)>,
-    pub work: u64,
-    pub renamed: Vec<(Name, Name)>,
+/// One way to match: for each list of the form `a …, b, c …`, how many items the first `…` takes.
+pub type Splits = Vec<usize>;
+
+pub struct Matcher<'a, 'e> {
+    pub evaluator: &'a mut Evaluator<'e>,
+    pub bindings: &'a mut Bindings,
+    ranges: &'a [Range],
+    /// Each split, with the most that its `…` could take; and how many have been used.
+    splits: Vec<(usize, usize)>,
+    used: usize,
 }
 
-/// A rule being applied.
-pub struct Matcher<'a, 'w> {
-    pub bench: &'a mut Workbench<'w>,
-    pub rule: &'a Rule,
-    pub bindings: &'a mut Bindings,
+impl Range {
+    pub fn new(notation: &Notation, meta: &Meta) -> Range {
+        let (is_natural, is_type) =
+            (notation[meta.sort].kind == SortKind::Natural, notation.type_sort == Some(meta.sort));
+        Range { leaf: meta.leaf, class: meta.class.unwrap_or_default(), excluded: Classes::NONE, is_natural, is_type }
+    }
+
+    pub fn of_rule(notation: &Notation, rule: &Rule) -> Vec<Range> {
+        rule.metas.iter().map(|meta| Range::new(notation, meta)).collect()
+    }
+
+    fn admits(&self, term: &Term) -> bool {
+        let is_of_its_kind =
+            self.leaf.is_none_or(|con| term.con() == con) && (self.class == Classes::NONE || term.is(self.class));
+        let is_barred = term.con().is_unmatchable() || term.is(self.excluded) || self.is_natural && term.is_negative();
+        is_of_its_kind && !is_barred
+    }
 }
 
 impl Bindings {
     pub fn new(rule: &Rule) -> Bindings {
-        Bindings::with_slots(rule.metas.len())
-    }
-
-    pub(super) fn with_slots(count: usize) -> Bindings {
-        Bindings { slots: (0..count).map(|_| Term::default()).collect(), subject: Term::default(), pivot: None }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.slots.len()
-    }
-
-    /// Empties the first so many slots.
-    #[inline]
-    pub(super) fn forget(&mut self, count: usize) {
-        self.slots[..count].iter_mut().for_each(|slot| *slot = Term::default());
+        Bindings(vec![Term::default(); rule.metas.len()])
     }
 
     pub fn get(&self, slot: usize) -> Option<&Term> {
-        self.slots.get(slot).filter(|term| term.con() != Con::HOLE)
+        self.0.get(slot).filter(|term| term.con() != Con::HOLE)
     }
 
     pub fn set(&mut self, slot: usize, term: Term) -> Term {
-        std::mem::replace(&mut self.slots[slot], term)
+        std::mem::replace(&mut self.0[slot], term)
     }
 
     /// The metavariables of `templates` that stand for sequences, with those sequences.
     pub fn sequences<'t>(&self, templates: impl IntoIterator<Item = &'t Term>) -> Vec<(usize, Term)> {
-        let bound =
-            templates.into_iter().flat_map(metavariables).filter_map(|slot| Some((slot, self.get(slot)?.clone())));
+        let slots = templates.into_iter().flat_map(metavariables);
+        let bound = slots.filter_map(|slot| Some((slot, self.get(slot)?.clone())));
         bound.filter(|(_, term)| term.con() == Con::SEQUENCE).collect()
-    }
-}
-
-impl std::ops::Index<usize> for Bindings {
-    type Output = Term;
-
-    #[inline]
-    fn index(&self, slot: usize) -> &Term {
-        &self.slots[slot]
-    }
-}
-
-impl<'w> Workbench<'w> {
-    pub fn new(language: &'w Language) -> Self {
-        Workbench { language, types: None, work: 0, renamed: Vec::new() }
     }
 }
 
@@ -93,158 +84,145 @@ fn mismatch<T>(pattern: &Term, found: &Term, clash: Clash) -> Result<T, Mismatch
     Err(Mismatch { pattern: pattern.clone(), found: found.clone(), clash })
 }
 
-impl<'w> Matcher<'_, 'w> {
-    pub fn signature(&self) -> &'w Signature {
-        self.bench.language.signature()
+impl<'a, 'e> Matcher<'a, 'e> {
+    pub fn new(evaluator: &'a mut Evaluator<'e>, ranges: &'a [Range], bindings: &'a mut Bindings) -> Self {
+        Matcher { evaluator, bindings, ranges, splits: Vec::new(), used: 0 }
     }
 
-    /// Among the items of a list, no pivot before `first_pivot` is tried.
-    #[inline(always)]
-    pub fn matches(&mut self, pattern: &Term, term: &Term, first_pivot: u32) -> Result<(), Mismatch> {
-        match pattern.con() {
-            Con::OMITTED | Con::HOLE => Ok(()),
-            // Most of what a rule matches is a metavariable that takes any term, and is met for the first time.
-            Con::META if self.takes(pattern.number(), term) => {
-                self.bindings.slots[pattern.number()] = term.clone();
-                Ok(())
+    /// Every way in which `term` matches. It leaves the bindings and the type variables as they were.
+    pub fn ways(&mut self, pattern: &Term, term: &Term) -> Vec<Splits> {
+        let (mut ways, bindings, types) = (Vec::new(), self.bindings.clone(), self.evaluator.now());
+        self.splits.clear();
+        loop {
+            self.used = 0;
+            if self.fit(pattern, term).is_ok() {
+                ways.push(self.splits.iter().map(|(taken, _)| *taken).collect());
             }
-            _ => self.matches_slowly(pattern, term, first_pivot),
+            self.bindings.0.clone_from(&bindings.0);
+            self.evaluator.undo(types);
+            // Like an odometer: the last split that can move on does, and those after it start again.
+            while self.splits.pop_if(|(taken, most)| taken >= most).is_some() {}
+            let Some((taken, _)) = self.splits.last_mut() else { return ways };
+            *taken += 1;
         }
     }
 
-    #[inline]
-    fn takes(&self, slot: usize, term: &Term) -> bool {
-        let meta = &self.rule.metas[slot];
-        self.bench.types.is_none()
-            && meta.leaf.is_none()
-            && meta.class.is_none_or(|class| term.is(class))
-            && !term.con().is_unmatchable()
-            && self.bindings.get(slot).is_none()
+    /// Matches in the way that `splits` says.
+    pub fn matches(&mut self, pattern: &Term, term: &Term, splits: &[usize]) -> Result<(), Mismatch> {
+        (self.splits, self.used) = (splits.iter().map(|taken| (*taken, *taken)).collect(), 0);
+        self.fit(pattern, term)
     }
 
-    fn matches_slowly(&mut self, pattern: &Term, term: &Term, first_pivot: u32) -> Result<(), Mismatch> {
-        if (pattern.con(), term.con()) == (Con::STATE, Con::STATE) {
-            return self.matches_all(pattern.kids(), term.kids());
-        }
-        let resolved = self.bench.types.as_ref().map(|(unifier, _)| unifier.head(term));
+    pub fn matches_first(&mut self, pattern: &Term, term: &Term) -> Option<()> {
+        let way =
+            if pattern.contains(Con::REPEATED) { self.ways(pattern, term).into_iter().next()? } else { Vec::new() };
+        self.matches(pattern, term, &way).ok()
+    }
+
+    /// [`Evaluator::check`], of a condition as its rule writes it.
+    pub fn check(&mut self, condition: &Condition) -> Result<Term, Unmet> {
+        self.evaluator
+            .check(condition, &mut |evaluator, part| Matcher::new(evaluator, self.ranges, self.bindings).build(part))
+    }
+
+    fn fit(&mut self, pattern: &Term, term: &Term) -> Result<(), Mismatch> {
+        let resolved = self.evaluator.unifier.as_ref().map(|unifier| unifier.head(term));
         let term = resolved.as_ref().unwrap_or(term);
         match (pattern.con(), term.con()) {
-            (_, Con::OMITTED) if resolved.is_some() => Ok(()),
+            (Con::OMITTED | Con::HOLE, _) => Ok(()),
+            (Con::REPEATED, _) => self.fit(pattern.kid(0), term),
+            // In typing, an annotation that is left out fits anything, and its parts are to be found.
+            (_, Con::OMITTED) if resolved.is_some() => Ok(drop(self.build(pattern))),
             (Con::META, _) => self.bind(pattern, term),
-            (Con::REPEATED, _) => self.matches(pattern.kid(0), term, first_pivot),
-            (_, Con::UNKNOWN) if pattern.subterms().any(|part| part.con() == Con::REPEATED) => {
-                mismatch(pattern, term, Clash::Undetermined)
-            }
+            (_, Con::UNKNOWN) if pattern.contains(Con::REPEATED) => mismatch(pattern, term, Clash::Undetermined),
             (_, Con::UNKNOWN) => {
                 let built = self.build(pattern);
-                self.same(&built, term).or_else(|clash| mismatch(pattern, term, clash))
+                self.evaluator.unify(&built, term).or_else(|clash| mismatch(pattern, term, clash))
             }
             (expected, found) if expected != found => mismatch(pattern, term, Clash::Different),
-            (con, _) if self.signature()[con].stride.is_some() => self.matches_items(pattern, term, first_pivot),
-            _ if pattern.kids().is_empty() && pattern != term => mismatch(pattern, term, Clash::Different),
-            _ => deep(|| {
-                pattern
-                    .kids()
-                    .iter()
-                    .zip(term.kids())
-                    .try_for_each(|(pattern, kid)| self.matches(pattern, kid, first_pivot))
-            }),
+            (con, _) => match self.evaluator.signature[con].stride {
+                Some(stride) => self.fit_list(pattern, term, stride),
+                None if pattern.kids().is_empty() && pattern != term => mismatch(pattern, term, Clash::Different),
+                None => deep(|| self.fit_all(pattern.kids(), term.kids())),
+            },
         }
     }
 
-    fn bind(&mut self, leaf: &Term, term: &Term) -> Result<(), Mismatch> {
-        let (slot, notation) = (leaf.number(), &self.bench.language.notation);
-        let meta = &self.rule.metas[slot];
-        let fits = !term.con().is_unmatchable()
-            && meta.leaf.is_none_or(|con| term.con() == con)
-            && meta.class.is_none_or(|class| term.is(class))
-            && !(notation[meta.sort].kind == SortKind::Natural && term.is_negative());
-        if !fits {
-            return mismatch(leaf, term, Clash::Different);
+    fn fit_all(&mut self, patterns: &[Term], terms: &[Term]) -> Result<(), Mismatch> {
+        patterns.iter().zip(terms).try_for_each(|(pattern, term)| self.fit(pattern, term))
+    }
+
+    fn bind(&mut self, meta: &Term, term: &Term) -> Result<(), Mismatch> {
+        let range = self.ranges[meta.number()];
+        if !range.admits(term) {
+            return mismatch(meta, term, Clash::Different);
         }
-        let term = match &mut self.bench.types {
+        let term = match &mut self.evaluator.unifier {
             // What has a place in the source is an annotation, which may leave parts out.
-            Some((unifier, _)) if notation.type_sort == Some(meta.sort) && term.span().is_some() => {
-                unifier.fill(&notation.signature, term)
-            }
+            Some(unifier) if range.is_type && term.span().is_some() => unifier.fill(self.evaluator.signature, term),
             _ => term.clone(),
         };
-        match self.bindings.get(slot).cloned() {
-            Some(earlier) => self.same(&earlier, &term).or_else(|clash| mismatch(leaf, &term, clash)),
-            None => {
-                self.bindings.set(slot, term);
-                Ok(())
-            }
+        match self.bindings.get(meta.number()) {
+            Some(earlier) => self.evaluator.unify(earlier, &term).or_else(|clash| mismatch(meta, &term, clash)),
+            None => Ok(drop(self.bindings.set(meta.number(), term))),
         }
     }
 
-    /// Types are unified, and other terms compared up to the names of bound variables.
-    pub fn same(&mut self, a: &Term, b: &Term) -> Result<(), Clash> {
-        match &mut self.bench.types {
-            Some((unifier, _)) => unifier.unify(a, b),
-            None => self.signature().alpha_equal(a, b).then_some(()).ok_or(Clash::Different),
-        }
-    }
-
-    fn matches_items(&mut self, pattern: &Term, term: &Term, first_pivot: u32) -> Result<(), Mismatch> {
-        let stride = self.signature()[pattern.con()].stride.unwrap_or(1);
+    fn fit_list(&mut self, pattern: &Term, term: &Term, stride: usize) -> Result<(), Mismatch> {
         let patterns: Vec<&[Term]> = pattern.kids().chunks(stride).collect();
-        let runs: Vec<usize> = (0..patterns.len()).filter(|index| patterns[*index][0].con() == Con::REPEATED).collect();
-        let spare = (term.kids().len() / stride)
-            .checked_sub(patterns.len() - runs.len())
-            .filter(|spare| *spare == 0 || !runs.is_empty());
-        let Some(spare) = spare else { return mismatch(pattern, term, Clash::Different) };
-        let pivots = if runs.len() < 2 { spare..=spare } else { first_pivot as usize..=spare };
-        for pivot in pivots {
-            let length = |index: usize| match runs.iter().position(|run| *run == index) {
-                None => 1,
-                Some(0) => pivot,
-                Some(_) => spare - pivot,
-            };
-            let items =
-                |index: usize| &term.kids()[(0..index).map(length).sum::<usize>() * stride..][..length(index) * stride];
-            let before = self.bindings.clone();
-            // The single items come first, because they are what rules a wrong pivot out at once.
-            let mut singles = (0..patterns.len()).filter(|index| !runs.contains(index));
-            let fitted = singles
-                .try_for_each(|index| self.matches_all(patterns[index], items(index)))
-                .and_then(|()| runs.iter().try_for_each(|run| self.matches_run(patterns[*run], items(*run))));
-            match fitted {
-                Ok(()) if runs.len() < 2 => return Ok(()),
-                Ok(()) => {
-                    self.bindings.pivot = Some(pivot as u32);
-                    return Ok(());
-                }
-                Err(mismatch) if runs.len() < 2 => return Err(mismatch),
-                Err(_) => *self.bindings = before,
-            }
-        }
-        mismatch(pattern, term, Clash::Different)
+        let (runs, singles): (Vec<usize>, Vec<usize>) =
+            (0..patterns.len()).partition(|index| patterns[*index][0].con() == Con::REPEATED);
+        let spare = (term.kids().len() / stride).checked_sub(singles.len());
+        let Some(spare) = spare.filter(|spare| *spare == 0 || !runs.is_empty()) else {
+            return mismatch(pattern, term, Clash::Different);
+        };
+        let first = match runs[..] {
+            [run, _] => self.split(patterns[run], &term.kids()[run * stride..][..spare * stride]),
+            _ => spare,
+        };
+        let length = |index: usize| match runs.iter().position(|run| *run == index) {
+            None => 1,
+            Some(0) => first,
+            Some(_) => spare - first,
+        };
+        let items = |index| &term.kids()[(0..index).map(length).sum::<usize>() * stride..][..length(index) * stride];
+        // The single items come first, because they rule a wrong split out at once.
+        let fitted = singles.iter().try_for_each(|index| self.fit_all(patterns[*index], items(*index)));
+        let fitted = fitted.and_then(|()| runs.iter().try_for_each(|run| self.fit_run(patterns[*run], items(*run))));
+        if fitted.is_err() && runs.len() > 1 { mismatch(pattern, term, Clash::Different) } else { fitted }
     }
 
-    fn matches_all(&mut self, patterns: &[Term], terms: &[Term]) -> Result<(), Mismatch> {
-        patterns.iter().zip(terms).try_for_each(|(pattern, term)| self.matches(pattern, term, 0))
+    /// How many of `items` the first of two runs takes this time. It cannot pass an item of the wrong class.
+    fn split(&mut self, run: &[Term], items: &[Term]) -> usize {
+        if self.used == self.splits.len() {
+            let may_fit = |(pattern, term): (&Term, &Term)| {
+                let pattern = pattern.unrepeated();
+                pattern.con() != Con::META || term.has_unknowns() || self.ranges[pattern.number()].admits(term)
+            };
+            let most = items.chunks(run.len()).take_while(|item| run.iter().zip(*item).all(may_fit)).count();
+            self.splits.push((0, most));
+        }
+        self.used += 1;
+        self.splits[self.used - 1].0
     }
 
     /// Matches each item in turn, and binds the pattern's new metavariables to sequences.
-    pub fn matches_run(&mut self, patterns: &[Term], items: &[Term]) -> Result<(), Mismatch> {
+    fn fit_run(&mut self, patterns: &[Term], items: &[Term]) -> Result<(), Mismatch> {
         let known = self.bindings.sequences(patterns);
+        if let Some((_, other)) = known.iter().find(|(_, own)| own.kids().len() * patterns.len() != items.len()) {
+            return mismatch(&patterns[0], other, Clash::Different);
+        }
         let slots = patterns.iter().flat_map(metavariables).filter(|slot| self.bindings.get(*slot).is_none());
         let mut columns: Vec<(usize, Vec<Term>)> = slots.map(|slot| (slot, Vec::new())).collect();
         columns.sort_by_key(|(slot, _)| *slot);
         columns.dedup_by_key(|(slot, _)| *slot);
-        if let Some((_, sequence)) =
-            known.iter().find(|(_, sequence)| sequence.kids().len() * patterns.len() != items.len())
-        {
-            return mismatch(&patterns[0], sequence, Clash::Different);
-        }
         for (index, item) in items.chunks(patterns.len()).enumerate() {
-            self.at_item(&known, index, |this| this.matches_all(patterns, item))?;
+            self.at_item(&known, index, |this| this.fit_all(patterns, item))?;
             columns.iter_mut().for_each(|(slot, column)| column.push(self.bindings.set(*slot, Term::default())));
         }
-        self.bench.work += items.len() as u64;
+        self.evaluator.work += items.len() as u64;
         for (slot, column) in columns {
-            self.bindings.set(slot, self.signature().node(Con::SEQUENCE, column));
+            self.bindings.set(slot, self.evaluator.signature.node(Con::SEQUENCE, column));
         }
         Ok(())
     }
@@ -257,73 +235,39 @@ impl<'w> Matcher<'_, 'w> {
         result
     }
 
-    #[inline(always)]
+    /// In typing, a metavariable that stands for nothing yet becomes a new type variable.
     pub fn build(&mut self, template: &Term) -> Term {
-        match template.con() {
-            Con::HOLE => Term::default(),
-            Con::META => self.bindings.get(template.number()).cloned().unwrap_or_else(|| self.build_slowly(template)),
-            _ => deep(|| self.build_slowly(template)),
-        }
-    }
-
-    fn build_slowly(&mut self, template: &Term) -> Term {
-        let signature = self.signature();
-        match (template.con(), template.kids()) {
-            (Con::META, _) => match &mut self.bench.types {
-                Some((unifier, _)) => {
-                    let fresh = unifier.fresh();
-                    self.bindings.set(template.number(), fresh.clone());
-                    fresh
+        let signature = self.evaluator.signature;
+        deep(|| match (template.con(), template.kids()) {
+            (Con::META, _) => {
+                if let (None, Some(unifier)) = (self.bindings.get(template.number()), &mut self.evaluator.unifier) {
+                    self.bindings.set(template.number(), unifier.fresh());
                 }
-                None => template.clone(),
-            },
+                self.bindings.get(template.number()).unwrap_or(template).clone()
+            }
             (Con::SUBSTITUTE, _) => self.substitute(template),
             (Con::UPDATE | Con::BIND | Con::ASSUME, [map, key, value]) => {
-                let (map, key, value) = (self.build(map), self.build(key), self.build(value));
-                map.map().map_or(map.clone(), |map| map.with(key, value).into())
+                self.build(map).with_entry(self.build(key), self.build(value))
             }
-            (Con::REMOVE, [map, key]) => {
-                let (map, key) = (self.build(map), self.build(key));
-                map.map().map_or(map.clone(), |map| map.without(&key).into())
-            }
+            (Con::REMOVE, [map, key]) => self.build(map).without_entry(&self.build(key)),
             (Con::REPEATED, [inner]) => self.build(inner),
             (Con::INTEGER, _) => signature.integer(template.integer().unwrap_or_default().into_owned()),
             (Con::MAP | Con::VARIABLE | Con::LABEL, _) => template.clone(),
-            (con, [_, ..]) if con == self.bindings.subject.con() && self.is_subject(template) => {
-                self.bindings.subject.clone()
+            (con, kids) => {
+                let items = kids.chunks(signature[con].stride.unwrap_or(1));
+                signature.node(con, items.flat_map(|item| self.build_item(item)).collect::<Vec<_>>())
             }
-            (con, kids) => match signature[con].stride {
-                Some(stride) => {
-                    signature.node(con, kids.chunks(stride).flat_map(|item| self.build_item(item)).collect::<Vec<_>>())
-                }
-                None => signature.node(con, kids.iter().map(|kid| self.build(kid))),
-            },
-        }
-    }
-
-    /// [`Matcher::build`], but `start` itself if no component differs from its own.
-    pub fn build_state(&mut self, template: &Term, start: &Term) -> Term {
-        let is_kept = |(part, own): (&Term, &Term)| {
-            part.con() == Con::META && self.bindings.get(part.number()).is_some_and(|part| part.is_identical(own))
-        };
-        let is_start = template.con() == Con::STATE && template.kids().iter().zip(start.kids()).all(is_kept);
-        if is_start { start.clone() } else { self.build(template) }
-    }
-
-    fn is_subject(&self, template: &Term) -> bool {
-        let is_exact = |part: &Term| !matches!(part.con(), Con::OMITTED | Con::REPEATED);
-        let subject = &self.rule.conclusion.goal.subject;
-        self.bench.types.is_none()
-            && template.hash_code() == subject.hash_code()
-            && template == subject
-            && template.subterms().all(is_exact)
+        })
     }
 
     fn build_item(&mut self, item: &[Term]) -> Vec<Term> {
         let sequences = if item[0].con() == Con::REPEATED { self.bindings.sequences(item) } else { Vec::new() };
         let count = sequences.iter().map(|(_, sequence)| sequence.kids().len()).min().unwrap_or(1);
-        let build = |this: &mut Self| item.iter().map(|kid| this.build(kid)).collect::<Vec<_>>();
-        (0..count).flat_map(|index| self.at_item(&sequences, index, build)).collect()
+        let mut kids = Vec::new();
+        for index in 0..count {
+            self.at_item(&sequences, index, |this| kids.extend(item.iter().map(|kid| this.build(kid))));
+        }
+        kids
     }
 
     /// The names and values of `{v1/x}{v2/y}e`, outermost first, and its body.
@@ -338,30 +282,22 @@ impl<'w> Matcher<'_, 'w> {
 
     /// Substitutions written side by side are simultaneous: none reaches into another's value.
     fn substitute(&mut self, template: &Term) -> Term {
-        let signature = self.signature();
+        let signature = self.evaluator.signature;
         let (mut pairs, mut body) = self.substitutions(template);
         while let Some((name, value)) = pairs.pop() {
             for index in 0..pairs.len() {
                 let outer = pairs[index].0;
                 if value.has_free(outer) {
-                    let is_taken = |new| {
-                        [&body, &value]
-                            .into_iter()
-                            .chain(pairs.iter().map(|(_, value)| value))
-                            .any(|term| term.has_free(new))
-                    };
-                    let apart =
-                        outer.variant(|new| is_taken(new) || new == name || pairs.iter().any(|(own, _)| *own == new));
+                    let is_free = |new| body.has_free(new) || value.has_free(new);
+                    let is_in_a_pair = |new| pairs.iter().any(|(own, value)| *own == new || value.has_free(new));
+                    let apart = outer.variant(|new| new == name || is_free(new) || is_in_a_pair(new));
                     if outer != name {
                         body = Substitution::new(signature, outer, signature.variable(apart)).apply(body);
                     }
                     pairs[index].0 = apart;
                 }
             }
-            let mut substitution = Substitution::new(signature, name, value);
-            body = substitution.apply(body);
-            self.bench.work += substitution.rebuilt;
-            self.bench.renamed.append(&mut substitution.renamed);
+            body = self.evaluator.substitute(name, value, body);
         }
         body
     }

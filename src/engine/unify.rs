@@ -3,11 +3,13 @@
 //! A variable's level is the number of the oldest variable that leads to it. Those of a level that was reached after
 //! a goal was entered cannot occur in its context, so they are the ones that the goal may generalise.
 
-use crate::term::{Con, Identity, Signature, Term, deep};
+use crate::term::{Con, Identity, Signature, Substitution, Term, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Nested polymorphic `let`s can double a type each. Past this many nodes the checker gives up.
 const MAX_WORK: u64 = 20_000_000;
+/// How many changes [`Unifier::learnt_since`] looks through.
+const MAX_CHANGES: usize = 64;
 
 #[derive(Clone, Default)]
 pub struct Unifier {
@@ -58,6 +60,25 @@ impl Unifier {
         }
     }
 
+    /// A copy, which numbers its new variables as this one did from then on.
+    pub fn as_it_was(&self, moment: Moment) -> Unifier {
+        let mut copy = Unifier { work: 0, ..self.clone() };
+        copy.undo(moment);
+        copy.variables.truncate(moment.variables);
+        copy
+    }
+
+    /// The variables that there were at a moment and that have changed since, each with its type. `None` if that is much.
+    pub fn learnt_since(&mut self, signature: &Signature, moment: Moment) -> Option<Term> {
+        let changes = self.trail.get(moment.trail..).filter(|changes| changes.len() <= MAX_CHANGES)?;
+        let old: Vec<Term> =
+            changes.iter().filter(|(own, _)| *own < moment.variables).map(|(own, _)| Term::unknown(*own)).collect();
+        Some(signature.node(
+            Con::SEQUENCE,
+            old.into_iter().flat_map(|own| [self.resolve(signature, &own), own]).collect::<Vec<_>>(),
+        ))
+    }
+
     /// Follows variables until a constructor, or one that is still open.
     pub fn head(&self, term: &Term) -> Term {
         let value =
@@ -66,13 +87,13 @@ impl Unifier {
     }
 
     /// Whether `specific` is `general` with some types for its variables. Both are resolved, each in its own unifier.
-    pub fn is_instance(specific: &Term, general: &Term) -> bool {
+    pub fn is_instance(signature: &Signature, specific: &Term, general: &Term) -> bool {
         let (mut chosen, mut seen, mut pending) =
             (FxHashMap::default(), FxHashSet::default(), vec![(specific, general)]);
         while let Some((specific, general)) = pending.pop() {
             let fits = match general.con() {
-                Con::UNKNOWN => *chosen.entry(general.number()).or_insert(specific) == specific,
-                _ if !general.has_unknowns() => specific == general,
+                Con::UNKNOWN => signature.alpha_equal(chosen.entry(general.number()).or_insert(specific), specific),
+                _ if !general.has_unknowns() => signature.alpha_equal(specific, general),
                 con => con == specific.con() && general.kids().len() == specific.kids().len(),
             };
             if !fits {
@@ -84,11 +105,18 @@ impl Unifier {
         true
     }
 
-    pub fn unify(&mut self, a: &Term, b: &Term) -> Result<(), Clash> {
-        self.unify_once(a, b, &mut FxHashSet::default())
+    /// Makes two types the same, up to bound names.
+    pub fn unify(&mut self, signature: &Signature, a: &Term, b: &Term) -> Result<(), Clash> {
+        self.unify_once(signature, a, b, &mut FxHashSet::default())
     }
 
-    fn unify_once(&mut self, a: &Term, b: &Term, seen: &mut FxHashSet<(Identity, Identity)>) -> Result<(), Clash> {
+    fn unify_once(
+        &mut self,
+        signature: &Signature,
+        a: &Term,
+        b: &Term,
+        seen: &mut FxHashSet<(Identity, Identity)>,
+    ) -> Result<(), Clash> {
         let (a, b) = (self.head(a), self.head(b));
         self.work += 1;
         match (a.con(), b.con()) {
@@ -96,11 +124,43 @@ impl Unifier {
             (Con::UNKNOWN, Con::UNKNOWN) if a.number() < b.number() => self.assign(b.number(), a),
             (Con::UNKNOWN, _) => self.assign(a.number(), b),
             (_, Con::UNKNOWN) => self.assign(b.number(), a),
-            _ if !a.has_unknowns() && !b.has_unknowns() => (a == b).then_some(()).ok_or(Clash::Different),
+            _ if !a.has_unknowns() && !b.has_unknowns() => {
+                signature.alpha_equal(&a, &b).then_some(()).ok_or(Clash::Different)
+            }
             _ if a.con() != b.con() || a.kids().len() != b.kids().len() => Err(Clash::Different),
             _ if a.identity() == b.identity() || !seen.insert((a.identity(), b.identity())) => Ok(()),
-            _ => deep(|| a.kids().iter().zip(b.kids()).try_for_each(|(a, b)| self.unify_once(a, b, seen))),
+            _ if signature[a.con()].binders.is_empty() => {
+                deep(|| a.kids().iter().zip(b.kids()).try_for_each(|(a, b)| self.unify_once(signature, a, b, seen)))
+            }
+            _ => {
+                let [a, b] = self.with_like_binders(signature, [&a, &b]);
+                deep(|| a.iter().zip(&b).try_for_each(|(a, b)| self.unify(signature, a, b)))
+            }
         }
+    }
+
+    /// The children of two terms of one form, renamed so that both bind the same names.
+    fn with_like_binders(&mut self, signature: &Signature, terms: [&Term; 2]) -> [Vec<Term>; 2] {
+        let mut sides = terms.map(|term| self.resolve(signature, term).kids().to_vec());
+        for binder in signature[terms[0].con()].binders.iter().rev() {
+            let [Some(a), Some(b)] = sides.each_ref().map(|kids| kids[binder.position].name()) else { continue };
+            let is_free = |name, side: &[Term]| side.iter().any(|kid| kid.has_free(name));
+            // A variable may later stand for a type with the bound name in it, so a side that has one keeps its name.
+            let (kept, other) = if sides[0].iter().any(Term::has_unknowns) { (a, &sides[1]) } else { (b, &sides[0]) };
+            let name = if a != b && is_free(kept, other) {
+                a.variant(|name| sides.iter().any(|side| is_free(name, side)))
+            } else {
+                kept
+            };
+            for (kids, old) in sides.iter_mut().zip([a, b]).filter(|(_, old)| *old != name) {
+                for (_, kid) in
+                    kids.iter_mut().enumerate().filter(|(index, _)| binder.covers(*index) || *index == binder.position)
+                {
+                    *kid = Substitution::new(signature, old, signature.variable(name)).apply(kid.clone());
+                }
+            }
+        }
+        sides
     }
 
     fn assign(&mut self, number: usize, value: Term) -> Result<(), Clash> {

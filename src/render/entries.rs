@@ -37,7 +37,7 @@ pub struct Entry {
 impl<'a> Trace<'a> {
     /// With `whole`, views hold the entire term however deep its redex is.
     pub fn new(program: &'a Program, last: u64, whole: bool) -> Self {
-        let (machine, reach) = (program.start(Purpose::Outcome), if whole { usize::MAX } else { REACH });
+        let (machine, reach) = (program.start(Purpose::Trace), if whole { usize::MAX } else { REACH });
         Trace { program, machine, reach, last, is_done: false }
     }
 

@@ -90,18 +90,18 @@ impl Explainer<'_> {
         })
     }
 
+    /// A row for each rule that fails on a goal, with why.
+    pub fn refusal_table(&self, stuck: &Stuck, width: usize) -> Vec<Line> {
+        let refusals = self.refusals(&self.program.semantics.rules, stuck);
+        let column = refusals.iter().map(|(name, _)| name.width() + 3).max().unwrap_or(0);
+        refusals.into_iter().flat_map(|(name, why)| name.padded(column).and(why).wrapped(width, column)).collect()
+    }
+
     /// The whole explanation of an end, as a paragraph with a table of rules in it.
     pub fn paragraph(&self, end: &End, term: &Term, verdict: Option<&Verdict>, width: usize) -> Vec<Vec<Line>> {
         let mut parts = vec![self.ending(end, term).wrapped(width, 0)];
         if let End::Stuck(stuck) = end {
-            let refusals = self.refusals(&self.program.semantics.rules, stuck);
-            let column = refusals.iter().map(|(name, _)| name.width() + 3).max().unwrap_or(0);
-            parts.push(
-                refusals
-                    .into_iter()
-                    .flat_map(|(name, why)| name.padded(column).and(why).wrapped(width, column))
-                    .collect(),
-            );
+            parts.push(self.refusal_table(stuck, width));
             parts.extend(verdict.and_then(|verdict| self.hindsight(verdict)).map(|line| line.wrapped(width, 0)));
         }
         parts.retain(|lines| !lines.is_empty());

@@ -83,7 +83,7 @@ impl Explainer<'_> {
                 needs.and(wanted).say(", but it is ").and(self.term(found))
             }
             Failure::Condition(index) => needs.and(self.unmet(&rule, refusal, &rule.rule.conditions[*index])),
-            Failure::Premise(goal) if rules.is_step(goal.judgment) => {
+            Failure::Premise(goal, _) if rules.is_step(goal.judgment) => {
                 let what = match self.program.semantics.proper_end(&goal.subject) {
                     Some(End::Value) if goal.subject.is(self.program.semantics.rules.values) => " is a value",
                     Some(End::Exception) => " is an exception",
@@ -94,7 +94,7 @@ impl Explainer<'_> {
                 let again = if subject.width() > 8 { Line::plain("it") } else { subject.clone() };
                 needs.and(subject).say(" to take a step, but ").and(again).say(what)
             }
-            Failure::Premise(goal) => {
+            Failure::Premise(goal, _) => {
                 needs.say("a result for ").and(self.term(&goal.subject)).say(", but there is none")
             }
             Failure::Result { goal, expected, found, clash } if rules.style == Style::Types => {

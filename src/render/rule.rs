@@ -97,7 +97,7 @@ impl<'a> RuleWriter<'a> {
                 Line::plain(callee.function.name).say("(").and(arguments).say(")")
             }
             (Expression::Length(list), _) => Line::plain("|").and(self.pattern(list)).say("|"),
-            (Expression::Overlay { base, key, top }, _) => {
+            (Expression::Override { base, key, top }, _) => {
                 self.pattern(base).say(" with every ").and(self.pattern(key)).say(" from ").and(self.pattern(top))
             }
             (Expression::Not(inner), _) => Line::plain("not ").and(self.expression(inner, usize::MAX)),
@@ -127,6 +127,10 @@ impl<'a> RuleWriter<'a> {
             Condition::Among { item, list, wanted } => {
                 self.expression(item, 0).say(if *wanted { " ∈ " } else { " ∉ " }).and(self.expression(list, 0))
             }
+            Condition::Free { name, term, wanted } => {
+                self.pattern(name).say(if *wanted { " ∈ " } else { " ∉ " }).and(self.expression(term, 0))
+            }
+            Condition::Unlike { term, form } => self.pattern(term).say(" is not ").and(self.pattern(&form.pattern)),
             Condition::Each { pattern, list } => self.pattern(pattern).say(" ∈ ").and(self.expression(list, 0)),
             Condition::Generalises { scheme, of, provided } => {
                 let proviso = provided

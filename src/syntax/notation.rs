@@ -1,7 +1,7 @@
 //! The notation table: how each constructor of a language is written. The parser and the printer both read it.
 
 use super::{Hook, Row};
-use crate::term::{Classes, Con, Signature, Term};
+use crate::term::{Classes, Con, Name, Signature, Term};
 use rustc_hash::FxHashMap;
 use std::ops::Index;
 use std::rc::Rc;
@@ -199,6 +199,19 @@ impl Notation {
     pub fn holds(&self, sort: SortId, con: Con) -> bool {
         let has = |row: &Row| row.con() == Some(con) || row.included().is_some_and(|inner| self.holds(inner, con));
         self[sort].kind.leaf() == Some(con) || self.rows.iter().filter(|row| row.sort == sort).any(has)
+    }
+
+    /// A value that is about to replace a name. A function is tagged with that name, so that it can be shown folded.
+    #[inline]
+    pub fn bound_to(&self, name: Name, value: Term) -> Term {
+        let constructor = &self.signature[value.con()];
+        // `(fn x => x x) (fn x => x x)` would become `x x`, which hides that it has come back.
+        let is_own_parameter = || !constructor.is_recursive && value.kids().first().and_then(Term::name) == Some(name);
+        if constructor.is_function && value.folded_name().is_none() && !is_own_parameter() {
+            value.folded(Some(name))
+        } else {
+            value
+        }
     }
 
     /// Whether a term of one sort can have a term of the other in it, or be one.

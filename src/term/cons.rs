@@ -78,7 +78,7 @@ impl Con {
     }
 
     #[inline]
-    pub(super) fn has_datum(self) -> bool {
+    pub fn has_datum(self) -> bool {
         (Con::INTEGER.0..=Con::NOTE.0).contains(&self.0)
     }
 

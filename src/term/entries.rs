@@ -17,10 +17,10 @@ pub struct Entry {
 }
 
 /// One of the two is empty.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Entries {
     /// In the order of their keys.
-    few: Box<[Entry]>,
+    few: Vec<Entry>,
     many: Option<Box<Trees>>,
 }
 
@@ -28,6 +28,15 @@ pub struct Entries {
 struct Trees {
     by_key: RedBlackTreeMap<Key, Entry>,
     by_time: RedBlackTreeMap<u64, Key>,
+}
+
+impl Clone for Entries {
+    /// A copy is made to be changed, so it has room for one more.
+    fn clone(&self) -> Entries {
+        let mut few = Vec::with_capacity(if self.many.is_some() { 0 } else { self.few.len() + 1 });
+        few.extend_from_slice(&self.few);
+        Entries { few, many: self.many.clone() }
+    }
 }
 
 impl Key {
@@ -48,26 +57,29 @@ impl Entries {
         self.many.as_ref().map_or(self.few.len(), |trees| trees.by_key.size())
     }
 
-    /// With `new`, or with nothing, under `key`.
-    pub fn replaced(&self, key: Key, new: Option<Entry>) -> Entries {
+    /// Puts `new`, or nothing, under `key`. Gives what was there.
+    pub fn replace(&mut self, key: Key, new: Option<Entry>) -> Option<Entry> {
         if self.many.is_none() && self.few.len() < FEW {
-            let (before, rest) = self.few.split_at(self.few.partition_point(|entry| Key::of(&entry.key) < key));
-            let after = &rest[usize::from(rest.first().is_some_and(|entry| Key::of(&entry.key) == key))..];
-            return Entries {
-                few: before.iter().cloned().chain(new).chain(after.iter().cloned()).collect(),
-                many: None,
+            return match (self.few.binary_search_by_key(&key, |entry| Key::of(&entry.key)), new) {
+                (Ok(index), Some(new)) => Some(std::mem::replace(&mut self.few[index], new)),
+                (Ok(index), None) => Some(self.few.remove(index)),
+                (Err(index), new) => {
+                    new.into_iter().for_each(|new| self.few.insert(index, new));
+                    None
+                }
             };
         }
-        let mut trees = self.many.clone().unwrap_or_default();
-        self.few.iter().cloned().for_each(|entry| trees.insert(entry));
-        if let Some(old) = self.get(key) {
+        let trees = self.many.get_or_insert_default();
+        std::mem::take(&mut self.few).into_iter().for_each(|entry| trees.insert(entry));
+        let old = trees.by_key.get(&key).cloned();
+        if let Some(old) = &old {
             trees.by_time.remove_mut(&old.written);
         }
         match new {
             Some(new) => trees.insert(new),
             None => drop(trees.by_key.remove_mut(&key)),
         }
-        Entries { few: Box::default(), many: Some(trees) }
+        old
     }
 
     pub fn by_key(&self) -> impl DoubleEndedIterator<Item = &Entry> {

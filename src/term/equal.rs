@@ -49,7 +49,10 @@ fn glance(a: &Term, b: &Term, patience: &mut u32) -> Option<bool> {
 impl Signature {
     /// The same tree up to the names of bound variables.
     pub fn alpha_equal(&self, a: &Term, b: &Term) -> bool {
-        Comparison::new(Some(self)).equal(a, b)
+        match glance(a, b, &mut { GLANCE }) {
+            Some(true) => true,
+            _ => a.con() == b.con() && a.hash_code() == b.hash_code() && Comparison::new(Some(self)).equal(a, b),
+        }
     }
 }
 
@@ -122,7 +125,8 @@ impl<'a> Comparison<'a> {
     }
 }
 
-pub(super) fn mix(a: u32, b: u32) -> u32 {
+/// Combines two hashes.
+pub fn mix(a: u32, b: u32) -> u32 {
     let product = (u64::from(a) << 32 | u64::from(b) ^ 0x9e37_79b9).wrapping_mul(0xd6e8_feb8_6659_fd93);
     let product = (product ^ product >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
     (product >> 32) as u32

@@ -45,16 +45,11 @@ impl Map {
         self.get(key).or(self.default.as_deref().filter(|_| key.con() == Con::VARIABLE))
     }
 
-    fn replaced(&self, key: Key, new: Option<Entry>) -> Map {
-        Map {
-            hash: self.hash.wrapping_sub(hash(self.entries.get(key))).wrapping_add(hash(new.as_ref())),
-            entries: self.entries.replaced(key, new),
-            stamp: STAMPS.replace(STAMPS.get() + 1),
-            origin: Some((self.stamp, key)),
-            writes: self.writes + 1,
-            default: self.default.clone(),
-            allocated: self.allocated,
-        }
+    fn replace(&mut self, key: Key, new: Option<Entry>) {
+        let added = hash(new.as_ref());
+        self.hash = self.hash.wrapping_add(added).wrapping_sub(hash(self.entries.replace(key, new).as_ref()));
+        (self.origin, self.stamp) = (Some((self.stamp, key)), STAMPS.replace(STAMPS.get() + 1));
+        self.writes += 1;
     }
 
     /// For two maps that were made from one by changing the same key, which rules often do: what each now has there.
@@ -63,28 +58,34 @@ impl Map {
         Some([self, other].map(|map| map.entries.get(key).map(|entry| &entry.value)))
     }
 
-    pub fn with(&self, key: Term, value: Term) -> Map {
+    pub fn insert(&mut self, key: Term, value: Term) {
         let place = Key::of(&key);
-        let mut map = self.replaced(place, Some(Entry { key, value, written: self.writes + 1 }));
-        while place.0 == Con::LOCATION.index() && map.entries.get(Key(place.0, map.fresh_location().into())).is_some() {
-            map.allocated += 1;
+        self.replace(place, Some(Entry { key, value, written: self.writes + 1 }));
+        while place.0 == Con::LOCATION.index() && self.entries.get(Key(place.0, self.fresh_location().into())).is_some()
+        {
+            self.allocated += 1;
         }
-        map
     }
 
-    pub fn without(&self, key: &Term) -> Map {
-        let mut map = self.replaced(Key::of(key), None);
+    fn remove(&mut self, key: &Term) {
+        self.replace(Key::of(key), None);
         if key.con() == Con::LOCATION && key.number() > 0 {
-            map.allocated = map.allocated.min(key.number() as u32 - 1);
+            self.allocated = self.allocated.min(key.number() as u32 - 1);
         }
+    }
+
+    pub fn with(&self, key: Term, value: Term) -> Map {
+        let mut map = self.clone();
+        map.insert(key, value);
         map
     }
 
-    /// With the entries of `other`, in place of its own, for all keys that are of the sort of `key`.
-    pub fn with_sort_from(&self, key: &Term, other: &Map) -> Map {
-        let is_alike = |entry: &(&Term, &Term)| entry.0.con() == key.con();
-        let rest = self.iter().filter(is_alike).fold(self.clone(), |map, (key, _)| map.without(key));
-        other.iter().filter(is_alike).fold(rest, |map, (key, value)| map.with(key.clone(), value.clone()))
+    /// The map that agrees with `other` on the keys that are `chosen`, and with this one on the rest.
+    pub fn overridden(&self, other: &Map, chosen: impl Fn(&Term) -> bool) -> Map {
+        let mut map = self.clone();
+        self.iter().filter(|(key, _)| chosen(key)).for_each(|(key, _)| map.remove(key));
+        other.iter().filter(|(key, _)| chosen(key)).for_each(|(key, value)| map.insert(key.clone(), value.clone()));
+        map
     }
 
     /// The least location, counting from 1, that is no key.
@@ -122,6 +123,26 @@ impl From<Map> for Term {
 impl Term {
     pub fn map(&self) -> Option<&Map> {
         match &self.rare()?.payload {
+            Payload::Map(map) => Some(map),
+            _ => None,
+        }
+    }
+
+    /// A map with one more entry. One that nothing shares is changed in place.
+    pub fn with_entry(mut self, key: Term, value: Term) -> Term {
+        if let Some(map) = self.map_mut() {
+            map.insert(key, value);
+        }
+        self
+    }
+
+    pub fn without_entry(mut self, key: &Term) -> Term {
+        self.map_mut().into_iter().for_each(|map| map.remove(key));
+        self
+    }
+
+    fn map_mut(&mut self) -> Option<&mut Map> {
+        match &mut Some(self).filter(|term| term.con() == Con::MAP)?.edit()?.rare.as_mut()?.payload {
             Payload::Map(map) => Some(map),
             _ => None,
         }

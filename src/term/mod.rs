@@ -17,6 +17,7 @@ mod substitute;
 
 pub use classes::{Classes, Shape};
 pub use cons::Con;
+pub use equal::mix;
 pub use heads::{HeadTest, Heads};
 pub use integer::{Arithmetic, ArithmeticError, MAX_INTEGER_BITS};
 pub use map::Map;

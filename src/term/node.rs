@@ -139,6 +139,13 @@ impl Term {
     }
 
     pub const INLINE_HEADS: usize = INLINE_KIDS;
+    /// The bits of a head.
+    pub const HEAD: u32 = HEAD_MASK as u32;
+
+    #[inline]
+    pub fn con_of(head: u32) -> Con {
+        Con((u64::from(head) & CON_MASK) as u16)
+    }
 
     /// The bits of [`Term::head`] that hold a constructor and some classes.
     pub fn head_bits(con: Option<Con>, classes: Classes) -> (u32, u32) {
@@ -297,6 +304,25 @@ impl Term {
     #[inline(always)]
     pub fn take_kid(&mut self, index: usize) -> Term {
         self.edit().map(|node| std::mem::take(&mut node.kids_mut()[index])).unwrap_or_default()
+    }
+
+    /// Exchanges a child of a node that has a hole. Its classes and free names are left for `plug` to mend.
+    pub fn swap_kid(&mut self, index: usize, other: &mut Term) {
+        self.edit().into_iter().for_each(|node| std::mem::swap(&mut node.kids_mut()[index], other));
+    }
+
+    /// The subterm at `path` of a term that is about to be dropped. It is moved out if nothing shares the way to it.
+    #[inline(always)]
+    pub fn take_at(&mut self, path: &[u16]) -> Term {
+        let mut here = self;
+        for (depth, index) in path.iter().enumerate() {
+            if here.holders() != 1 {
+                return path[depth..].iter().fold(&*here, |term, index| term.kid(usize::from(*index))).clone();
+            }
+            let Some(node) = here.node.0.as_mut().and_then(Rc::get_mut) else { return Term::default() };
+            here = &mut node.kids_mut()[usize::from(*index)];
+        }
+        std::mem::take(here)
     }
 }
 

@@ -33,6 +33,15 @@ impl Term {
         path.iter().try_fold(self, |term, &index| term.kids().get(index))
     }
 
+    pub fn contains(&self, con: Con) -> bool {
+        self.subterms().any(|part| part.con() == con)
+    }
+
+    /// A part of a pattern, without the mark that it is followed by `…`.
+    pub fn unrepeated(&self) -> &Term {
+        if self.con() == Con::REPEATED { self.kid(0) } else { self }
+    }
+
     /// The term and its subterms, each parent before its children. A shared node comes as often as it occurs.
     pub fn subterms(&self) -> impl Iterator<Item = &Term> {
         let mut pending = vec![self];
@@ -80,6 +89,11 @@ impl Term {
 }
 
 impl Signature {
+    /// The pattern for a sequence of which every item matches `item`.
+    pub fn run_of(&self, item: &Term) -> Term {
+        self.node(Con::SEQUENCE, [self.node(Con::REPEATED, [item.clone()])])
+    }
+
     /// `term` with `new` at `path`.
     pub fn replace(&self, term: &Term, path: &[usize], new: Term) -> Term {
         let mut parents = Vec::with_capacity(path.len());

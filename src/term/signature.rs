@@ -125,7 +125,9 @@ pub struct Signature {
 
 impl Default for Signature {
     fn default() -> Signature {
-        Signature { constructors: vec![Constructor::default(); Con::BUILT_IN], inclusions: Vec::new() }
+        let mut constructors = vec![Constructor::default(); Con::BUILT_IN];
+        constructors[Con::SEQUENCE.index()].stride = Some(1);
+        Signature { constructors, inclusions: Vec::new() }
     }
 }
 
@@ -149,9 +151,12 @@ impl Signature {
         (0..self.constructors.len() as u16).map(Con)
     }
 
-    /// Records that `outer` includes `inner`, before either has members.
+    /// Records that `outer` includes `inner`. So far `inner` may have whole forms for members, but none that depend on their children.
     pub fn include(&mut self, inner: Classes, outer: Classes) {
         self.inclusions.push((inner, outer));
+        for index in 0..self.constructors.len() {
+            self.constructors[index].always = self.implied_by(self.constructors[index].always);
+        }
     }
 
     /// `class` and all the classes that include it.
@@ -187,6 +192,11 @@ impl Signature {
     /// The classes that every node of `con` belongs to.
     pub fn classes_of(&self, con: Con) -> Classes {
         self[con].always
+    }
+
+    /// The same, and those that some node of it may belong to.
+    pub fn bounds_on_classes(&self, con: Con) -> [Classes; 2] {
+        [self[con].always, self[con].provided.iter().fold(self[con].always, |all, (classes, _)| all | *classes)]
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use super::{Con, Identity, Name, Signature, Term, deep};
 use rustc_hash::FxHashMap;
 
 /// After this many nodes a substitution starts to remember shared ones, lest it unfold a DAG into a tree.
-const FORGETFUL_NODES: u64 = 512;
+const FEW_NODES: u64 = 512;
 
 /// `{value/name}`, ready to apply.
 pub struct Substitution<'a> {
@@ -24,13 +24,7 @@ pub struct Substitution<'a> {
 
 impl<'a> Substitution<'a> {
     #[inline]
-    pub fn new(signature: &'a Signature, name: Name, mut value: Term) -> Self {
-        // `(fn x => x x) (fn x => x x)` would become `x x`, which hides that it has come back.
-        let is_own_parameter = || value.kids().first().and_then(Term::name) == Some(name);
-        let constructor = &signature[value.con()];
-        if constructor.is_function && value.datum() == 0 && (constructor.is_recursive || !is_own_parameter()) {
-            value = value.folded(Some(name));
-        }
+    pub fn new(signature: &'a Signature, name: Name, value: Term) -> Self {
         let simple = free::bit(name).filter(|_| value.free_bits() & free::HAS_OVERFLOW == 0);
         Substitution { signature, name, value, simple, done: None, rebuilt: 0, renamed: Vec::new() }
     }
@@ -53,10 +47,10 @@ impl<'a> Substitution<'a> {
         self.rebuilt += 1;
         match self.simple {
             // So few nodes cannot be deep enough to need a guard.
-            Some(bit) if self.rebuilt < FORGETFUL_NODES && self.value.free_bits() == 0 => {
+            Some(bit) if self.rebuilt < FEW_NODES && self.value.free_bits() == 0 => {
                 self.rebuild_simply::<false>(term, bit)
             }
-            Some(bit) if self.rebuilt < FORGETFUL_NODES => self.rebuild_simply::<true>(term, bit),
+            Some(bit) if self.rebuilt < FEW_NODES => self.rebuild_simply::<true>(term, bit),
             _ => deep(|| self.rebuild_once(term)),
         }
     }
@@ -85,7 +79,7 @@ impl<'a> Substitution<'a> {
         let Some(old) = term
             .node
             .get()
-            .filter(|old| old.rare.is_none() && self.rebuilt < FORGETFUL_NODES && !(OPEN && self.might_capture(term)))
+            .filter(|old| old.rare.is_none() && self.rebuilt < FEW_NODES && !(OPEN && self.might_capture(term)))
         else {
             let mut copy = term.clone();
             deep(|| self.rebuild_once(&mut copy));
@@ -114,7 +108,7 @@ impl<'a> Substitution<'a> {
 
     #[inline(never)]
     fn rebuild_once(&mut self, term: &mut Term) {
-        if self.rebuilt < FORGETFUL_NODES || !term.is_shared() {
+        if self.rebuilt < FEW_NODES || !term.is_shared() {
             return self.rebuild(term);
         }
         if let Some((_, result)) = self.done.as_ref().and_then(|done| done.get(&term.identity())) {

@@ -23,7 +23,8 @@ pub(super) fn write(out: &mut dyn Write, program: &Program, space: &StateSpace, 
     {
         let ending = ends.get(&(index as u32)).map(|end| Line::plain(format!("({})", outcome_word(end))));
         let border = if ending.is_some() { ", peripheries=2" } else { "" };
-        let term = writer.block(&state.term, &[], false, DOT_COLUMNS, DOT_LINES);
+        let term =
+            writer.block(&state.configuration.term(program.language().signature()), &[], false, DOT_COLUMNS, DOT_LINES);
         let lines = term.into_iter().chain(holdings(&writer, state, DOT_COLUMNS)).chain(ending);
         writeln!(
             out,

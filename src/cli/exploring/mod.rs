@@ -27,7 +27,12 @@ pub fn explore(output: &mut Output, options: &Options, file: Option<&Path>, mini
     output.allow("explore")?;
     let mut status = Status::Yes;
     for program in options.programs(file)? {
-        let program = in_style(program, Style::Steps, options, "explore follows small steps")?;
+        // A big-step semantics is explored where the user names it, or the language has no other kind.
+        let has_no_steps = || program.language().first_semantics(|rules| rules.style == Style::Steps).is_none();
+        let program = match !program.semantics.rules.proves() && (options.semantics.is_some() || has_no_steps()) {
+            true => program,
+            false => in_style(program, Style::Steps, options, "explore follows steps, and a proof has none")?,
+        };
         let space = options.bounded(|bounds| StateSpace::new(&program, bounds));
         let shown = Shown::new(&program, &space, minimize && space.cut_short.is_none());
         match output.format {
@@ -100,11 +105,12 @@ fn writer(program: &Program) -> Writer<'_> {
 }
 
 fn as_json(program: &Program, space: &StateSpace, shown: &Shown) -> Value {
+    let signature = program.language().signature();
     let outcome = |Ending { state, end }: &Ending| {
         let (path, terms) = (space.path(*state), Terms::new(program.language(), TRACE_PARTS));
-        let mut outcome = json::outcome(program, end, path.len() as u64, &space.states[*state].configuration(), None);
+        let mut outcome = json::outcome(program, end, path.len() as u64, &space.states[*state].whole(signature), None);
         let step = |step: &Transition| {
-            let term = terms.text(&space.states[step.target as usize].term);
+            let term = terms.text(&space.states[step.target as usize].configuration.term(signature));
             let mut object = json!({"rule": program.semantics.rules[step.rule].name, "term": term});
             if program.semantics.rules.is_labelled() {
                 object["label"] = terms.text(&space.labels[step.label as usize]).into();
@@ -130,6 +136,7 @@ fn as_json(program: &Program, space: &StateSpace, shown: &Shown) -> Value {
 fn holdings(writer: &Writer, state: &State, width: usize) -> Vec<Line> {
     let is_empty = |part: &crate::term::Term| part.con() == Con::EMPTY || part.map().is_some_and(|map| map.len() == 0);
     state
+        .configuration
         .state
         .kids()
         .iter()
@@ -162,11 +169,13 @@ fn as_text(handout: &mut Handout, program: &Program, space: &StateSpace, shown: 
     );
     for Ending { state, end } in &space.endings {
         let (path, last) = (space.path(*state), &space.states[*state]);
+        let whole = |state: &State| state.configuration.term(program.language().signature());
         let head = Line::plain(format!("{} after {}: ", outcome_word(end), counted(path.len() as u64, "step")));
-        lines.extend([Line::default(), head.clone().and(writer.line(&last.term, width.saturating_sub(head.width())))]);
+        lines
+            .extend([Line::default(), head.clone().and(writer.line(&whole(last), width.saturating_sub(head.width())))]);
         lines.extend(holdings(&writer, last, width.saturating_sub(2)).into_iter().map(|line| line.indented(2)));
         let column = path.iter().map(|step| step_name(&writer, program, space, step).width()).max().unwrap_or(0) + 8;
-        let term = |state: usize| writer.line(&space.states[state].term, width.saturating_sub(column));
+        let term = |state: usize| writer.line(&whole(&space.states[state]), width.saturating_sub(column));
         lines.extend((!path.is_empty()).then(|| term(0).indented(column)));
         for (index, step) in path.iter().enumerate() {
             if index < SHOWN_STEPS / 2 || index + SHOWN_STEPS / 2 >= path.len() {
@@ -185,7 +194,7 @@ fn as_text(handout: &mut Handout, program: &Program, space: &StateSpace, shown: 
         if matches!(end, End::Stuck(_)) {
             lines.extend(
                 explainer
-                    .paragraph(end, &last.term, None, width.saturating_sub(2))
+                    .paragraph(end, &whole(last), None, width.saturating_sub(2))
                     .concat()
                     .into_iter()
                     .map(|line| line.indented(2)),

@@ -116,9 +116,11 @@ pub fn decide(program: &Program, question: &Question, bounds: &mut Bounds) -> Re
         }
     })?;
     match found {
-        Some((trace, (state, fault))) => {
-            Ok(Some(Breach { trace: labels(trace), fault, process: space.states[state as usize].term.clone() }))
-        }
+        Some((trace, (state, fault))) => Ok(Some(Breach {
+            trace: labels(trace),
+            fault,
+            process: space.states[state as usize].configuration.term(program.language().signature()),
+        })),
         None => space.cut_short.map_or(Ok(None), Err),
     }
 }

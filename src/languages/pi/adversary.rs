@@ -35,7 +35,7 @@ fn send(so_far: &Recipe, session: &Session, message: &str) -> Result<Delivery, D
         .program
         .semantics
         .goal(session.view.term.clone(), language.signature().rebuild(&with_message, parts.cloned()));
-    let steps = session.program.semantics.interpreter().derive(&goal).unwrap_or_default();
+    let steps = session.program.semantics.derivations(&goal, usize::MAX).unwrap_or_default();
     let Some(choice) = steps.iter().position(|step| unread(&step.answer.state) == 0) else {
         return Err(Diagnostic::new(format!("you cannot build `{message}`"))
             .help("use the frame's variables, the public names and the functions; no destructor may fail"));

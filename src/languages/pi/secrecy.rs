@@ -50,16 +50,19 @@ impl Surveyor for Listener<'_> {
     }
 
     fn visit(&mut self, number: usize, state: &State) -> Visit {
-        let Some(mut eavesdropper) =
-            Eavesdropper::new(&self.program.language().notation, &self.program.semantics.context, &state.state)
-        else {
+        let Some(mut eavesdropper) = Eavesdropper::new(
+            &self.program.language().notation,
+            &self.program.semantics.context,
+            &state.configuration.state,
+        ) else {
             self.doubt = Some(Secrecy::DeductionTooLong);
             return Visit::Stop;
         };
         self.leak = eavesdropper.recipe(self.secret).map(|recipe| (number, recipe));
         if self.leak.is_some() {
             Visit::Stop
-        } else if state.state.kids().iter().filter_map(Term::map).any(|frame| frame.len() > MAX_OVERHEARD) {
+        } else if state.configuration.state.kids().iter().filter_map(Term::map).any(|frame| frame.len() > MAX_OVERHEARD)
+        {
             self.doubt = Some(Secrecy::RunsTooLong);
             Visit::Skip
         } else {
@@ -87,7 +90,7 @@ impl Secrecy {
         match listener.leak {
             Some((last, recipe)) => {
                 let run = space.path(last).into_iter().map(|step| space.labels[step.label as usize].clone()).collect();
-                Secrecy::Leaked { run, state: space.states[last].state.clone(), recipe }
+                Secrecy::Leaked { run, state: space.states[last].configuration.state.clone(), recipe }
             }
             None => space
                 .cut_short

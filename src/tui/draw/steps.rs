@@ -26,6 +26,7 @@ pub fn step_line(session: &Session, view: &View, step: u64, folds: bool, width: 
     let (label, text) = match (&view.ahead, &view.tree) {
         (Ahead::End(end), _) => (Line::new(outcome_word(end), Role::Heading), whole()),
         (Ahead::Growth(Growth::Enter(goal)), _) => (Line::faint("derive"), writer.line(&goal.subject, room)),
+        (Ahead::Growth(Growth::GiveUp(_)), _) => (Line::faint("give up"), writer.line(&term, room)),
         (Ahead::Growth(Growth::Conclude(answer)), Some(Tree::Growing(goals))) => {
             let rule = goals.last().and_then(|goal| goal.survivors.first()).map(|attempt| name(attempt.rule));
             (rule.unwrap_or_default(), writer.concluded(&program.semantics.rules, &term, &answer.result, room))

@@ -2,8 +2,8 @@
 
 use super::content::{Content, Room, spaced};
 use crate::definition::RuleId;
-use crate::engine::{Ahead, Bindings, Growth, Tree};
-use crate::render::{Line, RuleWriter, chain, widest};
+use crate::engine::{Ahead, Bindings, Growth, Retry, Tree};
+use crate::render::{Explainer, Line, RuleWriter, chain, widest};
 use crate::syntax::Role;
 use crate::tui::state::Scene;
 
@@ -22,6 +22,7 @@ pub fn content(scene: &Scene, room: Room) -> Content {
                 (!names.is_empty()).then(|| Line::faint("under  ").and(chain(names, room.width.saturating_sub(7))));
             (redex.rule, &redex.bindings, under)
         }
+        (None, _, Ahead::Growth(Growth::GiveUp(retry))) => return dead_end(scene, retry, room),
         (None, Some(Tree::Growing(goals)), Ahead::Growth(growth)) => {
             let Some((attempt, others)) = goals.last().and_then(|goal| goal.survivors.split_first()) else {
                 return Content::default();
@@ -32,6 +33,7 @@ pub fn content(scene: &Scene, room: Room) -> Content {
             let (verb, term) = match growth {
                 Growth::Enter(goal) => ("next, derive  ", &goal.subject),
                 Growth::Conclude(answer) => ("next, conclude with  ", &answer.result),
+                Growth::GiveUp(retry) => ("next, go back to  ", &retry.subject),
             };
             let term = scene.writer.line(term, room.width.saturating_sub(verb.len() + others.width()).max(8));
             (attempt.rule, &attempt.bindings, Some(Line::faint(verb).and(term).and(others)))
@@ -45,6 +47,21 @@ pub fn content(scene: &Scene, room: Room) -> Content {
     let is_bar = |line: &Line| line.spans.iter().any(|span| span.role == Role::RuleName);
     let anchor = lines.iter().position(is_bar).map_or(0, |bar| bar + usize::from(room.height > 1));
     Content { anchor, ..Content::new("Rule", lines) }
+}
+
+/// Why a goal is given up, and where the run goes back to.
+fn dead_end(scene: &Scene, retry: &Retry, room: Room) -> Content {
+    let (program, term_width) = (&scene.session.program, room.width / 2);
+    let (explainer, rules) = (Explainer { writer: &scene.writer, program, term_width }, &program.semantics.rules);
+    let subject = scene.writer.line(&scene.session.view.term, term_width);
+    let head = Line::new("Dead end: ", Role::Bad).say("no rule is left for ").and(subject).say(".");
+    let by = retry.rule.map(|rule| Line::faint("  and try ").then(&rules[rule].name, Role::RuleName));
+    let back = Line::faint("next, go back to  ")
+        .and(scene.writer.line(&retry.subject, term_width))
+        .and(by.unwrap_or_default());
+    let why = retry.why.iter().flat_map(|why| explainer.refusal_table(why, room.width)).collect();
+    let parts = [head.wrapped(room.width, 0), why, back.wrapped(room.width, 2)];
+    Content::new("Rule", spaced(parts.into_iter().filter(|part| !part.is_empty()).collect(), room.height))
 }
 
 /// The rule with its bindings beside it where they fit, and else under it.

@@ -1,16 +1,28 @@
-//! The one trait that the debugger and the commands know, and the data that it hands them.
+//! Runs of a program: the one trait that the debugger and the commands know, and the data that it hands them.
 
-use super::evaluation::Evaluation;
-use super::plan::Plan;
-use super::stepper::Stepper;
-use super::{Attempt, Derivation, Interpreter, Stuck};
-use crate::definition::{Answer, Goal, Language, RuleId, RuleSet, Style};
-use crate::term::{Classes, Con, Map, Name, Path, Span, Term};
+mod big_step;
+mod cycle;
+mod scope;
+mod small_step;
+mod successors;
+mod typing;
+mod zipper;
+
+pub use big_step::BigSteps;
+pub use successors::{Configuration, Successors};
+pub use typing::{MAX_TYPING_MOVES, Typing, Verdict};
+
+use super::machine::{Activation, Code, Keep};
+use super::{Attempt, Derivation, Evaluator, Limit, Semantics, Stuck};
+use crate::definition::{Answer, Goal, Origin, RuleId, Style};
+use crate::term::{Path, Span, Term};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-pub(super) const MAX_CHOICES: usize = 1_000;
+const MAX_CHOICES: usize = 1_000;
+/// How many of an environment's bindings a view holds.
+const SCOPE_REACH: usize = 256;
 
 /// A run at one of its steps.
 pub trait Machine {
@@ -63,23 +75,6 @@ pub enum End {
         since: u64,
     },
     Limit(Limit),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Limit {
-    Steps(u64),
-    States(u64),
-    WeakTransitions(u64),
-    Memory {
-        mebibytes: u64,
-    },
-    /// A process has grown until each step is a long search.
-    Growth,
-    Integer,
-    /// The rules call themselves, or branch, without end within one step.
-    Search,
-    /// A mistake in the program that shows only as it runs, such as a value that its channel does not carry.
-    Mistake(Name),
 }
 
 /// What a breakpoint needs to know of the next step.
@@ -143,6 +138,16 @@ pub enum Ahead {
 pub enum Growth {
     Enter(Goal),
     Conclude(Answer),
+    /// No rule is left for it, so the run goes back to the last goal that has another way.
+    GiveUp(Box<Retry>),
+}
+
+pub struct Retry {
+    /// The subject that the run goes back to, and the rule that it then tries.
+    pub subject: Term,
+    pub rule: Option<RuleId>,
+    /// In a view: why the goal that is given up has failed.
+    pub why: Option<Stuck>,
 }
 
 pub enum Tree {
@@ -168,7 +173,7 @@ pub struct Chooser {
 }
 
 impl Chooser {
-    pub(super) fn takes_the_first(&self) -> bool {
+    fn takes_the_first(&self) -> bool {
         self.seed.is_none() && self.picked.is_empty()
     }
 
@@ -187,65 +192,68 @@ impl Chooser {
 pub enum Purpose {
     /// Only the end matters.
     Outcome,
+    /// Each step will be printed.
+    Trace,
     /// Each step will be shown.
     Watching,
     /// The whole tree is wanted.
     Tree,
 }
 
-/// One semantics of a language, ready to run.
-pub struct Semantics {
-    pub language: Rc<Language>,
-    pub rules: Rc<RuleSet>,
-    /// What stands before `⊢` when a run begins.
-    pub context: Term,
-    pub(super) plan: Plan,
+impl Purpose {
+    fn keep(self) -> Keep {
+        match self {
+            Purpose::Outcome => Keep::Answer,
+            Purpose::Trace => Keep::OpenGoals,
+            Purpose::Watching => Keep::Recent,
+            Purpose::Tree => Keep::Everything,
+        }
+    }
 }
 
 impl Semantics {
-    pub fn new(language: Rc<Language>, rules: Rc<RuleSet>) -> Rc<Semantics> {
-        let context = rules.main().context.as_ref().map(|_| Map::default().into()).unwrap_or_default();
-        Semantics::in_context(language, rules, context)
-    }
-
-    pub fn in_context(language: Rc<Language>, rules: Rc<RuleSet>, context: Term) -> Rc<Semantics> {
-        let plan = if rules.style == Style::Steps { Plan::new(&language, &rules) } else { Plan::default() };
-        Rc::new(Semantics { language, rules, context, plan })
-    }
-
-    pub fn goal(&self, subject: Term, state: Term) -> Goal {
-        Goal { context: self.context.clone(), subject, state, ..Goal::default() }
-    }
-
     pub fn start(self: &Rc<Self>, term: Term, state: Term, purpose: Purpose) -> Box<dyn Machine> {
         match self.rules.style {
-            Style::Steps => Box::new(Stepper::new(self.clone(), term, state, purpose)),
-            Style::Evaluates | Style::Types => Box::new(Evaluation::new(self.clone(), self.goal(term, state), purpose)),
+            Style::Steps => Box::new(small_step::SmallSteps::new(self.clone(), self.goal(term, state), purpose)),
+            Style::Evaluates | Style::Types => Box::new(BigSteps::new(self.clone(), self.goal(term, state), purpose)),
         }
-    }
-
-    /// The plain interpreter, told which terms are proved never to step.
-    pub fn interpreter(&self) -> Interpreter<'_> {
-        Interpreter::new(&self.language, &self.rules).skipping(self.plan.inert)
-    }
-
-    /// An interpreter that finds the first `most` steps of a term, or as many as a run is offered.
-    pub(super) fn stepping(&self, most: usize) -> Interpreter<'_> {
-        self.interpreter().content_with(most.min(MAX_CHOICES), &self.plan.congruences)
-    }
-
-    /// How a run ends at a term that takes no step, unless it is stuck there.
-    pub fn proper_end(&self, term: &Term) -> Option<End> {
-        let is_any_a_value = self.rules.values == Classes::NONE && !self.rules.ends_in_state;
-        if term.is(self.language.exceptions) {
-            return Some(End::Exception);
-        }
-        (is_any_a_value || term.is(self.rules.values) || term.con() == Con::DONE).then_some(End::Value)
     }
 }
 
+impl Tree {
+    /// The innermost `reach` of the goals that are open from `top` down.
+    fn growing(code: &Code, top: &Activation, reach: usize) -> Tree {
+        let (rules, evaluator) = (&*code.rules, &mut Evaluator::new(&code.language, None));
+        // Beside an axiom no other rule is worth naming, and those that only let an exception out go without saying.
+        let is_telling = |id: &RuleId| {
+            rules[*id].origin == Origin::Written && !rules[*id].conclusion.answer.result.is(code.language.exceptions)
+        };
+        let open = |goal: &Activation| {
+            let has_rivals =
+                rules.style != Style::Types && goal.rule().is_some_and(|rule| !rules[rule].premises.is_empty());
+            let others = if has_rivals { goal.candidates(evaluator) } else { Vec::new() };
+            let others = others
+                .into_iter()
+                .skip(1)
+                .filter(is_telling)
+                .map(|rule| Attempt { rule, bindings: Default::default() });
+            let survivors = goal.attempt().into_iter().chain(others).collect();
+            OpenGoal { goal: goal.goal(), premises: goal.premises.clone(), survivors, is_backward: rules.proves() }
+        };
+        let mut goals: Vec<OpenGoal> = top.stack().take(reach).map(open).collect();
+        goals.reverse();
+        Tree::Growing(goals)
+    }
+}
+
+/// The latest entries of an environment.
+fn entries(environment: Option<&Term>) -> impl Iterator<Item = (Term, Term)> {
+    let latest = environment.and_then(Term::map).into_iter().flat_map(|map| map.latest()).take(SCOPE_REACH);
+    latest.map(|(name, value)| (name.clone(), value.clone()))
+}
+
 /// The keys that a step from `before` to `after` has written in the maps of the state.
-pub(super) fn written(before: &Term, after: &Term) -> Vec<Term> {
+fn written(before: &Term, after: &Term) -> Vec<Term> {
     let maps = before.kids().iter().zip(after.kids()).filter_map(|(before, after)| before.map().zip(after.map()));
     maps.flat_map(|(before, after)| after.written_since(before)).cloned().collect()
 }

@@ -1,9 +1,12 @@
 //! Who waits for what, where steps have labels: the transitions of parts that no rule lets through to the whole.
 
-use super::{Derivation, Interpreter, Refusal, Semantics, Stuck};
+use super::stuck::refusals;
+use super::{Failure, Refusal, Stuck, apply};
 use crate::definition::Goal;
+use crate::engine::machine::{Keep, Query, Remember};
+use crate::engine::{Derivation, Evaluator, Semantics};
 use crate::syntax::SortKind;
-use crate::term::{Path, Term};
+use crate::term::Term;
 use std::rc::Rc;
 
 /// How many parts of a process are looked at.
@@ -20,17 +23,8 @@ impl Semantics {
                 None => waits.push((process, vec![action])),
             }
         }
-        Stuck {
-            refusals: self
-                .refused(&goal, |refusal| refusal.hint(&self.rules).is_some())
-                .into_iter()
-                .map(|(_, refusal)| refusal)
-                .collect(),
-            span: None,
-            goal,
-            place: Path::default(),
-            waits,
-        }
+        let hinted = self.refused(&goal, |refusal| refusal.hint(&self.rules).is_some());
+        Stuck { span: None, waits, ..Stuck::at(goal, hinted.into_iter().map(|(_, refusal)| refusal).collect()) }
     }
 
     /// The parts that would take a step if there were more input, each with how it fails for now.
@@ -40,24 +34,21 @@ impl Semantics {
 
     /// The parts for which a rule fails in a way that `is_wanted`. Only a language with a state has such failures to tell.
     fn refused(&self, goal: &Goal, is_wanted: impl Fn(&Refusal) -> bool) -> Vec<(Term, Refusal)> {
-        let mut interpreter = self.interpreter();
-        let parts = if self.language.state.is_empty() { Vec::new() } else { parts(&mut interpreter, goal) };
-        parts
-            .into_iter()
-            .filter_map(|(part, _)| {
-                Some((part.subject.clone(), interpreter.refusals(&part).into_iter().find(&is_wanted)?))
-            })
-            .collect()
+        let (mut query, mut evaluator) =
+            (Query::new(&self.code, Keep::Answer, Remember::Always), Evaluator::new(&self.language, None));
+        let parts = if self.language.state.is_empty() { Vec::new() } else { self.parts(goal) };
+        let mut wanted = |part: &Goal| refusals(&mut query, part, &[], &mut evaluator).into_iter().find(&is_wanted);
+        parts.into_iter().filter_map(|(part, _)| Some((part.subject.clone(), wanted(&part)?))).collect()
     }
 
     fn blocked_actions(&self, goal: &Goal) -> Vec<(Term, Term)> {
-        let (mut interpreter, mut found) = (self.interpreter(), Vec::new());
-        for (outer, inner) in parts(&mut interpreter, goal) {
-            let taken = interpreter.remember(&outer).unwrap_or_default();
+        let (mut query, mut found) = (Query::new(&self.code, Keep::Everything, Remember::Always), Vec::new());
+        for (outer, inner) in self.parts(goal) {
+            let taken = query.derive(&outer, usize::MAX).unwrap_or_default();
             let is_taken = |step: &&Rc<Derivation>| {
                 taken.iter().flat_map(|own| &own.premises).any(|premise| premise.answer == step.answer)
             };
-            for offered in inner.iter().filter_map(|inner| interpreter.remember(inner).ok()) {
+            for offered in inner.iter().filter_map(|inner| query.derive(inner, usize::MAX).ok()) {
                 for step in offered.iter().filter(|step| !is_taken(step)) {
                     found.extend(self.actors(step).into_iter().map(|actor| (actor, step.answer.label.clone())));
                 }
@@ -87,15 +78,24 @@ impl Semantics {
         }
         found
     }
-}
 
-/// A goal and those that its rules ask about, each with the ones that it asks about itself.
-fn parts(interpreter: &mut Interpreter, goal: &Goal) -> Vec<(Goal, Vec<Goal>)> {
-    let (mut pending, mut found) = (vec![goal.clone()], Vec::new());
-    while let Some(outer) = pending.pop().filter(|_| found.len() < MAX_GOALS) {
-        let inner = interpreter.first_premises(&outer);
-        pending.extend(inner.iter().rev().cloned());
-        found.push((outer, inner));
+    /// A goal and those that its rules ask about, each with the ones that it asks about itself.
+    fn parts(&self, goal: &Goal) -> Vec<(Goal, Vec<Goal>)> {
+        let (mut pending, mut found, mut evaluator) =
+            (vec![goal.clone()], Vec::new(), Evaluator::new(&self.language, None));
+        while let Some(outer) = pending.pop().filter(|_| found.len() < MAX_GOALS) {
+            // If no premise has a derivation, each rule fails at its first.
+            let mut inner = Vec::new();
+            for refusal in apply(&mut evaluator, &self.rules, &outer, &|_, _, _| Ok(()), &mut |_, _| Ok(())) {
+                if let Failure::Premise(premise, _) = refusal.failure
+                    && !inner.contains(&premise)
+                {
+                    inner.push(premise);
+                }
+            }
+            pending.extend(inner.iter().rev().cloned());
+            found.push((outer, inner));
+        }
+        found
     }
-    found
 }

@@ -1,0 +1,188 @@
+//! What rules ask of terms, whoever runs them: side conditions, equality and substitution.
+
+use super::{Clash, Limit, Moment, Unifier};
+use crate::definition::{Condition, Connective, Expression, Language, Relation};
+use crate::term::{Arithmetic, ArithmeticError, Name, Signature, Substitution, Term};
+use smallvec::SmallVec;
+
+pub struct Evaluator<'a> {
+    pub language: &'a Language,
+    pub signature: &'a Signature,
+    /// Present in typing.
+    pub unifier: Option<&'a mut Unifier>,
+    /// When the present goal was entered. Only newer type variables may be generalised.
+    pub entered: Moment,
+    /// The effort so far, in about the time that one node takes.
+    pub work: u64,
+    /// If present, it collects the binders that substitutions rename, old name first.
+    pub renamed: Option<Vec<(Name, Name)>>,
+}
+
+/// Why a condition does not hold.
+pub enum Unmet {
+    False,
+    Limit(Limit),
+}
+
+/// Gives the term that a template of a condition stands for.
+pub trait Build: FnMut(&mut Evaluator, &Term) -> Term {}
+impl<F: FnMut(&mut Evaluator, &Term) -> Term> Build for F {}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(language: &'a Language, unifier: Option<&'a mut Unifier>) -> Self {
+        let (signature, entered) = (language.signature(), Moment::default());
+        Evaluator { language, signature, unifier, entered, work: 0, renamed: None }
+    }
+
+    #[inline]
+    pub fn now(&self) -> Moment {
+        self.unifier.as_ref().map(|unifier| unifier.now()).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn undo(&mut self, moment: Moment) {
+        self.unifier.iter_mut().for_each(|unifier| unifier.undo(moment));
+    }
+
+    /// A type with all that is known of it filled in.
+    pub fn resolve(&mut self, term: &Term) -> Term {
+        self.unifier.as_mut().map_or_else(|| term.clone(), |unifier| unifier.resolve(self.signature, term))
+    }
+
+    /// Makes two terms the same up to bound names. Outside typing they have no variables, so it only compares them.
+    pub fn unify(&mut self, a: &Term, b: &Term) -> Result<(), Clash> {
+        match &mut self.unifier {
+            Some(unifier) => unifier.unify(self.signature, a, b),
+            None => self.signature.alpha_equal(a, b).then_some(()).ok_or(Clash::Different),
+        }
+    }
+
+    /// A test, which unlike a match leaves every type variable as it was.
+    #[inline]
+    fn is_same(&mut self, a: &Term, b: &Term) -> bool {
+        match self.unifier {
+            Some(_) => self.signature.alpha_equal(&self.resolve(a), &self.resolve(b)),
+            None => self.signature.alpha_equal(a, b),
+        }
+    }
+
+    #[inline(always)]
+    pub fn substitute(&mut self, name: Name, value: Term, body: Term) -> Term {
+        let mut substitution = Substitution::new(self.signature, name, self.language.notation.bound_to(name, value));
+        let result = substitution.apply(body);
+        self.work += substitution.rebuilt;
+        self.renamed.iter_mut().for_each(|renamed| renamed.append(&mut substitution.renamed));
+        result
+    }
+
+    #[inline]
+    pub fn calculate(&mut self, operation: Arithmetic, a: &Term, b: &Term) -> Result<Term, Unmet> {
+        if let Some(small) = self.signature.calculate_small(operation, a, b) {
+            return Ok(small);
+        }
+        self.work += (a.integer_words() + 1) * (b.integer_words() + 8) / 64;
+        self.signature.calculate(operation, a, b).map_err(|error| match error {
+            ArithmeticError::TooLarge => Unmet::Limit(Limit::Integer),
+            ArithmeticError::NotAnInteger | ArithmeticError::DivisionByZero => Unmet::False,
+        })
+    }
+
+    #[inline]
+    pub fn compare(&mut self, relation: Relation, a: &Term, b: &Term) -> Result<bool, Unmet> {
+        match a.compare_integers(b) {
+            Some(order) => Ok(relation.accepts(order)),
+            None if relation.is_equality() => Ok(self.is_same(a, b) == (relation == Relation::EQUAL)),
+            None => Err(Unmet::False),
+        }
+    }
+
+    /// What a condition's pattern must match: for `a ∈ L`, the list. A condition that is only a test gives a hole.
+    pub fn check(&mut self, condition: &Condition, build: &mut impl Build) -> Result<Term, Unmet> {
+        let holds = match condition {
+            Condition::Holds(expression) => self.truth(expression, build)?,
+            Condition::Member { key, map, wanted } => {
+                let (map, key) = (build(self, map), build(self, key));
+                map.map().and_then(|map| map.get(&key)).is_some() == *wanted
+            }
+            Condition::Among { item, list, wanted } => {
+                let (item, list) = (self.value(item, build)?, self.value(list, build)?);
+                list.kids().iter().any(|own| self.is_same(own, &item)) == *wanted
+            }
+            Condition::Free { name, term, wanted } => {
+                let (name, term) = (build(self, name), self.value(term, build)?);
+                name.name().is_some_and(|name| self.resolve(&term).has_free(name)) == *wanted
+            }
+            Condition::Unlike { term, form } => build(self, term).head() & form.head.0 != form.head.1,
+            Condition::Matches { value, .. } | Condition::Each { list: value, .. } => return self.value(value, build),
+            Condition::Fresh { map, .. } => {
+                return Ok(self.signature.location(build(self, map).map().ok_or(Unmet::False)?.fresh_location()));
+            }
+            Condition::Generalises { of, provided, .. } => {
+                let monomorphic = build(self, of);
+                let may = provided.as_ref().is_none_or(|(term, class, _)| build(self, term).is(*class));
+                return Ok(match self.unifier.as_mut().filter(|_| may) {
+                    Some(unifier) => unifier.generalise(self.signature, &monomorphic, self.entered),
+                    None => monomorphic,
+                });
+            }
+        };
+        if holds { Ok(Term::default()) } else { Err(Unmet::False) }
+    }
+
+    fn value(&mut self, expression: &Expression, build: &mut impl Build) -> Result<Term, Unmet> {
+        match expression {
+            Expression::Term(template) => Ok(build(self, template)),
+            Expression::Lookup { map, key } => {
+                let (map, key) = (build(self, map), build(self, key));
+                map.map().and_then(|map| map.read(&key)).cloned().ok_or(Unmet::False)
+            }
+            Expression::Calculate(operation, sides) => {
+                let (a, b) = (self.value(&sides[0], build)?, self.value(&sides[1], build)?);
+                self.calculate(*operation, &a, &b)
+            }
+            Expression::Call(callee, arguments) => {
+                let arguments: SmallVec<[Term; 3]> = arguments.iter().map(|argument| build(self, argument)).collect();
+                let result = callee.call(&self.language.notation, &arguments);
+                self.work += 8 + result.as_ref().map_or(0, |result| result.kids().len() as u64);
+                result.map_err(|mistake| Unmet::Limit(Limit::Mistake(Name::new(&mistake))))
+            }
+            Expression::Length(list) => {
+                let list = build(self, list);
+                let stride = self.signature[list.con()].stride.ok_or(Unmet::False)?;
+                Ok(self.signature.integer((list.kids().len() / stride).into()))
+            }
+            Expression::Override { base, key, top } => {
+                let (base, key, top) = (build(self, base), build(self, key), build(self, top));
+                let (base, top) = base.map().zip(top.map()).ok_or(Unmet::False)?;
+                Ok(base.overridden(top, |own| own.con() == key.con()).into())
+            }
+            Expression::Instance(scheme) => {
+                let scheme = self.value(scheme, build)?;
+                Ok(self.unifier.as_mut().map(|unifier| unifier.instantiate(self.signature, &scheme)).unwrap_or(scheme))
+            }
+            // Truth values are the language's own `true` and `false`.
+            Expression::Compare(..) | Expression::Connect(..) | Expression::Not(_) => {
+                let truth = self.truth(expression, build)?;
+                self.language.booleans[usize::from(truth)].clone().ok_or(Unmet::False)
+            }
+        }
+    }
+
+    fn truth(&mut self, expression: &Expression, build: &mut impl Build) -> Result<bool, Unmet> {
+        match expression {
+            Expression::Compare(relation, sides) => {
+                let (a, b) = (self.value(&sides[0], build)?, self.value(&sides[1], build)?);
+                self.compare(*relation, &a, &b)
+            }
+            Expression::Connect(connective, sides) => {
+                let (a, b) = (self.truth(&sides[0], build)?, self.truth(&sides[1], build)?);
+                Ok(if *connective == Connective::And { a && b } else { a || b })
+            }
+            Expression::Not(inner) => Ok(!self.truth(inner, build)?),
+            _ => {
+                let value = Some(self.value(expression, build)?);
+                self.language.booleans.iter().position(|own| *own == value).map(|index| index == 1).ok_or(Unmet::False)
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! An open goal: its program, its registers, and the goal that waits for it.
+//!
+//! Open goals form a list that is shared, and copied only where it changes. So a choice point or a snapshot is one pointer.
+
+use super::program::{CONTEXT, DEAD_END, HeadTest, Line, Mode, Operation, Program, STATE, SUBJECT};
+use super::search::{Counts, Solution};
+use super::table::{Recording, Table};
+use crate::definition::{Answer, Goal, RuleId};
+use crate::engine::{Attempt, Bindings, Derivation, Evaluator, Limit, Moment};
+use crate::term::Term;
+use std::rc::Rc;
+
+#[derive(Clone)]
+pub struct Activation {
+    pub(super) program: Rc<Program>,
+    pub(super) line: usize,
+    pub(super) registers: Vec<Term>,
+    pub caller: Option<Rc<Activation>>,
+    /// How many goals are open below it, and how many of those are about no proper part of the one before.
+    pub depth: usize,
+    pub detours: u32,
+    /// How many goals between it and `caller` have been dropped, since they only waited to hand its answer on.
+    pub(super) dropped: u64,
+    /// When it was entered, and how many choice points there were.
+    pub entered: Counts,
+    pub types: Moment,
+    pub(super) choices: usize,
+    /// Whether it, or a goal below it, has a rule left to try.
+    pub(super) is_tentative: bool,
+    /// Whether it has had the answer to a premise.
+    pub has_answers: bool,
+    /// The rule at the redex of its last premise that is a step.
+    pub(super) redex: Option<RuleId>,
+    /// The derivations of its premises so far, if those are kept.
+    pub premises: Vec<Rc<Derivation>>,
+    /// The remembered answers of its last premise, and how many of them it has taken.
+    pub(super) recalled: Option<(Rc<[Solution]>, usize)>,
+    /// The answers that its rules have had, for the rules after them; and where its own answers are recorded.
+    pub(super) table: Option<Rc<Table>>,
+    pub(super) recording: Option<Rc<Recording>>,
+}
+
+impl Activation {
+    pub(super) fn new(program: Rc<Program>) -> Activation {
+        let (registers, caller, entered, types, redex, premises, recalled, table, recording) = Default::default();
+        let (line, depth, detours, dropped, choices, is_tentative, has_answers) = Default::default();
+        Activation {
+            program,
+            line,
+            registers,
+            caller,
+            depth,
+            detours,
+            dropped,
+            entered,
+            types,
+            choices,
+            is_tentative,
+            has_answers,
+            redex,
+            premises,
+            recalled,
+            table,
+            recording,
+        }
+    }
+
+    /// As it was when it was entered.
+    pub fn restarted(&self) -> Activation {
+        let mut copy = self.clone();
+        (copy.line, copy.has_answers, copy.premises) = (0, false, Vec::new());
+        copy
+    }
+
+    /// The state that its last premise left, or else its own.
+    pub fn state(&self) -> &Term {
+        let answers = self.program.lines.iter().take(self.line).filter(|line| line.operation.call().is_some());
+        let mut states = answers.map(|line| &self.registers[line.register + 2]);
+        states.rfind(|state| !state.kids().is_empty()).unwrap_or(&self.registers[STATE])
+    }
+
+    pub fn subject(&self) -> &Term {
+        &self.registers[SUBJECT]
+    }
+
+    pub fn goal(&self) -> Goal {
+        let [context, subject, state] = [CONTEXT, SUBJECT, STATE].map(|register| self.registers[register].clone());
+        Goal { judgment: self.program.judgment, context, subject, state }
+    }
+
+    /// Itself, and then the goals below it.
+    pub fn stack(&self) -> impl Iterator<Item = &Activation> {
+        std::iter::successors(Some(self), |goal| goal.caller.as_deref())
+    }
+
+    #[inline(always)]
+    pub(super) fn current(&self) -> Option<&Line> {
+        self.program.lines.get(self.line)
+    }
+
+    /// The first rule that may still conclude it.
+    pub fn rule(&self) -> Option<RuleId> {
+        self.current()?.rules.first().copied()
+    }
+
+    /// Whether it waits for a premise whose answer will be its own.
+    pub fn is_at_last_call(&self) -> bool {
+        self.last_call().is_some()
+    }
+
+    #[inline(always)]
+    pub(super) fn last_call(&self) -> Option<&Vec<Vec<HeadTest>>> {
+        self.current()?.operation.call()?.last_call.as_ref()
+    }
+
+    /// Goes on to a premise, a conclusion, a `Try` or a dead end.
+    #[inline(always)]
+    pub(super) fn execute(&mut self, evaluator: &mut Evaluator, mode: Mode) -> Result<(), Limit> {
+        evaluator.entered = self.types;
+        loop {
+            self.line = self.program.execute(self.line, &mut self.registers, evaluator, mode)?;
+            if !matches!(self.current(), Some(Line { operation: Operation::Receive, .. })) {
+                return Ok(());
+            }
+            self.receive_next(evaluator);
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn look_ahead(&mut self, from: usize, evaluator: &mut Evaluator) -> bool {
+        self.line = from;
+        self.execute(evaluator, Mode::LookAhead).is_ok() && self.line != DEAD_END
+    }
+
+    fn receive_next(&mut self, evaluator: &mut Evaluator) {
+        let (call, next) = (self.line - 1, self.recalled.take());
+        self.line = DEAD_END;
+        if let Some((answers, taken)) = next
+            && let Some(answer) = answers.get(taken)
+        {
+            if taken > 0 {
+                self.premises.pop();
+            }
+            (self.line, evaluator.work) = (call, evaluator.work + 1);
+            self.receive(answer.clone(), answer.is_step);
+            self.recalled = Some((answers, taken + 1));
+        }
+    }
+
+    /// Takes the answer to the premise that it waits for.
+    #[inline(always)]
+    pub(super) fn receive(&mut self, Solution { answer, redex, derivation, .. }: Solution, is_step: bool) {
+        let register = self.program.lines[self.line].register;
+        if let [result, label, state] = &mut self.registers[register..register + 3] {
+            (*result, *label, *state) = (answer.result, answer.label, answer.state);
+        }
+        (self.line, self.has_answers) = (self.line + 2, true);
+        self.redex = if is_step { Some(redex) } else { self.redex };
+        self.premises.extend(derivation);
+    }
+
+    /// The rule being tried, with what its metavariables stand for so far.
+    pub fn attempt(&self) -> Option<Attempt> {
+        let places = self.current()?.places.iter();
+        let terms = places.map(|place| place.as_ref().map(|place| place.get(&self.registers).clone()));
+        Some(Attempt { rule: self.rule()?, bindings: Bindings(terms.map(Option::unwrap_or_default).collect()) })
+    }
+
+    /// The rules that agree with all that has been derived so far.
+    pub fn candidates(&self, evaluator: &mut Evaluator) -> Vec<RuleId> {
+        let (mut found, mut trial) = (Vec::new(), std::borrow::Cow::Borrowed(self));
+        while let Some(Line { rules, fail, .. }) = trial.current() {
+            let (fail, is_again) = (*fail, rules.iter().any(|rule| found.contains(rule)));
+            found.extend(rules.iter().filter(|_| !is_again));
+            if is_again || fail == DEAD_END || !trial.to_mut().look_ahead(fail, evaluator) {
+                break;
+            }
+        }
+        found
+    }
+
+    /// The premises whose answers it still holds.
+    pub fn answered(&self, evaluator: &mut Evaluator) -> Vec<(Goal, Answer)> {
+        let mut registers = self.registers.clone();
+        let answered = self.program.lines.iter().filter_map(|line| {
+            let (call, [result, label, state]) =
+                (line.operation.call()?, self.registers.get(line.register..)?.first_chunk()?.clone());
+            (result != Term::default()).then(|| (call.goal(&mut registers, evaluator), Answer { result, label, state }))
+        });
+        answered.collect()
+    }
+}
+
+impl Drop for Activation {
+    fn drop(&mut self) {
+        let mut caller = self.caller.take();
+        while let Some(mut next) = caller.and_then(Rc::into_inner) {
+            caller = next.caller.take();
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! How a program names the terms that it has, and builds new ones from them.
+
+use crate::engine::{Bindings, Evaluator, Matcher};
+use crate::term::{Con, Path, Term};
+use smallvec::SmallVec;
+
+/// A register, or a subterm of what it holds. A metavariable is compiled to one of these, so its name is gone.
+#[derive(Clone, PartialEq)]
+pub struct Place {
+    pub register: usize,
+    pub path: SmallVec<[u16; 8]>,
+    /// Whether the conclusion that reads it may take it away, since it reads nothing else there.
+    pub is_last_use: bool,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Template {
+    Place(Place),
+    Constant(Term),
+    Node(Con, Box<[Template]>),
+    /// The value, the name and the body.
+    Substitute(Box<[Template; 3]>),
+    /// The map, the key and the value.
+    Update(Box<[Template; 3]>),
+    /// The first with the second at this path.
+    Replace(Box<[Template; 2]>, Path),
+    /// Any other, as a rule writes it, with what its metavariables stand for.
+    Written(Term, Box<[Template]>),
+}
+
+impl Place {
+    pub fn whole(register: usize) -> Place {
+        Place { register, path: SmallVec::new(), is_last_use: false }
+    }
+
+    pub fn kid(&self, index: usize) -> Place {
+        Place { path: self.path.iter().copied().chain([index as u16]).collect(), ..*self }
+    }
+
+    /// Whether one lies within the other.
+    pub fn overlaps(&self, other: &Place) -> bool {
+        self.register == other.register && self.path.iter().zip(&other.path).all(|(a, b)| a == b)
+    }
+
+    #[inline(always)]
+    pub fn get<'r>(&self, registers: &'r [Term]) -> &'r Term {
+        self.path.iter().fold(&registers[self.register], |term, index| term.kid(usize::from(*index)))
+    }
+}
+
+impl Template {
+    pub fn register(register: usize) -> Template {
+        Template::Place(Place::whole(register))
+    }
+
+    /// Whether it hands on what the register holds. A part that a judgment lacks is always a hole.
+    pub fn passes_on(&self, register: usize) -> bool {
+        matches!(self, Template::Place(place) if place.register == register && place.path.is_empty())
+            || *self == Template::Constant(Term::default())
+    }
+
+    pub fn places(&mut self) -> Vec<&mut Place> {
+        let parts: &mut [Template] = match self {
+            Template::Place(place) => return vec![place],
+            Template::Constant(_) => &mut [],
+            Template::Node(_, parts) | Template::Written(_, parts) => parts,
+            Template::Substitute(parts) | Template::Update(parts) => &mut parts[..],
+            Template::Replace(parts, _) => &mut parts[..],
+        };
+        parts.iter_mut().flat_map(Template::places).collect()
+    }
+
+    /// With `MOVE`, it takes its parts out of the registers where it may, so that they can be changed in place.
+    #[inline(always)]
+    pub fn build<const MOVE: bool>(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Term {
+        match self {
+            Template::Place(place) if MOVE && place.is_last_use => registers[place.register].take_at(&place.path),
+            Template::Place(place) => place.get(registers).clone(),
+            Template::Constant(term) => term.clone(),
+            _ => self.build_compound::<MOVE>(registers, evaluator),
+        }
+    }
+
+    fn build_compound<const MOVE: bool>(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Term {
+        let signature = evaluator.signature;
+        let mut build = |part: &Template| part.build::<MOVE>(registers, evaluator);
+        match self {
+            Template::Place(_) | Template::Constant(_) => build(self),
+            Template::Node(con, parts) => signature.node(*con, parts.iter().map(build)),
+            Template::Substitute(parts) => {
+                let (value, name, body) = (build(&parts[0]), build(&parts[1]), build(&parts[2]));
+                let Some(name) = name.name() else { return body };
+                evaluator.substitute(name, value, body)
+            }
+            Template::Update(parts) => build(&parts[0]).with_entry(build(&parts[1]), build(&parts[2])),
+            Template::Replace(parts, path) => signature.replace(&build(&parts[0]), path, build(&parts[1])),
+            Template::Written(template, parts) => {
+                let mut bindings = Bindings(parts.iter().map(build).collect());
+                Matcher::new(evaluator, &[], &mut bindings).build(template)
+            }
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Why a term is stuck: the innermost goal that blocks, and how each of its rules fails.
+//!
+//! The reference tries the rules of that one goal, and the machine answers their premises.
+
+use super::{Failure, Found, Refusal, apply};
+use crate::definition::{Goal, JudgmentId, Language, RuleId, RuleSet, Style, metavariables};
+use crate::engine::derivation::place_in_term;
+use crate::engine::machine::{Activation, Code, Keep, Query, Remember};
+use crate::engine::run::MAX_TYPING_MOVES;
+use crate::engine::{Derivation, Evaluator, Semantics};
+use crate::syntax::SortKind;
+use crate::term::{Con, Path, Span, Term};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// Rules may send the search round in a circle, so it goes no further than this into premises that are no subterms.
+const MAX_DETOURS: usize = 64;
+
+#[derive(Clone)]
+pub struct Stuck {
+    pub goal: Goal,
+    /// Where the blocking term stands in the one that was asked about.
+    pub place: Path,
+    /// Where it stands in the source, or else the nearest goal that waits for it.
+    pub span: Option<Span>,
+    pub refusals: Vec<Refusal>,
+    /// In a deadlock: each process that has actions to offer, with those.
+    pub waits: Vec<(Term, Vec<Term>)>,
+}
+
+impl Stuck {
+    pub(in crate::engine) fn at(goal: Goal, refusals: Vec<Refusal>) -> Stuck {
+        Stuck { span: goal.subject.span(), goal, place: Path::default(), refusals, waits: Vec::new() }
+    }
+
+    /// Whether a rule would apply if only there were more input.
+    pub fn wants_input(&self, semantics: &Semantics) -> bool {
+        let drained = |refusal: &Refusal| refusal.drained(&semantics.language, &semantics.rules);
+        self.refusals.iter().any(|refusal| matches!(drained(refusal), Some(SortKind::Input(_))))
+    }
+}
+
+impl Refusal {
+    /// The plain words that the definition has for this failure.
+    pub fn hint<'r>(&self, rules: &'r RuleSet) -> Option<&'r str> {
+        let condition = if let Failure::Condition(index) = self.failure { Some(index) } else { None };
+        rules.preamble.hint(&rules[self.attempt.rule].name, condition)
+    }
+
+    /// The kind of the input or the stack that the rule found empty.
+    pub fn drained(&self, language: &Language, rules: &RuleSet) -> Option<SortKind> {
+        let rule = &rules[self.attempt.rule];
+        let pattern = match &self.failure {
+            Failure::Form { pattern, found } if found.con() == Con::EMPTY => pattern,
+            Failure::Condition(index) => rule.conditions[*index].pattern()?,
+            _ => return None,
+        };
+        let rest = metavariables(pattern).last().filter(|_| pattern.con() == Con::FRONT)?;
+        Some(language.notation[rule.metas[rest].sort].kind)
+    }
+}
+
+/// How the rules fail on a goal. Its premises have the answers that `known` holds, or else those that `query` finds: all of
+/// them for a small step, and otherwise the first, since that is the way that the run went.
+pub(super) fn refusals(
+    query: &mut Query,
+    goal: &Goal,
+    known: &[Rc<Derivation>],
+    evaluator: &mut Evaluator,
+) -> Vec<Refusal> {
+    let (rules, query) = (&*query.code.rules, RefCell::new(query));
+    let prove = |evaluator: &mut Evaluator, premise: &Goal, found: Found| {
+        if let Some(known) = known.iter().find(|known| known.goal == *premise) {
+            return found(evaluator, known.clone());
+        }
+        query.borrow_mut().solve(premise, evaluator, &|_| rules.style != Style::Steps)?;
+        let solutions = std::mem::take(&mut query.borrow_mut().found);
+        solutions.into_iter().try_for_each(|own| found(evaluator, leaf(premise.clone(), own.answer)))
+    };
+    apply(evaluator, rules, goal, &prove, &mut |_, _| Ok(()))
+}
+
+/// A derivation of which only the conclusion matters.
+fn leaf(goal: Goal, answer: crate::definition::Answer) -> Rc<Derivation> {
+    Rc::new(Derivation::new(RuleId(0), goal, answer, Default::default(), Vec::new()))
+}
+
+impl Code {
+    /// For the goal at which a big step or a typing has failed.
+    pub(in crate::engine) fn why_no_rule(&self, open: &Activation, evaluator: &mut Evaluator) -> Stuck {
+        let (goal, mut query) = (open.goal(), Query::new(self, Keep::Answer, Remember::Nothing));
+        // Types are found by unification, so a typing's premises are derived again, on a copy, from where the goal was entered.
+        let mut unifier = evaluator.unifier.as_ref().map(|unifier| unifier.as_it_was(open.types));
+        let answered = if unifier.is_some() { Vec::new() } else { open.answered(evaluator) };
+        let known: Vec<_> = answered.into_iter().map(|(goal, answer)| leaf(goal, answer)).collect();
+        query.budget = if unifier.is_some() { MAX_TYPING_MOVES } else { query.budget };
+        let refusals = refusals(&mut query, &goal, &known, &mut Evaluator::new(&self.language, unifier.as_mut()));
+        Stuck { span: open.stack().find_map(|goal| goal.subject().span()), ..Stuck::at(goal, refusals) }
+    }
+}
+
+impl Semantics {
+    /// How each rule that could fit the goal's head fails on it.
+    pub fn refusals(&self, goal: &Goal) -> Vec<Refusal> {
+        let mut query = Query::new(&self.code, Keep::Answer, Remember::WhenLong);
+        refusals(&mut query, goal, &[], &mut Evaluator::new(&self.language, None))
+    }
+
+    /// For a goal with no derivation.
+    pub fn why_stuck(&self, goal: Goal) -> Stuck {
+        if self.rules.is_labelled() {
+            return self.deadlock(goal);
+        }
+        let mut query = Query::new(&self.code, Keep::OpenGoals, Remember::Always);
+        let mut refusals = |goal: &Goal| refusals(&mut query, goal, &[], &mut Evaluator::new(&self.language, None));
+        let mut stuck = Stuck::at(goal.clone(), refusals(&goal));
+        let mut detours = 0;
+        while let Some((inner, place)) = stuck.refusals.iter().find_map(|refusal| self.blocked_premise(refusal)) {
+            match place.filter(|_| detours == 0) {
+                Some(place) => stuck.place.0.extend(place.0),
+                None if detours == MAX_DETOURS => break,
+                None => detours += 1,
+            }
+            stuck.span = inner.subject.span().or(stuck.span);
+            (stuck.refusals, stuck.goal) = (refusals(&inner), inner);
+        }
+        stuck
+    }
+
+    /// A premise that should have a derivation and has none. That a value takes no step is no such fault.
+    fn blocked_premise(&self, refusal: &Refusal) -> Option<(Goal, Option<Path>)> {
+        let Failure::Premise(goal, index) = &refusal.failure else { return None };
+        let is_done = match goal.judgment {
+            JudgmentId(0) => self.proper_end(&goal.subject).is_some(),
+            // A sort with steps of its own has no declared values: what no rule is about is taken for one.
+            _ => self.rules.candidates(goal).is_empty() && goal.subject.kids().is_empty() && goal.subject.is_closed(),
+        };
+        if is_done && self.rules.is_step(goal.judgment) {
+            return None;
+        }
+        let rule = &self.rules[refusal.attempt.rule];
+        let (pattern, bindings) = (&rule.conclusion.goal.subject, &refusal.attempt.bindings);
+        let place = rule.premises[*index].place.as_ref().filter(|_| !rule.premises[*index].is_repeated);
+        Some((goal.clone(), place.map(|place| place_in_term(self.language.signature(), pattern, place, bindings))))
+    }
+}

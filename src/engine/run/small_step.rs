@@ -1,0 +1,275 @@
+//! A small-step run: each step is derived at the focus, loops are proved, and the bindings in scope are remembered.
+
+use super::cycle::{CycleFinder, Replay};
+use super::scope::Scope;
+use super::zipper::Zipper;
+use super::{Ahead, Chooser, End, Event, MAX_CHOICES, Machine, Purpose, SCOPE_REACH, View, written};
+use crate::definition::{Answer, Goal, RuleId};
+use crate::engine::machine::{Keep, Query, Remember, Solution};
+use crate::engine::{Evaluator, Semantics, Stuck};
+use crate::term::{Classes, Con, Path, Term};
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+/// How many of the terms around a redex a search looks at.
+const NEAR: usize = 16;
+const KEPT_LABELS: usize = 64;
+
+#[derive(Clone)]
+pub struct SmallSteps {
+    semantics: Rc<Semantics>,
+    purpose: Purpose,
+    zipper: Zipper,
+    cycles: CycleFinder,
+    replay: Option<Box<Replay>>,
+    /// Once a run that nobody watches has had a choice: it finds when the first choices lead round in a circle.
+    rounds: Option<CycleFinder>,
+    /// Unless only the outcome is wanted: the state before the last step.
+    earlier_state: Term,
+    /// In a watched run, the last step that rewrote only a part of the focus: its goal, which choice it was, and its number.
+    inner_step: Option<Box<(Goal, usize, u64)>>,
+    scope: Option<Scope>,
+    labels: VecDeque<Term>,
+}
+
+impl SmallSteps {
+    pub fn new(semantics: Rc<Semantics>, goal: Goal, purpose: Purpose) -> SmallSteps {
+        let has_scope = purpose == Purpose::Watching && !semantics.language.notation.has_definitions();
+        let (scope, earlier_state, zipper) =
+            (has_scope.then(|| Scope::new(&semantics)), goal.state.clone(), Zipper::new(goal));
+        let (cycles, (replay, rounds, inner_step, labels)) = (CycleFinder::new(&zipper), Default::default());
+        SmallSteps { semantics, purpose, zipper, cycles, replay, rounds, earlier_state, inner_step, scope, labels }
+    }
+
+    /// Where in the focus the last step put its result.
+    fn produced(&self) -> Path {
+        let last = self.inner_step.as_deref().filter(|(.., step)| *step == self.zipper.steps);
+        let step = last.and_then(|(goal, picked, _)| self.semantics.derivations(goal, picked + 1).ok()?.pop());
+        step.map(|step| step.rewritten(&self.semantics)).unwrap_or_default()
+    }
+
+    /// The end of a run whose focus takes no step. The place of a stuck term is counted from `hidden` frames in.
+    fn end(&self, zipper: &Zipper, hidden: usize) -> End {
+        let (semantics, ends) = (&*self.semantics, self.semantics.rules.values | self.semantics.language.exceptions);
+        // Unless some values may take steps, a term with a frame is none.
+        let may_be_a_value =
+            ends.without(semantics.code.normal[0]) != Classes::NONE || semantics.rules.values == Classes::NONE;
+        let whole = (zipper.frames.len() == 0 || may_be_a_value)
+            .then(|| zipper.enclosing(semantics.language.signature()).last());
+        whole.flatten().and_then(|whole| semantics.proper_end(&whole)).unwrap_or_else(|| {
+            let (stuck, outer) = (semantics.why_stuck(zipper.goal()), zipper.frames.iter().take(NEAR));
+            let span = stuck.span.or_else(|| outer.into_iter().find_map(|level| level.parent.span()));
+            End::Stuck(Rc::new(Stuck { place: zipper.place(hidden).join(&stuck.place), span, ..stuck }))
+        })
+    }
+
+    /// Takes a step that needs a search. Gives whether the run had a choice.
+    #[inline(never)]
+    fn search(&mut self, query: &mut Query, evaluator: &mut Evaluator, chooser: &Chooser) -> Result<bool, End> {
+        let differs = |found: &[Solution], other: &Solution| other.answer != found[0].answer;
+        // The first step is taken, so it need only be known whether there is another.
+        let is_enough = |found: &[Solution]| chooser.takes_the_first() && differs(found, &found[found.len() - 1]);
+        self.zipper.steps(query, evaluator, MAX_CHOICES, &is_enough).map_err(End::Limit)?;
+        if query.found.is_empty() {
+            return Err(self.end(&self.zipper, self.zipper.frames.len()));
+        }
+        let is_choice = query.found[1..].iter().any(|other| differs(&query.found, other));
+        let picked = chooser.pick(self.zipper.steps, query.found.len());
+        let Solution { answer, rule, .. } = query.found.swap_remove(picked);
+        if self.purpose == Purpose::Watching {
+            self.watch(rule, picked, &answer.label);
+        }
+        self.zipper.follow(answer);
+        Ok(is_choice)
+    }
+
+    /// Notes what the screen will show of the step that is about to be taken.
+    fn watch(&mut self, rule: RuleId, picked: usize, label: &Term) {
+        let semantics = &*self.semantics;
+        if let Some(scope) = &mut self.scope {
+            scope.leave(self.zipper.kept + 1);
+            let substitutes = semantics.rules[rule].conclusion.answer.result.con() == Con::SUBSTITUTE;
+            let step =
+                substitutes.then(|| semantics.derivations(&self.zipper.goal(), picked + 1).ok()?.pop()).flatten();
+            for (name, value) in step.and_then(|step| step.replacement(semantics)).into_iter().flat_map(|own| own.pairs)
+            {
+                scope.bind(rule, self.zipper.frames.len(), name, value);
+            }
+        }
+        if semantics.rules.is_labelled() {
+            self.labels.drain(..usize::from(self.labels.len() == KEPT_LABELS));
+            self.labels.push_back(label.clone());
+        } else if semantics.rules[rule].congruence.is_some() {
+            self.inner_step = Some(Box::new((self.zipper.goal(), picked, self.zipper.steps + 1)));
+        }
+    }
+
+    /// A run that always takes the first choice, and has come back, is no loop. But its rounds up to `until` need not be taken.
+    fn skip_rounds(&mut self, until: u64) {
+        if let Some(round) = self.rounds.get_or_insert_with(|| CycleFinder::new(&self.zipper)).observe(&self.zipper) {
+            self.zipper.steps += (until - self.zipper.steps) / round.period * round.period;
+            self.rounds = None;
+        }
+    }
+
+    fn finish_replay(&mut self, work: u64) -> Option<End> {
+        let replay = self.replay.take_if(|replay| replay.work(&self.semantics.code, work))?;
+        self.zipper = replay.ahead;
+        Some(End::Loop { since: replay.behind.steps })
+    }
+}
+
+impl Machine for SmallSteps {
+    fn steps(&self) -> u64 {
+        self.zipper.steps
+    }
+
+    fn advance(&mut self, until: u64, work: u64, chooser: &Chooser) -> Option<End> {
+        let semantics = self.semantics.clone();
+        let (code, evaluator, mut query) = (&*semantics.code, &mut Evaluator::new(&semantics.language, None), None);
+        while self.replay.is_none() && self.zipper.steps < until && evaluator.work < work {
+            let program = self.zipper.refocus(code, evaluator);
+            if self.purpose != Purpose::Outcome {
+                self.earlier_state = self.zipper.state().clone();
+            }
+            let (kept, depth) = (self.zipper.kept, self.zipper.frames.len());
+            let axiom = self.zipper.axiom(program, evaluator);
+            if let Some((conclusion, registers)) =
+                axiom.filter(|(own, _)| self.scope.is_none() || !own.substitutes_several())
+            {
+                if let Some(scope) = &mut self.scope {
+                    scope.leave(kept + 1);
+                    let substitution = conclusion.substitution(registers, evaluator);
+                    substitution.into_iter().for_each(|(name, value)| scope.bind(conclusion.rule, depth, name, value));
+                }
+                let answer = conclusion.answer::<true>(registers, evaluator);
+                self.zipper.follow(answer);
+            } else {
+                match self.search(
+                    query.get_or_insert_with(|| Query::new(code, Keep::Answer, Remember::WhenLong)),
+                    evaluator,
+                    chooser,
+                ) {
+                    Ok(false) => {}
+                    Ok(true) => {
+                        if self.purpose == Purpose::Outcome && chooser.takes_the_first() && until < u64::MAX {
+                            self.skip_rounds(until);
+                        }
+                        self.cycles = CycleFinder::new(&self.zipper);
+                        continue;
+                    }
+                    Err(end) => return Some(end),
+                }
+            }
+            evaluator.work += 1;
+            self.replay = self.cycles.observe(&self.zipper);
+        }
+        self.finish_replay(work)
+    }
+
+    fn probe(&mut self, chooser: &Chooser, near: bool) -> Result<Event, End> {
+        let (mut event, semantics) = (Event { choices: 1, ..Event::default() }, self.semantics.clone());
+        if near && self.zipper.steps > 0 {
+            let path = self.produced();
+            let around =
+                (path.len().saturating_sub(NEAR)..=path.len()).filter_map(|end| self.zipper.focus().at(&path[..end]));
+            event.near.extend(around.cloned());
+        }
+        let (zipper, evaluator) = (&mut self.zipper, &mut Evaluator::new(&semantics.language, None));
+        let program = zipper.refocus(&semantics.code, evaluator);
+        if let Some((conclusion, _)) = zipper.axiom(program, evaluator).filter(|(own, _)| own.keeps_the_state()) {
+            event.rules.push(conclusion.rule);
+            let Goal { context, subject, .. } = zipper.goal();
+            (event.redex, event.context) = (Some(subject), context);
+        } else {
+            let mut query = Query::new(&semantics.code, Keep::Everything, Remember::WhenLong);
+            zipper.steps(&mut query, evaluator, MAX_CHOICES, &|_| false).map_err(End::Limit)?;
+            event.choices = query.found.len();
+            let picked = (event.choices > 0).then(|| chooser.pick(zipper.steps, event.choices));
+            let Some(step) = picked.and_then(|picked| query.found.swap_remove(picked).derivation) else {
+                return Err(self.end(&self.zipper, self.zipper.frames.len()));
+            };
+            event.rules.extend(step.rules(&semantics.rules));
+            let (spine, below) = step.spine(&semantics);
+            event.redex = spine.last().map(|inner| inner.goal.subject.clone());
+            (event.route, event.rewrites) = (below, step.rewritten(&semantics).len());
+            (event.context, event.label) = (step.goal.context.clone(), step.answer.label.clone());
+            event.written = written(zipper.state(), &step.answer.state);
+        }
+        (event.place, event.work) = (event.redex.as_ref().and_then(Term::source_place), evaluator.work);
+        (event.depth, event.kept) = (zipper.frames.len(), zipper.kept);
+        event.entered.extend(zipper.frames.iter().take(event.depth - event.kept).map(|level| level.frame.rule));
+        event.entered.reverse();
+        (event.route, event.rewrites) = (zipper.place(event.kept).join(&event.route), event.depth + event.rewrites);
+        if near {
+            event.near.extend(zipper.enclosing(evaluator.signature).take(1 + NEAR.min(event.depth - event.kept)));
+        }
+        Ok(event)
+    }
+
+    fn context_rules(&self) -> Vec<RuleId> {
+        let mut rules: Vec<RuleId> = self.zipper.frames.iter().map(|level| level.frame.rule).collect();
+        rules.reverse();
+        rules
+    }
+
+    fn context_path(&self) -> Path {
+        self.zipper.place(0)
+    }
+
+    fn snapshot(&self) -> Box<dyn Machine> {
+        Box::new(self.clone())
+    }
+
+    fn view(&self, reach: usize) -> View {
+        let (semantics, signature, mut zipper) =
+            (&*self.semantics, self.semantics.language.signature(), self.zipper.clone());
+        let evaluator = &mut Evaluator::new(&semantics.language, None);
+        zipper.refocus(&semantics.code, evaluator);
+        // Finding the steps takes the focus out of any frame that one of them ends.
+        let mut query = Query::new(&semantics.code, Keep::Answer, Remember::WhenLong);
+        let has_steps = zipper.steps(&mut query, evaluator, MAX_CHOICES, &|_| true).map(|()| !query.found.is_empty());
+        let (hidden, mut window) = (zipper.frames.len().saturating_sub(reach), zipper.clone());
+        while window.frames.len() > hidden && window.rise(signature) {}
+        let is_near = zipper.kept >= hidden && self.zipper.frames.len() - hidden <= reach.saturating_mul(2);
+        let ahead = match has_steps
+            .and_then(|has_steps| has_steps.then(|| semantics.derivations(&window.goal(), MAX_CHOICES)).transpose())
+        {
+            Ok(Some(steps)) => Ahead::Steps(steps),
+            Ok(None) => Ahead::End(self.end(&zipper, hidden)),
+            Err(limit) => Ahead::End(End::Limit(limit)),
+        };
+        let is_over = matches!(ahead, Ahead::End(End::Value | End::Exception));
+        let bindings =
+            self.scope.iter().flat_map(|scope| scope.bindings.iter()).filter(|_| !is_over).take(2 * SCOPE_REACH);
+        let scope = bindings
+            .filter(|own| own.depth <= zipper.kept)
+            .map(|own| (signature.variable(own.name), own.value.clone()));
+        let environment = match &ahead {
+            _ if semantics.language.notation.has_definitions() => None,
+            Ahead::Steps(steps) => steps[0].spine(semantics).0.pop().map(|redex| &redex.goal.context),
+            Ahead::End(End::Stuck(stuck)) => Some(&stuck.goal.context),
+            _ => None,
+        };
+        View {
+            term: window.focus().clone(),
+            hidden,
+            produced: (zipper.steps > 0 && is_near).then(|| self.zipper.place(hidden).join(&self.produced())),
+            state: zipper.state().clone(),
+            earlier_state: if self.purpose == Purpose::Outcome { zipper.state() } else { &self.earlier_state }.clone(),
+            scope: scope.chain(super::entries(environment)).collect(),
+            tree: None,
+            labels: self.labels.iter().cloned().collect(),
+            ahead,
+        }
+    }
+
+    fn rise(&mut self, levels: usize) -> bool {
+        !(0..levels).all(|_| self.zipper.rise(self.semantics.language.signature()))
+    }
+
+    fn configuration(&self) -> Answer {
+        let whole = self.zipper.enclosing(self.semantics.language.signature()).last();
+        Answer::unlabelled(whole.unwrap_or_default(), self.zipper.state().clone())
+    }
+}

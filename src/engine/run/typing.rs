@@ -1,0 +1,215 @@
+//! Infers a term's type from the typing rules, a little at a time.
+
+use super::{Purpose, Tree};
+use crate::definition::{Answer, Goal, JudgmentId, RuleSet};
+use crate::engine::machine::{Code, Keep, MAX_DETOURS, Next, Options, Remember, Search, Solution};
+use crate::engine::{Clash, Evaluator, Failure, Refusal, Semantics, Stuck, Unifier};
+use crate::term::{Identity, Map, Term};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// Up to this many moves a shared subterm is typed each time it occurs, so that a small tree is whole.
+const SMALL_TREE: u64 = 20_000;
+/// Rules that call themselves for ever stop here. A program within the limits on size and nesting takes far fewer.
+pub const MAX_TYPING_MOVES: u64 = 40_000_000;
+
+pub struct Typing {
+    unifier: Unifier,
+    run: Run,
+}
+
+struct Run {
+    code: Rc<Code>,
+    search: Search,
+    /// The term and the state.
+    given: [Term; 2],
+    /// What is still to be typed, last first: the cells of the store with their types, and then the term.
+    pending: Vec<(Goal, Option<Term>)>,
+    result: Option<Solution>,
+    stuck: Option<Rc<Stuck>>,
+    /// Closed subterms that may occur again. Each is held, so that no other takes its identity.
+    seen: FxHashMap<Identity, (Term, Seen)>,
+}
+
+enum Seen {
+    Once,
+    Twice,
+    /// With its type scheme for a result.
+    Typed(Solution),
+}
+
+#[derive(Clone)]
+pub enum Verdict {
+    Typed(Term),
+    IllTyped(Rc<Stuck>),
+    /// The types, or the search for them, grew past all bounds.
+    Undecided,
+}
+
+impl Verdict {
+    pub fn type_of(&self) -> Option<&Term> {
+        if let Verdict::Typed(found) = self { Some(found) } else { None }
+    }
+
+    /// Whether all that is wrong is that a record's type is not known where it is needed.
+    pub fn lacks_annotation(&self) -> bool {
+        let lacks = |refusal: &Refusal| matches!(refusal.failure, Failure::Result { clash: Clash::Undetermined, .. });
+        matches!(self, Verdict::IllTyped(stuck) if stuck.refusals.iter().any(lacks))
+    }
+}
+
+impl Typing {
+    /// The locations of the stores in `state` are in the context, with the types of what they hold.
+    pub fn new(semantics: &Semantics, rules: &Rc<RuleSet>, term: Term, state: &Term, purpose: Purpose) -> Typing {
+        let code = semantics.typing.get_or_init(|| Rc::new(Code::new(semantics.language.clone(), rules.clone())));
+        let keep = if purpose == Purpose::Outcome { Keep::OpenGoals } else { purpose.keep() };
+        Typing::start(code.clone(), [term, state.clone()], Options { keep, remember: Remember::Nothing })
+    }
+
+    fn start(code: Rc<Code>, given: [Term; 2], options: Options) -> Typing {
+        let (mut unifier, mut context, mut all) =
+            (Unifier::default(), Map::default(), vec![(0, given[0].clone(), None)]);
+        for (key, value) in given[1].kids().iter().filter_map(Term::map).flat_map(|store| store.iter().rev()) {
+            let unknown = unifier.fresh();
+            context.insert(key.clone(), unknown.clone());
+            // A value that no judgment is about, such as a number where only commands are typed, leaves its type open.
+            let judgment =
+                code.rules.judgments.iter().position(|own| code.language.notation.holds(own.subject, value.con()));
+            all.extend(judgment.map(|judgment| (judgment, value.clone(), Some(unknown))));
+        }
+        let context: Term = context.into();
+        let goal = |(judgment, subject, expected): (usize, _, _)| {
+            let context = code.rules.judgments[judgment].context.as_ref().map(|_| context.clone()).unwrap_or_default();
+            (Goal { judgment: JudgmentId(judgment), context, subject, ..Goal::default() }, expected)
+        };
+        let (pending, (result, stuck, seen)) = (all.into_iter().map(goal).collect(), Default::default());
+        let mut run = Run { code: code.clone(), search: Search::new(options), given, pending, result, stuck, seen };
+        run.begin_next(&mut Evaluator::new(&code.language, Some(&mut unifier)));
+        Typing { unifier, run }
+    }
+
+    pub fn finish(&mut self) -> Verdict {
+        self.work(u64::MAX).unwrap_or(Verdict::Undecided)
+    }
+
+    /// Makes about this many moves.
+    pub fn work(&mut self, moves: u64) -> Option<Verdict> {
+        let code = self.run.code.clone();
+        let evaluator = &mut Evaluator::new(&code.language, Some(&mut self.unifier));
+        match (0..moves).find_map(|_| self.run.make_move(&code, evaluator))? {
+            Ok(verdict) => Some(verdict),
+            // Going back has undone the types at the goal that is to blame, so the search is made again up to there.
+            Err(dead_end) => {
+                *self = Typing::start(code.clone(), self.run.given.clone(), self.run.search.options);
+                self.run.search.last_dead_end = dead_end;
+                self.work(moves)
+            }
+        }
+    }
+
+    /// Frees so many open goals of a typing that is no longer wanted. Returns whether that was all.
+    pub fn shed(&mut self, goals: u64) -> bool {
+        let top = &mut self.run.search.top;
+        !(0..goals).all(|_| top.caller.clone().map(|caller| *top = caller).is_some())
+    }
+
+    /// A type from the tree, with all that has been found since filled in.
+    pub fn resolve(&mut self, found: &Term) -> Term {
+        self.unifier.resolve(self.run.code.language.signature(), found)
+    }
+
+    /// The derivation, or as much of it as there was where it failed.
+    pub fn tree(&self, reach: usize) -> Tree {
+        let Run { code, search, result, stuck, .. } = &self.run;
+        let whole = result.as_ref().and_then(|result| result.derivation.clone());
+        let mut tree = whole.map_or_else(|| Tree::growing(code, &search.top, reach), Tree::Complete);
+        if let (Tree::Growing(goals), Some(stuck)) = (&mut tree, stuck) {
+            let last_tried = stuck.refusals.last().map(|refusal| refusal.attempt.clone());
+            goals.last_mut().into_iter().for_each(|goal| goal.survivors = last_tried.iter().cloned().collect());
+        }
+        tree
+    }
+}
+
+impl Run {
+    fn begin_next(&mut self, evaluator: &mut Evaluator) {
+        if let Some((goal, _)) = self.pending.last() {
+            self.search.start(&self.code, goal.clone(), evaluator);
+            self.result = None;
+        }
+    }
+
+    /// Gives the verdict if this move was the last, or else the number of an earlier dead end that is to blame.
+    fn make_move(&mut self, code: &Code, evaluator: &mut Evaluator) -> Option<Result<Verdict, u64>> {
+        let is_too_large = evaluator.unifier.as_ref().is_some_and(|unifier| unifier.is_exhausted());
+        if is_too_large || self.search.counts.moves > MAX_TYPING_MOVES || self.search.top.detours > MAX_DETOURS {
+            return Some(Ok(Verdict::Undecided));
+        } else if self.result.is_some() || self.stuck.is_some() {
+            return self.settle(evaluator).map(Ok);
+        }
+        match self.search.next(code, evaluator) {
+            Ok(Next::Enter(goal)) => self.enter(code, goal, evaluator),
+            Ok(Next::Conclude) => self.conclude(code, evaluator),
+            Ok(Next::Fail) => match self.search.blamed.as_ref().map(|(_, number)| *number) {
+                Some(earlier) if earlier < self.search.dead_ends => return Some(Err(earlier)),
+                _ => self.stuck = Some(Rc::new(code.why_no_rule(&self.search.top, evaluator))),
+            },
+            Err(_) => return Some(Ok(Verdict::Undecided)),
+        }
+        None
+    }
+
+    fn enter(&mut self, code: &Code, goal: Goal, evaluator: &mut Evaluator) {
+        // A subterm that occurs once is held by its parent and by its goal.
+        let (subject, is_large) = (&goal.subject, self.search.counts.moves > SMALL_TREE);
+        if is_large
+            && goal.judgment.0 == 0
+            && subject.is_closed()
+            && !subject.kids().is_empty()
+            && subject.holders() > 2
+        {
+            match (self.seen.get_mut(&subject.identity()), &mut evaluator.unifier) {
+                (Some((_, Seen::Typed(typed))), Some(unifier)) => {
+                    let answer = Answer::unlabelled(
+                        unifier.instantiate(evaluator.signature, &typed.answer.result),
+                        Term::default(),
+                    );
+                    let mut solution = Solution { answer: answer.clone(), ..typed.clone() };
+                    solution.derivation = solution.derivation.map(|own| Rc::new(own.reused(goal, answer)));
+                    return self.search.skip(solution, evaluator);
+                }
+                (Some((_, seen)), _) => *seen = Seen::Twice,
+                (None, _) => drop(self.seen.insert(subject.identity(), (subject.clone(), Seen::Once))),
+            }
+        }
+        self.search.enter(code, goal, evaluator);
+    }
+
+    fn conclude(&mut self, code: &Code, evaluator: &mut Evaluator) {
+        let (answer, top) = (self.search.answer(evaluator), &self.search.top);
+        let is_only_type = !self.seen.is_empty() && !self.search.may_answer_again() && top.goal().judgment.0 == 0;
+        if let (true, Some(unifier)) = (is_only_type, &mut evaluator.unifier)
+            && let Some((_, seen @ Seen::Twice)) = self.seen.get_mut(&top.subject().identity())
+        {
+            let scheme =
+                Answer::unlabelled(unifier.generalise(evaluator.signature, &answer.result, top.types), Term::default());
+            *seen = self.search.solution(code, scheme).map_or(Seen::Twice, Seen::Typed);
+        }
+        self.result = self.search.conclude(code, answer, evaluator);
+    }
+
+    /// Takes the finished derivation of a cell, and goes on; or of the term, and gives its type.
+    fn settle(&mut self, evaluator: &mut Evaluator) -> Option<Verdict> {
+        let Some(Solution { answer, .. }) = self.result.as_ref().filter(|_| self.stuck.is_none()) else {
+            return self.stuck.clone().map(Verdict::IllTyped);
+        };
+        let Some((goal, Some(expected))) = self.pending.pop() else {
+            return Some(Verdict::Typed(evaluator.resolve(&answer.result)));
+        };
+        match evaluator.unify(&expected, &answer.result) {
+            Ok(()) => self.begin_next(evaluator),
+            Err(_) => self.stuck = Some(Rc::new(Stuck { span: None, ..Stuck::at(goal, Vec::new()) })),
+        }
+        None
+    }
+}

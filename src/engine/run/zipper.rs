@@ -1,0 +1,250 @@
+//! A term held as a focus and the frames around it. Refocusing finds the next redex from the last one, so a step costs
+//! the same at any depth.
+
+use crate::definition::{Answer, Goal, JudgmentId};
+use crate::engine::machine::{CONTEXT, Code, Conclusion, Descent, Frame, Program, Query, STATE, SUBJECT, Solution};
+use crate::engine::stack::Stack;
+use crate::engine::{Evaluator, Limit};
+use crate::term::{Classes, Con, Path, Signature, Term};
+
+#[derive(Clone)]
+pub struct Zipper {
+    /// The goal at the focus, where the machine expects it.
+    registers: Vec<Term>,
+    judgment: JudgmentId,
+    pub frames: Stack<Level>,
+    /// For each frame that changes them: the judgment and the environment outside it.
+    outer: Stack<(JudgmentId, Term)>,
+    pub steps: u64,
+    /// How many frames have stood since the last step.
+    pub kept: usize,
+}
+
+/// A frame in use, with its term. That has a hole where the child was.
+#[derive(Clone, PartialEq)]
+pub struct Level {
+    pub frame: Frame,
+    pub parent: Term,
+}
+
+impl Zipper {
+    pub fn new(Goal { judgment, context, subject, state }: Goal) -> Zipper {
+        let (frames, outer) = Default::default();
+        Zipper { registers: vec![context, subject, state], judgment, frames, outer, steps: 0, kept: 0 }
+    }
+
+    #[inline(always)]
+    pub fn focus(&self) -> &Term {
+        &self.registers[SUBJECT]
+    }
+
+    #[inline(always)]
+    pub fn state(&self) -> &Term {
+        &self.registers[STATE]
+    }
+
+    pub fn goal(&self) -> Goal {
+        let [context, subject, state] = [CONTEXT, SUBJECT, STATE].map(|register| self.registers[register].clone());
+        Goal { judgment: self.judgment, context, subject, state }
+    }
+
+    /// Moves the focus to where the next step is to be derived, and gives the program for that.
+    #[inline(always)]
+    pub fn refocus<'c>(&mut self, code: &'c Code, evaluator: &mut Evaluator) -> &'c Program {
+        let signature = evaluator.signature;
+        if self.frames.last().is_some_and(|level| level.frame.depends_on_head && !self.still_fits(code, level)) {
+            self.rise(signature);
+        }
+        loop {
+            while self.focus().is(code.normal[self.judgment.0]) && (self.next_item(code) || self.rise(signature)) {}
+            let program = code.program(self.judgment, self.focus());
+            // A child that may end its frame, and has no frame of its own, is derived together with its parent.
+            let is_shallow = program.descent == Descent::None && (program.is_empty() || self.can_end());
+            if !(is_shallow && self.leaves_shallow_focus(code, signature)) {
+                return self.descend(code, program, evaluator);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn can_end(&self) -> bool {
+        self.frames.last().is_some_and(|level| level.frame.can_end)
+    }
+
+    #[inline(never)]
+    fn leaves_shallow_focus(&mut self, code: &Code, signature: &Signature) -> bool {
+        (self.can_end() || code.rules.for_head(self.judgment, self.focus().con()).is_empty()) && self.rise(signature)
+    }
+
+    /// Whether the innermost frame would be entered with the focus as it now is.
+    #[inline(always)]
+    fn still_fits(&self, code: &Code, Level { frame, parent }: &Level) -> bool {
+        let mut heads = parent.kid_heads();
+        heads[frame.hole as usize] = self.focus().head();
+        !frame.changes_goal
+            && code.program_by_heads(self.judgment, parent.head(), heads, true).descent == Descent::Always(*frame)
+    }
+
+    #[inline(always)]
+    fn descend<'c>(&mut self, code: &'c Code, mut program: &'c Program, evaluator: &mut Evaluator) -> &'c Program {
+        loop {
+            let mut goal = None;
+            let frame = match program.descent {
+                Descent::None => return program,
+                Descent::Always(frame) => frame,
+                _ => match self.find_frame(code, program, evaluator) {
+                    Some((frame, context)) => (goal = context, frame).1,
+                    None => return program,
+                },
+            };
+            let judgment = goal.as_ref().map_or(self.judgment, |(judgment, _)| *judgment);
+            let inner = code.program(judgment, self.focus().kid(frame.hole as usize));
+            if frame.can_end && inner.descent == Descent::None {
+                return program;
+            }
+            if let Some((judgment, context)) = goal {
+                let outer = std::mem::replace(&mut self.registers[CONTEXT], context);
+                self.outer.push((std::mem::replace(&mut self.judgment, judgment), outer));
+            }
+            let kid = self.registers[SUBJECT].take_kid(frame.hole as usize);
+            self.frames.push(Level { frame, parent: std::mem::replace(&mut self.registers[SUBJECT], kid) });
+            program = inner;
+        }
+    }
+
+    /// A frame that the heads alone do not decide, with its child's judgment and environment if those change.
+    #[inline(never)]
+    fn find_frame(
+        &mut self,
+        code: &Code,
+        program: &Program,
+        ev: &mut Evaluator,
+    ) -> Option<(Frame, Option<(JudgmentId, Term)>)> {
+        if let Descent::Items(frame) = program.descent {
+            return Some((Frame { hole: first_undone(code, self.focus(), frame)?, ..frame }, None));
+        }
+        self.registers.resize_with(program.registers, Term::default);
+        let (frame, context) = program.only_frame(&mut self.registers, ev)?;
+        let judgment = code.rules[frame.rule].premises[0].claim.goal.judgment;
+        Some((frame, frame.changes_goal.then_some((judgment, context))))
+    }
+
+    /// Goes from a finished item of a list straight to the next that is not, so that a step need not look at them all.
+    #[inline(always)]
+    fn next_item(&mut self, code: &Code) -> bool {
+        let focus = &mut self.registers[SUBJECT];
+        let Some(Level { frame, parent }) = self.frames.last_mut().filter(|level| focus.is(level.frame.done)) else {
+            return false;
+        };
+        let stride = code.language.signature()[parent.con()].stride.unwrap_or(1) as u32;
+        let next = first_undone(code, parent, Frame { hole: frame.hole + stride, ..*frame });
+        let Some(next) = next.filter(|_| focus.is_closed()) else { return false };
+        parent.swap_kid(frame.hole as usize, focus);
+        parent.swap_kid(next as usize, focus);
+        frame.hole = next;
+        self.kept = self.kept.min(self.frames.len() - 1);
+        true
+    }
+
+    /// Puts the focus back in its frame, if it has one.
+    #[inline(always)]
+    pub fn rise(&mut self, signature: &Signature) -> bool {
+        let Some(Level { frame, mut parent }) = self.frames.pop() else { return false };
+        let focus = &mut self.registers[SUBJECT];
+        signature.plug(&mut parent, frame.hole as usize, std::mem::take(focus));
+        *focus = parent;
+        if frame.changes_goal {
+            (self.judgment, self.registers[CONTEXT]) = self.outer.pop().unwrap_or_default();
+        }
+        self.kept = self.kept.min(self.frames.len());
+        true
+    }
+
+    /// The conclusion that makes the next step, where that takes no search. It is given the registers to read.
+    #[inline(always)]
+    pub fn axiom<'c>(
+        &mut self,
+        program: &'c Program,
+        evaluator: &mut Evaluator,
+    ) -> Option<(&'c Conclusion, &mut [Term])> {
+        if !program.is_axioms || self.can_end() {
+            return None;
+        } else if self.registers.len() < program.registers {
+            self.registers.resize_with(program.registers, Term::default);
+        }
+        Some((program.only_conclusion(&mut self.registers, evaluator)?, &mut self.registers))
+    }
+
+    /// Leaves in `query` the steps of the focus, up to `most` or `enough` of them. The focus first rises past any frame that
+    /// one of them ends.
+    pub fn steps(
+        &mut self,
+        query: &mut Query,
+        ev: &mut Evaluator,
+        most: usize,
+        enough: &dyn Fn(&[Solution]) -> bool,
+    ) -> Result<(), Limit> {
+        // It rises ever faster, so that a step which ends many frames is derived only a few times.
+        for levels in (0..usize::BITS).map(|round| 1usize << round) {
+            let Some(Level { frame, .. }) = self.frames.last().filter(|level| level.frame.can_end) else { break };
+            query.solve(&self.goal(), ev, &|found| found.len() >= most)?;
+            let is_taken =
+                |result: &Term| result.con() != Con::DONE && (frame.class == Classes::NONE || result.is(frame.class));
+            if query.found.iter().all(|step| is_taken(&step.answer.result)) {
+                return Ok(());
+            }
+            (0..levels).all(|_| self.rise(ev.signature));
+        }
+        query.solve(&self.goal(), ev, &|found| found.len() >= most || enough(found))
+    }
+
+    #[inline(always)]
+    pub fn follow(&mut self, answer: Answer) {
+        (self.registers[SUBJECT], self.registers[STATE]) = (answer.result, answer.state);
+        (self.steps, self.kept) = (self.steps + 1, self.frames.len());
+    }
+
+    /// Whether both hold one and the same configuration, with the focus at the same place.
+    #[inline(always)]
+    pub fn coincides(&self, other: &Zipper) -> bool {
+        self.frames.len() == other.frames.len()
+            && self.focus().head() == other.focus().head()
+            && self.frames.last().map(|level| level.frame.hole) == other.frames.last().map(|level| level.frame.hole)
+            && (self.focus(), self.state()) == (other.focus(), other.state())
+            && self.frames.iter().eq(other.frames.iter())
+    }
+
+    /// The focus, and then the terms that enclose it, outward.
+    pub fn enclosing<'a>(&'a self, signature: &'a Signature) -> impl Iterator<Item = Term> + 'a {
+        let mut levels = self.frames.iter();
+        std::iter::successors(Some(self.focus().clone()), move |inner| {
+            levels.next().map(|level| level.around(inner.clone(), signature))
+        })
+    }
+
+    /// The place of the focus in the term that begins `hidden` frames from the root.
+    pub fn place(&self, hidden: usize) -> Path {
+        let mut holes: Vec<usize> =
+            self.frames.iter().take(self.frames.len() - hidden).map(|level| level.frame.hole as usize).collect();
+        holes.reverse();
+        Path(holes)
+    }
+}
+
+impl Level {
+    pub fn around(&self, inner: Term, signature: &Signature) -> Term {
+        let mut parent = self.parent.clone();
+        signature.plug(&mut parent, self.frame.hole as usize, inner);
+        parent
+    }
+}
+
+/// The first item of a list, from the frame's hole on, that is not done; unless that takes no step either.
+fn first_undone(code: &Code, list: &Term, frame: Frame) -> Option<u32> {
+    let (kids, stride) = (list.kids(), code.language.signature()[list.con()].stride?);
+    let first = (frame.hole as usize..kids.len()).step_by(stride).find(|index| !kids[*index].is(frame.done))?;
+    let judgment = code.rules[frame.rule].conclusion.goal.judgment;
+    let may_step =
+        !kids[first].is(code.normal[judgment.0]) && !code.rules.for_head(judgment, kids[first].con()).is_empty();
+    may_step.then_some(first as u32)
+}

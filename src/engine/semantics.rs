@@ -1,0 +1,67 @@
+//! A set of rules that is ready to run, and the limits that a run of it can meet.
+
+use super::machine::{Code, Keep, Query, Remember};
+use super::{Derivation, End};
+use crate::definition::{Goal, Language, RuleSet};
+use crate::term::{Classes, Con, Map, Name, Term};
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Limit {
+    Steps(u64),
+    States(u64),
+    WeakTransitions(u64),
+    Memory {
+        mebibytes: u64,
+    },
+    /// A process has grown until each step is a long search.
+    Growth,
+    Integer,
+    /// The rules call themselves, or branch, without end within one step.
+    Search,
+    /// A mistake in the program that shows only as it runs, such as a value that its channel does not carry.
+    Mistake(Name),
+}
+
+/// One semantics of a language.
+#[derive(Clone)]
+pub struct Semantics {
+    pub language: Rc<Language>,
+    pub rules: Rc<RuleSet>,
+    /// What stands before `⊢` when a run begins.
+    pub context: Term,
+    pub(super) code: Rc<Code>,
+    /// The language's typing rules, once a program has been typed.
+    pub(super) typing: Rc<OnceCell<Rc<Code>>>,
+}
+
+impl Semantics {
+    pub fn new(language: Rc<Language>, rules: Rc<RuleSet>) -> Rc<Semantics> {
+        let context = rules.main().context.as_ref().map(|_| Map::default().into()).unwrap_or_default();
+        let code = Rc::new(Code::new(language.clone(), rules.clone()));
+        Rc::new(Semantics { language, rules, context, code, typing: Rc::default() })
+    }
+
+    pub fn in_context(&self, context: Term) -> Rc<Semantics> {
+        Rc::new(Semantics { context, ..self.clone() })
+    }
+
+    pub fn goal(&self, subject: Term, state: Term) -> Goal {
+        Goal { context: self.context.clone(), subject, state, ..Goal::default() }
+    }
+
+    /// The first `most` derivations of a goal. Of big steps, those with different results.
+    pub fn derivations(&self, goal: &Goal, most: usize) -> Result<Vec<Rc<Derivation>>, Limit> {
+        Query::new(&self.code, Keep::Everything, Remember::WhenLong).derive(goal, most)
+    }
+
+    /// How a run ends at a term that takes no step, unless it is stuck there.
+    pub fn proper_end(&self, term: &Term) -> Option<End> {
+        let is_any_a_value = self.rules.values == Classes::NONE && !self.rules.ends_in_state;
+        if term.is(self.language.exceptions) {
+            return Some(End::Exception);
+        }
+        (is_any_a_value || term.is(self.rules.values) || term.con() == Con::DONE).then_some(End::Value)
+    }
+}
