@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 const SLICE: u64 = 30_000;
 /// Asking the system how much memory is in use costs a few microseconds, so it is asked only this often.
 const WORK_BETWEEN_READINGS: u64 = 4 * SLICE;
-const DEAR_STEP: Duration = Duration::from_micros(100);
+/// Steps that take longer than this on average put the limit on their number out of reach.
+const SLOW_STEP: Duration = Duration::from_micros(100);
 
 /// A step cannot be stopped half way, and one that doubles the term needs stack as well. So where memory grows in leaps
 /// of this many MiB, each larger than the last, there must be room for so many times the latest.
@@ -19,7 +20,7 @@ const LEAPS_AHEAD: u64 = 5;
 pub struct Limits {
     pub steps: Option<u64>,
     pub mebibytes: Option<u64>,
-    /// How long a run may go on whose steps are so dear that the limit on their number is out of reach.
+    /// How long a run may go on whose steps are so slow that the limit on their number is out of reach.
     pub patience: Option<Duration>,
     unmeasured: Cell<u64>,
     /// In MiB: the last reading, and the last leap from one reading to the next.
@@ -77,7 +78,7 @@ impl Limits {
     pub fn run(&self, machine: &mut dyn Machine, chooser: &Chooser, mut progress: impl FnMut(u64)) -> End {
         let began = Instant::now();
         let has_outgrown = |steps: u64| {
-            self.patience.is_some_and(|patience| began.elapsed() > patience.max(DEAR_STEP.mul_f64(steps as f64)))
+            self.patience.is_some_and(|patience| began.elapsed() > patience.max(SLOW_STEP.mul_f64(steps as f64)))
         };
         loop {
             match self.slice(machine, u64::MAX, chooser) {

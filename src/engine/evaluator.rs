@@ -71,7 +71,9 @@ impl<'a> Evaluator<'a> {
         let mut substitution = Substitution::new(self.signature, name, self.language.notation.bound_to(name, value));
         let result = substitution.apply(body);
         self.work += substitution.rebuilt;
-        self.renamed.iter_mut().for_each(|renamed| renamed.append(&mut substitution.renamed));
+        if let Some(renamed) = &mut self.renamed {
+            renamed.extend(substitution.renamed());
+        }
         result
     }
 
@@ -87,7 +89,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn compare(&mut self, relation: Relation, a: &Term, b: &Term) -> Result<bool, Unmet> {
         match a.compare_integers(b) {
             Some(order) => Ok(relation.accepts(order)),

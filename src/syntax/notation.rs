@@ -202,7 +202,7 @@ impl Notation {
     }
 
     /// A value that is about to replace a name. A function is tagged with that name, so that it can be shown folded.
-    #[inline]
+    #[inline(always)]
     pub fn bound_to(&self, name: Name, value: Term) -> Term {
         let constructor = &self.signature[value.con()];
         // `(fn x => x x) (fn x => x x)` would become `x x`, which hides that it has come back.

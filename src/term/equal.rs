@@ -1,8 +1,9 @@
 //! Equality and hashing. Neither sees spans or folded names, and both visit a shared node once.
 
+use super::node::DATUM_MIN;
 use super::{Con, Identity, Name, Signature, Term, deep};
-use rustc_hash::{FxHashSet, FxHasher};
-use std::hash::{Hash, Hasher};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::{BuildHasher, Hash, Hasher};
 
 /// Most comparisons are settled within this many nodes, without hashes or a record of what was seen.
 const GLANCE: u32 = 24;
@@ -11,7 +12,7 @@ impl PartialEq for Term {
     /// The same tree, names of bound variables included.
     fn eq(&self, other: &Term) -> bool {
         let mut patience = GLANCE;
-        glance(self, other, &mut patience).unwrap_or_else(|| Comparison::new(None).equal(self, other))
+        glance::<false>(self, other, &mut patience).unwrap_or_else(|| Comparison::new(None).equal(self, other))
     }
 }
 
@@ -23,23 +24,32 @@ impl Hash for Term {
     }
 }
 
+#[inline(always)]
 fn same_leaf(a: &Term, b: &Term) -> bool {
-    a.datum() == b.datum() && (a.con() != Con::INTEGER || a.compare_integers(b).is_some_and(|order| order.is_eq()))
+    a.datum() == b.datum() && (a.datum() != DATUM_MIN || a.integer() == b.integer())
 }
 
-fn glance(a: &Term, b: &Term, patience: &mut u32) -> Option<bool> {
-    if a.con() != b.con() {
-        return Some(false);
+/// With `ALPHA`, two variables that differ settle nothing, since both may be bound.
+#[inline(always)]
+fn glance<const ALPHA: bool>(a: &Term, b: &Term, patience: &mut u32) -> Option<bool> {
+    match a.con() {
+        con if con != b.con() => Some(false),
+        _ if a.is_identical(b) => Some(true),
+        Con::VARIABLE if ALPHA => same_leaf(a, b).then_some(true),
+        con if con.has_datum() => Some(same_leaf(a, b)),
+        _ => glance_inside::<ALPHA>(a, b, patience),
     }
-    if a.con().has_datum() {
-        return Some(same_leaf(a, b));
-    }
-    if a.identity() == b.identity() {
+}
+
+fn glance_inside<const ALPHA: bool>(a: &Term, b: &Term, patience: &mut u32) -> Option<bool> {
+    if a.con() == Con::MAP {
+        return a.map().zip(b.map()).filter(|(a, b)| a.hash != b.hash).map(|_| false);
+    } else if a.identity() == b.identity() {
         return Some(true);
     }
-    *patience = patience.checked_sub(1).filter(|_| a.con() != Con::MAP)?;
+    *patience = patience.checked_sub(1)?;
     for (a, b) in a.kids().iter().zip(b.kids()) {
-        if !glance(a, b, patience)? {
+        if !glance::<ALPHA>(a, b, patience)? {
             return Some(false);
         }
     }
@@ -48,11 +58,9 @@ fn glance(a: &Term, b: &Term, patience: &mut u32) -> Option<bool> {
 
 impl Signature {
     /// The same tree up to the names of bound variables.
+    #[inline]
     pub fn alpha_equal(&self, a: &Term, b: &Term) -> bool {
-        match glance(a, b, &mut { GLANCE }) {
-            Some(true) => true,
-            _ => a.con() == b.con() && a.hash_code() == b.hash_code() && Comparison::new(Some(self)).equal(a, b),
-        }
+        glance::<true>(a, b, &mut { GLANCE }).unwrap_or_else(|| Comparison::new(Some(self)).equal(a, b))
     }
 }
 
@@ -136,30 +144,29 @@ impl Term {
     /// A hash that is blind to the names of variables, so that it serves α-equivalence too. Nodes keep theirs.
     #[inline]
     pub fn hash_code(&self) -> u32 {
-        match self.node.get().filter(|node| node.arity > 0).map(|node| node.hash.get()) {
+        match self.node.get().map(|node| node.hash.get()) {
             Some(known @ 1..) => known,
-            _ => self.hash_anew(),
+            _ => self.hash_anew(0),
         }
     }
 
-    fn hash_anew(&self) -> u32 {
-        let con = self.con();
+    fn hash_anew(&self, depth: u32) -> u32 {
+        let (con, node) = (self.con(), self.node.get().filter(|node| node.arity > 0));
         let seed = con.index() as u32;
-        if let Some(map) = self.map() {
-            return mix(seed, map.hash);
-        }
-        if con == Con::INTEGER && self.small_integer().is_none() {
-            let mut hasher = FxHasher::default();
-            self.integer().hash(&mut hasher);
-            return hasher.finish() as u32;
-        }
-        if con.has_datum() && con != Con::VARIABLE {
-            return mix(seed ^ (self.datum() >> 32 << 10) as u32, self.datum() as u32);
-        }
-        let Some(node) = self.node.get().filter(|node| node.arity > 0) else { return mix(seed, 0) };
-        if node.hash.get() == 0 {
-            node.hash.set(deep(|| node.kids().iter().fold(seed, |hash, kid| mix(hash, kid.hash_code()))).max(1));
-        }
+        let Some(node) = node else {
+            return match con {
+                Con::MAP => mix(seed, self.map().map_or(0, |map| map.hash)),
+                Con::INTEGER if self.datum() == DATUM_MIN => FxBuildHasher.hash_one(self.integer()) as u32,
+                _ if con == Con::VARIABLE || !con.has_datum() => mix(seed, 0),
+                _ => mix(seed ^ (self.datum() >> 32 << 10) as u32, self.datum() as u32),
+            };
+        };
+        let of_kid = |kid: &Term| match kid.node.get().map(|node| node.hash.get()) {
+            Some(known @ 1..) => known,
+            _ if depth % 64 == 63 => deep(|| kid.hash_anew(depth + 1)),
+            _ => kid.hash_anew(depth + 1),
+        };
+        node.hash.set(node.kids().iter().fold(seed, |hash, kid| mix(hash, of_kid(kid))).max(1));
         node.hash.get()
     }
 }

@@ -47,12 +47,18 @@ impl Term {
         if self.small_integer().is_some() { 0 } else { self.integer().map_or(0, |value| value.bits() / 64) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn compare_integers(&self, other: &Term) -> Option<Ordering> {
         match (self.small_integer(), other.small_integer()) {
             (Some(a), Some(b)) => Some(a.cmp(&b)),
-            _ => Some(self.integer()?.cmp(&other.integer()?)),
+            _ if self.con() != Con::INTEGER => None,
+            _ => self.compare_large(other),
         }
+    }
+
+    #[cold]
+    fn compare_large(&self, other: &Term) -> Option<Ordering> {
+        Some(self.integer()?.cmp(&other.integer()?))
     }
 }
 

@@ -189,8 +189,17 @@ impl Term {
         self.node.get().map_or(&[], Node::kids)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn kid(&self, index: usize) -> &Term {
+        match self.node.get().and_then(|node| node.inline.get(index).filter(|kid| kid.word != 0)) {
+            Some(kid) => kid,
+            None => self.far_kid(index),
+        }
+    }
+
+    /// A hole, or a child of a node that has many.
+    #[cold]
+    fn far_kid(&self, index: usize) -> &Term {
         &self.kids()[index]
     }
 
@@ -286,7 +295,7 @@ impl Term {
         let Some(old) = self.node.get() else { return };
         self.node = Slot::filled(|node| {
             (node.free, node.arity, node.span) = (old.free, old.arity, old.span);
-            node.inline.iter_mut().zip(&old.inline).for_each(|(new, old)| *new = old.clone());
+            node.inline.iter_mut().zip(&old.inline).for_each(|(new, old)| new.fill(old.clone()));
             if old.rare.is_some() {
                 node.rare = old.rare.clone();
             }
@@ -294,10 +303,11 @@ impl Term {
         .0;
     }
 
-    /// The same constructor and classes around another node, with no folded name.
+    /// Writes into a place that holds no node, without the test that an assignment would make.
     #[inline(always)]
-    pub(super) fn with_node(&self, node: Slot) -> Term {
-        Term { word: self.word & HEAD_MASK, node }
+    pub fn fill(&mut self, term: Term) {
+        debug_assert!(self.node.0.is_none());
+        std::mem::forget(std::mem::replace(self, term));
     }
 
     /// Takes a child out and leaves a hole, for [`Signature::plug`](super::Signature::plug) to fill.
@@ -313,13 +323,18 @@ impl Term {
 
     /// The subterm at `path` of a term that is about to be dropped. It is moved out if nothing shares the way to it.
     #[inline(always)]
-    pub fn take_at(&mut self, path: &[u16]) -> Term {
-        let mut here = self;
-        for (depth, index) in path.iter().enumerate() {
-            if here.holders() != 1 {
-                return path[depth..].iter().fold(&*here, |term, index| term.kid(usize::from(*index))).clone();
+    pub fn take_at(&mut self, path: &[u8]) -> Term {
+        let (mut here, mut path) = (self, path.iter());
+        while let Some(index) = path.next() {
+            let Some(node) = &mut here.node.0 else { return Term::default() };
+            if Rc::get_mut(node).is_none() {
+                let mut shared = &node.kids()[usize::from(*index)];
+                for index in path {
+                    shared = shared.kid(usize::from(*index));
+                }
+                return shared.clone();
             }
-            let Some(node) = here.node.0.as_mut().and_then(Rc::get_mut) else { return Term::default() };
+            let Some(node) = Rc::get_mut(node) else { return Term::default() };
             here = &mut node.kids_mut()[usize::from(*index)];
         }
         std::mem::take(here)
@@ -335,7 +350,7 @@ impl Node {
         let (mut kids, mut arity) = (kids.into_iter(), 0);
         while let Some(kid) = kids.next() {
             match self.inline.get_mut(arity) {
-                Some(slot) => *slot = kid,
+                Some(slot) => slot.fill(kid),
                 None => return self.spill(&mut [kid].into_iter().chain(kids)),
             }
             arity += 1;
@@ -361,7 +376,7 @@ impl Node {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn kids_mut(&mut self) -> &mut [Term] {
         match self.inline.get_mut(..self.arity as usize) {
             Some(kids) => kids,

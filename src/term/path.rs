@@ -94,6 +94,14 @@ impl Signature {
         self.node(Con::SEQUENCE, [self.node(Con::REPEATED, [item.clone()])])
     }
 
+    /// [`Signature::replace`], in place where nothing shares the term.
+    #[inline(always)]
+    pub fn replaced(&self, mut term: Term, path: &[usize], new: Term) -> Term {
+        let &[index] = path else { return self.replace(&term, path, new) };
+        self.plug(&mut term, index, new);
+        term
+    }
+
     /// `term` with `new` at `path`.
     pub fn replace(&self, term: &Term, path: &[usize], new: Term) -> Term {
         let mut parents = Vec::with_capacity(path.len());

@@ -3,18 +3,25 @@
 
 use super::deep;
 use super::node::{Node, Rare};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
-const MAX_SPARE_NODES: usize = 1024;
+const MAX_SPARE_NODES: u32 = 4096;
 const MAX_DEPTH: u32 = 64;
 
+// Neither is freed when the thread ends, so reaching them takes no check that they are still there.
 thread_local! {
-    /// Nodes that nothing else holds, with no children.
-    static SPARE: RefCell<Vec<Rc<Node>>> = const { RefCell::new(Vec::new()) };
-    /// Nodes that nothing else holds, with their children still in them. They are not freed when the thread ends.
+    static SPARE: ManuallyDrop<Spare> = const { ManuallyDrop::new(Spare { first: Cell::new(None), count: Cell::new(0) }) };
+    /// Nodes that nothing else holds, with their children still in them.
     static POSTPONED: RefCell<ManuallyDrop<Vec<Rc<Node>>>> = const { RefCell::new(ManuallyDrop::new(Vec::new())) };
+}
+
+/// A free list. Each node on it holds the next as its only child. What a link replaces is always empty, and forgetting
+/// it saves a test.
+struct Spare {
+    first: Cell<Option<Rc<Node>>>,
+    count: Cell<u32>,
 }
 
 /// A term's node, if it has one.
@@ -30,8 +37,12 @@ impl Slot {
     /// A node that `fill` writes. It must set all but the children and the rare parts, which start empty.
     #[inline(always)]
     pub fn filled<T>(fill: impl FnOnce(&mut Node) -> T) -> (Slot, T) {
-        let mut node = SPARE.with_borrow_mut(Vec::pop).unwrap_or_else(allocate);
+        let mut node = SPARE.with(|spare| spare.first.take()).unwrap_or_else(allocate);
         let Some(inside) = Rc::get_mut(&mut node) else { unreachable!("nothing else holds a spare node") };
+        SPARE.with(|spare| {
+            std::mem::forget(spare.first.replace(inside.inline[0].node.0.take()));
+            spare.count.set(spare.count.get().saturating_sub(1));
+        });
         let result = fill(inside);
         (Slot(Some(node)), result)
     }
@@ -46,64 +57,53 @@ impl Slot {
 #[cold]
 fn allocate() -> Rc<Node> {
     if let Some(postponed) = POSTPONED.with_borrow_mut(|postponed| postponed.pop()) {
-        release(postponed);
+        release(postponed, 0);
     }
-    SPARE.with_borrow_mut(Vec::pop).unwrap_or_default()
+    SPARE.with(|spare| spare.first.take()).unwrap_or_default()
 }
 
 impl Drop for Slot {
     #[inline(always)]
     fn drop(&mut self) {
-        if let Some(node) = self.0.take()
-            && Rc::strong_count(&node) == 1
-        {
-            release(node);
-        }
+        let_go(self.0.take(), 0);
     }
 }
 
-/// What cannot be freed at once: nodes too deep to recurse into, and maps, whose values come back here.
-#[derive(Default)]
-struct Leftovers {
-    nodes: Vec<Rc<Node>>,
-    rare: Vec<Rare>,
-}
-
-#[inline(never)]
-fn release(node: Rc<Node>) {
-    let mut leftovers = None;
-    // While a thread ends the list may be gone, and the node is then dropped in the ordinary way.
-    let _ = SPARE.try_with(|spare| empty(node, &mut spare.borrow_mut(), &mut leftovers, 0));
-    if leftovers.is_some() {
-        clear(leftovers);
+#[inline(always)]
+fn let_go(node: Option<Rc<Node>>, depth: u32) {
+    if let Some(node) = node
+        && Rc::strong_count(&node) == 1
+    {
+        release(node, depth);
     }
 }
 
 /// Nothing else holds `node`.
-fn empty(mut node: Rc<Node>, spare: &mut Vec<Rc<Node>>, leftovers: &mut Option<Box<Leftovers>>, depth: u32) {
-    let Some(inside) = Rc::get_mut(&mut node).filter(|_| depth < MAX_DEPTH) else {
-        return leftovers.get_or_insert_default().nodes.push(node);
-    };
+#[inline(never)]
+fn release(mut node: Rc<Node>, depth: u32) {
+    let Some(inside) = Rc::get_mut(&mut node).filter(|_| depth < MAX_DEPTH) else { return postpone(node) };
     for kid in &mut inside.inline {
         kid.word = 0;
-        if let Some(kid) = kid.node.0.take()
-            && Rc::strong_count(&kid) == 1
-        {
-            empty(kid, spare, leftovers, depth + 1);
-        }
+        let_go(kid.node.0.take(), depth + 1);
     }
-    if inside.rare.is_some() {
-        leftovers.get_or_insert_default().rare.extend(inside.rare.take().map(|rare| *rare));
+    if let Some(rare) = inside.rare.take() {
+        release_rare(rare);
     }
-    if spare.len() < MAX_SPARE_NODES {
-        spare.push(node);
+    if SPARE.with(|spare| spare.count.get()) < MAX_SPARE_NODES {
+        let next = SPARE.with(|spare| (spare.count.set(spare.count.get() + 1), spare.first.take()).1);
+        std::mem::forget(std::mem::replace(&mut inside.inline[0].node.0, next));
+        SPARE.with(|spare| std::mem::forget(spare.first.replace(Some(node))));
     }
 }
 
 #[cold]
-fn clear(leftovers: Option<Box<Leftovers>>) {
-    let Some(Leftovers { nodes, rare }) = leftovers.map(|leftovers| *leftovers) else { return };
-    POSTPONED.with_borrow_mut(|postponed| postponed.extend(nodes));
+fn postpone(node: Rc<Node>) {
+    POSTPONED.with_borrow_mut(|postponed| postponed.push(node));
+}
+
+/// The values of a map may hold maps in turn, to any depth.
+#[inline(never)]
+fn release_rare(rare: Box<Rare>) {
     deep(|| drop(rare));
 }
 

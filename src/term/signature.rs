@@ -1,9 +1,10 @@
 //! A language's constructors, with their binders and classes, and the building of nodes from them.
 
 use super::free::{self, FreeNames};
-use super::node::Node;
+use super::node::{INLINE_KIDS, Node};
 use super::pool::Slot;
-use super::{Classes, Con, HeadTest, Name, Shape, Term};
+use super::{Classes, Con, HeadTest, Name, Shape, Span, Term};
+use std::cell::Cell;
 
 /// The child at `position` is a variable, bound in the children whose bits are set in `scope`.
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +47,7 @@ impl Constructor {
     }
 
     #[inline(always)]
-    fn classes(&self, node: &Node) -> Classes {
+    pub(super) fn classes(&self, node: &Node) -> Classes {
         match &self.masks {
             _ if self.provided.is_empty() => self.always,
             Some(masks) => {
@@ -79,10 +80,16 @@ impl Constructor {
 
     #[inline]
     fn compute_free(&self, node: &mut Node) {
-        let kids = node.kids();
-        let bits = match self.binders.is_empty() {
-            true => kids.iter().fold(0, |bits, kid| bits | kid.free_bits()),
-            false => self.free_bits(kids),
+        let bits = match self.binders[..] {
+            _ if node.rare.is_some() => self.free_bits(node.kids()),
+            [] => node.inline.iter().fold(0, |bits, kid| bits | kid.free_bits()),
+            [Binder { position, scope }] => {
+                // A variable's one free name is itself.
+                let mut each = node.inline.each_ref().map(Term::free_bits);
+                let bound = std::mem::take(&mut each[position % INLINE_KIDS]) & !free::HAS_OVERFLOW;
+                (0..INLINE_KIDS).fold(0, |bits, kid| bits | each[kid] & !(bound * u64::from(scope >> kid & 1)))
+            }
+            _ => self.free_bits(node.kids()),
         };
         if (bits | node.free) & free::HAS_OVERFLOW == 0 { node.free = bits } else { self.compute_overflow(node) }
     }
@@ -95,7 +102,6 @@ impl Constructor {
                 if binder.position == index {
                     own = 0;
                 } else if binder.covers(index) {
-                    // A variable's one free name is itself.
                     own &= !kids[binder.position].free_bits() | free::HAS_OVERFLOW;
                 }
             }
@@ -202,12 +208,36 @@ impl Signature {
     #[inline]
     pub fn node(&self, con: Con, kids: impl IntoIterator<Item = Term>) -> Term {
         let constructor = &self[con];
-        let (node, (classes, is_leaf)) = Slot::filled(|node| {
-            node.fill(kids);
-            constructor.compute_free(node);
-            (constructor.classes(node), node.arity == 0)
-        });
+        let (node, (classes, is_leaf)) = Slot::filled(
+            #[inline(always)]
+            |node| {
+                node.fill(kids);
+                constructor.compute_free(node);
+                (constructor.classes(node), node.arity == 0)
+            },
+        );
         Term { word: Term::pack(con, classes, 0), node: if is_leaf { Slot(None) } else { node } }
+    }
+
+    /// [`Signature::node`], with the child that `kid` gives for each index.
+    #[inline(always)]
+    pub fn node_with(&self, con: Con, arity: usize, mut kid: impl FnMut(usize) -> Term) -> Term {
+        if !(1..=INLINE_KIDS).contains(&arity) {
+            return self.node(con, (0..arity).map(kid).collect::<Vec<_>>());
+        }
+        let constructor = &self[con];
+        let (node, classes) = Slot::filled(
+            #[inline(always)]
+            |node| {
+                (node.free, node.arity, node.span, node.hash) = (0, arity as u32, Span::default(), Cell::new(0));
+                for index in 0..arity {
+                    node.inline[index].fill(kid(index));
+                }
+                constructor.compute_free(node);
+                constructor.classes(node)
+            },
+        );
+        Term { word: Term::pack(con, classes, 0), node }
     }
 
     /// A node like `term`, from the same place in the source, with other children.

@@ -1,9 +1,12 @@
 //! Substitution that renames rather than captures, and walks only where the name is free.
 
 use super::free::{self, FreeNames};
+use super::node::{INLINE_KIDS, Node};
 use super::pool::Slot;
-use super::{Con, Identity, Name, Signature, Term, deep};
+use super::{Binder, Con, Constructor, Identity, Name, Signature, Term, deep};
 use rustc_hash::FxHashMap;
+use std::cell::Cell;
+use std::rc::Rc;
 
 /// After this many nodes a substitution starts to remember shared ones, lest it unfold a DAG into a tree.
 const FEW_NODES: u64 = 512;
@@ -14,22 +17,33 @@ pub struct Substitution<'a> {
     name: Name,
     value: Term,
     /// The name's bit, when the value's free names have bits too: then those of a rebuilt node are known at once.
-    simple: Option<u64>,
-    done: Option<Box<FxHashMap<Identity, (Term, Term)>>>,
+    bit: Option<u64>,
     /// How many nodes it has rebuilt.
     pub rebuilt: u64,
-    /// The binders it has renamed, old name first.
-    pub renamed: Vec<(Name, Name)>,
+    record: Option<Box<Record>>,
+}
+
+/// What few substitutions need to keep.
+#[derive(Default)]
+struct Record {
+    /// Shared nodes, each with what it has become.
+    done: FxHashMap<Identity, (Term, Term)>,
+    renamed: Vec<(Name, Name)>,
 }
 
 impl<'a> Substitution<'a> {
     #[inline]
     pub fn new(signature: &'a Signature, name: Name, value: Term) -> Self {
-        let simple = free::bit(name).filter(|_| value.free_bits() & free::HAS_OVERFLOW == 0);
-        Substitution { signature, name, value, simple, done: None, rebuilt: 0, renamed: Vec::new() }
+        let bit = free::bit(name).filter(|_| value.free_bits() & free::HAS_OVERFLOW == 0);
+        Substitution { signature, name, value, bit, rebuilt: 0, record: None }
     }
 
-    #[inline]
+    /// The binders that it has renamed, old name first.
+    pub fn renamed(&self) -> &[(Name, Name)] {
+        self.record.as_ref().map_or(&[], |record| &record.renamed)
+    }
+
+    #[inline(always)]
     pub fn apply(&mut self, mut term: Term) -> Term {
         if term.has_free(self.name) {
             self.visit(&mut term);
@@ -40,84 +54,79 @@ impl<'a> Substitution<'a> {
     /// The name is free in `term`.
     #[inline(always)]
     fn visit(&mut self, term: &mut Term) {
-        if term.con() == Con::VARIABLE {
-            *term = self.value.clone();
-            return;
-        }
-        self.rebuilt += 1;
-        match self.simple {
-            // So few nodes cannot be deep enough to need a guard.
-            Some(bit) if self.rebuilt < FEW_NODES && self.value.free_bits() == 0 => {
-                self.rebuild_simply::<false>(term, bit)
-            }
-            Some(bit) if self.rebuilt < FEW_NODES => self.rebuild_simply::<true>(term, bit),
-            _ => deep(|| self.rebuild_once(term)),
+        match self.bit {
+            _ if term.con() == Con::VARIABLE => *term = self.value.clone(),
+            Some(bit) if term.holders() == 1 => self.change(term, bit),
+            Some(bit) => *term = self.copy(term, bit),
+            None => self.rebuild_once(term),
         }
     }
 
-    /// Unless `OPEN`, the value is closed.
-    fn rebuild_simply<const OPEN: bool>(&mut self, term: &mut Term, bit: u64) {
-        if term.is_shared() {
-            *term = self.copy::<OPEN>(term, bit);
-            return;
-        } else if OPEN && self.might_capture(term) {
-            return self.rebuild(term);
-        }
-        let shielded = self.shielded(term);
-        let Some(node) = term.edit() else { return };
-        node.free = node.free & !bit | if OPEN { self.value.free_bits() } else { 0 };
-        for (index, kid) in node.kids_mut().iter_mut().enumerate() {
-            if kid.free_bits() & bit != 0 && !is_set(shielded, index) {
+    /// The constructor of a node that is simple to rebuild: it is small, and binds neither the name nor one of the value's.
+    /// The first few nodes cannot be deep enough to need a guard, and the rest are not taken for simple.
+    #[inline(always)]
+    fn simple(&mut self, term: &Term, node: &Node, bit: u64) -> Option<&'a Constructor> {
+        let (constructor, names) = (&self.signature[term.con()], bit | self.value.free_bits());
+        let interferes = |binder: &Binder| node.inline[binder.position % INLINE_KIDS].free_bits() & names != 0;
+        self.rebuilt += 1;
+        (self.rebuilt < FEW_NODES && node.rare.is_none() && !constructor.binders.iter().any(interferes))
+            .then_some(constructor)
+    }
+
+    /// For a node that nothing shares.
+    fn change(&mut self, term: &mut Term, bit: u64) {
+        let constructor = term.node.get().and_then(|node| self.simple(term, node, bit));
+        let Some((constructor, node)) = constructor.zip(term.node.0.as_mut().and_then(Rc::get_mut)) else {
+            return self.rebuild_once(term);
+        };
+        (node.free, node.hash) = (node.free & !bit | self.value.free_bits(), Cell::new(0));
+        for kid in &mut node.inline {
+            if kid.free_bits() & bit != 0 {
                 self.visit(kid);
             }
         }
-        self.signature.reclassify(term);
+        let classes = constructor.classes(node);
+        term.word = Term::pack(term.con(), classes, 0);
     }
 
-    /// [`Substitution::rebuild_simply`] for a node that must be left as it is.
-    fn copy<const OPEN: bool>(&mut self, term: &Term, bit: u64) -> Term {
-        let Some(old) = term
-            .node
-            .get()
-            .filter(|old| old.rare.is_none() && self.rebuilt < FEW_NODES && !(OPEN && self.might_capture(term)))
-        else {
+    /// For a node that must be left as it is.
+    fn copy(&mut self, term: &Term, bit: u64) -> Term {
+        let Some((old, constructor)) = term.node.get().and_then(|old| Some((old, self.simple(term, old, bit)?))) else {
             let mut copy = term.clone();
-            deep(|| self.rebuild_once(&mut copy));
+            self.rebuild_once(&mut copy);
             return copy;
         };
-        let shielded = self.shielded(term);
-        let (node, ()) = Slot::filled(|node| {
-            (node.free, node.arity, node.span) =
-                (old.free & !bit | if OPEN { self.value.free_bits() } else { 0 }, old.arity, old.span);
-            node.hash.set(0);
-            for (index, (new, kid)) in node.inline.iter_mut().zip(old.kids()).enumerate() {
-                *new = if kid.free_bits() & bit == 0 || is_set(shielded, index) {
-                    kid.clone()
-                } else if kid.con() == Con::VARIABLE {
-                    self.value.clone()
-                } else {
-                    self.rebuilt += 1;
-                    self.copy::<OPEN>(kid, bit)
-                };
-            }
-        });
-        let mut copy = term.with_node(node);
-        self.signature.reclassify(&mut copy);
-        copy
+        let (node, classes) = Slot::filled(
+            #[inline(always)]
+            |node| {
+                (node.free, node.arity, node.span) = (old.free & !bit | self.value.free_bits(), old.arity, old.span);
+                node.hash.set(0);
+                for (new, kid) in node.inline.iter_mut().zip(&old.inline).take(old.arity as usize) {
+                    new.fill(match kid.free_bits() & bit {
+                        0 => kid.clone(),
+                        _ if kid.con() == Con::VARIABLE => self.value.clone(),
+                        _ => self.copy(kid, bit),
+                    });
+                }
+                constructor.classes(node)
+            },
+        );
+        Term { word: Term::pack(term.con(), classes, 0), node }
     }
 
     #[inline(never)]
     fn rebuild_once(&mut self, term: &mut Term) {
+        self.rebuilt += u64::from(self.bit.is_none());
         if self.rebuilt < FEW_NODES || !term.is_shared() {
-            return self.rebuild(term);
+            return deep(|| self.rebuild(term));
         }
-        if let Some((_, result)) = self.done.as_ref().and_then(|done| done.get(&term.identity())) {
+        if let Some((_, result)) = self.record.as_ref().and_then(|record| record.done.get(&term.identity())) {
             *term = result.clone();
             return;
         }
         let original = term.clone();
-        self.rebuild(term);
-        self.done.get_or_insert_default().insert(original.identity(), (original, term.clone()));
+        deep(|| self.rebuild(term));
+        self.record.get_or_insert_default().done.insert(original.identity(), (original, term.clone()));
     }
 
     fn rebuild(&mut self, term: &mut Term) {
@@ -138,15 +147,7 @@ impl<'a> Substitution<'a> {
         self.signature.reclassify(term);
     }
 
-    /// Whether `term` binds a name that is free in the value.
-    #[inline(always)]
-    fn might_capture(&self, term: &Term) -> bool {
-        let free = self.value.free_bits();
-        self.signature[term.con()].binders.iter().any(|binder| term.kid(binder.position).free_bits() & free != 0)
-    }
-
     /// The children that are binders, or in which the name is bound anew.
-    #[inline(always)]
     fn shielded(&self, term: &Term) -> u32 {
         self.signature[term.con()].binders.iter().fold(0, |shielded, binder| {
             let rebinds = term.kid(binder.position).name() == Some(self.name);
@@ -177,8 +178,8 @@ impl<'a> Substitution<'a> {
                 kids[index] = Substitution::new(signature, old, signature.variable(new)).apply(kids[index].clone());
             }
             *term = signature.rebuild(term, kids);
-            if !self.renamed.contains(&(old, new)) {
-                self.renamed.push((old, new));
+            if !self.renamed().contains(&(old, new)) {
+                self.record.get_or_insert_default().renamed.push((old, new));
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::engine::{Attempt, Bindings, Derivation, Evaluator, Limit, Moment};
 use crate::term::Term;
 use std::rc::Rc;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Activation {
     pub(super) program: Rc<Program>,
     pub(super) line: usize,
@@ -33,42 +33,29 @@ pub struct Activation {
     pub(super) redex: Option<RuleId>,
     /// The derivations of its premises so far, if those are kept.
     pub premises: Vec<Rc<Derivation>>,
-    /// The remembered answers of its last premise, and how many of them it has taken.
-    pub(super) recalled: Option<(Rc<[Solution]>, usize)>,
+    /// The premises whose answers were all known at once, and that may have more to give.
+    pub(super) recalled: Vec<Recalled>,
     /// The answers that its rules have had, for the rules after them; and where its own answers are recorded.
     pub(super) table: Option<Rc<Table>>,
     pub(super) recording: Option<Rc<Recording>>,
 }
 
-impl Activation {
-    pub(super) fn new(program: Rc<Program>) -> Activation {
-        let (registers, caller, entered, types, redex, premises, recalled, table, recording) = Default::default();
-        let (line, depth, detours, dropped, choices, is_tentative, has_answers) = Default::default();
-        Activation {
-            program,
-            line,
-            registers,
-            caller,
-            depth,
-            detours,
-            dropped,
-            entered,
-            types,
-            choices,
-            is_tentative,
-            has_answers,
-            redex,
-            premises,
-            recalled,
-            table,
-            recording,
-        }
-    }
+#[derive(Clone)]
+pub(super) struct Recalled {
+    call: usize,
+    answers: Rc<[Solution]>,
+    taken: usize,
+    /// Those of the goal, before the premise.
+    premises: usize,
+    redex: Option<RuleId>,
+}
 
+impl Activation {
     /// As it was when it was entered.
     pub fn restarted(&self) -> Activation {
         let mut copy = self.clone();
         (copy.line, copy.has_answers, copy.premises) = (0, false, Vec::new());
+        copy.recalled.clear();
         copy
     }
 
@@ -132,31 +119,63 @@ impl Activation {
         self.execute(evaluator, Mode::LookAhead).is_ok() && self.line != DEAD_END
     }
 
+    /// Takes all the answers to the premise that it waits for, to go through them in turn.
+    pub(super) fn receive_all(&mut self, answers: Rc<[Solution]>) {
+        self.recalled.push(Recalled { call: self.line, answers, taken: 0, premises: self.premises.len(), redex: self.redex });
+        self.line += 1;
+    }
+
+    /// At a `Receive`. If the premise was entered, its other answers and the later rules have their choice points.
+    #[inline(always)]
     fn receive_next(&mut self, evaluator: &mut Evaluator) {
-        let (call, next) = (self.line - 1, self.recalled.take());
-        self.line = DEAD_END;
-        if let Some((answers, taken)) = next
-            && let Some(answer) = answers.get(taken)
-        {
-            if taken > 0 {
-                self.premises.pop();
-            }
-            (self.line, evaluator.work) = (call, evaluator.work + 1);
-            self.receive(answer.clone(), answer.is_step);
-            self.recalled = Some((answers, taken + 1));
+        let Some(own) = self.recalled.last_mut().filter(|own| own.call + 1 == self.line) else {
+            return self.line = DEAD_END;
+        };
+        self.premises.truncate(own.premises);
+        (self.line, self.redex, own.taken, evaluator.work) = (own.call, own.redex, own.taken + 1, evaluator.work + 1);
+        match own.answers.get(own.taken - 1).cloned() {
+            Some(answer) => self.receive(answer),
+            None => (self.line, _) = (self.program.lines[self.line].fail, self.recalled.pop()),
         }
+    }
+
+    /// The line that it would go on with if this one failed, unless that is plainly a dead end.
+    #[inline(always)]
+    pub(super) fn alternative(&self) -> Option<usize> {
+        self.current().map(|line| line.fail).filter(|fail| self.may_go_on_at(*fail))
+    }
+
+    #[inline(always)]
+    fn may_go_on_at(&self, line: usize) -> bool {
+        let is_spent = |line: &Line| matches!(line.operation, Operation::Receive) && self.recalled.is_empty();
+        self.program.lines.get(line).is_some_and(|line| !is_spent(line))
+    }
+
+    /// A copy that stands at the next rule which passes its tests, if any does.
+    #[inline(never)]
+    pub(super) fn retry(&mut self, fail: usize, needs_table: bool, evaluator: &mut Evaluator) -> Option<Rc<Activation>> {
+        let line = self.program.execute(fail, &mut self.registers, evaluator, Mode::LookAheadInPlace).unwrap_or(fail);
+        let mut copy = self.may_go_on_at(line).then(|| self.clone())?;
+        copy.look_ahead(line, evaluator).then_some(())?;
+        if needs_table && self.program.repeats_premises {
+            copy.table = Some(self.table.get_or_insert_default().clone());
+        }
+        self.is_tentative = true;
+        Some(Rc::new(copy))
     }
 
     /// Takes the answer to the premise that it waits for.
     #[inline(always)]
-    pub(super) fn receive(&mut self, Solution { answer, redex, derivation, .. }: Solution, is_step: bool) {
+    pub(super) fn receive(&mut self, Solution { answer, redex, derivation, is_step, .. }: Solution) {
         let register = self.program.lines[self.line].register;
         if let [result, label, state] = &mut self.registers[register..register + 3] {
             (*result, *label, *state) = (answer.result, answer.label, answer.state);
         }
         (self.line, self.has_answers) = (self.line + 2, true);
         self.redex = if is_step { Some(redex) } else { self.redex };
-        self.premises.extend(derivation);
+        if let Some(derivation) = derivation {
+            self.premises.push(derivation);
+        }
     }
 
     /// The rule being tried, with what its metavariables stand for so far.

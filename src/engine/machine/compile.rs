@@ -3,7 +3,7 @@
 use super::program::*;
 use super::template::{Place, Template};
 use super::{Code, Key, classes, frames};
-use crate::definition::{Condition, Expression, Instruction, JudgmentId, Premise, Rule, RuleId, Style, metavariables};
+use crate::definition::{Condition, Instruction, JudgmentId, Premise, Rule, RuleId, Style, metavariables};
 use crate::engine::pattern::Range;
 use crate::syntax::SortKind;
 use crate::term::{Classes, Con, Signature, Term, deep};
@@ -31,14 +31,14 @@ pub fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[RuleId]) ->
         let (rule, signature) = (&code.rules[id], code.language.signature());
         let is_outdone = |later: &RuleId| classes::needs_another_result(signature, rule, &code.rules[*later]);
         let cut = match rules[index + 1..] {
-            _ if judgment.0 == 0 && !HeadTest::outside(code.self_evaluating).passes(key.head) => Cut::All,
+            _ if judgment.0 == 0 && !HeadTest::outside(code.self_evaluating).passes(key.head()) => Cut::All,
             [_, ..] if code.rules.style == Style::Evaluates && rules[index + 1..].iter().all(is_outdone) => {
                 Cut::LaterRules
             }
             _ => Cut::None,
         };
         let (places, matched) = (vec![None; rule.metas.len()], Vec::new());
-        Compiler { code, signature, key, tree: &mut tree, at: 0, id, rule, places, matched }.rule(cut);
+        Compiler { code, signature, key, tree: &mut tree, at: 0, id, rule, places, matched, states: Vec::new() }.rule(cut);
     }
     for node in 0..tree.nodes.len() {
         let last_call = tree.last_call(node, judgment).filter(|_| code.rules.style == Style::Evaluates);
@@ -47,7 +47,7 @@ pub fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[RuleId]) ->
             (call.last_call, call.frame) = (last_call, frame);
         }
     }
-    let (registers, lines) = (tree.registers, tree.lines(code.rules.style == Style::Types));
+    let (registers, lines) = (tree.registers, tree.lines(code.rules.style == Style::Types, code.language.signature()));
     let has = |wanted: fn(&Operation) -> bool| lines.iter().any(|line| wanted(&line.operation));
     let has_loops = has(|operation| matches!(operation, Operation::Each(_) | Operation::BeginItems(_)));
     let calls: Vec<&Call> = lines.iter().filter_map(|line| line.operation.call()).collect();
@@ -55,18 +55,14 @@ pub fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[RuleId]) ->
         calls[..index].iter().any(|earlier| has_loops || earlier.goal[SUBJECT] == call.goal[SUBJECT])
     };
     Program {
+        key,
+        next: Default::default(),
         judgment,
         registers,
-        is_axioms: calls.is_empty() && !has_loops && !code.rules.is_labelled(),
+        has_premises: !calls.is_empty(),
         repeats_premises: code.rules.style != Style::Types && calls.iter().enumerate().any(is_repeat),
         descent: frames::descent(code, judgment, key, rules, &lines),
         lines,
-    }
-}
-
-impl Operation {
-    pub fn call(&self) -> Option<&Call> {
-        if let Operation::Call(call) = self { Some(call) } else { None }
     }
 }
 
@@ -107,25 +103,29 @@ impl Tree {
         tests.collect::<Option<Vec<_>>>().map(|mut tests| (tests.sort(), tests).1)
     }
 
-    /// Each node comes before its children, and fails to its next sibling.
-    fn lines(self, is_typing: bool) -> Vec<Line> {
+    /// Each node comes before its children, and fails to its next sibling. Once it has passed, what follows it fails to the
+    /// next sibling that it does not exclude.
+    fn lines(self, is_typing: bool, signature: &Signature) -> Vec<Line> {
         let (mut lines, mut starts) = (Vec::new(), vec![0; self.nodes.len()]);
-        let mut nodes: Vec<Option<Node>> = self.nodes.into_iter().map(Some).collect();
-        let mut pending = vec![(0, DEAD_END)];
-        while let Some((id, mut fail)) = pending.pop() {
-            let Some(Node { line, children }) = nodes[id].take() else { continue };
+        let mut pending = vec![(0, DEAD_END, DEAD_END)];
+        while let Some((id, mut fail, mut passed)) = pending.pop() {
+            let (Node { line, children }, operation) = (&self.nodes[id], |id: usize| &self.nodes[id].line.operation);
             starts[id] = lines.len();
             if is_typing && line.operation.may_unify() && fail != DEAD_END {
-                let fail = std::mem::replace(&mut fail, DEAD_END);
                 lines.push(Line { fail, rules: line.rules.clone(), ..Node::new(Operation::Try, 0, Vec::new()).line });
+                (fail, passed) = (DEAD_END, DEAD_END);
             }
-            let mut next = match line.operation {
+            let last = match line.operation {
                 Operation::Each(_) | Operation::Receive => id,
                 Operation::Try | Operation::Call(_) => DEAD_END,
-                _ => fail,
+                _ => passed,
             };
-            pending.extend(children.into_iter().rev().map(|child| (child, std::mem::replace(&mut next, child))));
-            lines.extend((id > 0).then_some(Line { fail, ..line }));
+            for (index, &child) in children.iter().enumerate().rev() {
+                let mut later = children[index + 1..].iter().copied();
+                let (next, is_left) = (later.clone().next(), |other: &_| !operation(child).excludes(operation(*other), signature));
+                pending.push((child, next.unwrap_or(last), later.find(is_left).unwrap_or(last)));
+            }
+            lines.extend((id > 0).then(|| Line { fail, ..line.clone() }));
         }
         lines.iter_mut().for_each(|line| line.fail = starts.get(line.fail).copied().unwrap_or(DEAD_END));
         lines
@@ -146,6 +146,8 @@ struct Compiler<'a> {
     places: Vec<Option<Place>>,
     /// The patterns that have matched, so that a template which repeats one need not be built.
     matched: Vec<(&'a Term, Place)>,
+    /// The registers of the states that its premises have been given, or have left.
+    states: Vec<usize>,
 }
 
 impl<'a> Compiler<'a> {
@@ -188,7 +190,10 @@ impl<'a> Compiler<'a> {
         for place in answer.iter_mut().flat_map(Template::places).filter(|place| place.register != CONTEXT) {
             place.is_last_use = read.iter().filter(|other| other.overlaps(place)).count() == 1;
         }
-        self.emit(Operation::Conclude(Box::new(Conclusion { rule: self.id, answer, cut })), 0);
+        let keeps_the_state = answer[2].passes_on(STATE);
+        let is_unread = |register: &usize| read.iter().all(|place| place.register != *register);
+        let stale = self.states.iter().copied().filter(is_unread).collect();
+        self.emit(Operation::Conclude(Box::new(Conclusion { rule: self.id, answer, keeps_the_state, stale, cut })), 0);
     }
 
     /// Adds an operation that writes so many registers, and gives the first. An earlier rule's is shared, unless this
@@ -197,13 +202,10 @@ impl<'a> Compiler<'a> {
         let nodes = &mut self.tree.nodes;
         let can_share = match operation {
             Operation::Each(_) | Operation::Try | Operation::Conclude(_) => false,
-            Operation::Call(_) => self.key.shares_premises,
+            Operation::Call(_) => self.key.shares_premises(),
             _ => true,
         };
-        let is_excluded = |sibling: &&usize| match (&nodes[**sibling].line.operation, &operation) {
-            (Operation::Test(here, a), Operation::Test(there, b)) => here == there && a.excludes(*b, self.signature),
-            _ => false,
-        };
+        let is_excluded = |sibling: &&usize| nodes[**sibling].line.operation.excludes(&operation, self.signature);
         let last = nodes[self.at].children.iter().rfind(|sibling| !is_excluded(sibling)).copied();
         let node = last.filter(|last| can_share && nodes[*last].line.operation == operation).unwrap_or_else(|| {
             let (new, is_shown) = (nodes.len(), matches!(operation, Operation::Call(_) | Operation::Conclude(_)));
@@ -264,23 +266,36 @@ impl<'a> Compiler<'a> {
             }
         }
         match (meta, known) {
-            (Some(_), Some(known)) => drop(self.emit(Operation::Same(place.clone(), Template::Place(known)), 0)),
+            (Some(_), Some(known)) => _ = self.emit(Operation::Same(place.clone(), Template::Place(known)), 0),
             (Some(meta), None) => {
                 if Range::new(notation, meta).is_natural {
                     self.emit(Operation::Natural(place.clone()), 0);
                 }
                 self.places[pattern.number()] = Some(place.clone());
             }
-            (None, _) if con.has_datum() => {
-                drop(self.emit(Operation::Same(place.clone(), Template::Constant(pattern.clone())), 0))
+            (None, _) if con.has_datum() || con == Con::MAP => {
+                self.emit(Operation::Same(place.clone(), Template::Constant(pattern.clone())), 0);
             }
-            (None, _) => pattern.kids().iter().enumerate().for_each(|(index, kid)| self.pattern(kid, place.kid(index))),
+            (None, _) => {
+                for (index, kid) in pattern.kids().iter().enumerate() {
+                    if self.is_a_binder_for_sure(con, index, kid) {
+                        self.places[kid.number()] = Some(place.kid(index));
+                    } else {
+                        self.pattern(kid, place.kid(index));
+                    }
+                }
+            }
         }
-        if con == Con::MAP {
-            self.emit(Operation::Same(place.clone(), Template::Constant(pattern.clone())), 0);
-        } else if meta.is_none() && !pattern.contains(Con::OMITTED) && self.code.rules.style != Style::Types {
+        if meta.is_none() && !pattern.contains(Con::OMITTED) && self.code.rules.style != Style::Types {
             self.matched.push((pattern, place));
         }
+    }
+
+    /// Whether a child of a pattern is a new metavariable for a name, where every term has one.
+    fn is_a_binder_for_sure(&self, con: Con, index: usize, kid: &Term) -> bool {
+        let is_new_name = |slot: usize| self.places[slot].is_none() && self.rule.metas[slot].class.is_none();
+        let is_required = self.code.language.notation.row_of(con).is_some_and(|row| !row.may_omit(index));
+        self.signature[con].is_binder(index) && is_required && kid.con() == Con::META && is_new_name(kid.number())
     }
 
     /// A term with its metavariables numbered in order of appearance, and the number that each had.
@@ -332,18 +347,7 @@ impl<'a> Compiler<'a> {
             parts.push(self.template(template));
             Term::marker(Con::META, parts.len() - 1)
         });
-        let operation = match (own, &parts[..]) {
-            (Condition::Unlike { form, .. }, [Template::Place(place)]) => {
-                Operation::Test(place.clone(), HeadTest::unlike(form.head))
-            }
-            (
-                Condition::Matches { value: Expression::Calculate(operation, sides), .. },
-                [Template::Place(a), Template::Place(b)],
-            ) if sides.iter().all(|side| matches!(side, Expression::Term(_))) => {
-                Operation::Calculate(operation, [a.clone(), b.clone()])
-            }
-            (own, _) => Operation::Check(Box::new(own), parts.into()),
-        };
+        let operation = Operation::of_condition(own, parts, self.code.rules.style == Style::Types);
         let mut register = self.emit(operation, 1);
         if let Condition::Each { .. } = condition {
             register = self.emit(Operation::Each(Place::whole(register)), 2);
@@ -362,6 +366,7 @@ impl<'a> Compiler<'a> {
         let call = Call { judgment: own.judgment, goal, is_about_a_part, last_call: None, frame: None };
         let register = self.emit(Operation::Call(Box::new(call)), 3);
         self.emit(Operation::Receive, 0);
+        self.states.extend([STATE, register + 2]);
         register
     }
 

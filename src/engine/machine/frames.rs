@@ -23,10 +23,17 @@ pub struct Frame {
     pub done: Classes,
     /// Whether a step of the child can end the frame, as one to a final state does.
     pub can_end: bool,
-    /// Whether it holds only while the child keeps its constructor, or one like it.
-    pub depends_on_head: bool,
+    /// The constructor that the child must keep, or a hole if it may have any.
+    pub head: Con,
     /// Whether the child has another judgment or environment.
     pub changes_goal: bool,
+}
+
+impl Frame {
+    /// Whether it stands after its child has stepped to this.
+    pub fn takes(self, result: &Term) -> bool {
+        result.con() != Con::DONE && (self.class == Classes::NONE || result.is(self.class))
+    }
 }
 
 /// How a run goes down from a term.
@@ -48,7 +55,7 @@ pub(super) fn descent(code: &Code, judgment: JudgmentId, key: Key, rules: &[Rule
     match lines.first().filter(|first| first.fail == DEAD_END).and_then(frame) {
         Some(frame) if !frame.changes_goal => Descent::Always(frame),
         _ if lines.iter().any(|line| frame(line).is_some()) => Descent::Tested,
-        _ if code.indexes_kids(Term::con_of(key.head)) => Descent::None,
+        _ if code.indexes_kids(Term::con_of(key.head())) => Descent::None,
         _ => rules.iter().find_map(by_items).unwrap_or_default(),
     }
 }
@@ -91,7 +98,7 @@ pub(super) fn frame(code: &Code, judgment: JudgmentId, key: Key, tree: &Tree, no
         match &tree.nodes[next].line.operation {
             Operation::Test(place, _) | Operation::Natural(place) => inputs.push(Template::Place(place.clone())),
             Operation::Same(place, other) => inputs.extend([Template::Place(place.clone()), other.clone()]),
-            Operation::Calculate(_, sides) => inputs.extend(sides.clone().map(Template::Place)),
+            Operation::Calculate(_, sides) | Operation::Compare(_, sides) | Operation::Lookup(_, sides) => inputs.extend(sides.clone().map(Template::Place)),
             Operation::Check(_, parts) => inputs.extend_from_slice(parts),
             Operation::Call(_) | Operation::Conclude(_) => {
                 is_first |= next == node;
@@ -117,14 +124,14 @@ pub(super) fn frame(code: &Code, judgment: JudgmentId, key: Key, tree: &Tree, no
         class: class.unwrap_or_default(),
         done: Classes::NONE,
         can_end: class.is_some() || rules.rules.iter().any(ends_in_state),
-        depends_on_head,
+        head: if depends_on_head { Term::con_of(key.kid(hole)) } else { Con::HOLE },
         changes_goal: call.judgment != judgment || !has_no_context && call.goal[CONTEXT] != Template::register(CONTEXT),
     })
 }
 
 /// `None` unless the same rules go on fitting while the child takes steps. Then: whether that rests on its constructor.
 fn same_rules_fit(code: &Code, judgment: JudgmentId, key: Key, hole: usize, inner: JudgmentId) -> Option<bool> {
-    let (signature, [own, child]) = (code.language.signature(), [key.head, key.kids[hole]].map(Term::con_of));
+    let (signature, [own, child]) = (code.language.signature(), [key.head(), key.kid(hole)].map(Term::con_of));
     // The same question of one requirement. A term that has a step is in no class of normal forms.
     let lasts = |requirement: &Requirement| match *requirement {
         Requirement::Head(None, test) if test.implies(code.normal[judgment.0]) => Some(false),
@@ -174,8 +181,8 @@ fn item_frame(code: &Code, judgment: JudgmentId, id: RuleId, all: &[RuleId]) -> 
     let context = &rule.conclusion.goal.context;
     let is_plain =
         !code.rules.ends_in_state && matches!(context.con(), Con::HOLE | Con::META) && !own.contains(context);
-    let (class, [can_end, depends_on_head, changes_goal]) = (Classes::NONE, [false; 3]);
-    let frame = Frame { hole: column as u32, rule: id, class, done, can_end, depends_on_head, changes_goal };
+    let (class, head, can_end, changes_goal) = (Classes::NONE, Con::HOLE, false, false);
+    let frame = Frame { hole: column as u32, rule: id, class, done, can_end, head, changes_goal };
     let is_alone = all.len() == code.rules.for_head(judgment, subject.con()).len()
         && all.iter().filter(|other| **other != id).all(gives_way);
     (is_plain && own[column].is(normal) && is_alone).then_some(Descent::Items(frame))

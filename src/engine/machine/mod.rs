@@ -6,6 +6,7 @@
 mod activation;
 mod classes;
 mod compile;
+mod determinate;
 mod frames;
 mod program;
 mod query;
@@ -14,6 +15,7 @@ mod table;
 mod template;
 
 pub use activation::Activation;
+pub use determinate::Scratch;
 pub use frames::{Descent, Frame};
 pub use program::{CONTEXT, Conclusion, Program, STATE, SUBJECT};
 pub use query::{MAX_DETOURS, Query};
@@ -25,7 +27,7 @@ use program::HeadTest;
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
-const BUCKETS: usize = 32;
+const BUCKETS: usize = 1024;
 
 /// The compiled form of a set of rules.
 pub struct Code {
@@ -35,34 +37,37 @@ pub struct Code {
     pub normal: Vec<Classes>,
     /// The classes whose terms evaluate only to themselves.
     self_evaluating: Classes,
-    /// By head constructor, then by judgment.
-    indexes: Vec<OnceCell<Index>>,
+    /// By head constructor, then by judgment: all ones for each child whose head some rule asks about.
+    masks: Vec<[u64; 2]>,
+    /// A hash table that only grows. Each program links to the next in its bucket.
+    programs: Box<[OnceCell<Rc<Program>>; BUCKETS]>,
     /// Steps are offered in the order of the rules. Rules that share a premise keep that order only if it has one
     /// answer, so they stop sharing once one is seen to have more.
     shares_premises: Cell<bool>,
 }
 
-/// The programs for one constructor, in a hash table that only grows.
-struct Index {
-    /// All ones for each child whose head some rule asks about.
-    masks: Heads,
-    buckets: Box<[Link; BUCKETS]>,
+/// All that a program may assume of its goal: the heads of the children, two to a word; and the judgment, whether rules
+/// share premises, and the subject's own head.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Key([u64; 3]);
+
+impl Key {
+    fn head(self) -> u32 {
+        self.0[2] as u32
+    }
+
+    fn kid(self, index: usize) -> u32 {
+        (self.0[index / 2] >> (index % 2 * 32)) as u32
+    }
+
+    fn shares_premises(self) -> bool {
+        self.0[2] >> 32 & 1 == 1
+    }
 }
 
-type Link = OnceCell<Box<Entry>>;
-
-struct Entry {
-    key: Key,
-    program: Rc<Program>,
-    next: Link,
-}
-
-/// All that a program may assume of its goal.
-#[derive(Clone, Copy, PartialEq)]
-struct Key {
-    kids: Heads,
-    head: u32,
-    shares_premises: bool,
+#[inline(always)]
+fn paired([a, b, c, d]: Heads) -> [u64; 2] {
+    [u64::from(a) | u64::from(b) << 32, u64::from(c) | u64::from(d) << 32]
 }
 
 /// What a rule asks of the head of its subject, or of one of the first children.
@@ -77,58 +82,52 @@ impl Code {
     pub fn new(language: Rc<Language>, rules: Rc<RuleSet>) -> Code {
         let (normal, self_evaluating) =
             (classes::normal(&language, &rules), classes::self_evaluating(&language, &rules));
-        let indexes = (0..language.signature().cons().count() * normal.len()).map(|_| OnceCell::new()).collect();
-        Code { language, rules, normal, self_evaluating, indexes, shares_premises: Cell::new(true) }
+        let (programs, shares_premises) = (Box::new([const { OnceCell::new() }; BUCKETS]), Cell::new(true));
+        let code = Code { language, rules, normal, self_evaluating, masks: Vec::new(), programs, shares_premises };
+        let goals = code.language.signature().cons().flat_map(|con| (0..code.normal.len()).map(move |own| (own, con)));
+        Code { masks: goals.map(|(judgment, con)| code.masks(JudgmentId(judgment), con)).collect(), ..code }
     }
 
     #[inline(always)]
     pub fn program(&self, judgment: JudgmentId, subject: &Term) -> &Rc<Program> {
-        self.program_by_heads(judgment, subject.head(), subject.kid_heads(), true)
+        self.program_that(judgment, subject, true)
     }
 
     #[inline(always)]
-    pub fn program_by_heads(
-        &self,
-        judgment: JudgmentId,
-        head: u32,
-        kids: Heads,
-        shares_premises: bool,
-    ) -> &Rc<Program> {
-        let con = Term::con_of(head);
-        let index =
-            self.indexes[con.index() * self.normal.len() + judgment.0].get_or_init(|| self.index(judgment, con));
-        let key = Key { kids: std::array::from_fn(|kid| kids[kid] & index.masks[kid]), head, shares_premises };
-        let [a, b, c, d] = key.kids;
-        let hash = (a ^ b.rotate_left(5) ^ c.rotate_left(11) ^ d.rotate_left(17)).wrapping_mul(0x9e37_79b1);
-        let mut link = &index.buckets[(hash >> (u32::BITS - BUCKETS.ilog2())) as usize];
+    fn program_that(&self, judgment: JudgmentId, subject: &Term, shares_premises: bool) -> &Rc<Program> {
+        let head = subject.head();
+        let (kids, masks) = (paired(subject.kid_heads()), self.masks[Term::con_of(head).index() * self.normal.len() + judgment.0]);
+        let own = (judgment.0 as u64) << 33 | u64::from(shares_premises) << 32 | u64::from(head);
+        let (a, b) = (kids[0] & masks[0], kids[1] & masks[1]);
+        let hash = (a.rotate_left(21) ^ b.rotate_left(11) ^ own).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mut link = &self.programs[(hash >> (u64::BITS - BUCKETS.ilog2())) as usize];
         loop {
-            let entry = link.get_or_init(|| self.entry(judgment, key));
-            if entry.key == key {
-                return &entry.program;
+            match link.get() {
+                Some(program) if program.key.0[0] == a && program.key.0[1] == b && program.key.0[2] == own => {
+                    return program;
+                }
+                Some(other) => link = &other.next,
+                None => return self.compile(link, judgment, a, b, own),
             }
-            link = &entry.next;
         }
     }
 
-    #[cold]
-    fn index(&self, judgment: JudgmentId, con: Con) -> Index {
-        let mut masks = Heads::default();
-        for id in self.rules.for_head(judgment, con) {
-            self.requirements(&self.rules[*id])
-                .iter()
-                .filter_map(|own| own.kid())
-                .for_each(|kid| masks[kid] = Term::HEAD);
-        }
-        Index { masks, buckets: Box::default() }
+    fn masks(&self, judgment: JudgmentId, con: Con) -> [u64; 2] {
+        let (mut masks, rules) = (Heads::default(), self.rules.for_head(judgment, con).iter());
+        let requirements = rules.flat_map(|id| self.requirements(&self.rules[*id]));
+        requirements.filter_map(Requirement::kid).for_each(|kid| masks[kid] = Term::HEAD);
+        paired(masks)
     }
 
+    /// The key comes in its parts, so that the lookup need not lay it out in memory.
     #[cold]
-    fn entry(&self, judgment: JudgmentId, key: Key) -> Box<Entry> {
-        let may_step = HeadTest::outside(self.normal[judgment.0]).passes(key.head);
+    fn compile<'c>(&self, link: &'c OnceCell<Rc<Program>>, judgment: JudgmentId, a: u64, b: u64, own: u64) -> &'c Rc<Program> {
+        let key = Key([a, b, own]);
+        let may_step = HeadTest::outside(self.normal[judgment.0]).passes(key.head());
         let fits = |id: &RuleId| self.requirements(&self.rules[*id]).iter().all(|own| self.meets(key, *own));
-        let all = self.rules.for_head(judgment, Term::con_of(key.head)).iter().copied();
+        let all = self.rules.for_head(judgment, Term::con_of(key.head())).iter().copied();
         let fitting: Vec<RuleId> = all.filter(|id| may_step && fits(id)).collect();
-        Box::new(Entry { key, program: Rc::new(compile::program(self, judgment, key, &fitting)), next: Link::new() })
+        link.get_or_init(|| Rc::new(compile::program(self, judgment, key, &fitting)))
     }
 
     /// Whether the heads of a subject's children are in its key. Those of a type may be variables, which are not known yet.
@@ -163,10 +162,10 @@ impl Code {
 
     fn meets(&self, key: Key, requirement: Requirement) -> bool {
         match requirement {
-            Requirement::Head(kid, test) => test.passes(kid.map_or(key.head, |kid| key.kids[kid])),
+            Requirement::Head(kid, test) => test.passes(kid.map_or(key.head(), |kid| key.kid(kid))),
             Requirement::Derivable(kid, judgment) => {
-                HeadTest::outside(self.normal[judgment.0]).passes(key.kids[kid])
-                    && !self.rules.for_head(judgment, Term::con_of(key.kids[kid])).is_empty()
+                HeadTest::outside(self.normal[judgment.0]).passes(key.kid(kid))
+                    && !self.rules.for_head(judgment, Term::con_of(key.kid(kid))).is_empty()
             }
         }
     }

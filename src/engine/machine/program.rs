@@ -2,13 +2,16 @@
 //!
 //! A line that succeeds goes on with the next. One that fails goes to its `fail`, which is the next rule's first line.
 
+use super::Key;
 use super::frames::{Descent, Frame};
 use super::template::{Place, Template};
-use crate::definition::{Answer, Condition, Goal, JudgmentId, Rule, RuleId};
+use crate::definition::{Answer, Condition, Expression, Goal, JudgmentId, Relation, Rule, RuleId};
 use crate::engine::evaluator::Unmet;
 use crate::engine::pattern::Range;
 use crate::engine::{Bindings, Evaluator, Limit, Matcher};
 use crate::term::{Arithmetic, Classes, Con, Name, Signature, Term};
+use std::cell::OnceCell;
+use std::rc::Rc;
 
 /// The registers that hold the goal.
 pub const CONTEXT: usize = 0;
@@ -19,16 +22,18 @@ pub const DEAD_END: usize = usize::MAX;
 
 #[derive(Default)]
 pub struct Program {
+    pub(super) key: Key,
+    pub(super) next: OnceCell<Rc<Program>>,
     pub(super) judgment: JudgmentId,
     pub(super) lines: Vec<Line>,
     pub registers: usize,
-    /// Whether its rules are all axioms that fit in at most one way, so that it runs with no search.
-    pub is_axioms: bool,
+    pub has_premises: bool,
     /// Whether a rule may ask for a premise that an earlier one has asked for.
     pub(super) repeats_premises: bool,
     pub descent: Descent,
 }
 
+#[derive(Clone)]
 pub(super) struct Line {
     pub operation: Operation,
     /// The first of those that it writes.
@@ -48,8 +53,10 @@ pub(super) enum Operation {
     Natural(Place),
     /// A side condition, in which metavariable `i` stands for part `i`. The register takes what it gives.
     Check(Box<Condition>, Box<[Template]>),
-    /// The commonest condition, `n = n1 + n2`.
+    /// The commonest conditions, on terms that need not be built: `n = n1 + n2`, `n1 < n2`, and a key in a map.
     Calculate(Arithmetic, [Place; 2]),
+    Compare(Relation, [Place; 2]),
+    Lookup(Lookup, [Place; 2]),
     /// What follows is done for each item of a list. The registers hold the item, and how many have been taken.
     Each(Place),
     /// Lists the ways in which a pattern with `…` matches.
@@ -72,6 +79,14 @@ pub(super) enum Operation {
     /// Follows each `Call`. Where its answers were remembered, this takes the next of them.
     Receive,
     Conclude(Box<Conclusion>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lookup {
+    /// `σ(x) = v`
+    Value,
+    /// `x ∈ σ` or `x ∉ σ`
+    Member(bool),
 }
 
 /// A test of a term's constructor and classes.
@@ -108,6 +123,9 @@ pub struct Conclusion {
     pub rule: RuleId,
     /// The result, the label and the state.
     pub(super) answer: [Template; 3],
+    pub keeps_the_state: bool,
+    /// The registers of earlier states. Once they are cleared, the last may be changed in place.
+    pub(super) stale: Box<[usize]>,
     pub(super) cut: Cut,
 }
 
@@ -181,6 +199,43 @@ impl HeadTest {
 }
 
 impl Operation {
+    /// `condition` has metavariable `i` for part `i`.
+    pub fn of_condition(condition: Condition, parts: Vec<Template>, is_typing: bool) -> Operation {
+        use {Condition::*, Expression::{Calculate, Compare, Not}};
+        let are_terms = |sides: &[Expression; 2]| sides.iter().all(|side| matches!(side, Expression::Term(_)));
+        let special = match (&condition, &parts[..]) {
+            (Unlike { form, .. }, [Template::Place(term)]) => Some(Operation::Test(term.clone(), HeadTest::unlike(form.head))),
+            (_, [Template::Place(a), Template::Place(b)]) if !is_typing => match (&condition, [a.clone(), b.clone()]) {
+                (Matches { value: Calculate(operation, sides), .. }, both) if are_terms(sides) => Some(Operation::Calculate(*operation, both)),
+                (Matches { value: Expression::Lookup { .. }, .. }, both) => Some(Operation::Lookup(Lookup::Value, both)),
+                (Member { wanted, .. }, [key, map]) => Some(Operation::Lookup(Lookup::Member(*wanted), [map, key])),
+                (Holds(Compare(relation, sides)), both) if are_terms(sides) => Some(Operation::Compare(*relation, both)),
+                (Holds(Not(inner)), both) => match &**inner {
+                    Compare(relation, sides) if are_terms(sides) => Some(Operation::Compare(relation.negated(), both)),
+                    _ => None,
+                },
+                _ => None,
+            },
+            _ => None,
+        };
+        special.unwrap_or_else(|| Operation::Check(Box::new(condition), parts.into()))
+    }
+
+    /// Whether the other fails wherever this one passes.
+    pub fn excludes(&self, other: &Operation, signature: &Signature) -> bool {
+        use Operation::*;
+        match (self, other) {
+            (Test(here, a), Test(there, b)) => here == there && a.excludes(*b, signature),
+            (Compare(a, here), Compare(b, there)) => here == there && a.excludes(*b),
+            (Lookup(self::Lookup::Member(a), here), Lookup(self::Lookup::Member(b), there)) => here == there && a != b,
+            _ => false,
+        }
+    }
+
+    pub fn call(&self) -> Option<&Call> {
+        if let Operation::Call(call) = self { Some(call) } else { None }
+    }
+
     /// Whether it may bind or make a type variable, if it runs in typing.
     pub fn may_unify(&self) -> bool {
         matches!(self, Operation::Match(..) | Operation::Check(..) | Operation::NewTypeVariable)
@@ -202,21 +257,29 @@ impl Pattern {
 impl Call {
     #[inline(always)]
     pub fn goal(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Goal {
-        let mut part = |index: usize| self.goal[index].build::<false>(registers, evaluator);
-        Goal { judgment: self.judgment, context: part(CONTEXT), subject: part(SUBJECT), state: part(STATE) }
+        let [context, subject, state] = &self.goal;
+        let (context, subject) = (context.build::<false>(registers, evaluator), subject.build::<false>(registers, evaluator));
+        Goal { judgment: self.judgment, context, subject, state: state.build::<false>(registers, evaluator) }
     }
 }
 
 impl Conclusion {
     #[inline(always)]
-    pub fn answer<const MOVE: bool>(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Answer {
+    pub fn answer(&self, registers: &mut [Term], ev: &mut Evaluator) -> Answer {
         let [result, label, state] = &self.answer;
-        let result = result.build::<MOVE>(registers, evaluator);
-        Answer {
-            result,
-            label: label.build::<MOVE>(registers, evaluator),
-            state: state.build::<MOVE>(registers, evaluator),
+        let (result, label) = (result.build::<false>(registers, ev), label.build::<false>(registers, ev));
+        Answer { result, label, state: state.build::<false>(registers, ev) }
+    }
+
+    /// Puts its result in the place of the subject, and its state in that of the state.
+    #[inline(always)]
+    pub fn contract(&self, registers: &mut [Term], evaluator: &mut Evaluator) {
+        self.stale.iter().for_each(|register| registers[*register] = Term::default());
+        let result = self.answer[0].build::<true>(registers, evaluator);
+        if !self.keeps_the_state {
+            registers[STATE] = self.answer[2].build::<true>(registers, evaluator);
         }
+        registers[SUBJECT] = result;
     }
 
     /// The name and the value, if its result is one substitution.
@@ -227,10 +290,6 @@ impl Conclusion {
 
     pub fn substitutes_several(&self) -> bool {
         matches!(&self.answer[0], Template::Written(result, _) if result.con() == Con::SUBSTITUTE)
-    }
-
-    pub fn keeps_the_state(&self) -> bool {
-        self.answer[2].passes_on(STATE)
     }
 }
 
@@ -249,38 +308,60 @@ impl Program {
         mode: Mode,
     ) -> Result<usize, Limit> {
         while let Some(line) = self.lines.get(at) {
-            let outcome = match &line.operation {
-                Operation::Test(place, test) => {
-                    at = if test.passes(place.get(registers).head()) { at + 1 } else { line.fail };
-                    continue;
-                }
+            let passes = match &line.operation {
+                Operation::Test(place, test) => test.passes(place.get(registers).head()),
                 Operation::Try | Operation::Call(_) | Operation::Receive | Operation::Conclude(_) => return Ok(at),
-                Operation::Calculate(operation, [a, b]) => ev
-                    .calculate(*operation, a.get(registers), b.get(registers))
-                    .map(|value| registers[line.register] = value)
-                    .map(|()| at + 1),
-                Operation::Check(condition, parts) if mode == Mode::Run || ev.unifier.is_none() => {
-                    let value = ev.check(condition, &mut |ev, part| parts[part.number()].build::<false>(registers, ev));
-                    value.map(|value| registers[line.register] = value).map(|()| at + 1)
+                Operation::Compare(relation, [a, b]) => {
+                    matches!(ev.compare(*relation, a.get(registers), b.get(registers)), Ok(true))
                 }
-                Operation::Each(_) if mode == Mode::LookAheadInPlace => return Ok(at),
-                Operation::Ways(_) if mode != Mode::Run => return Ok(at),
-                other if mode != Mode::Run && ev.unifier.is_some() && other.may_unify() => return Ok(at),
-                _ => self.execute_rare(at, registers, ev).ok_or(Unmet::False),
+                Operation::Lookup(Lookup::Member(wanted), [map, key]) => {
+                    map.get(registers).map().and_then(|map| map.get(key.get(registers))).is_some() == *wanted
+                }
+                Operation::Lookup(Lookup::Value, [map, key]) => {
+                    let value = map.get(registers).map().and_then(|map| map.read(key.get(registers))).cloned();
+                    value.map(|value| registers[line.register] = value).is_some()
+                }
+                Operation::Calculate(operation, [a, b])
+                    if ev.signature.calculate_small(*operation, a.get(registers), b.get(registers))
+                        .map(|value| registers[line.register] = value)
+                        .is_some() => true,
+                _ => match self.execute_other(at, registers, ev, mode)? {
+                    Some(next) => {
+                        at = next;
+                        continue;
+                    }
+                    None => return Ok(at),
+                },
             };
-            at = match outcome {
-                Ok(next) => next,
-                Err(Unmet::False) => line.fail,
-                // The limit is met if that rule comes to be tried.
-                Err(Unmet::Limit(_)) if mode != Mode::Run => return Ok(at),
-                Err(Unmet::Limit(limit)) => return Err(limit),
-            };
+            at = if passes { at + 1 } else { line.fail };
         }
         Ok(DEAD_END)
     }
 
-    /// The line to go on with, unless this one fails.
+    /// The line to go on with, unless `mode` stops at this one.
     #[inline(never)]
+    fn execute_other(&self, at: usize, registers: &mut [Term], ev: &mut Evaluator, mode: Mode) -> Result<Option<usize>, Limit> {
+        let line = &self.lines[at];
+        let value = match &line.operation {
+            Operation::Each(_) if mode == Mode::LookAheadInPlace => return Ok(None),
+            Operation::Ways(_) if mode != Mode::Run => return Ok(None),
+            other if mode != Mode::Run && ev.unifier.is_some() && other.may_unify() => return Ok(None),
+            Operation::Calculate(operation, [a, b]) => ev.calculate(*operation, a.get(registers), b.get(registers)),
+            Operation::Check(condition, parts) => {
+                ev.check(condition, &mut |ev, part| parts[part.number()].build::<false>(registers, ev))
+            }
+            _ => return Ok(Some(self.execute_rare(at, registers, ev).unwrap_or(line.fail))),
+        };
+        match value.map(|value| registers[line.register] = value) {
+            Ok(()) => Ok(Some(at + 1)),
+            Err(Unmet::False) => Ok(Some(line.fail)),
+            // The limit is met if that rule comes to be tried.
+            Err(Unmet::Limit(_)) if mode != Mode::Run => Ok(None),
+            Err(Unmet::Limit(limit)) => Err(limit),
+        }
+    }
+
+    /// The line to go on with, unless this one fails.
     fn execute_rare(&self, at: usize, registers: &mut [Term], ev: &mut Evaluator) -> Option<usize> {
         let (Line { operation, register: own, .. }, signature) = (&self.lines[at], ev.signature);
         let number = |number: usize| Term::marker(Con::NOTE, number);
@@ -340,33 +421,5 @@ impl Program {
             _ => {}
         }
         Some(at + 1)
-    }
-
-    /// The line of the one premise or conclusion that the tests lead to, if they rule out all others.
-    #[inline(always)]
-    fn only_line(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Option<&Operation> {
-        let line = self.lines.get(self.execute(0, registers, evaluator, Mode::Run).ok()?)?;
-        (line.fail == DEAD_END || !self.may_go_on(line.fail, registers, evaluator)).then_some(&line.operation)
-    }
-
-    #[inline(never)]
-    fn may_go_on(&self, at: usize, registers: &mut [Term], evaluator: &mut Evaluator) -> bool {
-        self.execute(at, registers, evaluator, Mode::LookAheadInPlace) != Ok(DEAD_END)
-    }
-
-    /// Of a program of axioms: the one that applies, if exactly one does.
-    #[inline(always)]
-    pub fn only_conclusion(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Option<&Conclusion> {
-        if let Operation::Conclude(conclusion) = self.only_line(registers, evaluator)? {
-            Some(conclusion)
-        } else {
-            None
-        }
-    }
-
-    /// The frame that the tests lead to, with the environment of its hole.
-    pub fn only_frame(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Option<(Frame, Term)> {
-        let Operation::Call(call) = self.only_line(registers, evaluator)? else { return None };
-        Some((call.frame?, call.goal[CONTEXT].build::<false>(registers, evaluator)))
     }
 }

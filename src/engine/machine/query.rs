@@ -48,7 +48,7 @@ impl<'a> Query<'a> {
                     let answer = search.answer(evaluator);
                     if let Some(solution) = search.conclude(code, answer, evaluator) {
                         self.found.push(solution);
-                        if !search.has_choices() || enough(&self.found) || !search.go_back(evaluator) {
+                        if !search.has_choices() || enough(&self.found) || !search.go_back(code, evaluator) {
                             return Ok(());
                         }
                     }

@@ -23,16 +23,17 @@ const KEPT_LEVELS: usize = 3;
 const SHORT_SEARCH: u64 = 128;
 
 /// What a caller wants of the machine.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Options {
     pub keep: Keep,
     pub remember: Remember,
 }
 
 /// How much of a derivation is kept.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
 pub enum Keep {
     /// Only its answer. A last premise whose answer is the conclusion's takes the place of its goal.
+    #[default]
     Answer,
     OpenGoals,
     Recent,
@@ -40,14 +41,16 @@ pub enum Keep {
 }
 
 /// Which answers are remembered, beside those that one rule has had and a later one asks for.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Remember {
+    #[default]
     Nothing,
     /// All, once one search has grown long, lest rules that ask twice take exponential time.
     WhenLong,
     /// Those found after a choice point.
     AmongChoices,
-    /// All, from one search to the next.
+    /// All, from one search to the next. All the answers to a premise are found before one is used, which takes no
+    /// choice points.
     Always,
 }
 
@@ -87,7 +90,7 @@ pub type DeadEnd = (Rc<Activation>, u64);
 /// By the move that entered a goal and the hash of an answer: the answers that it has given, each with its move.
 type Given = FxHashMap<(u64, u32), Vec<(u64, [Term; 2])>>;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Search {
     pub options: Options,
     pub top: Rc<Activation>,
@@ -125,27 +128,7 @@ impl Clone for Spare {
 
 impl Search {
     pub fn new(options: Options) -> Search {
-        let (top, (choices, counts, given, spare, table, given_up, blamed)) =
-            (Rc::new(Activation::new(Rc::default())), Default::default());
-        let [dropped, dead_ends, went_back, pruned, remembers_from, last_dead_end] = [0, 0, 0, 0, 0, u64::MAX];
-        Search {
-            options,
-            top,
-            choices,
-            counts,
-            dropped,
-            dead_ends,
-            given_up,
-            blamed,
-            last_dead_end,
-            is_out_of_order: false,
-            went_back,
-            pruned,
-            remembers_from,
-            table,
-            given,
-            spare,
-        }
+        Search { options, last_dead_end: u64::MAX, ..Search::default() }
     }
 
     /// Drops what is left of the last search, and begins another.
@@ -210,13 +193,16 @@ impl Search {
         let key = self.key(goal);
         let table = self.table.as_ref().or(self.top.table.as_ref());
         let Some(answers) = table.and_then(|table| table.get(&key, self.counts.moves)) else { return Some(key.0) };
-        if answers.len() > 1 {
-            (self.is_out_of_order, self.went_back) =
-                (self.is_out_of_order || shares_a_step(code, &self.top), self.counts.moves);
-        }
-        let top = self.leave_choice(evaluator);
-        (top.recalled, top.line) = (Some((answers, 0)), top.line + 1);
+        self.receive_all(code, answers);
         None
+    }
+
+    fn receive_all(&mut self, code: &Code, answers: Rc<[Solution]>) {
+        if answers.len() > 1 {
+            self.is_out_of_order |= shares_a_step(code, &self.top);
+            self.went_back = self.counts.moves;
+        }
+        Rc::make_mut(&mut self.top).receive_all(answers);
     }
 
     /// Leaves a choice point if a later rule may apply. Gives the innermost goal.
@@ -228,7 +214,7 @@ impl Search {
         {
             self.choices.push(ChoicePoint::Retry(retry, evaluator.now()));
         }
-        top.recalled = None;
+        top.recalled.clear();
         top
     }
 
@@ -240,15 +226,20 @@ impl Search {
             let first = self.given_up.get_or_insert_with(|| (self.top.clone(), self.dead_ends));
             self.blamed = self.blamed.take().or_else(|| (!self.top.is_tentative).then(|| first.clone()));
         }
-        self.dead_ends < self.last_dead_end && self.go_back(evaluator)
+        self.dead_ends < self.last_dead_end && self.go_back(code, evaluator)
     }
 
     /// Goes back to the last choice point, if there is one.
-    pub fn go_back(&mut self, evaluator: &mut Evaluator) -> bool {
+    pub fn go_back(&mut self, code: &Code, evaluator: &mut Evaluator) -> bool {
         while let Some(choice) = self.choices.pop() {
             match choice {
+                ChoicePoint::Complete(recording) if self.options.remember == Remember::Always => {
+                    self.return_to_caller();
+                    self.receive_all(code, recording.complete(self.counts.moves));
+                    return true;
+                }
                 ChoicePoint::Complete(recording) if recording.began > self.pruned => {
-                    recording.complete(self.counts.moves)
+                    recording.complete(self.counts.moves);
                 }
                 ChoicePoint::Complete(_) => {}
                 ChoicePoint::Retry(goal, types) => {
@@ -261,6 +252,15 @@ impl Search {
             }
         }
         false
+    }
+
+    #[inline(always)]
+    fn return_to_caller(&mut self) {
+        if let Some(caller) = self.top.caller.clone() {
+            let callee = std::mem::replace(&mut self.top, caller);
+            self.dropped = callee.dropped;
+            self.recycle(callee);
+        }
     }
 
     /// Makes the innermost goal fail, whatever its rules say.
@@ -278,8 +278,8 @@ impl Search {
     ) -> Rc<Activation> {
         let subject = evaluator.unifier.as_ref().map(|unifier| unifier.head(&goal.subject)).unwrap_or(goal.subject);
         let program =
-            code.program_by_heads(goal.judgment, subject.head(), subject.kid_heads(), code.shares_premises.get());
-        let mut new = self.spare.0.pop().unwrap_or_else(|| Rc::new(Activation::new(program.clone())));
+            code.program_that(goal.judgment, &subject, code.shares_premises.get());
+        let mut new = self.spare.0.pop().unwrap_or_default();
         let own = Rc::make_mut(&mut new);
         own.registers.reserve_exact(program.registers);
         own.registers.extend([goal.context, subject, goal.state]);
@@ -296,7 +296,8 @@ impl Search {
         if let Some(own) = Rc::get_mut(&mut goal).filter(|_| self.spare.0.len() < MAX_SPARE) {
             own.registers.clear();
             own.premises.clear();
-            (own.caller, own.recalled, own.table, own.recording) = (None, None, None, None);
+            own.recalled.clear();
+            (own.caller, own.table, own.recording) = (None, None, None);
             self.spare.0.push(goal);
         }
     }
@@ -305,14 +306,16 @@ impl Search {
     #[inline(always)]
     pub fn enter(&mut self, code: &Code, goal: Goal, evaluator: &mut Evaluator) {
         (self.counts.moves, self.given_up) = (self.counts.moves + 1, None);
-        self.leave_choice(evaluator);
+        if self.options.remember != Remember::Always {
+            self.leave_choice(evaluator);
+        }
         let remembers = match self.options.remember {
             Remember::Nothing => false,
             Remember::AmongChoices => self.has_choices(),
             Remember::WhenLong | Remember::Always => self.counts.concluded + self.dead_ends >= self.remembers_from,
         };
         let recording = (remembers || self.top.table.is_some()).then(|| self.record(&goal, remembers));
-        if self.options.keep == Keep::Answer {
+        if self.options.keep == Keep::Answer && self.options.remember != Remember::Always {
             self.drop_waiting_caller();
         }
         let Activation { depth, detours, is_tentative, .. } = *self.top;
@@ -357,7 +360,7 @@ impl Search {
     pub fn answer(&mut self, evaluator: &mut Evaluator) -> Answer {
         let top = Rc::make_mut(&mut self.top);
         let Operation::Conclude(conclusion) = &top.program.lines[top.line].operation else { return Answer::default() };
-        conclusion.answer::<false>(&mut top.registers, evaluator)
+        conclusion.answer(&mut top.registers, evaluator)
     }
 
     /// Concludes the innermost goal with that answer. If it is the first goal, this gives its solution.
@@ -366,9 +369,15 @@ impl Search {
         self.counts = Counts { moves: self.counts.moves + 1, concluded: self.counts.concluded + 1 };
         self.given_up = None;
         let top = &*self.top;
-        let Some(Line { operation: Operation::Conclude(conclusion), .. }) = top.current() else { return None };
+        let Some(Line { operation: Operation::Conclude(conclusion), fail, .. }) = top.current() else { return None };
         let (solution, first_choice) = (self.solution(code, answer)?, top.choices);
-        let (is_step, has_gone_back) = (solution.is_step, self.went_back >= top.entered.moves.max(1));
+        if let (Remember::Always, Some(recording)) = (self.options.remember, &top.recording) {
+            recording.add(solution, self.counts.moves);
+            let fail = *fail;
+            Rc::make_mut(&mut self.top).line = fail;
+            return None;
+        }
+        let has_gone_back = self.went_back >= top.entered.moves.max(1);
         let is_cut = match (conclusion.cut, self.choices.last()) {
             (Cut::LaterRules, Some(ChoicePoint::Retry(next, _))) => {
                 !has_gone_back
@@ -393,12 +402,11 @@ impl Search {
             Rc::make_mut(&mut self.top).line = DEAD_END;
             return None;
         }
-        self.top.recording.iter().for_each(|recording| recording.add(&solution, self.counts.moves));
-        let Some(caller) = self.top.caller.clone() else { return Some(solution) };
-        let callee = std::mem::replace(&mut self.top, caller);
-        let is_recorded = callee.recording.is_some();
-        self.dropped = callee.dropped;
-        self.recycle(callee);
+        let is_recorded = self.top.recording.as_ref().map(|own| own.add(solution.clone(), self.counts.moves)).is_some();
+        if self.top.caller.is_none() {
+            return Some(solution);
+        }
+        self.return_to_caller();
         if is_last
             && is_recorded
             && let Some(ChoicePoint::Complete(recording)) = self.choices.pop()
@@ -407,13 +415,13 @@ impl Search {
             recording.complete(self.counts.moves);
         }
         self.is_out_of_order |= !is_last && shares_a_step(code, &self.top);
-        Rc::make_mut(&mut self.top).receive(solution, is_step);
+        Rc::make_mut(&mut self.top).receive(solution);
         None
     }
 
     /// Answers the premise that [`Search::next`] gave, without entering it.
     pub fn skip(&mut self, solution: Solution, evaluator: &mut Evaluator) {
-        self.leave_choice(evaluator).receive(solution, false);
+        self.leave_choice(evaluator).receive(solution);
     }
 
     /// What concluding the innermost goal with this answer gives.
@@ -457,30 +465,4 @@ impl Search {
 /// Whether several small-step rules wait for the premise that a goal is at.
 fn shares_a_step(code: &Code, goal: &Activation) -> bool {
     code.rules.style == Style::Steps && goal.current().is_some_and(|line| line.rules.len() > 1)
-}
-
-impl Activation {
-    /// The line that it would go on with if this one failed, unless that is plainly a dead end.
-    #[inline(always)]
-    fn alternative(&self) -> Option<usize> {
-        let fail = self.current()?.fail;
-        let is_spent = matches!(self.program.lines.get(fail)?.operation, Operation::Receive) && self.recalled.is_none();
-        (!is_spent).then_some(fail)
-    }
-
-    /// A copy that stands at the next rule which passes its tests, if any does.
-    #[inline(never)]
-    fn retry(&mut self, fail: usize, needs_table: bool, evaluator: &mut Evaluator) -> Option<Rc<Activation>> {
-        let line = self.program.execute(fail, &mut self.registers, evaluator, Mode::LookAheadInPlace).unwrap_or(fail);
-        if matches!(self.program.lines.get(line)?.operation, Operation::Receive) && self.recalled.is_none() {
-            return None;
-        }
-        let mut copy = self.clone();
-        copy.look_ahead(line, evaluator).then_some(())?;
-        if needs_table && self.program.repeats_premises {
-            copy.table = Some(self.table.get_or_insert_default().clone());
-        }
-        self.is_tentative = true;
-        Some(Rc::new(copy))
-    }
 }

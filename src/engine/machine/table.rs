@@ -26,6 +26,7 @@ pub struct Table {
 }
 
 /// The answers so far of a goal that may have more.
+#[derive(Clone)]
 pub struct Recording {
     pub table: Rc<Table>,
     pub key: Key,
@@ -51,7 +52,7 @@ impl Table {
 
     /// Bounds a table that serves many searches. It is called between them.
     pub fn age(&self) {
-        if self.size.get() > GENERATION {
+        if self.size.get() > *GEN {
             self.older.borrow_mut().clear();
             self.older.swap(&self.entries);
             self.size.set(0);
@@ -60,19 +61,20 @@ impl Table {
 }
 
 impl Recording {
-    pub fn add(&self, solution: &Solution, now: u64) {
+    pub fn add(&self, solution: Solution, now: u64) {
         let (answers, last) = &mut *self.answers.borrow_mut();
         if now > *last {
-            answers.push(solution.clone());
+            answers.push(solution);
             *last = now;
         }
     }
 
-    /// Enters the goal in its table, now that it has no more answers.
-    pub fn complete(self: Rc<Self>, now: u64) {
-        match Rc::try_unwrap(self) {
-            Ok(own) => own.table.insert(own.key, now, own.answers.into_inner().0.into()),
-            Err(shared) => shared.table.insert(shared.key.clone(), now, shared.answers.borrow().0[..].into()),
-        }
+    /// Enters the goal in its table, now that it has no more answers, and gives those.
+    pub fn complete(self: Rc<Self>, now: u64) -> Rc<[Solution]> {
+        let own = Rc::unwrap_or_clone(self);
+        let answers: Rc<[Solution]> = own.answers.into_inner().0.into();
+        own.table.insert(own.key, now, answers.clone());
+        answers
     }
 }
+static GEN: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| std::env::var("GEN").map_or(GENERATION, |x| x.parse().unwrap()));

@@ -2,18 +2,18 @@
 
 use crate::engine::{Bindings, Evaluator, Matcher};
 use crate::term::{Con, Path, Term};
-use smallvec::SmallVec;
 
 /// A register, or a subterm of what it holds. A metavariable is compiled to one of these, so its name is gone.
 #[derive(Clone, PartialEq)]
 pub struct Place {
     pub register: usize,
-    pub path: SmallVec<[u16; 8]>,
+    pub path: Box<[u8]>,
     /// Whether the conclusion that reads it may take it away, since it reads nothing else there.
     pub is_last_use: bool,
 }
 
 #[derive(Clone, PartialEq)]
+#[repr(u8)]
 pub enum Template {
     Place(Place),
     Constant(Term),
@@ -30,21 +30,25 @@ pub enum Template {
 
 impl Place {
     pub fn whole(register: usize) -> Place {
-        Place { register, path: SmallVec::new(), is_last_use: false }
+        Place { register, path: Box::default(), is_last_use: false }
     }
 
     pub fn kid(&self, index: usize) -> Place {
-        Place { path: self.path.iter().copied().chain([index as u16]).collect(), ..*self }
+        Place { path: self.path.iter().copied().chain([index as u8]).collect(), ..*self }
     }
 
     /// Whether one lies within the other.
     pub fn overlaps(&self, other: &Place) -> bool {
-        self.register == other.register && self.path.iter().zip(&other.path).all(|(a, b)| a == b)
+        self.register == other.register && self.path.iter().zip(&other.path[..]).all(|(a, b)| a == b)
     }
 
     #[inline(always)]
     pub fn get<'r>(&self, registers: &'r [Term]) -> &'r Term {
-        self.path.iter().fold(&registers[self.register], |term, index| term.kid(usize::from(*index)))
+        let mut term = &registers[self.register];
+        for index in &self.path {
+            term = term.kid(usize::from(*index));
+        }
+        term
     }
 }
 
@@ -81,22 +85,30 @@ impl Template {
         }
     }
 
-    fn build_compound<const MOVE: bool>(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Term {
-        let signature = evaluator.signature;
-        let mut build = |part: &Template| part.build::<MOVE>(registers, evaluator);
+    fn build_compound<const MOVE: bool>(&self, registers: &mut [Term], ev: &mut Evaluator) -> Term {
+        let signature = ev.signature;
         match self {
-            Template::Place(_) | Template::Constant(_) => build(self),
-            Template::Node(con, parts) => signature.node(*con, parts.iter().map(build)),
-            Template::Substitute(parts) => {
-                let (value, name, body) = (build(&parts[0]), build(&parts[1]), build(&parts[2]));
-                let Some(name) = name.name() else { return body };
-                evaluator.substitute(name, value, body)
+            Template::Place(place) => place.get(registers).clone(),
+            Template::Constant(term) => term.clone(),
+            Template::Node(con, parts) => {
+                signature.node_with(*con, parts.len(), #[inline(always)] |kid| parts[kid].build::<MOVE>(registers, ev))
             }
-            Template::Update(parts) => build(&parts[0]).with_entry(build(&parts[1]), build(&parts[2])),
-            Template::Replace(parts, path) => signature.replace(&build(&parts[0]), path, build(&parts[1])),
+            Template::Substitute(parts) => {
+                let (name, value) = (parts[1].build::<false>(registers, ev).name(), parts[0].build::<MOVE>(registers, ev));
+                let body = parts[2].build::<MOVE>(registers, ev);
+                if let Some(name) = name { ev.substitute(name, value, body) } else { body }
+            }
+            Template::Update(parts) => {
+                let [map, key, value] = parts.each_ref().map(|part| part.build::<MOVE>(registers, ev));
+                map.with_entry(key, value)
+            }
+            Template::Replace(parts, path) => {
+                let (whole, part) = (parts[0].build::<MOVE>(registers, ev), parts[1].build::<MOVE>(registers, ev));
+                signature.replaced(whole, path, part)
+            }
             Template::Written(template, parts) => {
-                let mut bindings = Bindings(parts.iter().map(build).collect());
-                Matcher::new(evaluator, &[], &mut bindings).build(template)
+                let mut bindings = Bindings(parts.iter().map(|part| part.build::<MOVE>(registers, ev)).collect());
+                Matcher::new(ev, &[], &mut bindings).build(template)
             }
         }
     }

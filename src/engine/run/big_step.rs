@@ -52,7 +52,7 @@ impl BigSteps {
     /// Gives the result with its rule, and goes back to look for another.
     pub fn take_result(&mut self) -> Option<(Answer, RuleId)> {
         let Solution { answer, rule, .. } = self.result.take()?;
-        if !self.search.go_back(&mut Evaluator::new(&self.semantics.language, None)) {
+        if !self.search.go_back(&self.semantics.code, &mut Evaluator::new(&self.semantics.language, None)) {
             self.end = Some(End::Value);
         }
         Some((answer, rule))

@@ -5,7 +5,7 @@ use super::scope::Scope;
 use super::zipper::Zipper;
 use super::{Ahead, Chooser, End, Event, MAX_CHOICES, Machine, Purpose, SCOPE_REACH, View, written};
 use crate::definition::{Answer, Goal, RuleId};
-use crate::engine::machine::{Keep, Query, Remember, Solution};
+use crate::engine::machine::{Code, Conclusion, Keep, Program, Query, Remember, Scratch, Solution};
 use crate::engine::{Evaluator, Semantics, Stuck};
 use crate::term::{Classes, Con, Path, Term};
 use std::collections::VecDeque;
@@ -61,6 +61,30 @@ impl SmallSteps {
             let span = stuck.span.or_else(|| outer.into_iter().find_map(|level| level.parent.span()));
             End::Stuck(Rc::new(Stuck { place: zipper.place(hidden).join(&stuck.place), span, ..stuck }))
         })
+    }
+
+    /// Takes the next step if it needs no search.
+    #[inline(always)]
+    fn contract(&mut self, code: &Code, program: &Program, scratch: &mut Scratch, evaluator: &mut Evaluator) -> bool {
+        let Some(conclusion) = self.zipper.only_conclusion(code, program, scratch, evaluator) else {
+            return false;
+        };
+        (self.purpose != Purpose::Watching || self.watch_conclusion(conclusion, evaluator))
+            && self.zipper.contract(conclusion, evaluator)
+    }
+
+    /// [`SmallSteps::watch`], unless it takes a derivation to tell what the screen will show.
+    #[inline(never)]
+    fn watch_conclusion(&mut self, conclusion: &Conclusion, evaluator: &mut Evaluator) -> bool {
+        let (zipper, rule) = (&mut self.zipper, conclusion.rule);
+        if zipper.can_end() || conclusion.substitutes_several() || self.semantics.rules[rule].congruence.is_some() {
+            return false;
+        } else if let Some(scope) = &mut self.scope {
+            scope.leave(zipper.kept + 1);
+            let substitution = conclusion.substitution(&mut zipper.registers, evaluator);
+            substitution.into_iter().for_each(|(name, value)| scope.bind(rule, zipper.frames.len(), name, value));
+        }
+        true
     }
 
     /// Takes a step that needs a search. Gives whether the run had a choice.
@@ -127,29 +151,15 @@ impl Machine for SmallSteps {
     fn advance(&mut self, until: u64, work: u64, chooser: &Chooser) -> Option<End> {
         let semantics = self.semantics.clone();
         let (code, evaluator, mut query) = (&*semantics.code, &mut Evaluator::new(&semantics.language, None), None);
+        let (scratch, has_labels) = (&mut Scratch::default(), code.rules.is_labelled());
         while self.replay.is_none() && self.zipper.steps < until && evaluator.work < work {
             let program = self.zipper.refocus(code, evaluator);
             if self.purpose != Purpose::Outcome {
                 self.earlier_state = self.zipper.state().clone();
             }
-            let (kept, depth) = (self.zipper.kept, self.zipper.frames.len());
-            let axiom = self.zipper.axiom(program, evaluator);
-            if let Some((conclusion, registers)) =
-                axiom.filter(|(own, _)| self.scope.is_none() || !own.substitutes_several())
-            {
-                if let Some(scope) = &mut self.scope {
-                    scope.leave(kept + 1);
-                    let substitution = conclusion.substitution(registers, evaluator);
-                    substitution.into_iter().for_each(|(name, value)| scope.bind(conclusion.rule, depth, name, value));
-                }
-                let answer = conclusion.answer::<true>(registers, evaluator);
-                self.zipper.follow(answer);
-            } else {
-                match self.search(
-                    query.get_or_insert_with(|| Query::new(code, Keep::Answer, Remember::WhenLong)),
-                    evaluator,
-                    chooser,
-                ) {
+            if has_labels || !self.contract(code, program, scratch, evaluator) {
+                let query = query.get_or_insert_with(|| Query::new(code, Keep::Answer, Remember::WhenLong));
+                match self.search(query, evaluator, chooser) {
                     Ok(false) => {}
                     Ok(true) => {
                         if self.purpose == Purpose::Outcome && chooser.takes_the_first() && until < u64::MAX {
@@ -177,7 +187,9 @@ impl Machine for SmallSteps {
         }
         let (zipper, evaluator) = (&mut self.zipper, &mut Evaluator::new(&semantics.language, None));
         let program = zipper.refocus(&semantics.code, evaluator);
-        if let Some((conclusion, _)) = zipper.axiom(program, evaluator).filter(|(own, _)| own.keeps_the_state()) {
+        let is_plain = !zipper.can_end() && !semantics.rules.is_labelled() && !program.has_premises;
+        let only = is_plain.then(|| zipper.only_conclusion(&semantics.code, program, &mut Scratch::default(), evaluator));
+        if let Some(conclusion) = only.flatten().filter(|own| own.keeps_the_state) {
             event.rules.push(conclusion.rule);
             let Goal { context, subject, .. } = zipper.goal();
             (event.redex, event.context) = (Some(subject), context);

@@ -2,7 +2,7 @@
 
 use super::zipper::Zipper;
 use crate::definition::RuleId;
-use crate::engine::machine::{Keep, Query, Remember};
+use crate::engine::machine::{Code, Keep, Query, Remember, Solution};
 use crate::engine::{Evaluator, Limit, Semantics};
 use crate::term::{Signature, Term};
 use std::rc::Rc;
@@ -34,6 +34,14 @@ impl Configuration {
         Configuration { focus: term, state, zipper: None }
     }
 
+    /// With its focus at the redex, which is the same place however the term was reached.
+    fn focused(mut zipper: Zipper, code: &Code, evaluator: &mut Evaluator) -> Configuration {
+        zipper.refocus(code, evaluator);
+        zipper.frames.share();
+        let (focus, state) = (zipper.focus().clone(), zipper.state().clone());
+        Configuration { focus, state, zipper: (zipper.frames.len() > 0).then(|| Rc::new(zipper)) }
+    }
+
     pub fn term(&self, signature: &Signature) -> Term {
         self.zipper.as_ref().and_then(|zipper| zipper.enclosing(signature).last()).unwrap_or_else(|| self.focus.clone())
     }
@@ -48,6 +56,7 @@ impl Configuration {
     pub fn has_term_of(&self, other: &Configuration, signature: &Signature) -> bool {
         match (&self.zipper, &other.zipper) {
             (Some(a), Some(b)) if a.frames.is_like(&b.frames) => signature.alpha_equal(&self.focus, &other.focus),
+            (None, None) => signature.alpha_equal(&self.focus, &other.focus),
             _ => signature.alpha_equal(&self.term(signature), &other.term(signature)),
         }
     }
@@ -64,15 +73,7 @@ impl<'a> Successors<'a> {
     }
 
     pub fn first(&mut self, term: Term, state: Term) -> Configuration {
-        self.focused(Zipper::new(self.semantics.goal(term, state)))
-    }
-
-    /// With its focus at the redex, which is the same place however the term was reached.
-    fn focused(&mut self, mut zipper: Zipper) -> Configuration {
-        zipper.refocus(&self.semantics.code, &mut self.evaluator);
-        zipper.frames.share();
-        let (focus, state) = (zipper.focus().clone(), zipper.state().clone());
-        Configuration { focus, state, zipper: (zipper.frames.len() > 0).then(|| Rc::new(zipper)) }
+        Configuration::focused(Zipper::new(self.semantics.goal(term, state)), self.query.code, &mut self.evaluator)
     }
 
     /// In the order of the rules.
@@ -80,19 +81,17 @@ impl<'a> Successors<'a> {
         let whole = || Zipper::new(self.semantics.goal(from.focus.clone(), from.state.clone()));
         let mut zipper = from.zipper.as_deref().cloned().unwrap_or_else(whole);
         zipper.steps(&mut self.query, &mut self.evaluator, usize::MAX, &|_| false)?;
-        let mut successors = Vec::with_capacity(self.query.found.len());
-        for step in std::mem::take(&mut self.query.found) {
-            let label = step.answer.label.clone();
+        let (code, evaluator) = (self.query.code, &mut self.evaluator);
+        let successor = |Solution { answer, redex: rule, .. }| {
+            let label = answer.label.clone();
             // Where steps have labels there are no frames.
-            let target = if self.semantics.rules.is_labelled() {
-                Configuration::whole(step.answer.result, step.answer.state)
-            } else {
-                let mut next = zipper.clone();
-                next.follow(step.answer);
-                self.focused(next)
-            };
-            successors.push(Successor { target, label, rule: step.redex });
-        }
-        Ok(successors)
+            if code.rules.is_labelled() {
+                return Successor { target: Configuration::whole(answer.result, answer.state), label, rule };
+            }
+            let mut next = zipper.clone();
+            next.follow(answer);
+            Successor { target: Configuration::focused(next, code, evaluator), label, rule }
+        };
+        Ok(self.query.found.drain(..).map(successor).collect())
     }
 }

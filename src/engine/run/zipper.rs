@@ -2,15 +2,15 @@
 //! the same at any depth.
 
 use crate::definition::{Answer, Goal, JudgmentId};
-use crate::engine::machine::{CONTEXT, Code, Conclusion, Descent, Frame, Program, Query, STATE, SUBJECT, Solution};
+use crate::engine::machine::{CONTEXT, Code, Conclusion, Descent, Frame, Program, Query, STATE, SUBJECT, Scratch, Solution};
 use crate::engine::stack::Stack;
 use crate::engine::{Evaluator, Limit};
-use crate::term::{Classes, Con, Path, Signature, Term};
+use crate::term::{Con, Path, Signature, Term};
 
 #[derive(Clone)]
 pub struct Zipper {
     /// The goal at the focus, where the machine expects it.
-    registers: Vec<Term>,
+    pub registers: Vec<Term>,
     judgment: JudgmentId,
     pub frames: Stack<Level>,
     /// For each frame that changes them: the judgment and the environment outside it.
@@ -52,14 +52,14 @@ impl Zipper {
     #[inline(always)]
     pub fn refocus<'c>(&mut self, code: &'c Code, evaluator: &mut Evaluator) -> &'c Program {
         let signature = evaluator.signature;
-        if self.frames.last().is_some_and(|level| level.frame.depends_on_head && !self.still_fits(code, level)) {
+        if self.frames.last().is_some_and(|level| level.frame.head != Con::HOLE && level.frame.head != self.focus().con()) {
             self.rise(signature);
         }
         loop {
             while self.focus().is(code.normal[self.judgment.0]) && (self.next_item(code) || self.rise(signature)) {}
             let program = code.program(self.judgment, self.focus());
             // A child that may end its frame, and has no frame of its own, is derived together with its parent.
-            let is_shallow = program.descent == Descent::None && (program.is_empty() || self.can_end());
+            let is_shallow = matches!(program.descent, Descent::None) && (program.is_empty() || self.can_end());
             if !(is_shallow && self.leaves_shallow_focus(code, signature)) {
                 return self.descend(code, program, evaluator);
             }
@@ -76,15 +76,6 @@ impl Zipper {
         (self.can_end() || code.rules.for_head(self.judgment, self.focus().con()).is_empty()) && self.rise(signature)
     }
 
-    /// Whether the innermost frame would be entered with the focus as it now is.
-    #[inline(always)]
-    fn still_fits(&self, code: &Code, Level { frame, parent }: &Level) -> bool {
-        let mut heads = parent.kid_heads();
-        heads[frame.hole as usize] = self.focus().head();
-        !frame.changes_goal
-            && code.program_by_heads(self.judgment, parent.head(), heads, true).descent == Descent::Always(*frame)
-    }
-
     #[inline(always)]
     fn descend<'c>(&mut self, code: &'c Code, mut program: &'c Program, evaluator: &mut Evaluator) -> &'c Program {
         loop {
@@ -99,7 +90,7 @@ impl Zipper {
             };
             let judgment = goal.as_ref().map_or(self.judgment, |(judgment, _)| *judgment);
             let inner = code.program(judgment, self.focus().kid(frame.hole as usize));
-            if frame.can_end && inner.descent == Descent::None {
+            if frame.can_end && matches!(inner.descent, Descent::None) {
                 return program;
             }
             if let Some((judgment, context)) = goal {
@@ -160,19 +151,37 @@ impl Zipper {
         true
     }
 
-    /// The conclusion that makes the next step, where that takes no search. It is given the registers to read.
+    /// The conclusion that makes the next step of the focus, where that takes no search.
     #[inline(always)]
-    pub fn axiom<'c>(
+    pub fn only_conclusion<'c>(
         &mut self,
+        code: &Code,
         program: &'c Program,
+        scratch: &mut Scratch,
         evaluator: &mut Evaluator,
-    ) -> Option<(&'c Conclusion, &mut [Term])> {
-        if !program.is_axioms || self.can_end() {
-            return None;
-        } else if self.registers.len() < program.registers {
+    ) -> Option<&'c Conclusion> {
+        if self.registers.len() < program.registers {
             self.registers.resize_with(program.registers, Term::default);
         }
-        Some((program.only_conclusion(&mut self.registers, evaluator)?, &mut self.registers))
+        program.only_conclusion(code, &mut self.registers, scratch, evaluator)
+    }
+
+    /// Takes that step, unless it would end the innermost frame.
+    #[inline(always)]
+    pub fn contract(&mut self, conclusion: &Conclusion, evaluator: &mut Evaluator) -> bool {
+        if self.can_end() {
+            return self.contract_with_care(conclusion, evaluator);
+        }
+        conclusion.contract(&mut self.registers, evaluator);
+        (self.steps, self.kept) = (self.steps + 1, self.frames.len());
+        true
+    }
+
+    #[inline(never)]
+    fn contract_with_care(&mut self, conclusion: &Conclusion, evaluator: &mut Evaluator) -> bool {
+        let answer = conclusion.answer(&mut self.registers, evaluator);
+        let is_taken = self.frames.last().is_some_and(|level| level.frame.takes(&answer.result));
+        is_taken.then(|| self.follow(answer)).is_some()
     }
 
     /// Leaves in `query` the steps of the focus, up to `most` or `enough` of them. The focus first rises past any frame that
@@ -186,11 +195,9 @@ impl Zipper {
     ) -> Result<(), Limit> {
         // It rises ever faster, so that a step which ends many frames is derived only a few times.
         for levels in (0..usize::BITS).map(|round| 1usize << round) {
-            let Some(Level { frame, .. }) = self.frames.last().filter(|level| level.frame.can_end) else { break };
+            let Some(&Level { frame, .. }) = self.frames.last().filter(|level| level.frame.can_end) else { break };
             query.solve(&self.goal(), ev, &|found| found.len() >= most)?;
-            let is_taken =
-                |result: &Term| result.con() != Con::DONE && (frame.class == Classes::NONE || result.is(frame.class));
-            if query.found.iter().all(|step| is_taken(&step.answer.result)) {
+            if query.found.iter().all(|step| frame.takes(&step.answer.result)) {
                 return Ok(());
             }
             (0..levels).all(|_| self.rise(ev.signature));
