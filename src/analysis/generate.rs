@@ -2,9 +2,9 @@
 
 use super::grammar::Grammar;
 use crate::definition::{Condition, Instruction, JudgmentId, Language, Premise, Rule, RuleId, RuleSet, metavariables};
-use crate::engine::{Bindings, Evaluator, Matcher, Range, Unifier};
+use crate::engine::{Bindings, Evaluator, Matcher, Range};
 use crate::syntax::SortKind;
-use crate::term::{Con, Map, Term};
+use crate::term::{Con, Map, Term, Unifier};
 
 /// How many rules may be tried for one program, and for one subterm.
 const FUEL: u32 = 400;
@@ -256,4 +256,4 @@ fn meet(matcher: &mut Matcher, condition: &Condition) -> Option<()> {
     condition.pattern().map_or(Some(()), |pattern| matcher.matches_first(pattern, value))
 }
 
-type Application<'r> = (&'r Rule, Bindings, crate::engine::Moment);
+type Application<'r> = (&'r Rule, Bindings, crate::term::Moment);

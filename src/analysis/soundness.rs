@@ -4,9 +4,9 @@ use super::generate::Generator;
 use super::shrink::{complexity, simpler};
 use crate::debugger::{Input, Limits, Program, Recipe};
 use crate::definition::{Answer, RuleId, RuleSet, Style};
-use crate::engine::{Derivation, End, Limit, Purpose, Stuck, Tree, Unifier, Verdict};
+use crate::engine::{Derivation, End, Limit, Purpose, Stuck, Tree, Verdict};
 use crate::syntax::{Diagnostic, Parentheses, Printer, SortKind, Source, plain_text};
-use crate::term::{Con, Term};
+use crate::term::{Con, Term, Unifier};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 

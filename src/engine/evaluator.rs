@@ -1,8 +1,8 @@
 //! What rules ask of terms, whoever runs them: side conditions, equality and substitution.
 
-use super::{Clash, Limit, Moment, Unifier};
+use super::Limit;
 use crate::definition::{Condition, Connective, Expression, Language, Relation};
-use crate::term::{Arithmetic, ArithmeticError, Name, Signature, Substitution, Term};
+use crate::term::{Arithmetic, ArithmeticError, Clash, Moment, Name, Signature, Substitution, Term, Unifier};
 use smallvec::SmallVec;
 
 pub struct Evaluator<'a> {
@@ -58,7 +58,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A test, which unlike a match leaves every type variable as it was.
-    #[inline]
+    #[inline(always)]
     fn is_same(&mut self, a: &Term, b: &Term) -> bool {
         match self.unifier {
             Some(_) => self.signature.alpha_equal(&self.resolve(a), &self.resolve(b)),

@@ -9,8 +9,6 @@ mod pattern;
 mod reference;
 mod run;
 mod semantics;
-mod stack;
-mod unify;
 
 pub use derivation::{Derivation, Replacement};
 pub use evaluator::Evaluator;
@@ -21,7 +19,6 @@ pub use run::{
     Typing, Verdict, View,
 };
 pub use semantics::{Limit, Semantics};
-pub use unify::{Clash, Moment, Unifier};
 #[cfg(test)]
 pub use {
     machine::{Code, Keep, Query, Remember},

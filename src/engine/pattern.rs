@@ -1,10 +1,10 @@
 //! Matches patterns against terms, and builds templates from what they matched.
 
+use super::Evaluator;
 use super::evaluator::Unmet;
-use super::{Clash, Evaluator};
 use crate::definition::{Condition, Rule, metavariables};
 use crate::syntax::{Meta, Notation, SortKind};
-use crate::term::{Classes, Con, Name, Substitution, Term, deep};
+use crate::term::{Clash, Classes, Con, Name, Substitution, Term, deep};
 
 /// What each metavariable of a rule stands for. One that stands for nothing yet holds a hole.
 #[derive(Clone, Default)]

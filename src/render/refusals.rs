@@ -3,9 +3,9 @@
 use super::{Explainer, limit_text};
 use super::{Line, RuleWriter};
 use crate::definition::{Condition, Expression, Origin, RuleSet, Style, metavariables};
-use crate::engine::{Clash, End, Failure, Refusal, Stuck};
+use crate::engine::{End, Failure, Refusal, Stuck};
 use crate::syntax::{Role, SortKind, list_of};
-use crate::term::{Classes, Con, Term};
+use crate::term::{Clash, Classes, Con, Term};
 
 const MAX_WAITS: usize = 40;
 

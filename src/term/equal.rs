@@ -10,9 +10,10 @@ const GLANCE: u32 = 24;
 
 impl PartialEq for Term {
     /// The same tree, names of bound variables included.
+    #[inline]
     fn eq(&self, other: &Term) -> bool {
         let mut patience = GLANCE;
-        glance::<false>(self, other, &mut patience).unwrap_or_else(|| Comparison::new(None).equal(self, other))
+        glance::<false>(self, other, &mut patience).unwrap_or_else(|| compare(None, self, other))
     }
 }
 
@@ -58,9 +59,9 @@ fn glance_inside<const ALPHA: bool>(a: &Term, b: &Term, patience: &mut u32) -> O
 
 impl Signature {
     /// The same tree up to the names of bound variables.
-    #[inline]
+    #[inline(always)]
     pub fn alpha_equal(&self, a: &Term, b: &Term) -> bool {
-        glance::<true>(a, b, &mut { GLANCE }).unwrap_or_else(|| Comparison::new(Some(self)).equal(a, b))
+        glance::<true>(a, b, &mut { GLANCE }).unwrap_or_else(|| compare(Some(self), a, b))
     }
 }
 
@@ -73,11 +74,12 @@ struct Comparison<'a> {
     known_equal: FxHashSet<(Identity, Identity)>,
 }
 
-impl<'a> Comparison<'a> {
-    fn new(signature: Option<&'a Signature>) -> Self {
-        Comparison { signature, bound: Vec::new(), renamed: 0, known_equal: FxHashSet::default() }
-    }
+#[inline(never)]
+fn compare(signature: Option<&Signature>, a: &Term, b: &Term) -> bool {
+    Comparison { signature, bound: Vec::new(), renamed: 0, known_equal: FxHashSet::default() }.equal(a, b)
+}
 
+impl Comparison<'_> {
     fn equal(&mut self, a: &Term, b: &Term) -> bool {
         if a.con() != b.con() {
             return false;
@@ -134,7 +136,7 @@ impl<'a> Comparison<'a> {
 }
 
 /// Combines two hashes.
-pub fn mix(a: u32, b: u32) -> u32 {
+pub(super) fn mix(a: u32, b: u32) -> u32 {
     let product = (u64::from(a) << 32 | u64::from(b) ^ 0x9e37_79b9).wrapping_mul(0xd6e8_feb8_6659_fd93);
     let product = (product ^ product >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
     (product >> 32) as u32

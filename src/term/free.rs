@@ -109,6 +109,19 @@ impl FreeNames {
         };
     }
 
+    /// The names that are in both. It costs the size of the smaller.
+    pub fn common(&self, other: &FreeNames) -> FreeNames {
+        let mut both = Overflow::default();
+        if let (Some(a), Some(b)) = (&self.overflow, &other.overflow) {
+            let (small, large) = if a.0.size() < b.0.size() { (a, b) } else { (b, a) };
+            for (index, ours, theirs) in small.0.iter().filter_map(|(at, ours)| Some((at, ours, large.0.get(at)?))) {
+                both.add(*index, &std::array::from_fn(|word| ours[word] & theirs[word]));
+            }
+        }
+        let overflow = Some(both).filter(|both| !both.0.is_empty());
+        FreeNames { bits: self.bits & other.bits & if overflow.is_some() { !0 } else { !HAS_OVERFLOW }, overflow }
+    }
+
     pub fn names(&self) -> impl Iterator<Item = Name> + '_ {
         let others = self.overflow.iter().flat_map(Overflow::names);
         names_in(0, self.bits & !(HAS_UNKNOWNS | HAS_OVERFLOW)).chain(others)

@@ -2,6 +2,7 @@
 
 mod classes;
 mod cons;
+mod delayed;
 mod entries;
 mod equal;
 mod free;
@@ -13,11 +14,12 @@ mod node;
 mod path;
 mod pool;
 mod signature;
+mod stack;
 mod substitute;
+mod unify;
 
 pub use classes::{Classes, Shape};
 pub use cons::Con;
-pub use equal::mix;
 pub use heads::{HeadTest, Heads};
 pub use integer::{Arithmetic, ArithmeticError, MAX_INTEGER_BITS};
 pub use map::Map;
@@ -25,7 +27,9 @@ pub use name::Name;
 pub use node::{Identity, Span, Term};
 pub use path::Path;
 pub use signature::{Binder, Constructor, Signature};
+pub use stack::Stack;
 pub use substitute::Substitution;
+pub use unify::{Clash, Moment, Unifier};
 
 /// Runs `work` with room on the stack. Every recursion on the depth of a user's data goes through here.
 #[inline]

@@ -1,5 +1,6 @@
 //! How a term is laid out: a word that answers most questions, and a shared node for the rest.
 
+use super::delayed::Delayed;
 use super::free::{self, FreeNames, Overflow};
 use super::pool::Slot;
 use super::{Classes, Con, Map, Name};
@@ -50,6 +51,7 @@ pub(super) enum Payload {
     Kids(Vec<Term>),
     Integer(BigInt),
     Map(Map),
+    Delayed(Delayed),
 }
 
 /// A range of bytes in a source text. Empty for what a run has built.
@@ -303,6 +305,14 @@ impl Term {
         .0;
     }
 
+    /// Lets go of its node, and is then good only for [`Term::fill`].
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        if self.node.0.is_some() {
+            self.node = Slot(None);
+        }
+    }
+
     /// Writes into a place that holds no node, without the test that an assignment would make.
     #[inline(always)]
     pub fn fill(&mut self, term: Term) {
@@ -367,24 +377,33 @@ impl Node {
 
     #[inline]
     pub fn kids(&self) -> &[Term] {
-        match self.inline.get(..self.arity as usize) {
-            Some(kids) => kids,
-            None => match self.rare.as_deref() {
-                Some(Rare { payload: Payload::Kids(kids), .. }) => kids,
-                _ => &[],
-            },
+        self.inline.get(..self.arity as usize).unwrap_or_else(|| self.far_kids())
+    }
+
+    #[inline(never)]
+    fn far_kids(&self) -> &[Term] {
+        match self.rare.as_ref().map(|rare| &rare.payload) {
+            Some(Payload::Kids(kids)) => kids,
+            Some(Payload::Delayed(delayed)) => delayed.kids(self),
+            _ => &[],
         }
     }
 
     #[inline(always)]
     pub fn kids_mut(&mut self) -> &mut [Term] {
-        match self.inline.get_mut(..self.arity as usize) {
-            Some(kids) => kids,
-            None => match self.rare.as_deref_mut() {
-                Some(Rare { payload: Payload::Kids(kids), .. }) => kids,
-                _ => &mut [],
-            },
-        }
+        if self.arity as usize <= INLINE_KIDS { &mut self.inline[..self.arity as usize] } else { self.far_kids_mut() }
+    }
+
+    #[inline(never)]
+    fn far_kids_mut(&mut self) -> &mut [Term] {
+        let forced = self.is_delayed().then(|| self.far_kids().to_vec());
+        let payload = &mut self.rare.get_or_insert_default().payload;
+        forced.into_iter().for_each(|kids| *payload = Payload::Kids(kids));
+        if let Payload::Kids(kids) = payload { kids } else { &mut [] }
+    }
+
+    fn is_delayed(&self) -> bool {
+        self.rare.as_ref().is_some_and(|rare| matches!(rare.payload, Payload::Delayed(_)))
     }
 
     pub fn free(&self) -> FreeNames {
@@ -393,6 +412,8 @@ impl Node {
 
     /// Leaves the node with none, so that the set can change in place.
     pub fn take_free(&mut self) -> FreeNames {
+        // Children that are delayed are worked out from the names, so that comes first.
+        self.kids_mut();
         FreeNames { bits: self.free, overflow: self.rare.as_mut().and_then(|rare| rare.overflow.take()) }
     }
 

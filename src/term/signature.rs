@@ -4,7 +4,8 @@ use super::free::{self, FreeNames};
 use super::node::{INLINE_KIDS, Node};
 use super::pool::Slot;
 use super::{Classes, Con, HeadTest, Name, Shape, Span, Term};
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 
 /// The child at `position` is a variable, bound in the children whose bits are set in `scope`.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +65,11 @@ impl Constructor {
     fn classes_by_deep_shape(&self, kids: &[Term]) -> Classes {
         let held = self.provided.iter().filter(|(_, shapes)| Shape::admit(shapes, kids));
         held.fold(self.always, |all, (classes, _)| all | *classes)
+    }
+
+    /// Whether its nodes are in the same classes whatever their children are.
+    pub(super) fn has_fixed_classes(&self) -> bool {
+        self.provided.is_empty()
     }
 
     #[inline]
@@ -127,13 +133,15 @@ pub struct Signature {
     constructors: Vec<Constructor>,
     /// Pairs of a class and one that includes it.
     inclusions: Vec<(Classes, Classes)>,
+    /// A copy for terms to hold. It is made once a program runs, when nothing changes any more.
+    shared: OnceCell<Rc<Signature>>,
 }
 
 impl Default for Signature {
     fn default() -> Signature {
         let mut constructors = vec![Constructor::default(); Con::BUILT_IN];
         constructors[Con::SEQUENCE.index()].stride = Some(1);
-        Signature { constructors, inclusions: Vec::new() }
+        Signature { constructors, inclusions: Vec::new(), shared: OnceCell::new() }
     }
 }
 
@@ -151,6 +159,10 @@ impl Signature {
     pub fn declare(&mut self, constructor: Constructor) -> Option<Con> {
         let con = Con(self.constructors.len() as u16);
         (con.index() < 1 << Con::BITS).then(|| self.constructors.push(constructor)).map(|()| con)
+    }
+
+    pub(super) fn shared(&self) -> Rc<Signature> {
+        self.shared.get_or_init(|| Rc::new(self.clone())).clone()
     }
 
     pub fn cons(&self) -> impl Iterator<Item = Con> + use<> {

@@ -130,6 +130,9 @@ impl<'a> Substitution<'a> {
     }
 
     fn rebuild(&mut self, term: &mut Term) {
+        if let Some(delayed) = self.signature.delayed(self.name, &self.value, term) {
+            return *term = delayed;
+        }
         let shielded = self.shielded(term);
         if !self.value.is_closed() {
             self.avoid_capture(term, shielded);

@@ -6,8 +6,8 @@ use super::program::{CONTEXT, DEAD_END, HeadTest, Line, Mode, Operation, Program
 use super::search::{Counts, Solution};
 use super::table::{Recording, Table};
 use crate::definition::{Answer, Goal, RuleId};
-use crate::engine::{Attempt, Bindings, Derivation, Evaluator, Limit, Moment};
-use crate::term::Term;
+use crate::engine::{Attempt, Bindings, Derivation, Evaluator, Limit};
+use crate::term::{Moment, Term};
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -121,7 +121,13 @@ impl Activation {
 
     /// Takes all the answers to the premise that it waits for, to go through them in turn.
     pub(super) fn receive_all(&mut self, answers: Rc<[Solution]>) {
-        self.recalled.push(Recalled { call: self.line, answers, taken: 0, premises: self.premises.len(), redex: self.redex });
+        self.recalled.push(Recalled {
+            call: self.line,
+            answers,
+            taken: 0,
+            premises: self.premises.len(),
+            redex: self.redex,
+        });
         self.line += 1;
     }
 
@@ -153,7 +159,12 @@ impl Activation {
 
     /// A copy that stands at the next rule which passes its tests, if any does.
     #[inline(never)]
-    pub(super) fn retry(&mut self, fail: usize, needs_table: bool, evaluator: &mut Evaluator) -> Option<Rc<Activation>> {
+    pub(super) fn retry(
+        &mut self,
+        fail: usize,
+        needs_table: bool,
+        evaluator: &mut Evaluator,
+    ) -> Option<Rc<Activation>> {
         let line = self.program.execute(fail, &mut self.registers, evaluator, Mode::LookAheadInPlace).unwrap_or(fail);
         let mut copy = self.may_go_on_at(line).then(|| self.clone())?;
         copy.look_ahead(line, evaluator).then_some(())?;

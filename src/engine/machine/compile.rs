@@ -38,7 +38,8 @@ pub fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[RuleId]) ->
             _ => Cut::None,
         };
         let (places, matched) = (vec![None; rule.metas.len()], Vec::new());
-        Compiler { code, signature, key, tree: &mut tree, at: 0, id, rule, places, matched, states: Vec::new() }.rule(cut);
+        Compiler { code, signature, key, tree: &mut tree, at: 0, id, rule, places, matched, states: Vec::new() }
+            .rule(cut);
     }
     for node in 0..tree.nodes.len() {
         let last_call = tree.last_call(node, judgment).filter(|_| code.rules.style == Style::Evaluates);
@@ -122,7 +123,8 @@ impl Tree {
             };
             for (index, &child) in children.iter().enumerate().rev() {
                 let mut later = children[index + 1..].iter().copied();
-                let (next, is_left) = (later.clone().next(), |other: &_| !operation(child).excludes(operation(*other), signature));
+                let (next, is_left) =
+                    (later.clone().next(), |other: &_| !operation(child).excludes(operation(*other), signature));
                 pending.push((child, next.unwrap_or(last), later.find(is_left).unwrap_or(last)));
             }
             lines.extend((id > 0).then(|| Line { fail, ..line.clone() }));
@@ -348,7 +350,9 @@ impl<'a> Compiler<'a> {
             Term::marker(Con::META, parts.len() - 1)
         });
         let operation = Operation::of_condition(own, parts, self.code.rules.style == Style::Types);
-        let mut register = self.emit(operation, 1);
+        let is_a_test =
+            matches!(operation, Operation::Test(..) | Operation::Compare(..) | Operation::Lookup(Lookup::Member(_), _));
+        let mut register = self.emit(operation, usize::from(!is_a_test));
         if let Condition::Each { .. } = condition {
             register = self.emit(Operation::Each(Place::whole(register)), 2);
         }

@@ -10,7 +10,7 @@ const REGISTERS: usize = 192;
 /// Rules may ask for one premise again and again, and only the search remembers answers.
 const MAX_PREMISES: u32 = 128;
 
-/// The stack of registers. Between goals all hold holes.
+/// The stack of registers. Between goals they hold no nodes.
 #[derive(Default)]
 pub struct Scratch(Vec<Term>);
 
@@ -41,7 +41,13 @@ impl Program {
     }
 
     #[inline(never)]
-    fn only_conclusion_from(&self, at: usize, registers: &mut [Term], stack: &mut Scratch, run: &mut Run) -> Option<&Conclusion> {
+    fn only_conclusion_from(
+        &self,
+        at: usize,
+        registers: &mut [Term],
+        stack: &mut Scratch,
+        run: &mut Run,
+    ) -> Option<&Conclusion> {
         stack.0.resize_with(REGISTERS, Term::default);
         run.conclusion(self, at, registers, &mut stack.0).ok()?
     }
@@ -82,7 +88,13 @@ impl Run<'_, '_> {
 
     /// Puts the premise's answer in the caller's registers from `answer` on. Gives whether it has one.
     #[inline(never)]
-    fn premise(&mut self, call: &Call, answer: usize, caller: &mut [Term], stack: &mut [Term]) -> Result<bool, NeedsSearch> {
+    fn premise(
+        &mut self,
+        call: &Call,
+        answer: usize,
+        caller: &mut [Term],
+        stack: &mut [Term],
+    ) -> Result<bool, NeedsSearch> {
         let subject = call.goal[SUBJECT].build::<false>(caller, self.evaluator);
         let program = self.code.program(call.judgment, &subject);
         (self.premises, self.evaluator.work) = (self.premises + 1, self.evaluator.work + 1);
@@ -92,12 +104,14 @@ impl Run<'_, '_> {
         own[CONTEXT].fill(call.goal[CONTEXT].build::<false>(caller, self.evaluator));
         own[STATE].fill(call.goal[STATE].build::<false>(caller, self.evaluator));
         let found = self.conclusion(program, 0, own, stack);
-        if let Ok(Some(Conclusion { answer: [result, label, state], .. })) = found {
-            caller[answer] = result.build::<true>(own, self.evaluator);
-            caller[answer + 1] = label.build::<true>(own, self.evaluator);
-            caller[answer + 2] = state.build::<true>(own, self.evaluator);
+        if let (Ok(Some(Conclusion { answer: parts, .. })), [result, label, state]) =
+            (&found, &mut caller[answer..answer + 3])
+        {
+            *result = parts[0].build::<false>(own, self.evaluator);
+            *label = parts[1].build::<false>(own, self.evaluator);
+            *state = parts[2].build::<false>(own, self.evaluator);
         }
-        own.iter_mut().for_each(|register| *register = Term::default());
+        own.iter_mut().for_each(Term::clear);
         found.map(|found| found.is_some())
     }
 }

@@ -98,7 +98,9 @@ pub(super) fn frame(code: &Code, judgment: JudgmentId, key: Key, tree: &Tree, no
         match &tree.nodes[next].line.operation {
             Operation::Test(place, _) | Operation::Natural(place) => inputs.push(Template::Place(place.clone())),
             Operation::Same(place, other) => inputs.extend([Template::Place(place.clone()), other.clone()]),
-            Operation::Calculate(_, sides) | Operation::Compare(_, sides) | Operation::Lookup(_, sides) => inputs.extend(sides.clone().map(Template::Place)),
+            Operation::Calculate(_, sides) | Operation::Compare(_, sides) | Operation::Lookup(_, sides) => {
+                inputs.extend(sides.clone().map(Template::Place))
+            }
             Operation::Check(_, parts) => inputs.extend_from_slice(parts),
             Operation::Call(_) | Operation::Conclude(_) => {
                 is_first |= next == node;

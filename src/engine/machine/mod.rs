@@ -96,7 +96,8 @@ impl Code {
     #[inline(always)]
     fn program_that(&self, judgment: JudgmentId, subject: &Term, shares_premises: bool) -> &Rc<Program> {
         let head = subject.head();
-        let (kids, masks) = (paired(subject.kid_heads()), self.masks[Term::con_of(head).index() * self.normal.len() + judgment.0]);
+        let (kids, masks) =
+            (paired(subject.kid_heads()), self.masks[Term::con_of(head).index() * self.normal.len() + judgment.0]);
         let own = (judgment.0 as u64) << 33 | u64::from(shares_premises) << 32 | u64::from(head);
         let (a, b) = (kids[0] & masks[0], kids[1] & masks[1]);
         let hash = (a.rotate_left(21) ^ b.rotate_left(11) ^ own).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -121,7 +122,14 @@ impl Code {
 
     /// The key comes in its parts, so that the lookup need not lay it out in memory.
     #[cold]
-    fn compile<'c>(&self, link: &'c OnceCell<Rc<Program>>, judgment: JudgmentId, a: u64, b: u64, own: u64) -> &'c Rc<Program> {
+    fn compile<'c>(
+        &self,
+        link: &'c OnceCell<Rc<Program>>,
+        judgment: JudgmentId,
+        a: u64,
+        b: u64,
+        own: u64,
+    ) -> &'c Rc<Program> {
         let key = Key([a, b, own]);
         let may_step = HeadTest::outside(self.normal[judgment.0]).passes(key.head());
         let fits = |id: &RuleId| self.requirements(&self.rules[*id]).iter().all(|own| self.meets(key, *own));

@@ -201,15 +201,26 @@ impl HeadTest {
 impl Operation {
     /// `condition` has metavariable `i` for part `i`.
     pub fn of_condition(condition: Condition, parts: Vec<Template>, is_typing: bool) -> Operation {
-        use {Condition::*, Expression::{Calculate, Compare, Not}};
+        use {
+            Condition::*,
+            Expression::{Calculate, Compare, Not},
+        };
         let are_terms = |sides: &[Expression; 2]| sides.iter().all(|side| matches!(side, Expression::Term(_)));
         let special = match (&condition, &parts[..]) {
-            (Unlike { form, .. }, [Template::Place(term)]) => Some(Operation::Test(term.clone(), HeadTest::unlike(form.head))),
+            (Unlike { form, .. }, [Template::Place(term)]) => {
+                Some(Operation::Test(term.clone(), HeadTest::unlike(form.head)))
+            }
             (_, [Template::Place(a), Template::Place(b)]) if !is_typing => match (&condition, [a.clone(), b.clone()]) {
-                (Matches { value: Calculate(operation, sides), .. }, both) if are_terms(sides) => Some(Operation::Calculate(*operation, both)),
-                (Matches { value: Expression::Lookup { .. }, .. }, both) => Some(Operation::Lookup(Lookup::Value, both)),
+                (Matches { value: Calculate(operation, sides), .. }, both) if are_terms(sides) => {
+                    Some(Operation::Calculate(*operation, both))
+                }
+                (Matches { value: Expression::Lookup { .. }, .. }, both) => {
+                    Some(Operation::Lookup(Lookup::Value, both))
+                }
                 (Member { wanted, .. }, [key, map]) => Some(Operation::Lookup(Lookup::Member(*wanted), [map, key])),
-                (Holds(Compare(relation, sides)), both) if are_terms(sides) => Some(Operation::Compare(*relation, both)),
+                (Holds(Compare(relation, sides)), both) if are_terms(sides) => {
+                    Some(Operation::Compare(*relation, both))
+                }
                 (Holds(Not(inner)), both) => match &**inner {
                     Compare(relation, sides) if are_terms(sides) => Some(Operation::Compare(relation.negated(), both)),
                     _ => None,
@@ -258,7 +269,8 @@ impl Call {
     #[inline(always)]
     pub fn goal(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Goal {
         let [context, subject, state] = &self.goal;
-        let (context, subject) = (context.build::<false>(registers, evaluator), subject.build::<false>(registers, evaluator));
+        let (context, subject) =
+            (context.build::<false>(registers, evaluator), subject.build::<false>(registers, evaluator));
         Goal { judgment: self.judgment, context, subject, state: state.build::<false>(registers, evaluator) }
     }
 }
@@ -322,9 +334,14 @@ impl Program {
                     value.map(|value| registers[line.register] = value).is_some()
                 }
                 Operation::Calculate(operation, [a, b])
-                    if ev.signature.calculate_small(*operation, a.get(registers), b.get(registers))
+                    if ev
+                        .signature
+                        .calculate_small(*operation, a.get(registers), b.get(registers))
                         .map(|value| registers[line.register] = value)
-                        .is_some() => true,
+                        .is_some() =>
+                {
+                    true
+                }
                 _ => match self.execute_other(at, registers, ev, mode)? {
                     Some(next) => {
                         at = next;
@@ -340,7 +357,13 @@ impl Program {
 
     /// The line to go on with, unless `mode` stops at this one.
     #[inline(never)]
-    fn execute_other(&self, at: usize, registers: &mut [Term], ev: &mut Evaluator, mode: Mode) -> Result<Option<usize>, Limit> {
+    fn execute_other(
+        &self,
+        at: usize,
+        registers: &mut [Term],
+        ev: &mut Evaluator,
+        mode: Mode,
+    ) -> Result<Option<usize>, Limit> {
         let line = &self.lines[at];
         let value = match &line.operation {
             Operation::Each(_) if mode == Mode::LookAheadInPlace => return Ok(None),

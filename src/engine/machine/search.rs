@@ -6,9 +6,8 @@ use super::program::{Cut, DEAD_END, Line, Mode, Operation};
 use super::table::{Key, Recording, Table};
 use super::{Activation, Code};
 use crate::definition::{Answer, Goal, RuleId, Style};
-use crate::engine::stack::Stack;
-use crate::engine::{Derivation, Evaluator, Limit, Moment};
-use crate::term::Term;
+use crate::engine::{Derivation, Evaluator, Limit};
+use crate::term::{Moment, Stack, Term};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -138,7 +137,7 @@ impl Search {
         if self.options.remember == Remember::WhenLong {
             (self.table, self.remembers_from) = (None, self.counts.concluded + self.dead_ends + SHORT_SEARCH);
         }
-        self.table.iter().for_each(|table| table.age());
+        self.table.iter().for_each(|table| table.age(self.counts.moves));
         let root =
             self.activate(code, goal, evaluator, |root| (root.depth, root.detours, root.is_tentative) = (0, 0, false));
         let last = std::mem::replace(&mut self.top, root);
@@ -166,7 +165,7 @@ impl Search {
                     let goal = call.goal(&mut top.registers, evaluator);
                     if self.table.is_none() && top.table.is_none() {
                         return Ok(Next::Enter(goal));
-                    } else if let Some(goal) = self.recall(code, goal, evaluator) {
+                    } else if let Some(goal) = self.recall(code, goal) {
                         return Ok(Next::Enter(goal));
                     }
                 }
@@ -189,7 +188,7 @@ impl Search {
 
     /// Gives the goal back unless its answers are remembered.
     #[inline(never)]
-    fn recall(&mut self, code: &Code, goal: Goal, evaluator: &mut Evaluator) -> Option<Goal> {
+    fn recall(&mut self, code: &Code, goal: Goal) -> Option<Goal> {
         let key = self.key(goal);
         let table = self.table.as_ref().or(self.top.table.as_ref());
         let Some(answers) = table.and_then(|table| table.get(&key, self.counts.moves)) else { return Some(key.0) };
@@ -277,8 +276,7 @@ impl Search {
         link: impl FnOnce(&mut Activation),
     ) -> Rc<Activation> {
         let subject = evaluator.unifier.as_ref().map(|unifier| unifier.head(&goal.subject)).unwrap_or(goal.subject);
-        let program =
-            code.program_that(goal.judgment, &subject, code.shares_premises.get());
+        let program = code.program_that(goal.judgment, &subject, code.shares_premises.get());
         let mut new = self.spare.0.pop().unwrap_or_default();
         let own = Rc::make_mut(&mut new);
         own.registers.reserve_exact(program.registers);
@@ -385,7 +383,8 @@ impl Search {
                     && next.depth == top.depth
                     && next.line > top.line
             }
-            (cut, _) => cut == Cut::All,
+            // A claim that seeks nothing is its own answer, so one proof of it is enough.
+            (cut, _) => cut == Cut::All || code.rules.proves() && solution.answer.result == *top.subject(),
         };
         match top.alternative() {
             _ if is_cut => self.choices.truncate(first_choice),

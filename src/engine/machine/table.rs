@@ -10,19 +10,32 @@ use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-/// How many answers are held before those that are not asked for again start to be forgotten.
-const GENERATION: usize = 200_000;
+/// Most goals are never asked again. After so many answers they are forgotten, while they are still in the cache.
+const MAX_NEW: usize = 2_000;
+/// How many answers are kept of goals that a later search has asked again.
+const MAX_OLD: usize = 400_000;
 
 /// A goal, and its subject's very node where places in the source matter.
 pub type Key = (Goal, Option<Identity>);
-type Entries = FxHashMap<Key, (u64, Rc<[Solution]>)>;
 
 #[derive(Default)]
 pub struct Table {
-    entries: RefCell<Entries>,
-    /// What was known before, and has not been asked for since.
-    older: RefCell<Entries>,
-    size: Cell<usize>,
+    new: RefCell<Generation>,
+    old: RefCell<Generation>,
+    /// The step at which the present search began.
+    began: Cell<u64>,
+}
+
+#[derive(Default)]
+struct Generation {
+    entries: FxHashMap<Key, Entry>,
+    size: usize,
+}
+
+struct Entry {
+    step: u64,
+    answers: Rc<[Solution]>,
+    is_reused: Cell<bool>,
 }
 
 /// The answers so far of a goal that may have more.
@@ -35,27 +48,34 @@ pub struct Recording {
     pub answers: RefCell<(Vec<Solution>, u64)>,
 }
 
+impl Generation {
+    fn insert(&mut self, key: Key, entry: Entry) {
+        self.size += 1 + entry.answers.len();
+        self.entries.entry(key).or_insert(entry);
+    }
+}
+
 impl Table {
     pub fn get(&self, key: &Key, now: u64) -> Option<Rc<[Solution]>> {
-        if let Some((step, answers)) = self.entries.borrow().get(key) {
-            return (*step <= now).then(|| answers.clone());
+        let (new, old) = (self.new.borrow(), self.old.borrow());
+        let entry = new.entries.get(key).or_else(|| old.entries.get(key)).filter(|entry| entry.step <= now)?;
+        entry.is_reused.set(entry.is_reused.get() || entry.step < self.began.get());
+        Some(entry.answers.clone())
+    }
+
+    /// Bounds a table that serves many searches. It is called as each begins.
+    pub fn age(&self, now: u64) {
+        let (new, old) = (&mut *self.new.borrow_mut(), &mut *self.old.borrow_mut());
+        self.began.set(now);
+        if old.size > MAX_OLD {
+            *old = Generation::default();
         }
-        let (key, (step, answers)) = self.older.borrow_mut().remove_entry(key)?;
-        self.insert(key, step, answers.clone());
-        Some(answers)
-    }
-
-    fn insert(&self, key: Key, step: u64, answers: Rc<[Solution]>) {
-        self.size.set(self.size.get() + 1 + answers.len());
-        self.entries.borrow_mut().entry(key).or_insert((step, answers));
-    }
-
-    /// Bounds a table that serves many searches. It is called between them.
-    pub fn age(&self) {
-        if self.size.get() > *GEN {
-            self.older.borrow_mut().clear();
-            self.older.swap(&self.entries);
-            self.size.set(0);
+        if new.size > *GEN {
+            new.size = 0;
+            new.entries
+                .drain()
+                .filter(|(_, entry)| entry.is_reused.get())
+                .for_each(|(key, entry)| old.insert(key, entry));
         }
     }
 }
@@ -73,8 +93,12 @@ impl Recording {
     pub fn complete(self: Rc<Self>, now: u64) -> Rc<[Solution]> {
         let own = Rc::unwrap_or_clone(self);
         let answers: Rc<[Solution]> = own.answers.into_inner().0.into();
-        own.table.insert(own.key, now, answers.clone());
+        own.table
+            .new
+            .borrow_mut()
+            .insert(own.key, Entry { step: now, answers: answers.clone(), is_reused: Cell::new(false) });
         answers
     }
 }
-static GEN: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| std::env::var("GEN").map_or(GENERATION, |x| x.parse().unwrap()));
+static GEN: std::sync::LazyLock<usize> =
+    std::sync::LazyLock::new(|| std::env::var("GEN").map_or(MAX_NEW, |x| x.parse().unwrap()));

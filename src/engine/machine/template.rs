@@ -90,11 +90,15 @@ impl Template {
         match self {
             Template::Place(place) => place.get(registers).clone(),
             Template::Constant(term) => term.clone(),
-            Template::Node(con, parts) => {
-                signature.node_with(*con, parts.len(), #[inline(always)] |kid| parts[kid].build::<MOVE>(registers, ev))
-            }
+            Template::Node(con, parts) => signature.node_with(
+                *con,
+                parts.len(),
+                #[inline(always)]
+                |kid| parts[kid].build::<MOVE>(registers, ev),
+            ),
             Template::Substitute(parts) => {
-                let (name, value) = (parts[1].build::<false>(registers, ev).name(), parts[0].build::<MOVE>(registers, ev));
+                let (name, value) =
+                    (parts[1].build::<false>(registers, ev).name(), parts[0].build::<MOVE>(registers, ev));
                 let body = parts[2].build::<MOVE>(registers, ev);
                 if let Some(name) = name { ev.substitute(name, value, body) } else { body }
             }

@@ -9,9 +9,9 @@ pub use stuck::Stuck;
 
 use super::evaluator::Unmet;
 use super::pattern::{Mismatch, Range};
-use super::{Bindings, Clash, Derivation, Evaluator, Limit, Matcher, Moment};
+use super::{Bindings, Derivation, Evaluator, Limit, Matcher};
 use crate::definition::{Answer, Condition, Goal, Instruction, Rule, RuleId, RuleSet};
-use crate::term::{Con, Term, deep};
+use crate::term::{Clash, Con, Moment, Term, deep};
 use std::rc::Rc;
 
 /// A rule, with what its metavariables stand for so far.

@@ -115,7 +115,9 @@ impl BigSteps {
     #[cold]
     fn fail(&mut self, evaluator: &mut Evaluator) {
         let blamed = self.search.blamed.take().or(self.search.given_up.take()).map(|(goal, _)| goal);
-        let (goal, since) = self.circular.clone().map_or((blamed, None), |(goal, since)| (Some(goal), Some(since)));
+        // A proof that goes round in a circle is only a wrong turn.
+        let circular = self.circular.clone().filter(|_| !self.semantics.rules.proves());
+        let (goal, since) = circular.map_or((blamed, None), |(goal, since)| (Some(goal), Some(since)));
         self.search.top = goal.unwrap_or_else(|| self.search.top.clone());
         let stuck = || End::Stuck(Rc::new(self.semantics.code.why_no_rule(&self.search.top, evaluator)));
         self.end = Some(since.map_or_else(stuck, |since| End::Loop { since }));

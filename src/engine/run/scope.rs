@@ -2,8 +2,7 @@
 
 use crate::definition::{Rule, RuleId};
 use crate::engine::Semantics;
-use crate::engine::stack::Stack;
-use crate::term::{Con, Name, Signature, Term};
+use crate::term::{Con, Name, Signature, Stack, Term};
 use std::rc::Rc;
 
 /// How far down a repeated name is replaced rather than added.

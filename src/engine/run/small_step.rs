@@ -188,7 +188,8 @@ impl Machine for SmallSteps {
         let (zipper, evaluator) = (&mut self.zipper, &mut Evaluator::new(&semantics.language, None));
         let program = zipper.refocus(&semantics.code, evaluator);
         let is_plain = !zipper.can_end() && !semantics.rules.is_labelled() && !program.has_premises;
-        let only = is_plain.then(|| zipper.only_conclusion(&semantics.code, program, &mut Scratch::default(), evaluator));
+        let only =
+            is_plain.then(|| zipper.only_conclusion(&semantics.code, program, &mut Scratch::default(), evaluator));
         if let Some(conclusion) = only.flatten().filter(|own| own.keeps_the_state) {
             event.rules.push(conclusion.rule);
             let Goal { context, subject, .. } = zipper.goal();

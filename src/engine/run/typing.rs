@@ -3,8 +3,8 @@
 use super::{Purpose, Tree};
 use crate::definition::{Answer, Goal, JudgmentId, RuleSet};
 use crate::engine::machine::{Code, Keep, MAX_DETOURS, Next, Options, Remember, Search, Solution};
-use crate::engine::{Clash, Evaluator, Failure, Refusal, Semantics, Stuck, Unifier};
-use crate::term::{Identity, Map, Term};
+use crate::engine::{Evaluator, Failure, Refusal, Semantics, Stuck};
+use crate::term::{Clash, Identity, Map, Term, Unifier};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 

@@ -2,10 +2,11 @@
 //! the same at any depth.
 
 use crate::definition::{Answer, Goal, JudgmentId};
-use crate::engine::machine::{CONTEXT, Code, Conclusion, Descent, Frame, Program, Query, STATE, SUBJECT, Scratch, Solution};
-use crate::engine::stack::Stack;
+use crate::engine::machine::{
+    CONTEXT, Code, Conclusion, Descent, Frame, Program, Query, STATE, SUBJECT, Scratch, Solution,
+};
 use crate::engine::{Evaluator, Limit};
-use crate::term::{Con, Path, Signature, Term};
+use crate::term::{Con, Path, Signature, Stack, Term};
 
 #[derive(Clone)]
 pub struct Zipper {
@@ -52,7 +53,11 @@ impl Zipper {
     #[inline(always)]
     pub fn refocus<'c>(&mut self, code: &'c Code, evaluator: &mut Evaluator) -> &'c Program {
         let signature = evaluator.signature;
-        if self.frames.last().is_some_and(|level| level.frame.head != Con::HOLE && level.frame.head != self.focus().con()) {
+        if self
+            .frames
+            .last()
+            .is_some_and(|level| level.frame.head != Con::HOLE && level.frame.head != self.focus().con())
+        {
             self.rise(signature);
         }
         loop {
@@ -216,6 +221,7 @@ impl Zipper {
     pub fn coincides(&self, other: &Zipper) -> bool {
         self.frames.len() == other.frames.len()
             && self.focus().head() == other.focus().head()
+            && self.focus().kid_heads() == other.focus().kid_heads()
             && self.frames.last().map(|level| level.frame.hole) == other.frames.last().map(|level| level.frame.hole)
             && (self.focus(), self.state()) == (other.focus(), other.state())
             && self.frames.iter().eq(other.frames.iter())

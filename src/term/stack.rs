@@ -1,6 +1,6 @@
 //! A stack that is cheap to copy at any depth: a small mutable top over a shared list of frozen chunks.
 
-use crate::term::mix;
+use super::equal::mix;
 use std::cell::Cell;
 use std::rc::Rc;
 

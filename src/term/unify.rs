@@ -3,7 +3,7 @@
 //! A variable's level is the number of the oldest variable that leads to it. Those of a level that was reached after
 //! a goal was entered cannot occur in its context, so they are the ones that the goal may generalise.
 
-use crate::term::{Con, Identity, Signature, Substitution, Term, deep};
+use super::{Con, Identity, Signature, Substitution, Term, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Nested polymorphic `let`s can double a type each. Past this many nodes the checker gives up.
