@@ -2,7 +2,7 @@
 
 use crate::definition::Language;
 use crate::syntax::{Notation, Row, subscripted};
-use crate::term::{Con, Identity, Name, Term};
+use crate::term::{Con, Identity, Name, Term, deep};
 
 /// The functions that are shown by name. Different ones that share a name get subscripts.
 #[derive(Default)]
@@ -19,15 +19,22 @@ const SELF_APPLIED: &str = "W";
 const SMALL: usize = 5;
 
 impl Folding {
+    #[inline]
     pub fn add(&mut self, term: &Term) {
-        if let Some(name) = term.folded_name()
-            && !self.functions.iter().any(|known| known.0 == name && known.1 == *term)
-        {
+        if let Some(name) = term.folded_name() {
+            self.add_function(name, term);
+        }
+    }
+
+    #[inline(never)]
+    fn add_function(&mut self, name: Name, term: &Term) {
+        if !self.functions.iter().any(|known| known.0 == name && known.1 == *term) {
             self.functions.push((name, term.clone()));
         }
     }
 
     /// Names the function that `term` applies to itself, if it does.
+    #[inline(never)]
     pub fn add_self_applied(&mut self, language: &Language, term: &Term) {
         if let [function, argument] = term.kids()
             && function.is_identical(argument)
@@ -43,9 +50,12 @@ impl Folding {
     }
 
     pub fn add_variable(&mut self, part: &Term) {
-        self.variables.extend(part.name().filter(|name| !self.variables.contains(name)));
+        if let Some(name) = part.name().filter(|name| !self.variables.contains(name)) {
+            self.variables.push(name);
+        }
     }
 
+    #[inline]
     pub fn name_of(&self, term: &Term) -> Option<Name> {
         term.folded_name().or_else(|| self.nameless.contains(&term.identity()).then(|| Name::new(SELF_APPLIED)))
     }
@@ -54,13 +64,14 @@ impl Folding {
     pub fn settle(&mut self) {
         let place = |term: &Term| term.subterms().take(16).find_map(Term::span).map(|span| span.start);
         let is_numeral = |name: &Name| name.text().starts_with(char::is_numeric);
-        self.functions
-            .sort_by_key(|(name, term)| (is_numeral(name), place(term).is_none(), place(term), term.hash_code()));
+        self.functions.sort_by_cached_key(|(name, term)| {
+            (is_numeral(name), place(term).is_none(), place(term), term.hash_code())
+        });
     }
 
-    /// What stands for a function.
-    pub fn name(&self, notation: &Notation, term: &Term) -> Option<Term> {
-        let name = self.name_of(term)?;
+    /// What stands for a function that is called `name`.
+    #[inline(never)]
+    fn stand_in(&self, notation: &Notation, term: &Term, name: Name) -> Option<Term> {
         let namesakes = || self.functions.iter().filter(|known| known.0 == name);
         let nth = namesakes().position(|known| known.1 == *term).or((namesakes().count() == 0).then_some(0))?;
         let is_taken = |text: String| self.variables.iter().any(|variable| *variable.text() == text);
@@ -76,9 +87,12 @@ impl Folding {
     }
 
     /// What stands for a part of a term, if not the part itself.
+    #[inline]
     pub fn show(&self, language: &Language, part: &Term, parent: Option<(&Term, usize)>) -> Option<Term> {
         let notation = &language.notation;
+        // Every part comes here, and few have a parent that binds a name, so that is asked first.
         if let Some((parent, index)) = parent
+            && !notation.signature[parent.con()].binders.is_empty()
             && let Some(definition) = language.repeated_definition(parent)
         {
             if index == definition {
@@ -87,27 +101,28 @@ impl Folding {
                 return Some(Term::marker(Con::OMITTED, 0));
             }
         }
-        self.name(notation, part)
+        self.stand_in(notation, part, self.name_of(part)?)
     }
 }
 
-/// Gives a subscript to each folded name that stands where a variable of that name is bound.
-pub fn set_apart(notation: &Notation, term: &Term, bound: &mut Vec<Name>) -> Term {
+/// Gives a subscript to each folded name that stands where a variable of that name is bound. `None` if none does.
+pub fn set_apart(notation: &Notation, term: &Term, bound: &mut Vec<Name>) -> Option<Term> {
     let signature = &notation.signature;
     match (term.con(), term.kids()) {
         (Con::FOLDED, [name, note]) if note.number() == 0 && name.name().is_some_and(|name| bound.contains(&name)) => {
-            signature.node(Con::FOLDED, [name.clone(), Term::marker(Con::NOTE, 1)])
+            Some(signature.node(Con::FOLDED, [name.clone(), Term::marker(Con::NOTE, 1)]))
         }
-        (Con::FOLDED | Con::ELIDED, _) | (_, []) => term.clone(),
+        (Con::FOLDED | Con::ELIDED, _) => None,
         (con, kids) => {
-            let visit = |(index, kid)| {
-                let outer = bound.len();
-                bound.extend(signature[con].bound_in(kids, index));
-                let kid = crate::term::deep(|| set_apart(notation, kid, bound));
+            let (outer, mut changed) = (bound.len(), None);
+            for (index, kid) in kids.iter().enumerate().filter(|(_, kid)| !kid.kids().is_empty()) {
+                signature[con].bound_in(kids, index).for_each(|name| bound.push(name));
+                if let Some(kid) = deep(|| set_apart(notation, kid, bound)) {
+                    signature.plug(changed.get_or_insert_with(|| term.clone()), index, kid);
+                }
                 bound.truncate(outer);
-                kid
-            };
-            signature.node(con, kids.iter().enumerate().map(visit).collect::<Vec<_>>())
+            }
+            changed
         }
     }
 }

@@ -5,7 +5,7 @@ use super::text::widest;
 use super::{Line, Writer};
 use crate::definition::{Claim, Condition, Expression, Judgment, Language, Rule, RuleSet, metavariables};
 use crate::engine::Bindings;
-use crate::syntax::{Parentheses, Piece, Role, subscripted};
+use crate::syntax::{Parentheses, Piece, Printed, Role, subscripted};
 use crate::term::{Con, Term};
 
 const PREMISE_GAP: usize = 4;
@@ -35,15 +35,18 @@ impl<'a> RuleWriter<'a> {
 
     pub fn pattern(&self, pattern: &Term) -> Line {
         let operator = self.rule.operator.as_ref().map(|(keyword, word)| (*keyword, word.as_str()));
-        let mut pieces = super::text::printer(&self.language.notation, Parentheses::Clear)
+        let printed = super::text::printer(&self.language.notation, Parentheses::Clear)
             .for_rule(&self.rule.metas, operator)
             .print(pattern);
-        for piece in &mut pieces {
-            if let Piece::Text(name, Role::Meta(_)) = piece {
-                *name = subscripted(name).into();
+        let mut shown = Printed::default();
+        for (piece, place) in printed.placed() {
+            match *piece {
+                Piece::Text(_, role @ Role::Meta(_)) => shown.word(&subscripted(&printed.text[place]), role),
+                Piece::Text(_, role) => shown.word(&printed.text[place], role),
+                other => shown.push(other),
             }
         }
-        flat(&pieces)
+        flat(&shown)
     }
 
     pub fn meta(&self, slot: usize) -> Line {

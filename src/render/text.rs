@@ -1,6 +1,6 @@
 //! Lines of text whose stretches have roles and marks, measured as a terminal measures them.
 
-use crate::syntax::{Mark, Notation, Parentheses, Piece, Printer, Role, ascii, plain_text};
+use crate::syntax::{Mark, Notation, Parentheses, Printer, Role, ascii, ascii_symbols};
 use std::borrow::Cow;
 use std::cell::Cell;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
@@ -125,7 +125,7 @@ impl Line {
     }
 
     pub fn width(&self) -> usize {
-        self.spans.iter().map(|span| span.text.width()).sum()
+        self.spans.iter().map(|span| if span.text.is_ascii() { span.text.len() } else { span.text.width() }).sum()
     }
 
     pub fn text(&self) -> String {
@@ -134,7 +134,7 @@ impl Line {
 
     /// The text with ASCII for its symbols. Names stay as their authors wrote them.
     pub fn source(&self) -> String {
-        plain_text(&self.spans.iter().map(|span| Piece::Text(span.text.as_str().into(), span.role)).collect::<Vec<_>>())
+        self.spans.iter().map(|span| ascii_symbols(&span.text, span.role)).collect()
     }
 
     pub fn indented(self, width: usize) -> Line {

@@ -4,7 +4,7 @@ use super::Line;
 use super::folding::{Folding, set_apart};
 use super::layout::{flat, layout};
 use crate::definition::Language;
-use crate::syntax::{Abridger, Parentheses, Piece, Role, TypeNames, plain_text};
+use crate::syntax::{Abridger, Parentheses, Piece, Printed, Role, TypeNames, plain_text};
 use crate::term::{Con, Term};
 use std::cell::RefCell;
 
@@ -22,12 +22,21 @@ pub struct Writer<'a> {
     unknowns: RefCell<TypeNames>,
     /// Present where types are written as propositions: the words of logic.
     pub logic: &'a [(String, String)],
+    /// Whether words keep their roles. Text that is shown without colour is far quicker to lay out without them.
+    pub has_roles: bool,
 }
 
 impl<'a> Writer<'a> {
     /// For people to read, with nothing folded.
     pub fn new(language: &'a Language) -> Self {
-        Writer { language, folding: None, parentheses: Parentheses::Clear, unknowns: RefCell::default(), logic: &[] }
+        Writer {
+            language,
+            folding: None,
+            parentheses: Parentheses::Clear,
+            unknowns: RefCell::default(),
+            logic: &[],
+            has_roles: true,
+        }
     }
 
     /// For programs to read.
@@ -38,10 +47,11 @@ impl<'a> Writer<'a> {
     /// Folds functions to their names, telling apart those near `centre` in the first term, and those in the others.
     pub fn folding<'t>(self, terms: impl IntoIterator<Item = &'t Term>, mut centre: &[usize]) -> Self {
         let (mut folding, mut reach) = (Folding::default(), FOLDING_REACH);
+        let has_definitions = self.language.notation.has_definitions();
         for term in terms {
             Abridger::new(self.language.signature(), term, centre, reach, &mut |part, _| {
                 folding.add(part);
-                if self.language.notation.has_definitions() {
+                if has_definitions {
                     folding.add_self_applied(self.language, part);
                 }
                 folding.add_variable(part);
@@ -94,31 +104,40 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn print(&self, term: &Term) -> Vec<Piece> {
+    fn print(&self, term: &Term) -> Printed {
         let mut printer = super::text::printer(&self.language.notation, self.parentheses);
         printer.respelled = self.logic;
         printer.unknowns = self.unknowns.take();
-        let pieces = printer.print(term);
+        let mut printed = printer.print(term);
         self.unknowns.replace(printer.unknowns);
-        pieces
+        if !self.has_roles {
+            for piece in &mut printed.pieces {
+                if let Piece::Text(_, role) = piece {
+                    *role = Role::Plain;
+                }
+            }
+        }
+        printed
     }
 
-    fn pieces(&self, abridger: &Abridger, budget: usize, is_inner: bool) -> Vec<Piece> {
+    fn print_cut(&self, abridger: &Abridger, budget: usize, is_inner: bool) -> Printed {
         let (mut term, is_cut) = abridger.cut(budget);
         if self.is_folding() {
-            term = set_apart(&self.language.notation, &term, &mut Vec::new());
+            term = set_apart(&self.language.notation, &term, &mut Vec::new()).unwrap_or(term);
         }
-        let pieces = self.print(&term);
-        if !is_cut && !is_inner {
-            return pieces;
+        let mut printed = self.print(&term);
+        if is_cut || is_inner {
+            printed.text.insert_str(0, "… ");
+            printed.pieces.insert(0, Piece::Text("… ".len(), Role::Faint));
+            printed.push(Piece::Fill);
+            printed.word("…", Role::Faint);
         }
-        let dots = |text: &str| Piece::Text(text.into(), Role::Faint);
-        [dots("… ")].into_iter().chain(pieces).chain([Piece::Fill, dots("…")]).collect()
+        printed
     }
 
     /// The most of the term that `fits`, or the least of it.
-    fn fit<T>(&self, abridger: &Abridger, is_inner: bool, set: impl Fn(&[Piece]) -> T, fits: impl Fn(&T) -> bool) -> T {
-        let attempt = |budget: usize| set(&self.pieces(abridger, budget, is_inner));
+    fn fit<T>(&self, abridger: &Abridger, is_inner: bool, set: impl Fn(&Printed) -> T, fits: impl Fn(&T) -> bool) -> T {
+        let attempt = |budget: usize| set(&self.print_cut(abridger, budget, is_inner));
         let whole = attempt(abridger.ranked);
         if fits(&whole) {
             return whole;
@@ -160,26 +179,26 @@ impl<'a> Writer<'a> {
     /// On at most `height` lines, if even the part at `centre` can be made to fit them.
     pub fn block(&self, term: &Term, centre: &[usize], is_inner: bool, width: usize, height: usize) -> Vec<Line> {
         let abridger = self.abridger(term, centre, width * height / 4 + 2);
-        self.fit(&abridger, is_inner, |pieces| layout(pieces, width), |lines| lines.len() <= height)
+        self.fit(&abridger, is_inner, |printed| layout(printed, width), |lines| lines.len() <= height)
     }
 
     /// All of a term with at most `most` parts, or else its top; and whether it had to be cut.
-    pub fn whole(&self, term: &Term, most: usize) -> (Vec<Piece>, bool) {
-        if term.subterms().nth(most).is_none() {
-            let notation = &self.language.notation;
-            let renamed = notation
-                .unshadowed(term)
+    pub fn whole(&self, term: &Term, most: usize) -> (Printed, bool) {
+        let (notation, mut may_shadow) = (&self.language.notation, false);
+        if term.subterms().inspect(|part| may_shadow |= notation.may_shadow(part)).nth(most).is_none() {
+            let renamed = may_shadow
+                .then(|| notation.unshadowed(term))
                 .or_else(|| (self.parentheses == Parentheses::Needed).then(|| notation.disambiguated(term))?);
             return (self.print(renamed.as_ref().unwrap_or(term)), false);
         }
         let parts = ABRIDGED_PARTS.min(most / 8);
-        (self.pieces(&self.abridger(term, &[], parts), parts, false), true)
+        (self.print_cut(&self.abridger(term, &[], parts), parts, false), true)
     }
 
     /// [`Writer::whole`], as one line of ASCII syntax.
     pub fn source(&self, term: &Term, most: usize) -> (String, bool) {
-        let (pieces, is_cut) = self.whole(term, most);
-        (plain_text(&pieces), is_cut)
+        let (printed, is_cut) = self.whole(term, most);
+        (plain_text(&printed), is_cut)
     }
 
     /// [`Writer::whole`], on as many lines as it takes.

@@ -121,6 +121,7 @@ impl Row {
     }
 
     /// Present when the row begins with a term of its own sort.
+    #[inline]
     pub fn left_power(&self) -> Option<Power> {
         self.is_own_hole(self.items.first()).then(|| 2 * self.fixity.level().unwrap_or(0))
     }
@@ -130,6 +131,7 @@ impl Row {
         self.is_own_hole(self.items.last()).then(|| self.fixity.right_power())
     }
 
+    #[inline]
     pub fn keyword(&self, index: usize) -> Option<Keyword> {
         match self.items.get(index)?.part {
             Part::Keyword(keyword) => Some(keyword),

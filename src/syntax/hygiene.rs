@@ -7,12 +7,15 @@ use super::{Notation, Reservation};
 use crate::term::{Con, Name, Substitution, Term};
 
 impl Notation {
-    /// `None` if there is nothing to rename. `term` must be small enough to walk as a tree.
-    pub fn unshadowed(&self, term: &Term) -> Option<Term> {
-        let is_risky = |part: &Term| self.binders(part).any(|(_, name)| self.can_hide(name));
-        term.subterms()
-            .any(is_risky)
-            .then(|| self.signature.rewrite(term, &mut |part| self.rename_hiding_binders(part)))
+    /// Whether the top of `term` binds a name that [`Notation::unshadowed`] may have to rename.
+    #[inline]
+    pub fn may_shadow(&self, term: &Term) -> bool {
+        self.binders(term).any(|(_, name)| self.can_hide(name))
+    }
+
+    /// `term` must be small enough to walk as a tree.
+    pub fn unshadowed(&self, term: &Term) -> Term {
+        self.signature.rewrite(term, &mut |part| self.rename_hiding_binders(part))
     }
 
     fn binders<'t>(&'t self, term: &'t Term) -> impl Iterator<Item = (crate::term::Binder, Name)> + 't {

@@ -28,6 +28,7 @@ pub fn is_word_start(c: char) -> bool {
     c == '_' || c.is_alphabetic()
 }
 
+#[inline]
 pub fn is_word_char(c: char) -> bool {
     c == '_' || c == '\'' || c.is_alphanumeric() || !c.is_ascii() && unicode_normalization::char::is_combining_mark(c)
 }

@@ -14,7 +14,7 @@ pub struct RowId(pub usize);
 
 /// One spelling of a word or symbol.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct Keyword(usize);
+pub struct Keyword(u32);
 
 #[derive(Default)]
 pub struct Notation {
@@ -41,7 +41,7 @@ pub struct Notation {
     keyword_by_text: FxHashMap<Rc<str>, Keyword>,
     /// The keywords that are neither words nor numbers, by their first character, longest first.
     symbols: FxHashMap<char, Vec<Keyword>>,
-    row_by_con: FxHashMap<Con, RowId>,
+    row_by_con: Vec<Option<RowId>>,
 }
 
 pub struct Spelling {
@@ -151,7 +151,7 @@ impl Notation {
 
     pub fn intern(&mut self, text: &str) -> Keyword {
         self.keyword(text).unwrap_or_else(|| {
-            let keyword = Keyword(self.keywords.len());
+            let keyword = Keyword(self.keywords.len() as u32);
             let spelling =
                 Spelling { text: text.into(), others: Vec::new(), reservation: Reservation::Free, is_internal: true };
             self.keywords.push(spelling);
@@ -162,7 +162,7 @@ impl Notation {
             {
                 let alike = self.symbols.entry(first).or_default();
                 alike.push(keyword);
-                alike.sort_by_key(|symbol| std::cmp::Reverse(self.keywords[symbol.0].text.len()));
+                alike.sort_by_key(|symbol| std::cmp::Reverse(self.keywords[symbol.0 as usize].text.len()));
             }
             self.keyword_by_text
                 .insert(if self.ignores_case { text.to_lowercase().into() } else { text.into() }, keyword);
@@ -180,11 +180,11 @@ impl Notation {
     }
 
     pub fn spelling_mut(&mut self, keyword: Keyword) -> &mut Spelling {
-        &mut self.keywords[keyword.0]
+        &mut self.keywords[keyword.0 as usize]
     }
 
     pub fn spellings(&self) -> impl Iterator<Item = (Keyword, &Spelling)> {
-        self.keywords.iter().enumerate().map(|(index, spelling)| (Keyword(index), spelling))
+        self.keywords.iter().enumerate().map(|(index, spelling)| (Keyword(index as u32), spelling))
     }
 
     pub fn accepts(&self, expected: Keyword, found: Keyword) -> bool {
@@ -253,8 +253,9 @@ impl Notation {
     }
 
     /// The row that prints `con`.
+    #[inline]
     pub fn row_of(&self, con: Con) -> Option<&Row> {
-        self.row_by_con.get(&con).map(|row| &self[*row])
+        self.row_by_con.get(con.index())?.map(|row| &self[row])
     }
 
     /// The stem of a metavariable, such as `e` in `e1'`.
@@ -274,12 +275,15 @@ impl Notation {
     /// Adds a row. Other spellings of its keywords must be known by now.
     pub fn add_row(&mut self, row: Row) -> RowId {
         let id = RowId(self.rows.len());
-        if let Some(con) = row.con().filter(|con| row.is_print_only || !self.row_by_con.contains_key(con)) {
-            self.row_by_con.insert(con, id);
+        if let Some(con) = row.con().filter(|con| row.is_print_only || self.row_of(*con).is_none()) {
+            self.row_by_con.resize(self.row_by_con.len().max(con.index() + 1), None);
+            self.row_by_con[con.index()] = Some(id);
         }
         let separator = row.repeat.as_ref().map(|repeat| repeat.separator);
         for keyword in row.keywords().chain(separator).filter(|_| !row.is_internal) {
-            self.all_spellings(keyword).into_iter().for_each(|keyword| self.keywords[keyword.0].is_internal = false);
+            self.all_spellings(keyword)
+                .into_iter()
+                .for_each(|keyword| self.keywords[keyword.0 as usize].is_internal = false);
         }
         let continues = row.left_power().is_some();
         let keys = row.keyword(usize::from(continues)).map(|keyword| self.all_spellings(keyword));
@@ -309,7 +313,7 @@ impl Notation {
         let rows = self.rows.iter().filter(|row| has_names[row.sort.0]);
         let words: Vec<Keyword> = rows.flat_map(Row::keywords).flat_map(|word| self.all_spellings(word)).collect();
         for word in words {
-            self.keywords[word.0].reservation = self[word].reservation.max(Reservation::Reserved);
+            self.keywords[word.0 as usize].reservation = self[word].reservation.max(Reservation::Reserved);
         }
     }
 }
@@ -334,6 +338,6 @@ impl Index<Keyword> for Notation {
     type Output = Spelling;
 
     fn index(&self, keyword: Keyword) -> &Spelling {
-        &self.keywords[keyword.0]
+        &self.keywords[keyword.0 as usize]
     }
 }

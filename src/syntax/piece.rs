@@ -2,12 +2,52 @@
 
 use crate::term::{Con, Path, Signature, Term};
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::ops::Range;
 use unicode_normalization::UnicodeNormalization;
 
-#[derive(Clone)]
+/// A term that has been printed, and is yet to be laid out.
+#[derive(Default)]
+pub struct Printed {
+    /// All of it on one line. Each piece stands for the next [`Piece::bytes`] of this.
+    pub text: String,
+    pub pieces: Vec<Piece>,
+}
+
+impl Printed {
+    #[inline(always)]
+    pub fn word(&mut self, word: &str, role: Role) {
+        // Most words are one character, which is not worth a call to `memcpy`.
+        match word.as_bytes() {
+            [byte @ ..0x80] => self.text.push(char::from(*byte)),
+            _ => self.text.push_str(word),
+        }
+        self.pieces.push(Piece::Text(word.len(), role));
+    }
+
+    /// Adds any piece but a word.
+    #[inline(always)]
+    pub fn push(&mut self, piece: Piece) {
+        if piece.is_space() {
+            self.text.push(' ');
+        }
+        self.pieces.push(piece);
+    }
+
+    /// Each piece, and where it stands in the text.
+    pub fn placed(&self) -> impl Iterator<Item = (&Piece, Range<usize>)> {
+        let mut end = 0;
+        self.pieces.iter().map(move |piece| {
+            let start = end;
+            end += piece.bytes();
+            (piece, start..end)
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
 pub enum Piece {
-    Text(Rc<str>, Role),
+    /// A word of this many bytes.
+    Text(usize, Role),
     Space,
     /// A space if the enclosing group fits on one line; otherwise a new line, with this much more indentation.
     Break(usize),
@@ -25,6 +65,19 @@ pub enum Piece {
     Close,
     Mark(Mark),
     Unmark,
+}
+
+impl Piece {
+    /// Whether it is a space where the line is not broken.
+    #[inline]
+    pub fn is_space(&self) -> bool {
+        matches!(self, Piece::Space | Piece::Break(_) | Piece::Fill | Piece::Rejoin)
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        if let Piece::Text(bytes, _) = self { *bytes } else { usize::from(self.is_space()) }
+    }
 }
 
 /// What a stretch of text is. Themes colour by role.
@@ -93,10 +146,12 @@ impl Mark {
     }
 
     /// The mark on a term and what is under it.
+    #[inline]
     pub fn on(term: &Term) -> Option<(Mark, &Term)> {
         (term.con() == Con::MARKED).then(|| (Mark::ALL[term.kid(1).number()], term.kid(0)))
     }
 
+    #[inline]
     pub fn strip(mut term: &Term) -> &Term {
         while let Some((_, inner)) = Mark::on(term) {
             term = inner;
@@ -105,18 +160,21 @@ impl Mark {
     }
 }
 
-/// The pieces on one line, with ASCII for the symbols. Names stay as their authors wrote them.
-pub fn plain_text(pieces: &[Piece]) -> String {
-    let mut text = String::new();
-    for piece in pieces {
-        match piece {
-            Piece::Text(word, Role::Name | Role::Folded | Role::Keyword | Role::Type) => text.push_str(word),
-            Piece::Text(word, _) => text.push_str(&ascii(word)),
-            Piece::Space | Piece::Break(_) | Piece::Fill | Piece::Rejoin => text.push(' '),
-            _ => {}
-        }
+/// On one line, with ASCII for the symbols.
+pub fn plain_text(printed: &Printed) -> String {
+    if printed.text.is_ascii() {
+        return printed.text.clone();
     }
-    text
+    let word = |(piece, place): (&Piece, Range<usize>)| match piece {
+        Piece::Text(_, role) => ascii_symbols(&printed.text[place], *role),
+        _ => printed.text[place].into(),
+    };
+    printed.placed().map(word).collect()
+}
+
+/// A word in ASCII, unless it is a name. Those stay as their authors wrote them.
+pub fn ascii_symbols(word: &str, role: Role) -> Cow<'_, str> {
+    if matches!(role, Role::Name | Role::Folded | Role::Keyword | Role::Type) { word.into() } else { ascii(word) }
 }
 
 /// `e₁` for `e1`

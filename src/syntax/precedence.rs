@@ -26,17 +26,20 @@ pub(super) enum Follow {
 
 impl Row {
     /// `succ t`, `either T1 T2`, `#lab e`: one leading keyword, then operands.
+    #[inline]
     pub(super) fn is_prefix_word(&self) -> bool {
         matches!(self.fixity, Fixity::Prefix(_)) && self.keyword(0).is_some() && self.keywords().count() == 1
     }
 
+    #[inline]
     pub fn is_juxtaposition(&self) -> bool {
-        self.items.len() == 2 && self.keywords().next().is_none()
+        self.items.len() == 2 && self.keyword(0).is_none() && self.keyword(1).is_none()
     }
 }
 
 impl Notation {
     /// The tightest hold that `follow` could take on a term of `sort` before it.
+    #[inline]
     fn pull(&self, sort: SortId, follow: Follow) -> Option<Power> {
         let key = match follow {
             Follow::Nothing => return None,
@@ -46,6 +49,7 @@ impl Notation {
         self[sort].following.get(&key)?.iter().filter_map(|row| self[*row].left_power()).max()
     }
 
+    #[inline]
     pub(super) fn needs_parentheses(&self, row: &Row, term: &Term, place: Place, style: Parentheses) -> bool {
         // With its last part left out, `if a then P` would take an `else`, and `out(c, M)` is closed.
         if let Some(run) = row

@@ -2,26 +2,30 @@
 
 use super::{Printer, TypeNames};
 use crate::syntax::precedence::Place;
-use crate::syntax::{Mark, Piece, Role};
+use crate::syntax::{Mark, Piece, Printed, Role};
 use crate::term::{Con, Name, Term, deep};
 use std::rc::Rc;
 
 impl<'a> Printer<'a> {
+    #[inline(never)]
     pub(super) fn built_in(&mut self, term: &Term, place: Place<'a>) -> bool {
         match term.con() {
-            Con::INTEGER if term.is_negative() && self.notation.is_argument(place) || self.is_negated(place) => {
+            Con::INTEGER if self.notation.is_argument(place) && term.is_negative() || self.is_negated(place) => {
                 self.text("(", Role::Symbol);
                 self.term(term);
                 self.text(")", Role::Symbol);
             }
-            Con::INTEGER => self.text(term.integer().unwrap_or_default().to_string(), Role::Constant),
+            Con::INTEGER => match term.small_integer() {
+                Some(small) => self.text(itoa::Buffer::new().format(small), Role::Constant),
+                None => self.text(&term.integer().unwrap_or_default().to_string(), Role::Constant),
+            },
             Con::VARIABLE | Con::LABEL => {
-                self.text(term.name().map(|name| name.text()).unwrap_or_default(), Role::Name)
+                self.text(&term.name().map(|name| name.text()).unwrap_or_default(), Role::Name)
             }
             Con::LOCATION if term.number() == 0 => self.text("l", Role::Constant),
-            Con::LOCATION => self.text(format!("l{}", term.number()), Role::Constant),
+            Con::LOCATION => self.text(&format!("l{}", term.number()), Role::Constant),
             Con::META => match self.metas.get(term.number()) {
-                Some(meta) => self.text(meta.name.clone(), Role::Meta(term.number())),
+                Some(meta) => self.text(&meta.name, Role::Meta(term.number())),
                 None => self.text("_", Role::Faint),
             },
             Con::UNKNOWN | Con::GENERIC => self.unknown(term.number()),
@@ -31,7 +35,7 @@ impl<'a> Printer<'a> {
             Con::OMITTED | Con::WILDCARD => self.text("_", Role::Faint),
             Con::ELIDED if term.kids().first().is_some_and(|whole| whole.con() == Con::INTEGER) => {
                 let digits = term.kid(0).integer().map_or(0, |value| value.bits()) as f64 * std::f64::consts::LOG10_2;
-                self.text(format!("‹about {digits:.0} digits›"), Role::Constant);
+                self.text(&format!("‹about {digits:.0} digits›"), Role::Constant);
             }
             Con::ELIDED => self.text("…", Role::Faint),
             Con::FOLDED => {
@@ -40,7 +44,7 @@ impl<'a> Printer<'a> {
                     .filter(|nth| *nth > 0)
                     .map(|nth| crate::syntax::subscripted(&nth.to_string()))
                     .unwrap_or_default();
-                self.text(format!("{name}{subscript}"), Role::Folded);
+                self.text(&format!("{name}{subscript}"), Role::Folded);
             }
             Con::MARKED => {
                 let Some((mark, inner)) = Mark::on(term) else { return false };
@@ -72,14 +76,15 @@ impl<'a> Printer<'a> {
         let bare = Mark::strip(inner);
         let row = self.notation.row_of(bare.con());
         let enclosed = row.is_some_and(|row| self.notation.needs_parentheses(row, bare, place, self.parentheses));
-        let start = self.pieces.len();
+        let (start, offset) = (self.printed.pieces.len(), self.printed.text.len());
         self.push(Piece::Mark(mark));
         self.placed(inner, place);
         self.push(Piece::Unmark);
-        let end = self.pieces.len() - 1;
-        if enclosed && matches!(&self.pieces[start + 1], Piece::Text(text, _) if &**text == "(") {
-            self.pieces.swap(start, start + 1);
-            self.pieces.swap(end - 1, end);
+        let Printed { text, pieces } = &mut self.printed;
+        if enclosed && matches!(pieces[start + 1], Piece::Text(1, _)) && text[offset..].starts_with('(') {
+            let end = pieces.len() - 1;
+            pieces.swap(start, start + 1);
+            pieces.swap(end - 1, end);
         }
     }
 
@@ -101,7 +106,7 @@ impl<'a> Printer<'a> {
                 }
             })
             .clone();
-        self.text(name, Role::Type);
+        self.text(&name, Role::Type);
     }
 
     fn scheme(&mut self, body: &Term) {

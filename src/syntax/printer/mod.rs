@@ -4,7 +4,7 @@ mod built_in;
 mod rows;
 
 use crate::syntax::precedence::Place;
-use crate::syntax::{HookAction, Keyword, Meta, Notation, Piece, Role, Row};
+use crate::syntax::{HookAction, Keyword, Meta, Notation, Piece, Printed, Role, Row};
 use crate::term::{Con, Term, deep};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -35,14 +35,13 @@ pub struct Printer<'a> {
     pub prefers_ascii: bool,
     /// Keywords, and what is printed in their place.
     pub respelled: &'a [(String, String)],
-    pieces: Vec<Piece>,
-    /// The last word, while nothing stands between it and the next.
-    touching: Option<Rc<str>>,
+    printed: Printed,
+    /// Where the last word starts, while nothing stands between it and the next.
+    touching: Option<usize>,
     /// Where the term that a hook is asked to print stands.
     place: Place<'a>,
     /// What must follow the last operands that are being printed, innermost last.
     owed: Vec<Owed>,
-    brackets: [Rc<str>; 2],
 }
 
 enum Owed {
@@ -55,20 +54,19 @@ type Tail<'t, 'a> = Option<(&'t Term, Place<'a>)>;
 
 impl<'a> Printer<'a> {
     pub fn new(notation: &'a Notation, parentheses: Parentheses) -> Self {
-        let (unknowns, pieces) = Default::default();
+        let (unknowns, printed) = Default::default();
         Printer {
             notation,
             parentheses,
             metas: &[],
             operator: None,
             unknowns,
-            pieces,
+            printed,
             touching: None,
             place: Place::default(),
             prefers_ascii: parentheses == Parentheses::Needed,
             respelled: &[],
             owed: Vec::new(),
-            brackets: ["(", ")"].map(Rc::from),
         }
     }
 
@@ -76,10 +74,10 @@ impl<'a> Printer<'a> {
         Printer { metas, operator, ..self }
     }
 
-    pub fn print(&mut self, term: &Term) -> Vec<Piece> {
+    pub fn print(&mut self, term: &Term) -> Printed {
         self.term(term);
         self.touching = None;
-        std::mem::take(&mut self.pieces)
+        std::mem::take(&mut self.printed)
     }
 
     /// Prints a term that stands between delimiters.
@@ -119,36 +117,41 @@ impl<'a> Printer<'a> {
 
     /// For a hook: a keyword of the language.
     pub fn word(&mut self, text: &str) {
-        self.text(self.notation.keyword(text).map_or(text.into(), |keyword| self.spelling(keyword)), Role::Keyword);
+        self.text(self.notation.keyword(text).map_or(text, |keyword| self.spelling(keyword)), Role::Keyword);
     }
 
-    fn spelling(&self, keyword: Keyword) -> Rc<str> {
-        let own = &self.notation[keyword].text;
-        if let Some((_, other)) = self.respelled.iter().find(|(word, _)| **word == **own) {
-            return other.as_str().into();
+    #[inline]
+    fn spelling(&self, keyword: Keyword) -> &'a str {
+        let (notation, own) = (self.notation, &self.notation[keyword]);
+        if let Some((_, other)) = self.respelled.iter().find(|(word, _)| **word == *own.text) {
+            return other;
+        } else if own.others.is_empty() || !self.prefers_ascii || own.text.is_ascii() {
+            return &own.text;
         }
-        let mut others = self.notation[keyword].others.iter().map(|other| &self.notation[*other].text);
-        others.find(|other| self.prefers_ascii && !own.is_ascii() && other.is_ascii()).unwrap_or(own).clone()
+        own.others.iter().map(|other| &notation[*other].text).find(|other| other.is_ascii()).unwrap_or(&own.text)
     }
 
+    #[inline(always)]
     pub fn push(&mut self, piece: Piece) {
-        if matches!(piece, Piece::Space | Piece::Break(_) | Piece::Fill | Piece::Rejoin) {
+        if piece.is_space() {
             self.touching = None;
         }
-        self.pieces.push(piece);
+        self.printed.push(piece);
     }
 
-    pub fn text(&mut self, text: impl Into<Rc<str>>, role: Role) {
-        let text = text.into();
-        if self.touching.as_ref().is_some_and(|last| self.would_fuse(last, &text)) {
-            self.pieces.push(Piece::Space);
+    #[inline]
+    pub fn text(&mut self, text: &str, role: Role) {
+        if self.touching.is_some_and(|last| self.would_fuse(last, text)) {
+            self.printed.push(Piece::Space);
         }
-        self.touching = Some(text.clone());
-        self.pieces.push(Piece::Text(text, role));
+        self.touching = Some(self.printed.text.len());
+        self.printed.word(text, role);
     }
 
-    /// Whether two words with no space between them would be read as something else.
-    fn would_fuse(&self, first: &str, second: &str) -> bool {
+    /// Whether the word that starts at `last` would be read as something else if `second` followed with no space.
+    #[inline(never)]
+    fn would_fuse(&self, last: usize, second: &str) -> bool {
+        let first = &self.printed.text[last..];
         let (Some(end), Some(start)) = (first.chars().next_back(), second.chars().next()) else { return false };
         let (ends_word, starts_word) =
             (self.notation.is_in_words(end) && first != "'", self.notation.is_in_words(start));
@@ -168,44 +171,53 @@ impl<'a> Printer<'a> {
                 || self.notation.comments.iter().any(opens_comment))
     }
 
-    /// A form's last operand is printed by this loop and not by recursion, since terms grow deepest to the right.
+    #[inline]
     fn placed(&mut self, term: &Term, place: Place<'a>) {
-        let (outer, mut next) = (self.owed.len(), Some((term, place)));
-        while let Some((term, place)) =
-            next.take().filter(|(term, place)| !(term.con().is_built_in() && self.built_in(term, *place)))
-        {
-            next = deep(|| self.form(term, place));
+        if !(term.con().is_built_in() && self.built_in(term, place)) {
+            deep(|| self.forms(term, place));
+        }
+    }
+
+    /// A form's last operand is printed by this loop and not by recursion, since terms grow deepest to the right.
+    /// What the loop calls is inlined, so that any other operand costs one frame of the stack.
+    #[inline(never)]
+    fn forms(&mut self, mut term: &Term, mut place: Place<'a>) {
+        let outer = self.owed.len();
+        while let Some(tail) = self.form(term, place) {
+            (term, place) = tail;
+            if term.con().is_built_in() && self.built_in(term, place) {
+                break;
+            }
         }
         while self.owed.len() > outer {
             match self.owed.pop() {
-                Some(Owed::Parenthesis) => self.text(self.brackets[1].clone(), Role::Symbol),
+                Some(Owed::Parenthesis) => self.text(")", Role::Symbol),
                 _ => self.push(Piece::Close),
             }
         }
     }
 
-    fn form<'t>(&mut self, term: &'t Term, place: Place<'a>) -> Tail<'t, 'a> {
+    #[inline(always)]
+    fn form<'t>(&mut self, term: &'t Term, mut place: Place<'a>) -> Tail<'t, 'a> {
         self.place = place;
         for (hook, cons) in &self.notation.hooks {
-            if let HookAction::Form { print: Some(print), .. } | HookAction::Print(print) = hook.action
-                && cons.first() == Some(&term.con())
+            if cons.first() == Some(&term.con())
+                && let HookAction::Form { print: Some(print), .. } | HookAction::Print(print) = hook.action
                 && print(self, cons, term)
             {
                 return None;
             }
         }
-        match self.notation.row_of(term.con()) {
-            Some(row) if self.notation.needs_parentheses(row, term, place, self.parentheses) => {
-                self.text(self.brackets[0].clone(), Role::Symbol);
-                self.owed.push(Owed::Parenthesis);
-                self.row(row, term, Place { parent: place.parent, ..Place::default() })
-            }
-            Some(row) => self.row(row, term, place),
-            None => {
-                self.text("?", Role::Faint);
-                None
-            }
+        let Some(row) = self.notation.row_of(term.con()) else {
+            self.text("?", Role::Faint);
+            return None;
+        };
+        if self.notation.needs_parentheses(row, term, place, self.parentheses) {
+            self.text("(", Role::Symbol);
+            self.owed.push(Owed::Parenthesis);
+            place = Place { parent: place.parent, ..Place::default() };
         }
+        self.row(row, term, place)
     }
 
     /// Opens a group that ends with the term being printed.

@@ -7,17 +7,17 @@ use crate::term::{Con, Term};
 use std::ops::Range;
 
 impl<'a> Printer<'a> {
+    #[inline(always)]
     pub(super) fn row<'t>(&mut self, row: &'a Row, term: &'t Term, place: Place<'a>) -> Tail<'t, 'a> {
         let shares_group = place.parent.is_some_and(|(parent, item)| {
             let is_edge = item == 0 || item + 1 == parent.items.len();
             is_edge && place.power > 0 && parent.fixity == row.fixity && row.left_power().is_some()
         });
-        if shares_group {
-            return self.items(row, 0..row.items.len(), term.kids(), place);
+        if !shares_group {
+            let hangs = place.parent.is_some_and(|(parent, item)| self.hangs(parent, item, term));
+            let indents = row.left_power().is_some() && row.items.iter().all(|item| item.gap != Gap::Break);
+            self.open(!hangs, if indents && !hangs { 2 } else { 0 });
         }
-        let hangs = place.parent.is_some_and(|(parent, item)| self.hangs(parent, item, term));
-        let indents = row.left_power().is_some() && row.items.iter().all(|item| item.gap != Gap::Break);
-        self.open(!hangs, if indents && !hangs { 2 } else { 0 });
         self.items(row, 0..row.items.len(), term.kids(), place)
     }
 
@@ -36,11 +36,19 @@ impl<'a> Printer<'a> {
         }
     }
 
+    #[inline(always)]
     fn items<'t>(&mut self, row: &'a Row, items: Range<usize>, kids: &'t [Term], place: Place<'a>) -> Tail<'t, 'a> {
-        let is_shown = |index: &usize| !row.optional.iter().any(|run| run.contains(index) && row.omits(run, kids));
+        let shown_from = |mut index: usize| {
+            while row.optional.iter().any(|run| run.contains(&index) && row.omits(run, kids)) {
+                index += 1;
+            }
+            index
+        };
         let repeat = row.repeat.as_ref().filter(|repeat| repeat.items != items);
-        let mut shown = items.clone().filter(is_shown).peekable();
-        while let Some(index) = shown.next() {
+        let mut next = shown_from(items.start);
+        while next < items.end {
+            let index = next;
+            next = if row.optional.is_empty() { index + 1 } else { shown_from(index + 1) };
             match (repeat, row.items[index].part) {
                 (Some(repeat), _) if repeat.items.start == index => self.repeated(row, kids),
                 (Some(repeat), _) if repeat.items.contains(&index) => {}
@@ -49,9 +57,9 @@ impl<'a> Printer<'a> {
                     self.keyword(row, keyword);
                 }
                 (_, Part::Hole { kid, power, .. }) => {
-                    let follow = match shown.peek() {
-                        Some(&next) => row.keyword(next).map_or(Follow::Operand, Follow::Keyword),
-                        None => place.follow,
+                    let follow = match next < items.end {
+                        true => row.keyword(next).map_or(Follow::Operand, Follow::Keyword),
+                        false => place.follow,
                     };
                     let power = if index == 0 && row.left_power().is_some() { place.power.max(1) } else { power };
                     let until = if index + 1 == row.items.len() {
@@ -66,7 +74,9 @@ impl<'a> Printer<'a> {
                         return Some((&kids[kid], inner));
                     }
                     self.placed(&kids[kid], inner);
-                    self.pieces.extend(is_grouped.then_some(Piece::Close));
+                    if is_grouped {
+                        self.push(Piece::Close);
+                    }
                 }
             }
         }
@@ -74,6 +84,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Returns whether it has opened a group for the child.
+    #[inline]
     fn before_hole(&mut self, row: &Row, index: usize, is_first: bool, kid: &Term) -> bool {
         let is_small = || Mark::strip(kid).kids().is_empty() || Mark::strip(kid).con().is_built_in();
         // A chain such as `a.b.P` has no space to break at.
@@ -84,7 +95,7 @@ impl<'a> Printer<'a> {
         } else if is_first || row.items[index].gap != Gap::Space {
             self.gap(row, index, is_first);
         } else if row.left_power().is_some() {
-            self.push(if is_small() || !row.is_juxtaposition() { Piece::Fill } else { Piece::Break(0) });
+            self.push(if !row.is_juxtaposition() || is_small() { Piece::Fill } else { Piece::Break(0) });
         } else if index == 1 || is_small() || self.hangs(row, index, kid) {
             self.push(Piece::Space);
         } else {
@@ -95,6 +106,7 @@ impl<'a> Printer<'a> {
         false
     }
 
+    #[inline(always)]
     fn gap(&mut self, row: &Row, index: usize, is_first: bool) {
         match row.items[index].gap {
             _ if is_first => {}
@@ -106,14 +118,15 @@ impl<'a> Printer<'a> {
                 self.push(Piece::Rejoin)
             }
             Gap::Space => self.push(Piece::Space),
-            Gap::Break => {
-                // The first arm of a `match` lines up with those that follow a `|`.
-                let later = (index + 1..row.items.len()).filter(|later| row.items[*later].gap == Gap::Break);
-                let mut bars = later.filter_map(|later| row.keyword(later)).map(|bar| &self.notation[bar].text);
-                let bar = bars.find(|bar| !bar.starts_with(is_word_start));
-                self.push(Piece::Break(bar.map_or(0, |bar| bar.len() + 1)));
-            }
+            Gap::Break => self.push(Piece::Break(self.room_for_a_bar(row, index))),
         }
+    }
+
+    /// The first arm of a `match` lines up with those that follow a `|`.
+    fn room_for_a_bar(&self, row: &Row, index: usize) -> usize {
+        let later = (index + 1..row.items.len()).filter(|later| row.items[*later].gap == Gap::Break);
+        let mut bars = later.filter_map(|later| row.keyword(later)).map(|bar| &self.notation[bar].text);
+        bars.find(|bar| !bar.starts_with(is_word_start)).map_or(0, |bar| bar.len() + 1)
     }
 
     fn keyword(&mut self, row: &Row, keyword: Keyword) {
@@ -123,11 +136,11 @@ impl<'a> Printer<'a> {
         }
         let text = self.spelling(keyword);
         let is_constant =
-            row.items.len() == 1 || row.optional.first().is_some_and(|run| run.len() + 1 == row.items.len());
+            || row.items.len() == 1 || row.optional.first().is_some_and(|run| run.len() + 1 == row.items.len());
         let role = match self.notation[row.sort].kind {
-            SortKind::Forms if text.starts_with(is_word_char) => match self.notation.type_sort {
+            SortKind::Forms if text.chars().next().is_some_and(is_word_char) => match self.notation.type_sort {
                 Some(types) if types == row.sort => Role::Type,
-                _ if is_constant => Role::Constant,
+                _ if is_constant() => Role::Constant,
                 _ => Role::Keyword,
             },
             _ => Role::Symbol,
