@@ -2,9 +2,9 @@
 
 use super::Status;
 use crate::debugger::Program;
-use crate::definition::{Answer, Language};
+use crate::definition::{Answer, Language, RuleId};
 use crate::engine::{End, Verdict};
-use crate::render::{Branch, Explainer, Line, Share, TreeWriter, Writer, outcome_word};
+use crate::render::{Branch, Explainer, Line, Share, Trace, TreeWriter, Writer, enclosed, outcome_word};
 use crate::syntax::SortKind;
 use crate::term::{Con, Term, deep};
 use serde_json::{Map, Value, json};
@@ -107,6 +107,39 @@ pub fn outcome(program: &Program, end: &End, steps: u64, last: &Answer, verdict:
         outcome["reads_as"] = readings.into_iter().filter(|_| matches!(end, End::Value)).collect();
     }
     terms.finish(outcome)
+}
+
+/// The steps of a trace. A line holds the rules and the redex of the step that led to it. In a big-step run, the term
+/// is the redex's result. There may be millions of rules in all, so no value is built for them.
+pub fn steps(out: &mut dyn Write, program: &Program, mut trace: Trace) -> io::Result<()> {
+    let all = &program.semantics.rules;
+    let names: Vec<String> = all.rules.iter().map(|rule| format!("{},", json!(rule.name))).collect();
+    let mut line = Vec::new();
+    let mut write =
+        |step: u64, term: &Term, rules: &[RuleId], redex: Option<&Term>, state: &Term, label: Option<&Term>| {
+            let terms = Terms::new(program.language(), TRACE_PARTS);
+            let redex = redex.map(|redex| terms.text(redex));
+            line.clear();
+            write!(line, r#"{{"step":{step},"term":"#)?;
+            serde_json::to_writer(&mut line, &terms.text(term))?;
+            line.extend(br#","rules":["#);
+            rules.iter().for_each(|rule| line.extend(names[rule.0 as usize].as_bytes()));
+            line.pop_if(|last| *last == b',');
+            write!(line, r#"],"redex":{},"store":{}"#, Value::from(redex), terms.store(state))?;
+            if all.is_labelled() {
+                write!(line, r#","label":{}"#, Value::from(label.map(|label| terms.text(label))))?;
+            }
+            writeln!(line, "{}}}", if terms.elided.get() { r#","elided":true"# } else { "" })?;
+            out.write_all(&line)
+        };
+    write(0, &program.term, &[], None, &program.state, None)?;
+    while let Some(entry) = trace.next_entry() {
+        let Some(Answer { result, label, state }) = &entry.answer else { continue };
+        let (step, redex) = (entry.number + u64::from(!entry.concludes), entry.redex(program).cloned());
+        let write = |term: &Term| write(step, term, &entry.rules, redex.as_ref(), state, Some(label));
+        enclosed(entry.frames, result.clone(), program.language().signature(), write)?;
+    }
+    Ok(())
 }
 
 /// A line with the keys of `head`, and a tree under one more.

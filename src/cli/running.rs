@@ -1,7 +1,7 @@
 //! `run` and `trace`.
 
 use super::arguments::{Format, Options};
-use super::json::{self, TRACE_PARTS, Terms};
+use super::json;
 use super::output::Output;
 use super::progress::Progress;
 use super::{Status, report};
@@ -9,8 +9,6 @@ use crate::debugger::{Limits, Program};
 use crate::engine::{End, Machine, Purpose, Verdict};
 use crate::render::{Explainer, Handout, Line, Trace, Writer};
 use crate::syntax::Diagnostic;
-use crate::term::Term;
-use serde_json::json;
 use std::io;
 use std::path::Path;
 use std::time::Duration;
@@ -87,7 +85,7 @@ fn outcomes(output: &mut Output, options: &Options, file: Option<&Path>, traces:
         let (machine, end) = to_the_end(&program, Purpose::Outcome, &limits);
         let trace = traces.then(|| Trace::new(&program, machine.steps(), is_json));
         if is_json {
-            trace.into_iter().try_for_each(|trace| json_steps(output, &program, trace))?;
+            trace.into_iter().try_for_each(|trace| json::steps(output.raw(), &program, trace))?;
             output.json(&json::outcome(
                 &program,
                 &end,
@@ -106,37 +104,4 @@ fn outcomes(output: &mut Output, options: &Options, file: Option<&Path>, traces:
         status = status.max(Status::from(&end));
     }
     Ok(status)
-}
-
-/// A line holds the rules and the redex of the step that led to it. In a big-step run, the term is the redex's result.
-fn json_steps(output: &mut Output, program: &Program, trace: Trace) -> io::Result<()> {
-    let mut line = |step: u64,
-                    term,
-                    state,
-                    rules: &[crate::definition::RuleId],
-                    redex: Option<&_>,
-                    label: Option<Term>| {
-        let terms = Terms::new(program.language(), TRACE_PARTS);
-        let rules: Vec<&str> = rules.iter().map(|rule| program.semantics.rules[*rule].name.as_str()).collect();
-        let redex = redex.map(|redex| terms.text(redex));
-        let mut line = json!({"step": step, "term": terms.text(&term), "rules": rules, "redex": redex, "store": terms.store(&state)});
-        if program.semantics.rules.is_labelled() {
-            line["label"] = label.map(|label| terms.text(&label)).into();
-        }
-        output.json(&terms.finish(line))
-    };
-    line(0, program.term.clone(), program.state.clone(), &[], None, None)?;
-    for entry in trace {
-        if let Some(answer) = entry.answer {
-            line(
-                entry.number + u64::from(!entry.concludes),
-                answer.result,
-                answer.state,
-                &entry.rules,
-                entry.redex.as_ref(),
-                Some(answer.label),
-            )?;
-        }
-    }
-    Ok(())
 }

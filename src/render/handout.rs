@@ -55,10 +55,10 @@ impl Handout<'_> {
 
     pub fn trace(&mut self, program: &Program, trace: &mut Trace, folds: bool) -> io::Result<()> {
         let margin = trace.last.to_string().len();
-        let mut writer =
-            TraceWriter { program, width: self.width().saturating_sub(margin + 2), folds, introduced: Vec::new() };
-        for entry in trace {
-            let written = writer.write(&entry);
+        let (width, has_roles) = (self.width().saturating_sub(margin + 2), self.medium == Medium::Latex);
+        let mut writer = TraceWriter { program, width, folds, has_roles, introduced: Vec::new() };
+        while let Some(mut entry) = trace.next_entry() {
+            let written = writer.write(&mut entry);
             match self.medium {
                 Medium::Text { width } => self.lines(&written.lines(entry.number, margin, width))?,
                 Medium::Latex => write!(self.out, "{}", latex::entry(written, entry.number, margin))?,

@@ -1,7 +1,7 @@
 //! A run as a list of steps, each with its redex marked and its rules named.
 
 use super::entries::Entry;
-use super::{Line, Writer};
+use super::{Line, Writer, enclosed};
 use crate::debugger::Program;
 use crate::definition::{RuleId, RuleSet};
 use crate::engine::{Ahead, Derivation, End, View};
@@ -54,6 +54,8 @@ pub struct TraceWriter<'a> {
     pub program: &'a Program,
     pub width: usize,
     pub folds: bool,
+    /// See [`Writer::has_roles`].
+    pub has_roles: bool,
     /// The functions that have been introduced by name.
     pub introduced: Vec<(String, Term)>,
 }
@@ -67,7 +69,7 @@ pub struct Written {
 }
 
 impl TraceWriter<'_> {
-    pub fn write(&mut self, entry: &Entry) -> Written {
+    pub fn write(&mut self, entry: &mut Entry) -> Written {
         let (language, rules, view) = (self.program.language(), &self.program.semantics.rules, &entry.view);
         let (term, centre) = match (&entry.step, &view.ahead) {
             (None, Ahead::End(End::Stuck(_))) | (Some(_), _) if !entry.concludes => {
@@ -75,8 +77,13 @@ impl TraceWriter<'_> {
             }
             _ => (view.term.clone(), Path::default()),
         };
-        let writer =
-            if self.folds { Writer::new(language).folding([&view.term], &centre) } else { Writer::new(language) };
+        let centre: Vec<usize> = entry.frames.iter().map(|frame| frame.hole).chain(centre.0).collect();
+        let mut writer = Writer::new(language);
+        writer.has_roles = self.has_roles;
+        if self.folds {
+            writer =
+                enclosed(entry.frames, view.term.clone(), language.signature(), |term| writer.folding([term], &centre));
+        }
         let mut notes = Vec::new();
         for (name, function) in writer.folded() {
             if !self.introduced.iter().any(|known| known.0 == name.text() && known.1 == *function) {
@@ -92,13 +99,20 @@ impl TraceWriter<'_> {
                 if entry.number == 0 { None } else { Some(&view.earlier_state) },
                 &view.state,
             ));
-            notes.splice(..0, entry.renamed.iter().map(renaming));
-            let term = writer.block(&term, &centre, view.hidden > 0, self.width, MAX_LINES);
+            let semantics = &self.program.semantics;
+            let replacement =
+                entry.step.as_ref().and_then(|step| step.spine(semantics).0.pop()?.replacement(semantics));
+            notes.splice(..0, replacement.iter().flat_map(|own| &own.renamed).map(renaming));
+            let block = |term: &Term| writer.block(term, &centre, view.hidden > 0, self.width, MAX_LINES);
+            let term = enclosed(entry.frames, term, language.signature(), block);
             let rules = match entry.step.as_ref().filter(|_| rules.is_labelled()) {
                 Some(step) => super::arrow(rules.main(), || writer.line(&step.answer.label, self.width / 3))
                     .say("  ")
                     .and(rules_of(step, rules, self.width * 3 / 5)),
-                None => chain(entry.rules.iter().map(name).collect(), self.width),
+                None => {
+                    let runs = entry.rules.chunk_by(|a, b| a == b || rules[*a].name == rules[*b].name);
+                    chain_of_runs(runs.map(|run| (name(&run[0]), run.len())), self.width)
+                }
             };
             return Written { term, notes, rules };
         };
@@ -154,9 +168,14 @@ impl Writer<'_> {
 
 /// `E-Op2 ×12 › E-If › E-Op<True`, without as many of the outermost as it takes to fit.
 pub fn chain(names: Vec<Line>, width: usize) -> Line {
-    let runs = names.chunk_by(|a, b| a == b).map(|run| match run.len() {
-        1 => run[0].clone(),
-        count => run[0].clone().then(format!(" ×{}", super::grouped(count as u64)), Role::Faint),
+    chain_of_runs(names.chunk_by(|a, b| a == b).map(|run| (run[0].clone(), run.len())), width)
+}
+
+/// [`chain`] of names, each with how often it comes in a row.
+fn chain_of_runs(runs: impl DoubleEndedIterator<Item = (Line, usize)>, width: usize) -> Line {
+    let runs = runs.map(|(name, count)| match count {
+        1 => name,
+        _ => name.then(format!(" ×{}", super::grouped(count as u64)), Role::Faint),
     });
     let (between, mut kept, mut used) = (Line::faint(" › "), Vec::new(), 0);
     for run in runs.rev() {
