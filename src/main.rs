@@ -6,6 +6,7 @@ mod debugger;
 mod definition;
 mod engine;
 mod languages;
+mod matching;
 mod render;
 mod syntax;
 mod term;

@@ -6,8 +6,8 @@ mod modules;
 use modules::{Item, Modules};
 use std::collections::BTreeSet;
 
-const LAYERS: [&str; 10] =
-    ["term", "syntax", "definition", "engine", "debugger", "analysis", "render", "languages", "tui", "cli"];
+const LAYERS: [&str; 11] =
+    ["term", "syntax", "definition", "matching", "engine", "debugger", "analysis", "render", "languages", "tui", "cli"];
 
 /// `tui` for `crate::tui::state::app`.
 fn layer(module: &str) -> &str {

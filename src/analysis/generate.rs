@@ -2,7 +2,7 @@
 
 use super::grammar::Grammar;
 use crate::definition::{Condition, Instruction, JudgmentId, Language, Premise, Rule, RuleId, RuleSet, metavariables};
-use crate::engine::{Bindings, Evaluator, Matcher, Range};
+use crate::matching::{Bindings, Evaluator, Matcher, Range};
 use crate::syntax::SortKind;
 use crate::term::{Con, Map, Term, Unifier};
 

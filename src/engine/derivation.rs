@@ -1,7 +1,8 @@
 //! Derivation trees. A small step is one, and so is a big step or a typing.
 
-use super::{Bindings, Evaluator, Matcher, Semantics};
+use super::Semantics;
 use crate::definition::{Answer, Goal, RuleId, RuleSet};
+use crate::matching::{Bindings, Evaluator, Matcher};
 use crate::term::{Con, Name, Path, Signature, Term, deep};
 use std::rc::Rc;
 

@@ -3,16 +3,12 @@
 //! `reference` says what rules mean, `machine` runs them fast, and `run` takes a program through the machine step by step.
 
 mod derivation;
-mod evaluator;
 mod machine;
-mod pattern;
 mod reference;
 mod run;
 mod semantics;
 
 pub use derivation::{Derivation, Replacement};
-pub use evaluator::Evaluator;
-pub use pattern::{Bindings, Matcher, Range};
 pub use reference::{Attempt, Failure, Refusal, Stuck};
 pub use run::{
     Ahead, BigSteps, Chooser, Configuration, End, Event, Growth, Machine, OpenGoal, Purpose, Retry, Successors, Tree,

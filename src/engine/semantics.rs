@@ -3,6 +3,7 @@
 use super::machine::{Code, Keep, Query, Remember};
 use super::{Derivation, End};
 use crate::definition::{Goal, Language, RuleSet};
+use crate::matching::Unmet;
 use crate::term::{Classes, Con, Map, Name, Term};
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -22,6 +23,17 @@ pub enum Limit {
     Search,
     /// A mistake in the program that shows only as it runs, such as a value that its channel does not carry.
     Mistake(Name),
+}
+
+impl Limit {
+    /// The limit that a condition has met, unless it is merely false.
+    pub(super) fn of(unmet: Unmet) -> Option<Limit> {
+        match unmet {
+            Unmet::False => None,
+            Unmet::TooLarge => Some(Limit::Integer),
+            Unmet::Mistake(message) => Some(Limit::Mistake(message)),
+        }
+    }
 }
 
 /// One semantics of a language.

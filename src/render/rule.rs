@@ -4,7 +4,7 @@ use super::layout::flat;
 use super::text::widest;
 use super::{Line, Writer};
 use crate::definition::{Claim, Condition, Expression, Judgment, Language, Rule, RuleSet, metavariables};
-use crate::engine::Bindings;
+use crate::matching::Bindings;
 use crate::syntax::{Parentheses, Piece, Printed, Role, subscripted};
 use crate::term::{Con, Term};
 

@@ -2,11 +2,13 @@
 //!
 //! Open goals form a list that is shared, and copied only where it changes. So a choice point or a snapshot is one pointer.
 
-use super::program::{CONTEXT, DEAD_END, HeadTest, Line, Mode, Operation, Program, STATE, SUBJECT};
-use super::search::{Counts, Solution};
+use super::execute::Mode;
+use super::program::{CONTEXT, Call, DEAD_END, Line, Operation, Program, STATE, SUBJECT};
 use super::table::{Recording, Table};
+use super::{Counts, HeadTest, Solution};
 use crate::definition::{Answer, Goal, RuleId};
-use crate::engine::{Attempt, Bindings, Derivation, Evaluator, Limit};
+use crate::engine::{Attempt, Derivation, Limit};
+use crate::matching::{Bindings, Evaluator};
 use crate::term::{Moment, Term};
 use std::rc::Rc;
 
@@ -35,6 +37,8 @@ pub struct Activation {
     pub premises: Vec<Rc<Derivation>>,
     /// The premises whose answers were all known at once, and that may have more to give.
     pub(super) recalled: Vec<Recalled>,
+    /// The last of those that is about the goal alone, by its line. A rule asks it again for each answer to one before it.
+    pub(super) invariant: Option<(usize, Rc<[Solution]>)>,
     /// The answers that its rules have had, for the rules after them; and where its own answers are recorded.
     pub(super) table: Option<Rc<Table>>,
     pub(super) recording: Option<Rc<Recording>>,
@@ -97,7 +101,13 @@ impl Activation {
 
     #[inline(always)]
     pub(super) fn last_call(&self) -> Option<&Vec<Vec<HeadTest>>> {
-        self.current()?.operation.call()?.last_call.as_ref()
+        self.call()?.last_call.as_ref()
+    }
+
+    /// The premise that it is at.
+    #[inline(always)]
+    pub(super) fn call(&self) -> Option<&Call> {
+        self.current()?.operation.call()
     }
 
     /// Goes on to a premise, a conclusion, a `Try` or a dead end.

@@ -2,28 +2,15 @@
 
 use super::program::*;
 use super::template::{Place, Template};
-use super::{Code, Key, classes, frames};
+use super::tree::{Node, Tree};
+use super::{Code, HeadTest, Key, classes, frames};
 use crate::definition::{Condition, Instruction, JudgmentId, Premise, Rule, RuleId, Style, metavariables};
-use crate::engine::pattern::Range;
+use crate::matching::Range;
 use crate::syntax::SortKind;
 use crate::term::{Classes, Con, Signature, Term, deep};
 
 /// A pattern or a template with more parts than this is run as it is written.
 const MAX_PARTS: usize = 100;
-
-/// The first node is the root, whose operation is not run.
-pub struct Tree {
-    pub nodes: Vec<Node>,
-    registers: usize,
-}
-
-pub struct Node {
-    pub line: Line,
-    pub children: Vec<usize>,
-}
-
-/// One way to go on after a premise: the tests of its result's head, and the conclusion if that follows them at once.
-pub type Continuation<'t> = (Vec<HeadTest>, Option<&'t Conclusion>);
 
 pub fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[RuleId]) -> Program {
     let mut tree = Tree { nodes: vec![Node::new(Operation::Try, 0, Vec::new())], registers: STATE + 1 };
@@ -64,73 +51,6 @@ pub fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[RuleId]) ->
         repeats_premises: code.rules.style != Style::Types && calls.iter().enumerate().any(is_repeat),
         descent: frames::descent(code, judgment, key, rules, &lines),
         lines,
-    }
-}
-
-impl Node {
-    fn new(operation: Operation, register: usize, places: Vec<Option<Place>>) -> Node {
-        Node { line: Line { operation, register, fail: DEAD_END, rules: Vec::new(), places }, children: Vec::new() }
-    }
-}
-
-impl Tree {
-    /// The ways to go on after the `Call` at this node.
-    pub fn continuations(&self, call: usize) -> Vec<Continuation<'_>> {
-        let (result, mut found) = (Place::whole(self.nodes[call].line.register), Vec::new());
-        let mut pending = vec![(self.nodes[call].children[0], Vec::new())];
-        while let Some((node, mut tests)) = pending.pop() {
-            match &self.nodes[node].line.operation {
-                Operation::Test(place, test) if *place == result => tests.push(*test),
-                Operation::Receive => {}
-                other => {
-                    found.push((
-                        tests,
-                        if let Operation::Conclude(conclusion) = other { Some(&**conclusion) } else { None },
-                    ));
-                    continue;
-                }
-            }
-            pending.extend(self.nodes[node].children.iter().map(|child| (*child, tests.clone())));
-        }
-        found
-    }
-
-    fn last_call(&self, node: usize, judgment: JudgmentId) -> Option<Vec<Vec<HeadTest>>> {
-        let Line { operation, register, .. } = &self.nodes[node].line;
-        operation.call().filter(|call| call.judgment == judgment)?;
-        let passes_on = |conclusion: &Conclusion| (0..3).all(|part| conclusion.answer[part].passes_on(register + part));
-        let tests =
-            self.continuations(node).into_iter().map(|(tests, conclusion)| passes_on(conclusion?).then_some(tests));
-        tests.collect::<Option<Vec<_>>>().map(|mut tests| (tests.sort(), tests).1)
-    }
-
-    /// Each node comes before its children, and fails to its next sibling. Once it has passed, what follows it fails to the
-    /// next sibling that it does not exclude.
-    fn lines(self, is_typing: bool, signature: &Signature) -> Vec<Line> {
-        let (mut lines, mut starts) = (Vec::new(), vec![0; self.nodes.len()]);
-        let mut pending = vec![(0, DEAD_END, DEAD_END)];
-        while let Some((id, mut fail, mut passed)) = pending.pop() {
-            let (Node { line, children }, operation) = (&self.nodes[id], |id: usize| &self.nodes[id].line.operation);
-            starts[id] = lines.len();
-            if is_typing && line.operation.may_unify() && fail != DEAD_END {
-                lines.push(Line { fail, rules: line.rules.clone(), ..Node::new(Operation::Try, 0, Vec::new()).line });
-                (fail, passed) = (DEAD_END, DEAD_END);
-            }
-            let last = match line.operation {
-                Operation::Each(_) | Operation::Receive => id,
-                Operation::Try | Operation::Call(_) => DEAD_END,
-                _ => passed,
-            };
-            for (index, &child) in children.iter().enumerate().rev() {
-                let mut later = children[index + 1..].iter().copied();
-                let (next, is_left) =
-                    (later.clone().next(), |other: &_| !operation(child).excludes(operation(*other), signature));
-                pending.push((child, next.unwrap_or(last), later.find(is_left).unwrap_or(last)));
-            }
-            lines.extend((id > 0).then(|| Line { fail, ..line.clone() }));
-        }
-        lines.iter_mut().for_each(|line| line.fail = starts.get(line.fail).copied().unwrap_or(DEAD_END));
-        lines
     }
 }
 
@@ -362,12 +282,13 @@ impl<'a> Compiler<'a> {
     /// Gives the first register of the answer.
     fn call(&mut self, premise: &Premise, state: Option<Template>) -> usize {
         let (own, is_about_a_part) = (&premise.claim.goal, premise.place.is_some());
-        let goal = [
+        let mut goal = [
             self.template(&own.context),
             self.template(&own.subject),
             state.unwrap_or_else(|| self.template(&own.state)),
         ];
-        let call = Call { judgment: own.judgment, goal, is_about_a_part, last_call: None, frame: None };
+        let is_invariant = goal.iter_mut().flat_map(Template::places).all(|place| place.register <= STATE);
+        let call = Call { judgment: own.judgment, goal, is_about_a_part, is_invariant, last_call: None, frame: None };
         let register = self.emit(Operation::Call(Box::new(call)), 3);
         self.emit(Operation::Receive, 0);
         self.states.extend([STATE, register + 2]);

@@ -1,9 +1,10 @@
 //! Runs a goal that leaves no choice point, as most steps do. It needs no open goals: each premise has its registers on a
 //! stack, and is done with before the next. Where a goal turns out to need more, the search takes it from the start.
 
-use super::program::{Call, Conclusion, DEAD_END, Mode, Operation};
+use super::execute::Mode;
+use super::program::{Call, Conclusion, DEAD_END, Operation};
 use super::{CONTEXT, Code, Frame, Program, STATE, SUBJECT};
-use crate::engine::Evaluator;
+use crate::matching::Evaluator;
 use crate::term::Term;
 
 const REGISTERS: usize = 192;

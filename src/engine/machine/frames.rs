@@ -5,10 +5,10 @@
 //! shown, each step is derived from that node.
 
 use super::classes::{disjoint, shape};
-use super::compile::Tree;
-use super::program::{CONTEXT, Conclusion, DEAD_END, HeadTest, Line, Operation, STATE, SUBJECT};
+use super::program::{CONTEXT, Conclusion, DEAD_END, Line, Operation, STATE, SUBJECT};
 use super::template::{Place, Template};
-use super::{Code, Key, Requirement};
+use super::tree::Tree;
+use super::{Code, HeadTest, Key, Requirement};
 use crate::definition::{JudgmentId, Rule, RuleId};
 use crate::term::{Classes, Con, Term};
 

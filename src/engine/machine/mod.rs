@@ -4,26 +4,32 @@
 //! clauses. It holds only the rules that those heads allow, and is compiled when a goal first needs it.
 
 mod activation;
+mod choices;
 mod classes;
 mod compile;
 mod determinate;
+mod execute;
 mod frames;
+mod head_test;
+mod options;
 mod program;
 mod query;
 mod search;
 mod table;
 mod template;
+mod tree;
 
 pub use activation::Activation;
 pub use determinate::Scratch;
 pub use frames::{Descent, Frame};
+pub use options::{Counts, Keep, Options, Remember, Solution};
 pub use program::{CONTEXT, Conclusion, Program, STATE, SUBJECT};
 pub use query::{MAX_DETOURS, Query};
-pub use search::{Counts, Keep, Next, Options, Remember, Search, Solution};
+pub use search::{Next, Search};
 
 use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet, Style};
 use crate::term::{Classes, Con, Heads, Term};
-use program::HeadTest;
+use head_test::HeadTest;
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 

@@ -2,7 +2,8 @@
 
 use super::{Code, Keep, Next, Options, Remember, Search, Solution};
 use crate::definition::{Goal, Style};
-use crate::engine::{Derivation, Evaluator, Limit};
+use crate::engine::{Derivation, Limit};
+use crate::matching::Evaluator;
 use std::rc::Rc;
 
 /// How deeply premises may nest that are not about a subterm, as in a rule that unfolds a definition.

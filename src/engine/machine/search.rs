@@ -2,12 +2,15 @@
 //!
 //! A choice point is left only where a later rule still passes its own tests, so rules that exclude each other leave none.
 
-use super::program::{Cut, DEAD_END, Line, Mode, Operation};
-use super::table::{Key, Recording, Table};
-use super::{Activation, Code};
-use crate::definition::{Answer, Goal, RuleId, Style};
-use crate::engine::{Derivation, Evaluator, Limit};
-use crate::term::{Moment, Stack, Term};
+use super::choices::{ChoicePoint, shares_a_step};
+use super::execute::Mode;
+use super::program::{DEAD_END, Line, Operation};
+use super::table::Table;
+use super::{Activation, Code, Counts, Keep, Options, Remember, Solution};
+use crate::definition::{Answer, Goal, Style};
+use crate::engine::{Derivation, Limit};
+use crate::matching::Evaluator;
+use crate::term::{Stack, Term};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -18,70 +21,14 @@ const MAX_SPARE: usize = 256;
 /// [`Keep::Recent`] keeps finished subtrees whole up to this size, and only the top of larger ones.
 const KEPT_RULES: u64 = 20_000;
 const KEPT_LEVELS: usize = 3;
-/// After so many rules have been concluded or have failed, [`Remember::WhenLong`] begins to remember.
+/// After so many rules have been concluded or have failed, a search counts as long.
 const SHORT_SEARCH: u64 = 128;
-
-/// What a caller wants of the machine.
-#[derive(Clone, Copy, Default)]
-pub struct Options {
-    pub keep: Keep,
-    pub remember: Remember,
-}
-
-/// How much of a derivation is kept.
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-pub enum Keep {
-    /// Only its answer. A last premise whose answer is the conclusion's takes the place of its goal.
-    #[default]
-    Answer,
-    OpenGoals,
-    Recent,
-    Everything,
-}
-
-/// Which answers are remembered, beside those that one rule has had and a later one asks for.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Remember {
-    #[default]
-    Nothing,
-    /// All, once one search has grown long, lest rules that ask twice take exponential time.
-    WhenLong,
-    /// Those found after a choice point.
-    AmongChoices,
-    /// All, from one search to the next. All the answers to a premise are found before one is used, which takes no
-    /// choice points.
-    Always,
-}
-
-#[derive(Clone)]
-pub struct Solution {
-    pub answer: Answer,
-    /// The rule at its root. If it is a step, also the one at its redex.
-    pub rule: RuleId,
-    pub redex: RuleId,
-    pub is_step: bool,
-    pub derivation: Option<Rc<Derivation>>,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Counts {
-    pub moves: u64,
-    pub concluded: u64,
-}
 
 pub enum Next {
     Enter(Goal),
     Conclude,
     /// No rule is left, and no choice point.
     Fail,
-}
-
-#[derive(Clone)]
-enum ChoicePoint {
-    /// A goal as it would be with its next rule, and the type variables as they were.
-    Retry(Rc<Activation>, Moment),
-    /// Coming back to this shows that a goal has no more answers.
-    Complete(Rc<Recording>),
 }
 
 /// A goal that had no way on, and its number among those.
@@ -93,7 +40,7 @@ type Given = FxHashMap<(u64, u32), Vec<(u64, [Term; 2])>>;
 pub struct Search {
     pub options: Options,
     pub top: Rc<Activation>,
-    choices: Stack<ChoicePoint>,
+    pub(super) choices: Stack<ChoicePoint>,
     pub counts: Counts,
     /// How many dropped goals the last conclusion has concluded too. They are not in `counts`.
     pub dropped: u64,
@@ -106,12 +53,12 @@ pub struct Search {
     /// Whether rules shared a premise with several answers, so that steps may come out of order.
     pub(super) is_out_of_order: bool,
     /// The moves at which it last went back, and last gave a goal up that may have had answers.
-    went_back: u64,
-    pruned: u64,
+    pub(super) went_back: u64,
+    pub(super) pruned: u64,
     /// The count of conclusions and dead ends from which answers go into `table`.
     remembers_from: u64,
-    table: Option<Rc<Table>>,
-    given: Rc<RefCell<Given>>,
+    pub(super) table: Option<Rc<Table>>,
+    pub(super) given: Rc<RefCell<Given>>,
     spare: Spare,
 }
 
@@ -144,15 +91,6 @@ impl Search {
         self.recycle(last);
     }
 
-    pub fn has_choices(&self) -> bool {
-        self.choices.len() > 0
-    }
-
-    /// Whether the innermost goal has left a choice point since it was entered.
-    pub fn may_answer_again(&self) -> bool {
-        self.choices.len() > self.top.choices
-    }
-
     /// Finds the next move, going back as far as it must. Asking again gives the same.
     #[inline(always)]
     pub fn next(&mut self, code: &Code, evaluator: &mut Evaluator) -> Result<Next, Limit> {
@@ -161,6 +99,9 @@ impl Search {
             top.execute(evaluator, Mode::Run)?;
             match top.program.lines.get(top.line).map(|line| &line.operation) {
                 Some(Operation::Conclude(_)) => return Ok(Next::Conclude),
+                Some(Operation::Call(_)) if top.invariant.as_ref().is_some_and(|(line, _)| *line == top.line) => {
+                    top.invariant.clone().into_iter().for_each(|(_, answers)| top.receive_all(answers))
+                }
                 Some(Operation::Call(call)) => {
                     let goal = call.goal(&mut top.registers, evaluator);
                     if self.table.is_none() && top.table.is_none() {
@@ -180,91 +121,13 @@ impl Search {
         Err(Limit::Search)
     }
 
-    fn key(&self, goal: Goal) -> Key {
-        let is_by_value = self.options.keep == Keep::Answer && self.options.remember != Remember::WhenLong;
-        let node = (self.table.is_some() && !is_by_value).then(|| goal.subject.identity());
-        (goal, node)
-    }
-
-    /// Gives the goal back unless its answers are remembered.
-    #[inline(never)]
-    fn recall(&mut self, code: &Code, goal: Goal) -> Option<Goal> {
-        let key = self.key(goal);
-        let table = self.table.as_ref().or(self.top.table.as_ref());
-        let Some(answers) = table.and_then(|table| table.get(&key, self.counts.moves)) else { return Some(key.0) };
-        self.receive_all(code, answers);
-        None
-    }
-
-    fn receive_all(&mut self, code: &Code, answers: Rc<[Solution]>) {
-        if answers.len() > 1 {
-            self.is_out_of_order |= shares_a_step(code, &self.top);
-            self.went_back = self.counts.moves;
-        }
-        Rc::make_mut(&mut self.top).receive_all(answers);
-    }
-
-    /// Leaves a choice point if a later rule may apply. Gives the innermost goal.
     #[inline(always)]
-    fn leave_choice(&mut self, evaluator: &mut Evaluator) -> &mut Activation {
-        let top = Rc::make_mut(&mut self.top);
-        if let Some(fail) = top.alternative()
-            && let Some(retry) = top.retry(fail, self.table.is_none(), evaluator)
-        {
-            self.choices.push(ChoicePoint::Retry(retry, evaluator.now()));
-        }
-        top.recalled.clear();
-        top
-    }
-
-    #[inline(never)]
-    fn dead_end(&mut self, code: &Code, evaluator: &mut Evaluator) -> bool {
-        self.dead_ends += 1;
-        // Small steps are explained afterwards, from the root.
-        if code.rules.style != Style::Steps {
-            let first = self.given_up.get_or_insert_with(|| (self.top.clone(), self.dead_ends));
-            self.blamed = self.blamed.take().or_else(|| (!self.top.is_tentative).then(|| first.clone()));
-        }
-        self.dead_ends < self.last_dead_end && self.go_back(code, evaluator)
-    }
-
-    /// Goes back to the last choice point, if there is one.
-    pub fn go_back(&mut self, code: &Code, evaluator: &mut Evaluator) -> bool {
-        while let Some(choice) = self.choices.pop() {
-            match choice {
-                ChoicePoint::Complete(recording) if self.options.remember == Remember::Always => {
-                    self.return_to_caller();
-                    self.receive_all(code, recording.complete(self.counts.moves));
-                    return true;
-                }
-                ChoicePoint::Complete(recording) if recording.began > self.pruned => {
-                    recording.complete(self.counts.moves);
-                }
-                ChoicePoint::Complete(_) => {}
-                ChoicePoint::Retry(goal, types) => {
-                    let failed = std::mem::replace(&mut self.top, goal);
-                    self.recycle(failed);
-                    evaluator.undo(types);
-                    (self.went_back, evaluator.work) = (self.counts.moves, evaluator.work + 4);
-                    return true;
-                }
-            }
-        }
-        false
-    }
-
-    #[inline(always)]
-    fn return_to_caller(&mut self) {
+    pub(super) fn return_to_caller(&mut self) {
         if let Some(caller) = self.top.caller.clone() {
             let callee = std::mem::replace(&mut self.top, caller);
             self.dropped = callee.dropped;
             self.recycle(callee);
         }
-    }
-
-    /// Makes the innermost goal fail, whatever its rules say.
-    pub fn prune(&mut self) {
-        (Rc::make_mut(&mut self.top).line, self.pruned) = (DEAD_END, self.counts.moves);
     }
 
     #[inline(always)]
@@ -290,12 +153,12 @@ impl Search {
     }
 
     #[inline(always)]
-    fn recycle(&mut self, mut goal: Rc<Activation>) {
+    pub(super) fn recycle(&mut self, mut goal: Rc<Activation>) {
         if let Some(own) = Rc::get_mut(&mut goal).filter(|_| self.spare.0.len() < MAX_SPARE) {
             own.registers.clear();
             own.premises.clear();
             own.recalled.clear();
-            (own.caller, own.table, own.recording) = (None, None, None);
+            (own.caller, own.invariant, own.table, own.recording) = (None, None, None, None);
             self.spare.0.push(goal);
         }
     }
@@ -309,6 +172,7 @@ impl Search {
         }
         let remembers = match self.options.remember {
             Remember::Nothing => false,
+            Remember::AfterDeadEnds => self.dead_ends >= SHORT_SEARCH && self.has_choices(),
             Remember::AmongChoices => self.has_choices(),
             Remember::WhenLong | Remember::Always => self.counts.concluded + self.dead_ends >= self.remembers_from,
         };
@@ -317,8 +181,7 @@ impl Search {
             self.drop_waiting_caller();
         }
         let Activation { depth, detours, is_tentative, .. } = *self.top;
-        let is_detour =
-            self.top.current().and_then(|line| line.operation.call()).is_some_and(|call| !call.is_about_a_part);
+        let is_detour = self.top.call().is_some_and(|call| !call.is_about_a_part);
         let callee = self.activate(code, goal, evaluator, |own| {
             (own.depth, own.detours, own.is_tentative) =
                 (depth + 1, detours.saturating_add(is_detour.into()), is_tentative);
@@ -328,25 +191,13 @@ impl Search {
         Rc::make_mut(&mut self.top).caller = Some(caller);
     }
 
-    #[inline(never)]
-    fn record(&mut self, goal: &Goal, is_for_all: bool) -> Rc<Recording> {
-        let own = self.top.table.clone().filter(|_| !is_for_all && self.table.is_none());
-        let table = own.unwrap_or_else(|| self.table.get_or_insert_default().clone());
-        let recording = Rc::new(Recording {
-            table,
-            key: self.key(goal.clone()),
-            began: self.counts.moves,
-            answers: RefCell::default(),
-        });
-        self.choices.push(ChoicePoint::Complete(recording.clone()));
-        recording
-    }
-
     /// At a last call: a caller that is at one too, with the same tests, will take whatever this goal takes.
     #[inline(always)]
     fn drop_waiting_caller(&mut self) {
         let Some((own, caller)) = self.top.last_call().zip(self.top.caller.as_ref()) else { return };
-        if caller.last_call() == Some(own) && caller.caller.is_some() && caller.recording.is_none() {
+        // One that has had a choice must stay, to refuse an answer that it has given before.
+        let had_no_choice = caller.choices == self.top.choices && self.went_back < caller.entered.moves;
+        if caller.last_call() == Some(own) && caller.caller.is_some() && caller.recording.is_none() && had_no_choice {
             let (next, dropped, top) = (caller.caller.clone(), caller.dropped + 1, Rc::make_mut(&mut self.top));
             top.dropped += dropped;
             std::mem::replace(&mut top.caller, next).into_iter().for_each(|caller| self.recycle(caller));
@@ -367,25 +218,19 @@ impl Search {
         self.counts = Counts { moves: self.counts.moves + 1, concluded: self.counts.concluded + 1 };
         self.given_up = None;
         let top = &*self.top;
-        let Some(Line { operation: Operation::Conclude(conclusion), fail, .. }) = top.current() else { return None };
+        let Some(&Line { operation: Operation::Conclude(ref conclusion), fail, .. }) = top.current() else {
+            return None;
+        };
         let (solution, first_choice) = (self.solution(code, answer)?, top.choices);
         if let (Remember::Always, Some(recording)) = (self.options.remember, &top.recording) {
             recording.add(solution, self.counts.moves);
-            let fail = *fail;
             Rc::make_mut(&mut self.top).line = fail;
             return None;
         }
         let has_gone_back = self.went_back >= top.entered.moves.max(1);
-        let is_cut = match (conclusion.cut, self.choices.last()) {
-            (Cut::LaterRules, Some(ChoicePoint::Retry(next, _))) => {
-                !has_gone_back
-                    && self.choices.len() == first_choice + 1
-                    && next.depth == top.depth
-                    && next.line > top.line
-            }
-            // A claim that seeks nothing is its own answer, so one proof of it is enough.
-            (cut, _) => cut == Cut::All || code.rules.proves() && solution.answer.result == *top.subject(),
-        };
+        // A claim that seeks nothing is its own answer, so one proof of it is enough.
+        let is_cut = self.is_cut(conclusion.cut, has_gone_back)
+            || code.rules.proves() && solution.answer.result == *top.subject();
         match top.alternative() {
             _ if is_cut => self.choices.truncate(first_choice),
             Some(fail) => {
@@ -443,25 +288,4 @@ impl Search {
         }
         Some(Rc::new(derivation))
     }
-
-    /// Whether the innermost goal has given this answer before. What followed failed then, and would fail again.
-    #[inline(never)]
-    fn has_given(&mut self, answer: &Answer, evaluator: &mut Evaluator) -> bool {
-        let (signature, now) = (evaluator.signature, self.counts.moves);
-        // A typing has no state, but it has what it found out about the type variables that it was given.
-        let found_out = evaluator.unifier.as_mut().map(|unifier| unifier.learnt_since(signature, self.top.types));
-        let Some(state) = found_out.unwrap_or_else(|| Some(answer.state.clone())) else { return false };
-        let answer = [evaluator.resolve(&answer.result), state];
-        let mut given = self.given.borrow_mut();
-        let alike = given.entry((self.top.entered.moves, answer[0].hash_code() ^ answer[1].hash_code())).or_default();
-        let is_same = |other: &[Term; 2]| other.iter().zip(&answer).all(|(a, b)| signature.alpha_equal(a, b));
-        let earlier = alike.iter().find(|(_, other)| is_same(other)).map(|(at, _)| *at);
-        alike.extend(earlier.is_none().then_some((now, answer)));
-        earlier.is_some_and(|at| at < now)
-    }
-}
-
-/// Whether several small-step rules wait for the premise that a goal is at.
-fn shares_a_step(code: &Code, goal: &Activation) -> bool {
-    code.rules.style == Style::Steps && goal.current().is_some_and(|line| line.rules.len() > 1)
 }

@@ -67,7 +67,7 @@ impl Table {
     pub fn age(&self, now: u64) {
         let (new, old) = (&mut *self.new.borrow_mut(), &mut *self.old.borrow_mut());
         self.began.set(now);
-        if old.size > MAX_OLD {
+        if old.size > *OLD {
             *old = Generation::default();
         }
         if new.size > *GEN {
@@ -102,3 +102,5 @@ impl Recording {
 }
 static GEN: std::sync::LazyLock<usize> =
     std::sync::LazyLock::new(|| std::env::var("GEN").map_or(MAX_NEW, |x| x.parse().unwrap()));
+static OLD: std::sync::LazyLock<usize> =
+    std::sync::LazyLock::new(|| std::env::var("OLD").map_or(MAX_OLD, |x| x.parse().unwrap()));

@@ -1,6 +1,6 @@
 //! How a program names the terms that it has, and builds new ones from them.
 
-use crate::engine::{Bindings, Evaluator, Matcher};
+use crate::matching::{Bindings, Evaluator, Matcher};
 use crate::term::{Con, Path, Term};
 
 /// A register, or a subterm of what it holds. A metavariable is compiled to one of these, so its name is gone.

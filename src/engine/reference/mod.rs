@@ -7,10 +7,9 @@ mod stuck;
 
 pub use stuck::Stuck;
 
-use super::evaluator::Unmet;
-use super::pattern::{Mismatch, Range};
-use super::{Bindings, Derivation, Evaluator, Limit, Matcher};
+use super::{Derivation, Limit};
 use crate::definition::{Answer, Condition, Goal, Instruction, Rule, RuleId, RuleSet};
+use crate::matching::{Bindings, Evaluator, Matcher, Mismatch, Range};
 use crate::term::{Clash, Con, Moment, Term, deep};
 use std::rc::Rc;
 
@@ -154,8 +153,7 @@ impl<'a> Search<'a> {
         ev.entered = self.entered;
         let value = match self.matcher(ev).check(condition) {
             Ok(value) => value,
-            Err(Unmet::False) => return self.refuse(Failure::Condition(index)),
-            Err(Unmet::Limit(limit)) => return Err(limit),
+            Err(unmet) => return Limit::of(unmet).map_or_else(|| self.refuse(Failure::Condition(index)), Err),
         };
         let Some(pattern) = condition.pattern() else { return then(self, ev) };
         let mut values = if matches!(condition, Condition::Each { .. }) { value.kids().to_vec() } else { vec![value] };

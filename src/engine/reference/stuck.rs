@@ -7,7 +7,8 @@ use crate::definition::{Goal, JudgmentId, Language, RuleId, RuleSet, Style, meta
 use crate::engine::derivation::place_in_term;
 use crate::engine::machine::{Activation, Code, Keep, Query, Remember};
 use crate::engine::run::MAX_TYPING_MOVES;
-use crate::engine::{Derivation, Evaluator, Semantics};
+use crate::engine::{Derivation, Semantics};
+use crate::matching::Evaluator;
 use crate::syntax::SortKind;
 use crate::term::{Con, Path, Span, Term};
 use std::cell::RefCell;

@@ -3,7 +3,8 @@
 use super::{Ahead, Chooser, End, Event, Growth, Machine, Purpose, Retry, Tree, View, written};
 use crate::definition::{Answer, Goal, RuleId};
 use crate::engine::machine::{Activation, Counts, Keep, Next, Options, Remember, Search, Solution};
-use crate::engine::{Evaluator, Limit, Semantics};
+use crate::engine::{Limit, Semantics};
+use crate::matching::Evaluator;
 use crate::term::{Path, Term};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -41,7 +42,7 @@ struct Landmark {
 
 impl BigSteps {
     pub(super) fn new(semantics: Rc<Semantics>, goal: Goal, purpose: Purpose) -> BigSteps {
-        BigSteps::with(semantics, goal, Options { keep: purpose.keep(), remember: Remember::Nothing })
+        BigSteps::with(semantics, goal, Options { keep: purpose.keep(), remember: Remember::AfterDeadEnds })
     }
 
     /// A run of which every result is wanted.
@@ -143,7 +144,7 @@ impl BigSteps {
         let options = self.search.options;
         if self.search.has_choices()
             || self.circular.is_some()
-            || options.remember != Remember::Nothing
+            || options.remember == Remember::AmongChoices
             || self.semantics.rules.proves()
         {
             let between = self.search.top.stack().skip(1).take_while(|goal| goal.entered.moves >= since);

@@ -1,8 +1,8 @@
 //! Proves that a small-step run loops, by Brent's method, and then finds the first step at which it came back.
 
 use super::zipper::Zipper;
-use crate::engine::Evaluator;
 use crate::engine::machine::{Code, Keep, Query, Remember};
+use crate::matching::Evaluator;
 use std::rc::Rc;
 
 #[derive(Clone)]

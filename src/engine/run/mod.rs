@@ -13,8 +13,9 @@ pub use successors::{Configuration, Successors};
 pub use typing::{MAX_TYPING_MOVES, Typing, Verdict};
 
 use super::machine::{Activation, Code, Keep};
-use super::{Attempt, Derivation, Evaluator, Limit, Semantics, Stuck};
+use super::{Attempt, Derivation, Limit, Semantics, Stuck};
 use crate::definition::{Answer, Goal, Origin, RuleId, Style};
+use crate::matching::Evaluator;
 use crate::term::{Path, Span, Term};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;

@@ -3,7 +3,8 @@
 use super::zipper::Zipper;
 use crate::definition::RuleId;
 use crate::engine::machine::{Code, Keep, Query, Remember, Solution};
-use crate::engine::{Evaluator, Limit, Semantics};
+use crate::engine::{Limit, Semantics};
+use crate::matching::Evaluator;
 use crate::term::{Signature, Term};
 use std::rc::Rc;
 

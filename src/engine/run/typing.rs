@@ -3,7 +3,8 @@
 use super::{Purpose, Tree};
 use crate::definition::{Answer, Goal, JudgmentId, RuleSet};
 use crate::engine::machine::{Code, Keep, MAX_DETOURS, Next, Options, Remember, Search, Solution};
-use crate::engine::{Evaluator, Failure, Refusal, Semantics, Stuck};
+use crate::engine::{Failure, Refusal, Semantics, Stuck};
+use crate::matching::Evaluator;
 use crate::term::{Clash, Identity, Map, Term, Unifier};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;

@@ -2,10 +2,11 @@
 //! the same at any depth.
 
 use crate::definition::{Answer, Goal, JudgmentId};
+use crate::engine::Limit;
 use crate::engine::machine::{
     CONTEXT, Code, Conclusion, Descent, Frame, Program, Query, STATE, SUBJECT, Scratch, Solution,
 };
-use crate::engine::{Evaluator, Limit};
+use crate::matching::Evaluator;
 use crate::term::{Con, Path, Signature, Stack, Term};
 
 #[derive(Clone)]

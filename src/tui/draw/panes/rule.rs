@@ -2,7 +2,8 @@
 
 use super::content::{Content, Room, spaced};
 use crate::definition::RuleId;
-use crate::engine::{Ahead, Bindings, Growth, Retry, Tree};
+use crate::engine::{Ahead, Growth, Retry, Tree};
+use crate::matching::Bindings;
 use crate::render::{Explainer, Line, RuleWriter, chain, widest};
 use crate::syntax::Role;
 use crate::tui::state::Scene;

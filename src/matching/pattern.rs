@@ -8,7 +8,7 @@ use crate::term::{Clash, Classes, Con, Name, Substitution, Term, deep};
 
 /// What each metavariable of a rule stands for. One that stands for nothing yet holds a hole.
 #[derive(Clone, Default)]
-pub struct Bindings(pub(super) Vec<Term>);
+pub struct Bindings(pub Vec<Term>);
 
 /// The terms that a metavariable can stand for.
 #[derive(Clone, Copy, PartialEq)]

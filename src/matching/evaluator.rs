@@ -1,6 +1,5 @@
 //! What rules ask of terms, whoever runs them: side conditions, equality and substitution.
 
-use super::Limit;
 use crate::definition::{Condition, Connective, Expression, Language, Relation};
 use crate::term::{Arithmetic, ArithmeticError, Clash, Moment, Name, Signature, Substitution, Term, Unifier};
 use smallvec::SmallVec;
@@ -21,7 +20,10 @@ pub struct Evaluator<'a> {
 /// Why a condition does not hold.
 pub enum Unmet {
     False,
-    Limit(Limit),
+    /// An integer would pass the limit on its size.
+    TooLarge,
+    /// A hook's function has found this wrong with the program.
+    Mistake(Name),
 }
 
 /// Gives the term that a template of a condition stands for.
@@ -84,7 +86,7 @@ impl<'a> Evaluator<'a> {
         }
         self.work += (a.integer_words() + 1) * (b.integer_words() + 8) / 64;
         self.signature.calculate(operation, a, b).map_err(|error| match error {
-            ArithmeticError::TooLarge => Unmet::Limit(Limit::Integer),
+            ArithmeticError::TooLarge => Unmet::TooLarge,
             ArithmeticError::NotAnInteger | ArithmeticError::DivisionByZero => Unmet::False,
         })
     }
@@ -146,7 +148,7 @@ impl<'a> Evaluator<'a> {
                 let arguments: SmallVec<[Term; 3]> = arguments.iter().map(|argument| build(self, argument)).collect();
                 let result = callee.call(&self.language.notation, &arguments);
                 self.work += 8 + result.as_ref().map_or(0, |result| result.kids().len() as u64);
-                result.map_err(|mistake| Unmet::Limit(Limit::Mistake(Name::new(&mistake))))
+                result.map_err(|mistake| Unmet::Mistake(Name::new(&mistake)))
             }
             Expression::Length(list) => {
                 let list = build(self, list);

@@ -1,0 +1,9 @@
+//! What the parts of a rule mean: how a pattern matches, what a template builds, and when a side condition holds.
+//!
+//! The reference, the machine and the generator of programs all take it from here.
+
+mod evaluator;
+mod pattern;
+
+pub use evaluator::{Evaluator, Unmet};
+pub use pattern::{Bindings, Matcher, Mismatch, Range};
