@@ -62,12 +62,15 @@ fn a_wrong_definition_is_told_the_place_and_the_reason() {
 #[test]
 fn a_rule_that_calls_itself_reaches_a_limit() {
     for (rules, program) in [
-        ("semantics small-step\n  pred t --> t'\n  --- Again\n  pred t --> t'\n", "pred 0"),
+        ("semantics small-step\n  pred t --> t'\n  --- Again\n  pred t --> t'\n", "pred true"),
         ("semantics small-step\n  pred (succ t) --> t'\n  --- Grow\n  pred t --> t'\n", "pred true"),
     ] {
         let limited = run_in(&extending("arith", rules), program);
         assert_eq!((limited.code, limited.json()["outcome"].as_str()), (Some(3), Some("limit")));
     }
+    // A step that an earlier rule derives is taken, however many more derivations it has.
+    let again = extending("arith", "semantics small-step\n  pred t --> t'\n  --- Again\n  pred t --> t'\n");
+    assert_eq!(run_in(&again, "pred 0").json()["term"], "0");
     let typing = extending("arith", "typing\n  pred (succ t) : T\n  --- T-Pred\n  pred t : T\n");
     assert_eq!(semdbg(&[("own.sem", typing.as_bytes())], &["type", "--lang", "own.sem", "-e", "pred 0"]).code, Some(3));
     let big = extending("arith", "semantics big-step\n  pred (succ t) ⇓ v\n  --- B-PredZero\n  pred t ⇓ v\n");

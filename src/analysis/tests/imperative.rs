@@ -1,10 +1,8 @@
 //! While: its semantics agree wherever they are defined, and so does its compiled code.
 
-use super::fast_path::assert_agreement;
-use super::{defined, language, recipe, source};
+use super::{language, recipe, source};
 use crate::debugger::{Limits, Lockstep, Program, Recipe};
 use crate::engine::{End, Purpose};
-use crate::languages::BUILT_IN;
 use crate::render::outcome_word;
 use crate::term::{Con, Term};
 use fastrand::Rng;
@@ -12,7 +10,7 @@ use fastrand::Rng;
 const NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// Writes programs that end: loops and recursion count down on names that nothing else writes.
-struct Author {
+pub struct Author {
     rng: Rng,
     blocks: bool,
     exceptions: bool,
@@ -28,11 +26,15 @@ impl Author {
         Author { rng: Rng::with_seed(seed), blocks, exceptions, choices: false, procedures: Vec::new(), made: 0 }
     }
 
+    pub fn with_choices(seed: u64, choices: bool) -> Author {
+        Author { choices, ..Author::new(seed) }
+    }
+
     fn pick(&mut self, words: &[&'static str]) -> &'static str {
         words[self.rng.usize(..words.len())]
     }
 
-    fn number(&mut self, size: u32) -> String {
+    pub fn number(&mut self, size: u32) -> String {
         match self.rng.u8(..if size == 0 { 2 } else { 6 }) {
             0 => self.rng.i8(-2..8).to_string(),
             1 => self.pick(&NAMES).to_owned(),
@@ -44,7 +46,7 @@ impl Author {
         }
     }
 
-    fn condition(&mut self, size: u32) -> String {
+    pub fn condition(&mut self, size: u32) -> String {
         match self.rng.u8(..if size == 0 { 4 } else { 7 }) {
             0 => self.pick(&["true", "false"]).to_owned(),
             1..4 => format!("{} {} {}", self.number(1), self.pick(&["=", "!=", "<", "<=", ">", ">="]), self.number(0)),
@@ -69,7 +71,7 @@ impl Author {
         }
     }
 
-    fn command(&mut self, size: u32) -> String {
+    pub fn command(&mut self, size: u32) -> String {
         let Some(less) = size.checked_sub(1) else { return self.simple() };
         match self.rng.u8(..12) {
             0 => format!("if {} then ({}) else ({})", self.condition(2), self.command(less), self.command(less)),
@@ -172,7 +174,7 @@ fn every_semantics_that_is_defined_gives_the_same_state_and_output() {
 fn no_local_outlives_its_block_under_any_interleaving() {
     let model = &models(&language("while"))[0];
     let ended = (3..2_400).step_by(4).map(|seed| {
-        let mut program = like(model, &Author { choices: true, ..Author::new(seed) }.command(4)).unwrap();
+        let mut program = like(model, &Author::with_choices(seed, true).command(4)).unwrap();
         program.chooser.seed = Some(seed);
         ending(&program).0
     });
@@ -183,62 +185,9 @@ fn no_local_outlives_its_block_under_any_interleaving() {
 fn what_is_printed_parses_back() {
     let model = &models(&language("while"))[0];
     for seed in 0..600 {
-        let program = like(model, &Author { choices: true, ..Author::new(seed) }.command(4)).unwrap();
+        let program = like(model, &Author::with_choices(seed, true).command(4)).unwrap();
         let printed = source(program.language(), &program.term);
         assert!(like(model, &printed).unwrap().term == program.term, "{printed}");
-    }
-}
-
-#[test]
-fn relays_take_the_plain_interpreter_s_steps() {
-    let sound = BUILT_IN.iter().find(|language| language.name == "while").unwrap().definition;
-    let mistakes = [
-        ("", ""),
-        ("  c1 --> r\n  ------------ seq3\n  c1; c2 --> r", "  ------------ seq3\n  skip; c2 --> c2"),
-        ("  c1 --> r\n  ------------ seq3\n  c1; c2 --> r", "  c2 --> c2'\n  --- seq3\n  c1; c2 --> c1; c2'"),
-        ("  c1 --> err e\n", "  c1 --> skip\n"),
-        ("  ρ[x ↦ l] ⊢ c, σ --> σ'\n", "  ρ ⊢ c, σ --> σ'\n"),
-        ("  c1, σ --> σ'\n  -------------------- seq2", "  c1, ∅ --> σ'\n  -------------------- seq2"),
-    ];
-    for (round, (from, to)) in mistakes.into_iter().enumerate() {
-        assert!(sound.contains(from), "{from}");
-        let mut steps = 0;
-        let models = models(&defined(&sound.replacen(from, to, 1)));
-        for model in
-            models.iter().filter(|model| model.semantics.rules.name != "natural").take(if round == 0 { 9 } else { 1 })
-        {
-            for seed in 0..80 {
-                let text = Author { choices: seed & 4 == 4, ..Author::new(seed) }.command(3);
-                let Some(mut program) = like(model, &text) else { continue };
-                program.chooser.seed = Some(seed);
-                steps += assert_agreement(&program);
-            }
-        }
-        assert!(steps > 150, "only {steps} steps were compared");
-    }
-}
-
-/// The mistakes let an operand step out of turn, end a rule's wait early, or give a number a step.
-#[test]
-fn relays_go_down_into_expressions_only_where_that_is_safe() {
-    let sound = BUILT_IN.iter().find(|language| language.name == "while").unwrap().definition;
-    for (from, to) in [
-        ("n op a2 --> n op a2'", "a1 op a2 --> a1 op a2'"),
-        ("n1 op n2 --> n\n", "n1 op n2 --> n\n\n  --- zero\n  a * 0 --> 0\n"),
-        ("if true then c1 else c2 --> c1", "if b then c1 else c2 --> c1"),
-        ("  x --> n\n", "  x --> n\n\n  --- count\n  3 --> 4\n"),
-        ("x := a --> x := a'", "x := a --> write a'"),
-        ("not t1 --> t\n", "not t1 --> t\n\n  --- twice\n  not (not b) --> b\n"),
-    ] {
-        assert!(sound.contains(from), "{from}");
-        let model = with_store("fine", "").model(defined(&sound.replacen(from, to, 1))).unwrap();
-        let programs = (0..60).filter_map(|seed| {
-            let mut program = like(&model, &Author { choices: seed & 4 == 4, ..Author::new(seed) }.command(3))?;
-            program.chooser.seed = Some(seed);
-            Some(program)
-        });
-        let steps: u64 = programs.map(|program| assert_agreement(&program)).sum();
-        assert!(steps > 300, "{to}: only {steps} steps were compared");
     }
 }
 

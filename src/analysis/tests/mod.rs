@@ -1,11 +1,12 @@
 //! Properties that are tested on random programs. Every test is seeded.
 
-mod fast_path;
+mod history;
 mod imperative;
 mod mistakes;
 mod printing;
 mod processes;
 mod reduction;
+mod reference;
 mod theorems;
 
 use super::generate::Generator;

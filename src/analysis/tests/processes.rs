@@ -1,24 +1,23 @@
 //! The laws of CCS and CSP on random processes, and the verdicts against the definitions, worked out naively.
 
-use super::{bounded, explored, language, random_programs, recipe};
+use super::{bounded, explored, language, recipe};
 use crate::analysis::Validity;
 use crate::analysis::lts::{Difference, Equivalence, Formulas, Graph, Lts, TAU, compare};
 use crate::debugger::Program;
-use crate::engine::Successors;
 use crate::languages::claims;
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
 const MAX_STATES: usize = 3_000;
 const ACTIONS: [&str; 6] = ["a", "'a", "b", "'b", "c", "tau"];
-const AGENTS: &str = "K = a.K + tau.b.0; L = 'a.'b.L;";
+pub const AGENTS: &str = "K = a.K + tau.b.0; L = 'a.'b.L;";
 
 fn pick<'a>(random: &mut Rng, words: &[&'a str]) -> &'a str {
     words[random.usize(..words.len())]
 }
 
 /// It has finitely many states: recursion is only through prefixes and sums.
-fn agent(random: &mut Rng, depth: u32) -> String {
+pub fn agent(random: &mut Rng, depth: u32) -> String {
     let (kind, action) = (if depth == 0 { random.u32(..2) } else { random.u32(..12) }, pick(random, &ACTIONS));
     let (leaf, other) = (pick(random, &["0", "0", "K", "L"]), pick(random, &ACTIONS));
     let mut inner = || agent(random, depth - 1);
@@ -193,7 +192,7 @@ fn every_verdict_is_the_definitions_and_every_reason_is_true_of_one_side_alone()
     assert!(verdicts.as_flattened().iter().all(|count| *count > 60), "{verdicts:?}");
 }
 
-fn process(random: &mut Rng, depth: u32) -> String {
+pub fn process(random: &mut Rng, depth: u32) -> String {
     let (kind, event) = (if depth == 0 { 0 } else { random.u32(..11) }, pick(random, &["a", "b", "c.0", "c?x"]));
     let leaf = pick(random, &["STOP", "SKIP", "(a -> STOP)", "LOOP"]);
     let mut inner = || process(random, depth - 1);
@@ -206,7 +205,7 @@ fn process(random: &mut Rng, depth: u32) -> String {
     }
 }
 
-const CHANNELS: &str = "channel a, b\nchannel c : {0..1}\nLOOP = b -> LOOP\n";
+pub const CHANNELS: &str = "channel a, b\nchannel c : {0..1}\nLOOP = b -> LOOP\n";
 
 fn is_met(model: &Program, assertion: &str) -> bool {
     let program = load(model, &format!("{CHANNELS}assert {assertion}"));
@@ -265,29 +264,6 @@ fn refinement_is_inclusion_of_traces_and_each_model_asks_more_than_the_last() {
         counts[holds.iter().take_while(|own| **own).count()] += 1;
     }
     assert!(counts.iter().all(|count| *count > 10), "{counts:?}");
-}
-
-#[test]
-fn a_search_finds_the_steps_of_the_plain_interpreter() {
-    let (ccs, csp, random) = (model("ccs"), model("csp"), &mut Rng::with_seed(5));
-    let mut programs: Vec<Program> =
-        [("l1", "small-step"), ("ltroll", "small-step"), ("while", "small-step"), ("lambda", "full")]
-            .into_iter()
-            .flat_map(|(name, semantics)| random_programs(&language(name), semantics, 100, false))
-            .collect();
-    for _ in 0..100 {
-        programs.push(load(&ccs, &format!("{AGENTS} {} | {}", agent(random, 3), agent(random, 3))));
-        programs.push(load(&csp, &format!("{CHANNELS}X = {}", process(random, 4))));
-    }
-    for program in programs {
-        let (semantics, mut search) = (&program.semantics, Successors::new(&program.semantics));
-        for state in explored(&program, 20).states {
-            let goal = semantics.goal(state.term, state.state);
-            let (Ok(plain), Ok(found)) = (semantics.interpreter().derive(&goal), search.of(&goal)) else { continue };
-            let plain = plain.iter().map(|step| (&step.answer, step.redex_rule(&semantics.rules)));
-            assert!(plain.eq(found.iter().map(|step| (&step.answer, step.rule))), "{}", program.source.text);
-        }
-    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The λ-calculus: agreement with an independent reducer, printing, confluence and erasure.
 
-use super::{fast_path::assert_agreement, language, random_programs, recipe, source};
+use super::{language, random_programs, recipe, source};
 use crate::debugger::{Input, Program, Recipe};
 use crate::engine::{End, Purpose};
 use crate::render::Writer;
@@ -9,12 +9,12 @@ use crate::term::{Name, Term};
 use lambda_calculus::{abs, app, reduction::Order};
 
 /// Few, so that capture comes up at most steps; and with the very names that a renaming tries first.
-const LETTERS: &[&str] = &["x", "y", "x'", "x1"];
+pub const LETTERS: &[&str] = &["x", "y", "x'", "x1"];
 const WORDS: &[&str] = &["x", "xs", "rest", "one", "s"];
 const MAX_STEPS: u64 = 60;
 const MAX_PARTS: usize = 2_000;
 
-fn random_text(rng: &mut fastrand::Rng, names: &[&str], size: u32) -> String {
+pub fn random_text(rng: &mut fastrand::Rng, names: &[&str], size: u32) -> String {
     let (name, left) = (names[rng.usize(..names.len())], rng.u32(..size.max(1)));
     let mut part = |size| random_text(rng, names, size);
     match (size, left % 5) {
@@ -71,18 +71,6 @@ fn an_independent_reducer_takes_as_many_steps_to_the_same_terms() {
             (normal_forms, steps) = (normal_forms + usize::from(is_normal), steps + taken);
         }
         assert!(normal_forms > 2_500 && steps > 3_000, "{semantics}: {normal_forms} normal forms, {steps} steps");
-    }
-}
-
-#[test]
-fn the_fast_stepper_agrees_under_every_strategy() {
-    for semantics in language("lambda").semantics_names() {
-        let steps: u64 = programs(semantics, LETTERS, 600, 16).map(|program| assert_agreement(&program)).sum();
-        assert!(steps > 300, "{semantics}: only {steps} steps were compared");
-    }
-    for semantics in language("stlc").semantics_names() {
-        let steps: u64 = random_programs(&language("stlc"), semantics, 800, false).iter().map(assert_agreement).sum();
-        assert!(steps > 800, "{semantics}: only {steps} steps were compared");
     }
 }
 
@@ -166,7 +154,7 @@ fn erasure_commutes_with_a_step() {
     assert!(steps > 2_000, "only {steps} steps were compared");
 }
 
-/// The walker stays down at the redex, and so a step does not look again at what is already normal.
+/// A run stays down at the redex, and so a step does not look again at what is already normal.
 #[test]
 fn a_deep_redex_is_reached_through_frames() {
     let under_functions = format!("{}(\\y. y) z{}", "f (\\x. ".repeat(20), ")".repeat(20));
