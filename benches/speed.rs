@@ -1,5 +1,5 @@
 //! Speed and memory, as ratios to other tools measured in the same run. `cargo bench -- WORD` runs the parts that
-//! WORD names: `steps`, `church`, `states`, `rounds`, `frames` or `memory`.
+//! WORD names: `steps`, `definitions`, `growth`, `church`, `states`, `rounds`, `frames` or `memory`.
 
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -112,6 +112,54 @@ fn steps() {
                 None => println!("  skipped: {peer} is not installed"),
             }
         }
+    }
+}
+
+/// Other kinds of rules, each as a share of the rate of L1's small steps.
+fn definitions() {
+    let (fib, sum) = (Work("fib", 27).program(), "s := 0; i := 0; while i < 300000 do (s := s + i; i := i + 1)");
+    let tally = concat!(env!("CARGO_MANIFEST_DIR"), "/samples/own-rules/tally.sem");
+    let mut first = None;
+    for (language, semantics, program) in [
+        ("l1", "small-step", &*fib),
+        ("l1", "big-step", &fib),
+        ("l1", "environment", &fib),
+        ("while", "small-step", sum),
+        ("while", "natural", sum),
+        ("while", "machine", sum),
+        (tally, "small-step", "set p to 0; times 500000 do set p to p + 1 end"),
+    ] {
+        let arguments =
+            ["run", "--lang", language, "--semantics", semantics, "--max-steps", "0", "--format", "json", "-e", program];
+        let (time, output) = fastest(ROUNDS, SEMDBG, &arguments, "").expect("semdbg runs");
+        let outcome: serde_json::Value = serde_json::from_str(&output).expect("it prints JSON");
+        assert_eq!(outcome["outcome"], "value", "{arguments:?}");
+        let rate = outcome["steps"].as_f64().expect("it counts its steps") / time.as_secs_f64();
+        let (name, share) = (language.rsplit('/').next().unwrap_or(language), rate / *first.get_or_insert(rate));
+        println!("{name}, {semantics}: {:.1} million steps or rules a second, {share:.2} of L1's rate", rate / 1e6);
+    }
+}
+
+/// Programs on which a careless engine is quadratic, at one size and at ten times that.
+fn growth() {
+    fn listed(size: usize, between: &str, item: impl Fn(usize) -> String) -> String {
+        (0..size).map(item).collect::<Vec<_>>().join(between)
+    }
+    let chain = |size| listed(size, "", |n| format!("let x{n} = {n} in ")) + &listed(size, " + ", |n| format!("x{n}"));
+    let record = |size| format!("{{{}}}", listed(size, ", ", |n| format!("f{n} = {n} + 1")));
+    let deep = |size| Work("sum", size as u64).program();
+    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join("growth.l1").to_string_lossy().into_owned();
+    for (title, program, command) in [
+        ("a let chain", &chain as &dyn Fn(usize) -> String, &["run"][..]),
+        ("a let chain, in big steps", &chain, &["run", "--semantics", "big-step"]),
+        ("a wide record", &record, &["run"]),
+        ("explore on a deep term", &deep, &["explore"]),
+    ] {
+        let [small, large] = [4_000, 40_000].map(|size| {
+            std::fs::write(&file, program(size)).expect("the folder is writable");
+            fastest(ROUNDS, SEMDBG, &[command, &[&file]].concat(), "").expect("semdbg runs").0.as_secs_f64()
+        });
+        println!("{title} of 40,000: {large:.2} s, {:.1}× one of 4,000", large / small);
     }
 }
 
@@ -284,8 +332,10 @@ fn cost(arguments: &[&str]) -> (f64, String) {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 8] = [
         ("steps", steps),
+        ("definitions", definitions),
+        ("growth", growth),
         ("church", church),
         ("states", states),
         ("rounds", rounds),

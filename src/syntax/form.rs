@@ -143,12 +143,6 @@ impl Row {
         (0..self.items.len()).filter_map(|index| self.keyword(index))
     }
 
-    /// Whether a child is in an optional part.
-    pub fn may_omit(&self, child: usize) -> bool {
-        let mut optional = self.optional.iter().flat_map(|run| &self.items[run.clone()]);
-        optional.any(|item| matches!(item.part, Part::Hole { kid, .. } if kid == child))
-    }
-
     /// Each hole's child and sort.
     pub fn holes(&self) -> impl Iterator<Item = (usize, SortId)> + '_ {
         self.items.iter().filter_map(|item| match item.part {

@@ -216,7 +216,7 @@ impl<'a> Compiler<'a> {
     /// Whether a child of a pattern is a new metavariable for a name, where every term has one.
     fn is_a_binder_for_sure(&self, con: Con, index: usize, kid: &Term) -> bool {
         let is_new_name = |slot: usize| self.places[slot].is_none() && self.rule.metas[slot].class.is_none();
-        let is_required = self.code.language.notation.row_of(con).is_some_and(|row| !row.may_omit(index));
+        let is_required = self.code.language.notation.row_of(con).is_some_and(|row| !row.is_optional(index));
         self.signature[con].is_binder(index) && is_required && kid.con() == Con::META && is_new_name(kid.number())
     }
 
