@@ -129,8 +129,19 @@ fn definitions() {
         ("while", "machine", sum),
         (tally, "small-step", "set p to 0; times 500000 do set p to p + 1 end"),
     ] {
-        let arguments =
-            ["run", "--lang", language, "--semantics", semantics, "--max-steps", "0", "--format", "json", "-e", program];
+        let arguments = [
+            "run",
+            "--lang",
+            language,
+            "--semantics",
+            semantics,
+            "--max-steps",
+            "0",
+            "--format",
+            "json",
+            "-e",
+            program,
+        ];
         let (time, output) = fastest(ROUNDS, SEMDBG, &arguments, "").expect("semdbg runs");
         let outcome: serde_json::Value = serde_json::from_str(&output).expect("it prints JSON");
         assert_eq!(outcome["outcome"], "value", "{arguments:?}");

@@ -4,7 +4,7 @@ use super::{Claim, Condition};
 use crate::syntax::{Keyword, Meta};
 use crate::term::{Classes, Con, Path, Signature, Term};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Debug)]
 pub struct RuleId(pub u32);
 
 #[derive(Clone)]

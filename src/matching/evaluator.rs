@@ -73,8 +73,8 @@ impl<'a> Evaluator<'a> {
         let mut substitution = Substitution::new(self.signature, name, self.language.notation.bound_to(name, value));
         let result = substitution.apply(body);
         self.work += substitution.rebuilt;
-        if let Some(renamed) = &mut self.renamed {
-            renamed.extend(substitution.renamed());
+        if let Some(renamed) = substitution.renamed() {
+            self.renamed.iter_mut().for_each(|all| all.extend(&renamed));
         }
         result
     }

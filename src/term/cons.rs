@@ -1,7 +1,7 @@
 //! Constructors, and those that every language has.
 
 /// A constructor: one of those built in below, or one of a definition's own.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Debug)]
 pub struct Con(pub(super) u16);
 
 impl Con {

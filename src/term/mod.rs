@@ -20,7 +20,8 @@ mod unify;
 
 pub use classes::{Classes, Shape};
 pub use cons::Con;
-pub use heads::{HeadTest, Heads};
+use heads::HeadTest;
+pub use heads::{Heads, at_kid};
 pub use integer::{Arithmetic, ArithmeticError, MAX_INTEGER_BITS};
 pub use map::Map;
 pub use name::Name;

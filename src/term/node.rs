@@ -2,6 +2,7 @@
 
 use super::delayed::Delayed;
 use super::free::{self, FreeNames, Overflow};
+use super::heads::{Heads, heads_of};
 use super::pool::Slot;
 use super::{Classes, Con, Map, Name};
 use num_bigint::BigInt;
@@ -133,11 +134,17 @@ impl Term {
 
     /// The heads of the first children side by side, so that one comparison can test them all.
     #[inline(always)]
-    pub fn kid_heads(&self) -> [u32; Term::INLINE_HEADS] {
+    pub fn kid_heads(&self) -> Heads {
         match self.node.get() {
-            Some(node) if node.arity as usize <= INLINE_KIDS => node.inline.each_ref().map(|kid| kid.word as u32),
-            _ => std::array::from_fn(|index| self.kids().get(index).map_or(0, Term::head)),
+            Some(node) if node.arity as usize <= INLINE_KIDS => heads_of(&node.inline),
+            Some(_) => self.far_heads(),
+            None => Heads::default(),
         }
+    }
+
+    #[cold]
+    fn far_heads(&self) -> Heads {
+        heads_of(&std::array::from_fn(|index| self.kids().get(index).cloned().unwrap_or_default()))
     }
 
     pub const INLINE_HEADS: usize = INLINE_KIDS;

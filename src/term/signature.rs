@@ -1,6 +1,7 @@
 //! A language's constructors, with their binders and classes, and the building of nodes from them.
 
 use super::free::{self, FreeNames};
+use super::heads::heads_of;
 use super::node::{INLINE_KIDS, Node};
 use super::pool::Slot;
 use super::{Classes, Con, HeadTest, Name, Shape, Span, Term};
@@ -32,8 +33,9 @@ pub struct Constructor {
     pub is_recursive: bool,
     always: Classes,
     provided: Vec<(Classes, Vec<Shape>)>,
-    /// The same as masks for the heads of the children, if every alternative can be told by those.
-    masks: Option<Vec<(Classes, HeadTest)>>,
+    /// The same as tests of the heads of the children, unless some alternative looks deeper than those.
+    tests: Vec<(Classes, HeadTest)>,
+    looks_deeper: bool,
 }
 
 impl Constructor {
@@ -49,16 +51,18 @@ impl Constructor {
 
     #[inline(always)]
     pub(super) fn classes(&self, node: &Node) -> Classes {
-        match &self.masks {
-            _ if self.provided.is_empty() => self.always,
-            Some(masks) => {
-                let heads = node.inline.each_ref().map(|kid| kid.word as u32);
-                masks
-                    .iter()
-                    .fold(self.always, |all, (classes, test)| if test.passes(&heads) { all | *classes } else { all })
-            }
-            None => self.classes_by_deep_shape(node.kids()),
+        if self.provided.is_empty() {
+            return self.always;
+        } else if self.looks_deeper {
+            return self.classes_by_deep_shape(node.kids());
         }
+        let (heads, mut all) = (heads_of(&node.inline), self.always);
+        for (classes, test) in &self.tests {
+            if test.passes(heads) {
+                all = all | *classes;
+            }
+        }
+        all
     }
 
     #[inline(never)]
@@ -84,7 +88,7 @@ impl Constructor {
         covering.filter_map(|binder| kids[binder.position].name())
     }
 
-    #[inline]
+    #[inline(always)]
     fn compute_free(&self, node: &mut Node) {
         let bits = match self.binders[..] {
             _ if node.rare.is_some() => self.free_bits(node.kids()),
@@ -100,6 +104,7 @@ impl Constructor {
         if (bits | node.free) & free::HAS_OVERFLOW == 0 { node.free = bits } else { self.compute_overflow(node) }
     }
 
+    #[inline(never)]
     fn free_bits(&self, kids: &[Term]) -> u64 {
         let mut bits = 0;
         for (index, kid) in kids.iter().enumerate() {
@@ -192,10 +197,10 @@ impl Signature {
         if shapes.iter().all(|shape| *shape == Shape::Any) {
             constructor.always = constructor.always | classes;
         } else {
+            let test = Shape::head_test(&shapes).filter(|_| constructor.stride.is_none());
+            constructor.looks_deeper |= test.is_none();
+            constructor.tests.extend(test.map(|test| (classes, test)));
             constructor.provided.push((classes, shapes));
-            let masks =
-                constructor.provided.iter().map(|(classes, shapes)| Some((*classes, Shape::head_test(shapes)?)));
-            constructor.masks = masks.collect::<Option<_>>().filter(|_| constructor.stride.is_none());
         }
     }
 

@@ -38,9 +38,10 @@ impl<'a> Substitution<'a> {
         Substitution { signature, name, value, bit, rebuilt: 0, record: None }
     }
 
-    /// The binders that it has renamed, old name first.
-    pub fn renamed(&self) -> &[(Name, Name)] {
-        self.record.as_ref().map_or(&[], |record| &record.renamed)
+    /// The binders that it has renamed, old name first, if there are any.
+    #[inline(always)]
+    pub fn renamed(self) -> Option<Vec<(Name, Name)>> {
+        self.record.map(|record| record.renamed)
     }
 
     #[inline(always)]
@@ -69,8 +70,12 @@ impl<'a> Substitution<'a> {
         let (constructor, names) = (&self.signature[term.con()], bit | self.value.free_bits());
         let interferes = |binder: &Binder| node.inline[binder.position % INLINE_KIDS].free_bits() & names != 0;
         self.rebuilt += 1;
-        (self.rebuilt < FEW_NODES && node.rare.is_none() && !constructor.binders.iter().any(interferes))
-            .then_some(constructor)
+        let is_in_the_way = match &constructor.binders[..] {
+            [] => false,
+            [only] => interferes(only),
+            several => several.iter().any(interferes),
+        };
+        (self.rebuilt < FEW_NODES && node.rare.is_none() && !is_in_the_way).then_some(constructor)
     }
 
     /// For a node that nothing shares.
@@ -80,7 +85,7 @@ impl<'a> Substitution<'a> {
             return self.rebuild_once(term);
         };
         (node.free, node.hash) = (node.free & !bit | self.value.free_bits(), Cell::new(0));
-        for kid in &mut node.inline {
+        for kid in node.inline.iter_mut().take(node.arity as usize) {
             if kid.free_bits() & bit != 0 {
                 self.visit(kid);
             }
@@ -181,9 +186,8 @@ impl<'a> Substitution<'a> {
                 kids[index] = Substitution::new(signature, old, signature.variable(new)).apply(kids[index].clone());
             }
             *term = signature.rebuild(term, kids);
-            if !self.renamed().contains(&(old, new)) {
-                self.record.get_or_insert_default().renamed.push((old, new));
-            }
+            let renamed = &mut self.record.get_or_insert_default().renamed;
+            renamed.extend(Some((old, new)).filter(|pair| !renamed.contains(pair)));
         }
     }
 }

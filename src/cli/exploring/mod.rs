@@ -31,7 +31,7 @@ pub fn explore(output: &mut Output, options: &Options, file: Option<&Path>, mini
         let has_no_steps = || program.language().first_semantics(|rules| rules.style == Style::Steps).is_none();
         let program = match !program.semantics.rules.proves() && (options.semantics.is_some() || has_no_steps()) {
             true => program,
-            false => in_style(program, Style::Steps, options, "explore follows steps")?,
+            false => in_style(program, Style::Steps, options, "explore needs small steps or big steps")?,
         };
         let space = options.bounded(|bounds| StateSpace::new(&program, bounds));
         let shown = Shown::new(&program, &space, minimize && space.cut_short.is_none());

@@ -12,7 +12,7 @@ use super::{Code, HeadTest, Key, Requirement};
 use crate::definition::{JudgmentId, Rule, RuleId};
 use crate::term::{Classes, Con, Term};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Frame {
     /// Which child. It comes first, since it tells frames apart soonest.
     pub hole: u32,

@@ -28,7 +28,7 @@ pub use query::{MAX_DETOURS, Query};
 pub use search::{Next, Search};
 
 use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet, Style};
-use crate::term::{Classes, Con, Heads, Term};
+use crate::term::{Classes, Con, Heads, Term, at_kid};
 use head_test::HeadTest;
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
@@ -44,7 +44,7 @@ pub struct Code {
     /// The classes whose terms evaluate only to themselves.
     self_evaluating: Classes,
     /// By head constructor, then by judgment: all ones for each child whose head some rule asks about.
-    masks: Vec<[u64; 2]>,
+    masks: Vec<Heads>,
     /// A hash table that only grows. Each program links to the next in its bucket.
     programs: Box<[OnceCell<Rc<Program>>; BUCKETS]>,
     /// Steps are offered in the order of the rules. Rules that share a premise keep that order only if it has one
@@ -69,11 +69,6 @@ impl Key {
     fn shares_premises(self) -> bool {
         self.0[2] >> 32 & 1 == 1
     }
-}
-
-#[inline(always)]
-fn paired([a, b, c, d]: Heads) -> [u64; 2] {
-    [u64::from(a) | u64::from(b) << 32, u64::from(c) | u64::from(d) << 32]
 }
 
 /// What a rule asks of the head of its subject, or of one of the first children.
@@ -103,7 +98,7 @@ impl Code {
     fn program_that(&self, judgment: JudgmentId, subject: &Term, shares_premises: bool) -> &Rc<Program> {
         let head = subject.head();
         let (kids, masks) =
-            (paired(subject.kid_heads()), self.masks[Term::con_of(head).index() * self.normal.len() + judgment.0]);
+            (subject.kid_heads(), self.masks[Term::con_of(head).index() * self.normal.len() + judgment.0]);
         let own = (judgment.0 as u64) << 33 | u64::from(shares_premises) << 32 | u64::from(head);
         let (a, b) = (kids[0] & masks[0], kids[1] & masks[1]);
         let hash = (a.rotate_left(21) ^ b.rotate_left(11) ^ own).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -119,11 +114,10 @@ impl Code {
         }
     }
 
-    fn masks(&self, judgment: JudgmentId, con: Con) -> [u64; 2] {
-        let (mut masks, rules) = (Heads::default(), self.rules.for_head(judgment, con).iter());
-        let requirements = rules.flat_map(|id| self.requirements(&self.rules[*id]));
-        requirements.filter_map(Requirement::kid).for_each(|kid| masks[kid] = Term::HEAD);
-        paired(masks)
+    fn masks(&self, judgment: JudgmentId, con: Con) -> Heads {
+        let requirements = self.rules.for_head(judgment, con).iter().flat_map(|id| self.requirements(&self.rules[*id]));
+        let masks = requirements.filter_map(Requirement::kid).map(|kid| at_kid(kid, Term::HEAD));
+        masks.fold(Heads::default(), |all, own| [all[0] | own[0], all[1] | own[1]])
     }
 
     /// The key comes in its parts, so that the lookup need not lay it out in memory.

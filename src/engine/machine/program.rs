@@ -207,6 +207,18 @@ impl Conclusion {
     /// Puts its result in the place of the subject, and its state in that of the state.
     #[inline(always)]
     pub fn contract(&self, registers: &mut [Term], evaluator: &mut Evaluator) {
+        if let (Template::Substitute(parts), true) = (&self.answer[0], self.keeps_the_state) {
+            // Once the redex is dropped, nothing shares a body that only it held.
+            let name = parts[1].name(registers, evaluator);
+            let (value, body) =
+                (parts[0].build::<false>(registers, evaluator), parts[2].build::<false>(registers, evaluator));
+            registers[SUBJECT].clear();
+            return registers[SUBJECT].fill(if let Some(name) = name {
+                evaluator.substitute(name, value, body)
+            } else {
+                body
+            });
+        }
         self.stale.iter().for_each(|register| registers[*register] = Term::default());
         let result = self.answer[0].build::<true>(registers, evaluator);
         if !self.keeps_the_state {
@@ -218,7 +230,7 @@ impl Conclusion {
     /// The name and the value, if its result is one substitution.
     pub fn substitution(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Option<(Name, Term)> {
         let Template::Substitute(parts) = &self.answer[0] else { return None };
-        Some((parts[1].build::<false>(registers, evaluator).name()?, parts[0].build::<false>(registers, evaluator)))
+        Some((parts[1].name(registers, evaluator)?, parts[0].build::<false>(registers, evaluator)))
     }
 
     pub fn substitutes_several(&self) -> bool {

@@ -13,7 +13,7 @@ use std::rc::Rc;
 /// Most goals are never asked again. After so many answers they are forgotten, while they are still in the cache.
 const MAX_NEW: usize = 2_000;
 /// How many answers are kept of goals that a later search has asked again.
-const MAX_OLD: usize = 400_000;
+const MAX_OLD: usize = 50_000;
 
 /// A goal, and its subject's very node where places in the source matter.
 pub type Key = (Goal, Option<Identity>);
@@ -67,10 +67,10 @@ impl Table {
     pub fn age(&self, now: u64) {
         let (new, old) = (&mut *self.new.borrow_mut(), &mut *self.old.borrow_mut());
         self.began.set(now);
-        if old.size > *OLD {
+        if old.size > MAX_OLD {
             *old = Generation::default();
         }
-        if new.size > *GEN {
+        if new.size > MAX_NEW {
             new.size = 0;
             new.entries
                 .drain()
@@ -100,7 +100,3 @@ impl Recording {
         answers
     }
 }
-static GEN: std::sync::LazyLock<usize> =
-    std::sync::LazyLock::new(|| std::env::var("GEN").map_or(MAX_NEW, |x| x.parse().unwrap()));
-static OLD: std::sync::LazyLock<usize> =
-    std::sync::LazyLock::new(|| std::env::var("OLD").map_or(MAX_OLD, |x| x.parse().unwrap()));

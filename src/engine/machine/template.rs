@@ -1,7 +1,7 @@
 //! How a program names the terms that it has, and builds new ones from them.
 
 use crate::matching::{Bindings, Evaluator, Matcher};
-use crate::term::{Con, Path, Term};
+use crate::term::{Con, Name, Path, Term};
 
 /// A register, or a subterm of what it holds. A metavariable is compiled to one of these, so its name is gone.
 #[derive(Clone, PartialEq)]
@@ -45,8 +45,11 @@ impl Place {
     #[inline(always)]
     pub fn get<'r>(&self, registers: &'r [Term]) -> &'r Term {
         let mut term = &registers[self.register];
-        for index in &self.path {
-            term = term.kid(usize::from(*index));
+        match self.path[..] {
+            [] => {}
+            [kid] => term = term.kid(kid.into()),
+            [kid, grandchild] => term = term.kid(kid.into()).kid(grandchild.into()),
+            _ => self.path.iter().for_each(|index| term = term.kid(usize::from(*index))),
         }
         term
     }
@@ -85,6 +88,14 @@ impl Template {
         }
     }
 
+    #[inline(always)]
+    pub fn name(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Option<Name> {
+        match self {
+            Template::Place(place) => place.get(registers).name(),
+            _ => self.build_compound::<false>(registers, evaluator).name(),
+        }
+    }
+
     fn build_compound<const MOVE: bool>(&self, registers: &mut [Term], ev: &mut Evaluator) -> Term {
         let signature = ev.signature;
         match self {
@@ -97,8 +108,7 @@ impl Template {
                 |kid| parts[kid].build::<MOVE>(registers, ev),
             ),
             Template::Substitute(parts) => {
-                let (name, value) =
-                    (parts[1].build::<false>(registers, ev).name(), parts[0].build::<MOVE>(registers, ev));
+                let (name, value) = (parts[1].name(registers, ev), parts[0].build::<MOVE>(registers, ev));
                 let body = parts[2].build::<MOVE>(registers, ev);
                 if let Some(name) = name { ev.substitute(name, value, body) } else { body }
             }

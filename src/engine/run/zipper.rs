@@ -15,6 +15,8 @@ pub struct Zipper {
     pub registers: Vec<Term>,
     judgment: JudgmentId,
     pub frames: Stack<Level>,
+    /// A copy of the last of those, at hand for the questions that every step asks.
+    innermost: Frame,
     /// For each frame that changes them: the judgment and the environment outside it.
     outer: Stack<(JudgmentId, Term)>,
     pub steps: u64,
@@ -32,7 +34,15 @@ pub struct Level {
 impl Zipper {
     pub fn new(Goal { judgment, context, subject, state }: Goal) -> Zipper {
         let (frames, outer) = Default::default();
-        Zipper { registers: vec![context, subject, state], judgment, frames, outer, steps: 0, kept: 0 }
+        Zipper {
+            registers: vec![context, subject, state],
+            judgment,
+            frames,
+            innermost: Frame::default(),
+            outer,
+            steps: 0,
+            kept: 0,
+        }
     }
 
     #[inline(always)]
@@ -53,33 +63,35 @@ impl Zipper {
     /// Moves the focus to where the next step is to be derived, and gives the program for that.
     #[inline(always)]
     pub fn refocus<'c>(&mut self, code: &'c Code, evaluator: &mut Evaluator) -> &'c Program {
-        let signature = evaluator.signature;
-        if self
-            .frames
-            .last()
-            .is_some_and(|level| level.frame.head != Con::HOLE && level.frame.head != self.focus().con())
-        {
-            self.rise(signature);
-        }
+        let mut must_rise = self.innermost.head != Con::HOLE && self.innermost.head != self.focus().con();
         loop {
-            while self.focus().is(code.normal[self.judgment.0]) && (self.next_item(code) || self.rise(signature)) {}
+            if must_rise || self.focus().is(code.normal[self.judgment.0]) {
+                let is_item = !must_rise && self.focus().is(self.innermost.done);
+                must_rise = false;
+                if is_item && self.next_item(code) || self.rise(evaluator.signature) {
+                    continue;
+                }
+            }
             let program = code.program(self.judgment, self.focus());
-            // A child that may end its frame, and has no frame of its own, is derived together with its parent.
-            let is_shallow = matches!(program.descent, Descent::None) && (program.is_empty() || self.can_end());
-            if !(is_shallow && self.leaves_shallow_focus(code, signature)) {
+            if !matches!(program.descent, Descent::None) {
                 return self.descend(code, program, evaluator);
+            }
+            // A child that may end its frame, and has no frame of its own, is derived together with its parent.
+            must_rise = self.can_end() || program.is_empty() && self.has_no_rules(code);
+            if !must_rise {
+                return program;
             }
         }
     }
 
     #[inline(always)]
     pub fn can_end(&self) -> bool {
-        self.frames.last().is_some_and(|level| level.frame.can_end)
+        self.innermost.can_end
     }
 
     #[inline(never)]
-    fn leaves_shallow_focus(&mut self, code: &Code, signature: &Signature) -> bool {
-        (self.can_end() || code.rules.for_head(self.judgment, self.focus().con()).is_empty()) && self.rise(signature)
+    fn has_no_rules(&self, code: &Code) -> bool {
+        self.frames.len() > 0 && code.rules.for_head(self.judgment, self.focus().con()).is_empty()
     }
 
     #[inline(always)]
@@ -105,7 +117,7 @@ impl Zipper {
             }
             let kid = self.registers[SUBJECT].take_kid(frame.hole as usize);
             self.frames.push(Level { frame, parent: std::mem::replace(&mut self.registers[SUBJECT], kid) });
-            program = inner;
+            (program, self.innermost) = (inner, frame);
         }
     }
 
@@ -127,10 +139,10 @@ impl Zipper {
     }
 
     /// Goes from a finished item of a list straight to the next that is not, so that a step need not look at them all.
-    #[inline(always)]
+    #[inline(never)]
     fn next_item(&mut self, code: &Code) -> bool {
         let focus = &mut self.registers[SUBJECT];
-        let Some(Level { frame, parent }) = self.frames.last_mut().filter(|level| focus.is(level.frame.done)) else {
+        let Some(Level { frame, parent }) = self.frames.last_mut() else {
             return false;
         };
         let stride = code.language.signature()[parent.con()].stride.unwrap_or(1) as u32;
@@ -149,7 +161,8 @@ impl Zipper {
         let Some(Level { frame, mut parent }) = self.frames.pop() else { return false };
         let focus = &mut self.registers[SUBJECT];
         signature.plug(&mut parent, frame.hole as usize, std::mem::take(focus));
-        *focus = parent;
+        focus.fill(parent);
+        self.innermost = self.frames.last().map(|level| level.frame).unwrap_or_default();
         if frame.changes_goal {
             (self.judgment, self.registers[CONTEXT]) = self.outer.pop().unwrap_or_default();
         }
@@ -186,7 +199,7 @@ impl Zipper {
     #[inline(never)]
     fn contract_with_care(&mut self, conclusion: &Conclusion, evaluator: &mut Evaluator) -> bool {
         let answer = conclusion.answer(&mut self.registers, evaluator);
-        let is_taken = self.frames.last().is_some_and(|level| level.frame.takes(&answer.result));
+        let is_taken = self.innermost.takes(&answer.result);
         is_taken.then(|| self.follow(answer)).is_some()
     }
 
