@@ -1,7 +1,6 @@
 //! What users' rules mean: the engine's short cuts must not change it.
 
 #[path = "support/command.rs"]
-#[expect(dead_code, reason = "nothing here is refused")]
 mod command;
 
 use command::{Outcome, semdbg};
@@ -118,4 +117,60 @@ fn overloaded_typing_rules_type_their_first_operand_once() {
 fn check_is_undecided_on_a_rule_that_calls_itself() {
     let definition = "semdbg 1\nlanguage X extends l1\nsemantics small-step\n  e --> e1\n  --- Self\n  e --> e1\n";
     assert_eq!(under(definition, "check", &[]).code, Some(3));
+}
+
+#[test]
+fn a_rule_with_is_not_comes_last_and_lets_no_exception_out() {
+    let definition = "semdbg 1
+language Coins
+metavariables
+  n  integer
+syntax e
+  n
+  heads
+  tails
+  fail
+  flip e  prefix 80
+values v ::= n | heads | tails
+exceptions r ::= fail
+semantics s
+  evaluates  e ⇓ v
+
+  e ⇓ v
+  --- Other  where v is not n
+  flip e ⇓ 0
+
+  --- Value
+  v ⇓ v
+
+  --- Fail
+  r ⇓ r
+
+  --- Heads
+  flip heads ⇓ 1
+";
+    let result = |program| under(definition, "run", &["-e", program]).json()["term"].clone();
+    assert_eq!([result("flip heads"), result("flip tails")], ["1", "0"]);
+    assert_eq!(outcome(definition, "flip 5"), "stuck");
+    assert_eq!(outcome(definition, "flip fail"), "stuck");
+    let listed = semdbg(&[("own.sem", definition.as_bytes())], &["rules", "own.sem", "--format", "json"]);
+    assert_eq!((listed.out.lines().count(), listed.json()["rule"].as_str()), (4, Some("Other")));
+
+    let nested = definition.replace("is not n", "is not flip heads");
+    under(&nested, "run", &["-e", "1"]).is_refused(&["expected a class, such as `v` or `n`, or one form"]);
+}
+
+/// If going back tried each operand again for each rule of its operator, none of these would end.
+#[test]
+fn a_failure_under_a_thousand_operators_is_found_at_once() {
+    for (before, after) in [("1 + (", ")"), ("(", ") = 1"), ("(fn x => x) (", ")"), ("{a = 1, b = ", "}")] {
+        let program = format!("{}1 + true{}", before.repeat(1_000), after.repeat(1_000));
+        for semantics in ["small-step", "big-step", "environment"] {
+            let arguments =
+                ["run", "--format", "json", "--max-steps", "5000", "--semantics", semantics, "-e", &program];
+            let end = semdbg(&[], &arguments).json();
+            assert_eq!(end["outcome"], "stuck", "{before}, {semantics}");
+            assert!(end["reason"].as_str().unwrap().contains("T-Op+ needs true : int"), "{}", end["reason"]);
+        }
+    }
 }

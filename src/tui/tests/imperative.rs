@@ -56,3 +56,11 @@ fn over_and_out_go_by_the_term_at_the_redex_wherever_the_step_is_derived() {
     race("u").at(3).press("u").at(7);
     race("/").answer("21").at(3);
 }
+
+#[test]
+fn giving_a_branch_up_is_a_step() {
+    let race = |keys| imperative("natural", "either (x := 0, x := 2); y := 4 / x", keys);
+    let dead_end = race("12 →").shows("Dead end: no rule is left for 4 / x.").shows("try nd2").shows("x ↦ 0");
+    let gone_back = dead_end.press("→").at(13).lacks("Dead end").lacks("x ↦ 0");
+    gone_back.press("←").shows("Dead end").press("End").shows("y ↦ 2").lacks("Dead end");
+}

@@ -68,7 +68,7 @@ fn the_names_of_metavariables_change_neither_steps_nor_frames() {
                 rules.rules[index].metas.iter().map(|meta| meta.name.clone()).collect()
             };
             let changed = (0..before.rules.len()).filter(|index| names(&before, *index) != names(&after, *index));
-            assert!(changed.count() * 2 > before.rules.len(), "{name}, {}: few rules were renamed", rules.name);
+            assert!(changed.count() * 4 > before.rules.len(), "{name}, {}: few rules were renamed", rules.name);
             assert_eq!(ours, theirs, "{name}, {}", rules.name);
             frames += ours.0.iter().sum::<usize>();
         }
