@@ -1,8 +1,9 @@
 //! The reference with its recursion tied: every derivation of a goal, within a budget.
 
 use crate::definition::{Answer, Goal, Language, RuleSet, Style};
-use crate::engine::{Derivation, Evaluator, Failure, Limit, Unifier, apply};
-use crate::term::{Term, deep};
+use crate::engine::{Derivation, Failure, Limit, apply};
+use crate::matching::Evaluator;
+use crate::term::{Term, Unifier, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;

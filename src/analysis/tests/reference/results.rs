@@ -3,7 +3,8 @@
 use super::derivations::{Reference, is_same};
 use super::harness::{Case, MOVES, PURPOSES, Tally};
 use crate::definition::{Answer, Goal};
-use crate::engine::{BigSteps, End, Evaluator, Keep, Machine, Purpose, Tree};
+use crate::engine::{BigSteps, End, Keep, Machine, Purpose, Tree};
+use crate::matching::Evaluator;
 use crate::render::outcome_word;
 
 /// An answer that rests on a goal which was given up is not remembered, so a search among goals that are their own

@@ -3,7 +3,8 @@
 use super::derivations::Reference;
 use super::harness::{Case, PURPOSES, Tally};
 use crate::definition::{Answer, Goal};
-use crate::engine::{Ahead, Derivation, End, Evaluator, Keep, Machine, Purpose, Successors};
+use crate::engine::{Ahead, Derivation, End, Keep, Machine, Purpose, Successors};
+use crate::matching::Evaluator;
 use crate::render::outcome_word;
 use std::rc::Rc;
 

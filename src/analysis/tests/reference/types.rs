@@ -4,8 +4,9 @@ use super::derivations::Reference;
 use super::harness::{Case, KEEP, MOVES, PURPOSES, Tally};
 use crate::analysis::tests::source;
 use crate::definition::Goal;
-use crate::engine::{Evaluator, Keep, Query, Remember, Typing, Unifier, Verdict};
-use crate::term::{Map, Term};
+use crate::engine::{Keep, Query, Remember, Typing, Verdict};
+use crate::matching::Evaluator;
+use crate::term::{Map, Term, Unifier};
 
 const MAX_DERIVATIONS: usize = 24;
 
