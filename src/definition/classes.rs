@@ -105,8 +105,12 @@ impl Declared {
                 // A lone metavariable need not be one that programs can write: locations are not.
                 let pattern = notation.metavariable(text.str(), &mut metas.borrow_mut());
                 let pattern = pattern.map(Ok).unwrap_or_else(|| {
-                    let parser =
-                        Parser::new(notation, &text.source, text.span, Mode::Rule { metas: &metas, operator: None })?;
+                    let parser = Parser::new(
+                        notation,
+                        &text.source,
+                        text.span,
+                        Mode::Rule { metas: &metas, operator: None, format: text.format },
+                    )?;
                     parser.whole(|at| parser.term(sort, at))
                 })?;
                 if pattern.subterms().nth(MAX_PARTS).is_some() {

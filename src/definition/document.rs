@@ -1,16 +1,15 @@
 //! The outline of a definition file: sections that begin at the margin, with their indented lines.
 
-use crate::syntax::{Diagnostic, Source, did_you_mean};
+use crate::syntax::{Diagnostic, Format, Source, did_you_mean};
 use crate::term::Span;
-
-/// The version of the format that this program writes and reads.
-const FORMAT: &str = "1";
 
 /// A stretch of a definition file, which knows where it is.
 #[derive(Clone)]
 pub struct Text {
     pub source: Source,
     pub span: Span,
+    /// That of its file. One file may extend another of a different format.
+    pub format: Format,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,7 +57,7 @@ impl Section {
 }
 
 pub fn sections(source: &Source) -> Result<Vec<Section>, Diagnostic> {
-    let whole = Text { source: source.clone(), span: source.whole() };
+    let mut whole = Text { source: source.clone(), span: source.whole(), format: Format::One };
     let mut sections: Vec<Section> = Vec::new();
     let (mut versioned, mut parted) = (false, true);
     for line in single_spaced(&source.text).map(without_comment) {
@@ -66,7 +65,7 @@ pub fn sections(source: &Source) -> Result<Vec<Section>, Diagnostic> {
         if text.str().is_empty() {
             parted = true;
         } else if !versioned {
-            check_version(&text)?;
+            whole.format = format(&text)?;
             versioned = true;
         } else if !line.starts_with([' ', '\t']) {
             let (word, head) = text.first_word();
@@ -112,14 +111,16 @@ fn without_comment(line: &str) -> &str {
     line.find("  //").or_else(|| line.find("\t//")).map_or(line, |comment| &line[..comment])
 }
 
-fn check_version(line: &Text) -> Result<(), Diagnostic> {
-    match line.first_word() {
-        (word, version) if word.str() == "semdbg" && version.str() == FORMAT => Ok(()),
-        (word, version) if word.str() == "semdbg" && version.str().parse::<u32>().is_ok() => {
-            let message = format!("this file is in format {}, and this semdbg reads format {FORMAT}", version.str());
+fn format(line: &Text) -> Result<Format, Diagnostic> {
+    let (word, version) = line.first_word();
+    match (word.str(), version.str().parse::<u32>()) {
+        ("semdbg", Ok(1)) => Ok(Format::One),
+        ("semdbg", Ok(2)) => Ok(Format::Two),
+        ("semdbg", Ok(other)) => {
+            let message = format!("this file is in format {other}, and this semdbg reads formats 1 and 2");
             Err(version.error(message).help("install a newer semdbg"))
         }
-        _ => Err(line.error(format!("a definition begins with the line `semdbg {FORMAT}`"))),
+        _ => Err(line.error("a definition begins with the line `semdbg 2`")),
     }
 }
 
@@ -130,11 +131,11 @@ impl Text {
 
     /// `part` is a slice of the same file.
     pub fn part(&self, part: &str) -> Text {
-        Text { source: self.source.clone(), span: self.source.span_of(part) }
+        Text { span: self.source.span_of(part), ..self.clone() }
     }
 
     pub fn to(&self, last: &Text) -> Text {
-        Text { source: self.source.clone(), span: self.span.to(last.span) }
+        Text { span: self.span.to(last.span), ..self.clone() }
     }
 
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {

@@ -292,7 +292,12 @@ impl Grammar {
         for (rows, holes, text) in std::mem::take(&mut self.sugar) {
             let notation = &self.notation;
             let metas = RefCell::new(Vec::new());
-            let parser = Parser::new(notation, &text.source, text.span, Mode::Rule { metas: &metas, operator: None })?;
+            let parser = Parser::new(
+                notation,
+                &text.source,
+                text.span,
+                Mode::Rule { metas: &metas, operator: None, format: text.format },
+            )?;
             let pattern = parser.whole(|at| parser.term(notation[rows[0]].sort, at))?;
             let mut problem = None;
             let template = notation.signature.rewrite(&pattern, &mut |part| {

@@ -130,7 +130,12 @@ impl Beginning {
             return index.map(Beginning::Hook).ok_or_else(|| name.error("the language has no such hook that compiles"));
         }
         let metas = RefCell::new(Vec::new());
-        let parser = Parser::new(notation, &text.source, text.span, Mode::Rule { metas: &metas, operator: None })?;
+        let parser = Parser::new(
+            notation,
+            &text.source,
+            text.span,
+            Mode::Rule { metas: &metas, operator: None, format: text.format },
+        )?;
         let template = parser.whole(|at| parser.term(notation.program_sort(), at))?;
         let is_plain = |part: &Term| !part.con().is_operation() && part.con() != Con::REPEATED;
         if metas.borrow().len() != 1 || !template.subterms().all(is_plain) {

@@ -151,7 +151,12 @@ impl Reader<'_> {
 
     fn parser<'p>(&'p self, text: &'p Text) -> Result<Parser<'p>, Diagnostic> {
         let operator = self.operator.map(|(word, _, keyword)| (word, keyword));
-        Parser::new(&self.language.notation, &text.source, text.span, Mode::Rule { metas: &self.metas, operator })
+        Parser::new(
+            &self.language.notation,
+            &text.source,
+            text.span,
+            Mode::Rule { metas: &self.metas, operator, format: text.format },
+        )
     }
 
     pub fn metavariable(&self, word: &str) -> Option<Term> {

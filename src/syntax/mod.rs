@@ -23,7 +23,7 @@ pub use form::*;
 pub use hook::*;
 pub use lexer::{is_word_char, is_word_start};
 pub use notation::*;
-pub use parser::{At, Mode, Parsed, Parser};
+pub use parser::{At, Format, Mode, Parsed, Parser};
 pub use piece::{Mark, Piece, Printed, Role, ascii, ascii_symbols, greek, plain_text, subscripted};
 pub use printer::{Parentheses, Printer, TypeNames};
 pub use rows::MAX_NESTING;

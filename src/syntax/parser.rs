@@ -31,6 +31,14 @@ impl nom::error::ParseError<At> for Miss {
 
 pub type Parsed<T> = nom::IResult<At, T, Miss>;
 
+/// A version of the format of definitions.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Format {
+    #[default]
+    One,
+    Two,
+}
+
 #[derive(Clone, Copy)]
 pub enum Mode<'a> {
     Program,
@@ -40,6 +48,7 @@ pub enum Mode<'a> {
     Rule {
         metas: &'a RefCell<Vec<Meta>>,
         operator: Option<(&'a str, Keyword)>,
+        format: Format,
     },
 }
 

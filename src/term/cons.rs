@@ -21,51 +21,60 @@ impl Con {
     pub const UNKNOWN: Con = Con(6);
     /// A type variable of a scheme.
     pub const GENERIC: Con = Con(7);
+    /// A string, whose text is interned as a name's is.
+    pub const STRING: Con = Con(8);
     /// Display only: says which mark a `MARKED` node carries, or which subscript a `FOLDED` one.
-    pub const NOTE: Con = Con(8);
+    pub const NOTE: Con = Con(9);
 
     /// An annotation that the program leaves out.
-    pub const OMITTED: Con = Con(9);
-    pub const MAP: Con = Con(10);
+    pub const OMITTED: Con = Con(10);
+    pub const MAP: Con = Con(11);
     /// The components of a configuration other than its term.
-    pub const STATE: Con = Con(11);
+    pub const STATE: Con = Con(12);
     /// What a metavariable under `…` stands for.
-    pub const SEQUENCE: Con = Con(12);
+    pub const SEQUENCE: Con = Con(13);
     /// `∀X. T`
-    pub const SCHEME: Con = Con(13);
+    pub const SCHEME: Con = Con(14);
     /// `ε`, `n·ι` and `ω·n`: the queues of input and output.
-    pub const EMPTY: Con = Con(14);
-    pub const FRONT: Con = Con(15);
-    pub const BACK: Con = Con(16);
+    pub const EMPTY: Con = Con(15);
+    pub const FRONT: Con = Con(16);
+    pub const BACK: Con = Con(17);
 
     // In rules only.
     /// `{v/x}e`
-    pub const SUBSTITUTE: Con = Con(17);
+    pub const SUBSTITUTE: Con = Con(18);
     /// `σ[l ↦ v]`, `ρ, x ↦ v` and `Γ, x:T`: one operation in three notations.
-    pub const UPDATE: Con = Con(18);
-    pub const BIND: Con = Con(19);
-    pub const ASSUME: Con = Con(20);
+    pub const UPDATE: Con = Con(19);
+    pub const BIND: Con = Con(20);
+    pub const ASSUME: Con = Con(21);
     /// Wraps the first child of an item that is followed by `…`.
-    pub const REPEATED: Con = Con(21);
+    pub const REPEATED: Con = Con(22);
     /// `_` in a breakpoint.
-    pub const WILDCARD: Con = Con(22);
+    pub const WILDCARD: Con = Con(23);
 
     // For display only.
-    pub const ELIDED: Con = Con(23);
-    pub const MARKED: Con = Con(24);
-    pub const FOLDED: Con = Con(25);
+    pub const ELIDED: Con = Con(24);
+    pub const MARKED: Con = Con(25);
+    pub const FOLDED: Con = Con(26);
     /// Some of a map's keys and values, in turn.
-    pub const ENTRIES: Con = Con(26);
+    pub const ENTRIES: Con = Con(27);
 
     /// The term of a configuration that is only a state, as on the right of `⟨skip, σ⟩ --> σ`. No metavariable matches it.
-    pub const DONE: Con = Con(27);
+    pub const DONE: Con = Con(28);
 
     /// `σ \ l`, in rules only.
-    pub const REMOVE: Con = Con(28);
+    pub const REMOVE: Con = Con(29);
 
     /// What a proof has yet to find, shown as `?`. No metavariable matches it. In the text of a rule it wraps what is found.
-    pub const SOUGHT: Con = Con(29);
-    pub(super) const BUILT_IN: usize = 30;
+    pub const SOUGHT: Con = Con(30);
+
+    /// `E[e]`, in rules only.
+    pub const PLUG: Con = Con(31);
+    /// What a metavariable for a context stands for: a term with a hole, and the way to that.
+    pub const CONTEXT: Con = Con(32);
+    /// A finite set, with its members in a fixed order.
+    pub const SET: Con = Con(33);
+    pub(super) const BUILT_IN: usize = 34;
 
     #[inline]
     pub fn is_unmatchable(self) -> bool {

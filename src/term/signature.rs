@@ -146,6 +146,7 @@ impl Default for Signature {
     fn default() -> Signature {
         let mut constructors = vec![Constructor::default(); Con::BUILT_IN];
         constructors[Con::SEQUENCE.index()].stride = Some(1);
+        constructors[Con::SET.index()].stride = Some(1);
         Signature { constructors, inclusions: Vec::new(), shared: OnceCell::new() }
     }
 }
