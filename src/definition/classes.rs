@@ -16,14 +16,14 @@ pub struct Operators {
 }
 
 /// A section of the form `letter ::= a | b`, which may go on over several lines. A leading `…` adds to an earlier one.
-struct Enumeration {
-    letter: Text,
-    sort: Option<Text>,
-    alternatives: Vec<Text>,
+pub struct Enumeration {
+    pub letter: Text,
+    pub sort: Option<Text>,
+    pub alternatives: Vec<Text>,
 }
 
 impl Enumeration {
-    fn read(section: &Section) -> Result<Enumeration, Diagnostic> {
+    pub fn read(section: &Section) -> Result<Enumeration, Diagnostic> {
         let malformed = || section.head.error("expected something like `v ::= n | true | false`");
         let (head, first) = section.head.str().split_once("::=").ok_or_else(malformed)?;
         let (letter, sort) = match &section.head.part(head).words()[..] {

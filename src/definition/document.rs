@@ -12,7 +12,7 @@ pub struct Text {
     pub format: Format,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub enum Kind {
     Language,
     Metavariables,
@@ -25,9 +25,14 @@ pub enum Kind {
     Exceptions,
     Semantics,
     Typing,
+    Contexts,
+    Function,
+    /// A judgment that every semantics and the typing rules share, with its rules.
+    Relation,
+    Judgment,
 }
 
-const KINDS: [(&str, Kind); 11] = [
+const KINDS: [(&str, Kind); 15] = [
     ("language", Kind::Language),
     ("metavariables", Kind::Metavariables),
     ("state", Kind::State),
@@ -39,6 +44,10 @@ const KINDS: [(&str, Kind); 11] = [
     ("exceptions", Kind::Exceptions),
     ("semantics", Kind::Semantics),
     ("typing", Kind::Typing),
+    ("contexts", Kind::Contexts),
+    ("function", Kind::Function),
+    ("relation", Kind::Relation),
+    ("judgment", Kind::Judgment),
 ];
 
 #[derive(Clone)]
@@ -74,6 +83,10 @@ pub fn sections(source: &Source) -> Result<Vec<Section>, Diagnostic> {
                 let help = help.unwrap_or_else(|| "indent a line to put it in the section above".to_owned());
                 return Err(word.error(format!("`{}` does not begin a section", word.str())).help(help));
             };
+            if whole.format == Format::One && *kind > Kind::Typing {
+                let help = "a semantics has its own lines indented; or begin the file with `semdbg 2`";
+                return Err(word.error(format!("`{}` begins a section only in format 2", word.str())).help(help));
+            }
             sections.push(Section { kind: *kind, head, paragraphs: Vec::new() });
             parted = true;
         } else {

@@ -84,7 +84,7 @@ impl Grammar {
         Ok(())
     }
 
-    fn add_sort(&mut self, letters: &Text, noun: &str, kind: SortKind) -> Result<SortId, Diagnostic> {
+    pub fn add_sort(&mut self, letters: &Text, noun: &str, kind: SortKind) -> Result<SortId, Diagnostic> {
         let sort = self.notation.add_sort(noun, kind);
         letters.words().iter().try_for_each(|word| self.add_stem(word, |text| Stem { text, sort, class: None }))?;
         Ok(sort)
@@ -127,13 +127,14 @@ impl Grammar {
             for line in section.lines() {
                 let all = line.words();
                 let words: Vec<&str> = all.iter().map(Text::str).collect();
-                let kinds = ["integer", "natural", "name", "label", "location", "map", "input", "output", "stack"];
+                let kinds =
+                    ["integer", "natural", "name", "label", "location", "map", "input", "output", "stack", "set"];
                 let Some(at) = words.iter().skip(1).position(|word| kinds.contains(word)).map(|at| at + 1) else {
                     let last = all.last().unwrap_or(line);
                     let help = format!("the built-in sorts are {}", crate::syntax::list_of(kinds, "and"));
                     return Err(last.error(format!("`{}` is an unknown sort", last.str())).help(help));
                 };
-                if collections != matches!(words[at], "map" | "input" | "output" | "stack") {
+                if collections != matches!(words[at], "map" | "input" | "output" | "stack" | "set") {
                     continue;
                 }
                 let sort = |offset: usize| self.sort(&all[at + offset]);
@@ -146,6 +147,7 @@ impl Grammar {
                     ["map", "from", _, "to", _] => ("a map", SortKind::Map { key: sort(2)?, value: sort(4)? }),
                     ["input", "of", _] => ("the input", SortKind::Input(sort(2)?)),
                     ["stack", "of", _] => ("the stack", SortKind::Stack(sort(2)?)),
+                    ["set", "of", _] if section.kind != Kind::State => ("a set", SortKind::Set(sort(2)?)),
                     ["output", "of", _] => ("the output", SortKind::Output(sort(2)?)),
                     _ => {
                         return Err(
@@ -161,7 +163,7 @@ impl Grammar {
                 }
                 let sort = self.add_sort(&all[0].to(&all[at - 1]), noun, kind)?;
                 if section.kind == Kind::State {
-                    self.state.push(Component { sort });
+                    self.state.push(Component { sort, letter: greek(words[0]).to_owned(), is_part: false });
                 }
             }
         }
@@ -273,7 +275,7 @@ impl Grammar {
     }
 
     /// A sort may begin with another, but not with one that begins with it: the parser would never take a token.
-    fn refuse_left_recursion(&self, row: &Row, form: &Text) -> Result<(), Diagnostic> {
+    pub fn refuse_left_recursion(&self, row: &Row, form: &Text) -> Result<(), Diagnostic> {
         let first = |row: &Row| {
             row.holes().next().map(|(_, sort)| sort).filter(|sort| row.keyword(0).is_none() && *sort != row.sort)
         };

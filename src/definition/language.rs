@@ -37,6 +37,9 @@ pub struct Language {
 
 pub struct Component {
     pub sort: SortId,
+    pub letter: String,
+    /// Whether only the judgments of some semantics have it, as a machine's continuation. It is then no store.
+    pub is_part: bool,
 }
 
 impl Language {

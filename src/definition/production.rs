@@ -94,7 +94,7 @@ pub fn productions<'a>(lines: impl Iterator<Item = &'a Text>) -> Result<Vec<Prod
 }
 
 /// The words and symbols of a form, each with the space before it.
-fn words<'f>(notation: &Notation, form: &'f str) -> Vec<(&'f str, &'f str)> {
+pub fn words<'f>(notation: &Notation, form: &'f str) -> Vec<(&'f str, &'f str)> {
     let is_letter = |c: char| is_word_char(c) && notation.is_in_words(c);
     let word = alt((recognize((take_while1(is_letter), opt(tag("?")))), recognize(satisfy(is_word_char))));
     let symbol = take_while1(|c: char| !is_word_char(c) && !c.is_whitespace() && !BRACKETS.contains(c));
@@ -113,6 +113,11 @@ fn level(text: &Text, least: u32) -> Result<u32, Diagnostic> {
 }
 
 impl Production {
+    /// A form with nothing said of it.
+    pub fn plain(form: &Text) -> Production {
+        Production { form: form.clone(), attributes: Vec::new() }
+    }
+
     pub fn all(&self, wanted: Attribute) -> impl Iterator<Item = &Text> {
         self.attributes.iter().filter(move |(attribute, _)| *attribute == wanted).map(|(_, text)| text)
     }

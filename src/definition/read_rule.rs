@@ -296,7 +296,7 @@ impl Reader<'_> {
 
     fn hidden(&self, sort: SortId) -> Term {
         let mut metas = self.metas.borrow_mut();
-        metas.push(Meta { name: "".into(), sort, class: None, leaf: None, is_hidden: true });
+        metas.push(Meta { name: "".into(), sort, class: None, leaf: None, is_hidden: true, stands_for: None });
         Term::marker(Con::META, metas.len() - 1)
     }
 

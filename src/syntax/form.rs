@@ -22,6 +22,8 @@ pub struct Row {
     pub binders: Vec<crate::term::Binder>,
     /// Only a run produces it.
     pub is_internal: bool,
+    /// It is a call of a function, which is worked out wherever a rule has it.
+    pub is_call: bool,
     /// It only says something of a program, so random programs do without it.
     pub is_annotation: bool,
     /// It is tried before the earlier rows that begin with no keyword.
@@ -107,6 +109,7 @@ impl Row {
             repeat: None,
             binders,
             is_internal,
+            is_call: false,
             is_annotation: false,
             is_first: false,
             encloses: false,

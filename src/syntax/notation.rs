@@ -91,10 +91,16 @@ pub enum SortKind {
     Name,
     Label,
     Location,
-    Map { key: SortId, value: SortId },
+    Map {
+        key: SortId,
+        value: SortId,
+    },
     Input(SortId),
     Stack(SortId),
     Output(SortId),
+    Set(SortId),
+    /// Contexts that make terms of this sort when they are filled.
+    Context(SortId),
 }
 
 /// The letters that a family of metavariables shares: `e` for `e1` and `e'`.
@@ -116,6 +122,8 @@ pub struct Meta {
     pub leaf: Option<Con>,
     /// Added by a convention, and not shown.
     pub is_hidden: bool,
+    /// What the rule has written in its place: a call or an operation, of which it holds the result.
+    pub stands_for: Option<Term>,
 }
 
 impl Notation {
@@ -197,8 +205,28 @@ impl Notation {
 
     /// Whether terms with this head are of this sort, or of one that it includes.
     pub fn holds(&self, sort: SortId, con: Con) -> bool {
-        let has = |row: &Row| row.con() == Some(con) || row.included().is_some_and(|inner| self.holds(inner, con));
+        let has = |row: &Row| {
+            row.con() == Some(con) && !row.is_call || row.included().is_some_and(|inner| self.holds(inner, con))
+        };
         self[sort].kind.leaf() == Some(con) || self.rows.iter().filter(|row| row.sort == sort).any(has)
+    }
+
+    /// A sort, and those that it includes.
+    pub fn within(&self, sort: SortId) -> impl Iterator<Item = SortId> + use<> {
+        let (mut all, mut next) = (vec![sort], 0);
+        while let Some(&outer) = all.get(next) {
+            for inner in self.rows.iter().filter(|row| row.sort == outer).filter_map(Row::included) {
+                all.extend(Some(inner).filter(|inner| !all.contains(inner)));
+            }
+            next += 1;
+        }
+        all.into_iter()
+    }
+
+    /// Whether `++` joins terms of a sort: strings, or forms with `…`.
+    pub fn can_be_appended(&self, sort: SortId) -> bool {
+        self[sort].kind.leaf() == Some(Con::STRING)
+            || self.rows.iter().any(|row| row.sort == sort && row.repeat.is_some())
     }
 
     /// A value that is about to replace a name. A function is tagged with that name, so that it can be shown folded.
@@ -228,7 +256,8 @@ impl Notation {
 
     /// Whether a sort is made of nothing but names, labels, locations and numbers.
     pub fn is_leaves(&self, sort: SortId) -> bool {
-        let mut rows = self.rows.iter().filter(|row| row.sort == sort && row.keyword(0) != self.keyword("("));
+        let mut rows =
+            self.rows.iter().filter(|row| row.sort == sort && !row.is_call && row.keyword(0) != self.keyword("("));
         match self[sort].kind {
             SortKind::Forms => rows.all(|row| row.included().is_some_and(|inner| self.is_leaves(inner))),
             kind => kind.leaf().is_some(),

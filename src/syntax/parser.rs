@@ -44,6 +44,8 @@ pub enum Mode<'a> {
     Program,
     /// A breakpoint or a search, in which `_` stands for anything.
     Search,
+    /// A part of a judgment that the user asks about. It may use all that rules may, and has `?` for what is asked.
+    Query,
     /// A part of a rule. In an instance of a schema, the word `operator.0` stands for that keyword.
     Rule {
         metas: &'a RefCell<Vec<Meta>>,
@@ -73,8 +75,15 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(notation: &'a Notation, source: &'a Source, span: Span, mode: Mode<'a>) -> Result<Self, Diagnostic> {
-        let mut tokens = lexer::tokens(notation, source, span, matches!(mode, Mode::Rule { .. }))?;
-        if let Mode::Rule { operator, .. } = mode {
+        let mut tokens = lexer::tokens(notation, source, span, matches!(mode, Mode::Rule { .. } | Mode::Query))?;
+        if let Mode::Query = mode {
+            for index in 0..tokens.len().saturating_sub(2) {
+                let text = |offset: usize| source.slice(tokens[index + offset].span);
+                if text(0) == "/" && tokens[index + 1].kind == TokenKind::Word && text(2) == "}" {
+                    tokens[index] = Token { kind: TokenKind::Over, keyword: None, ..tokens[index] };
+                }
+            }
+        } else if let Mode::Rule { operator, .. } = mode {
             for index in 0..tokens.len() {
                 let text = |offset: usize| tokens.get(index + offset).map_or("", |token| source.slice(token.span));
                 let is_name = |word| notation.stem(word).is_some_and(|stem| notation[stem.sort].kind == SortKind::Name);
@@ -143,6 +152,15 @@ impl<'a> Parser<'a> {
             Ok((end, _)) => Err(self.diagnose(At(0), end)),
             Err(_) => Err(self.diagnose(At(0), At(0))),
         }
+    }
+
+    pub(super) fn is_in_a_rule(&self) -> bool {
+        matches!(self.mode, Mode::Rule { .. })
+    }
+
+    /// Whether it reads what only format 2 has.
+    pub(super) fn is_format_2(&self) -> bool {
+        matches!(self.mode, Mode::Rule { format: Format::Two, .. } | Mode::Query)
     }
 
     pub fn signature(&self) -> &'a Signature {
@@ -297,7 +315,14 @@ impl Notation {
         let name: String = stem.text.chars().chain(decoration.chars().map(digit)).collect();
         let slot = metas.iter().position(|meta| *meta.name == name).unwrap_or_else(|| {
             let leaf = self[stem.sort].kind.leaf();
-            metas.push(Meta { name: name.into(), sort: stem.sort, class: stem.class, leaf, is_hidden: false });
+            metas.push(Meta {
+                name: name.into(),
+                sort: stem.sort,
+                class: stem.class,
+                leaf,
+                is_hidden: false,
+                stands_for: None,
+            });
             metas.len() - 1
         });
         let literal = self[stem.sort].kind.leaf().map_or(Classes::NONE, |con| self.signature.classes_of(con));
@@ -314,9 +339,7 @@ impl SortKind {
             SortKind::Name => Some(Con::VARIABLE),
             SortKind::Label => Some(Con::LABEL),
             SortKind::Location => Some(Con::LOCATION),
-            SortKind::Forms | SortKind::Map { .. } | SortKind::Input(_) | SortKind::Stack(_) | SortKind::Output(_) => {
-                None
-            }
+            _ => None,
         }
     }
 }

@@ -24,7 +24,7 @@ struct Pending<'a> {
 }
 
 /// Turns a miss into `None`, and lets a refusal through.
-fn attempt<T>(parsed: Parsed<T>) -> Result<Option<(At, T)>, nom::Err<Miss>> {
+pub(super) fn attempt<T>(parsed: Parsed<T>) -> Result<Option<(At, T)>, nom::Err<Miss>> {
     match parsed {
         Err(nom::Err::Error(_)) => Ok(None),
         other => other.map(Some),
@@ -92,7 +92,7 @@ impl<'a> Parser<'a> {
     /// A suffix of another sort, as a renaming is, must begin with one of its keywords. It is not offered in messages.
     fn may_follow(&self, row: &Row, at: At) -> bool {
         match (row.items[1].part, self.mode) {
-            (Part::Hole { sort, .. }, Mode::Program)
+            (Part::Hole { sort, .. }, Mode::Program | Mode::Query)
                 if sort != row.sort && self.notation[sort].kind == SortKind::Forms =>
             {
                 let (table, keyword) = (&self.notation[sort], self.token(at).and_then(|token| token.keyword));
@@ -103,7 +103,7 @@ impl<'a> Parser<'a> {
     }
 
     fn usable(&self, rows: Option<&'a Vec<RowId>>) -> impl Iterator<Item = &'a Row> + use<'a> {
-        let (notation, in_rule) = (self.notation, matches!(self.mode, Mode::Rule { .. }));
+        let (notation, in_rule) = (self.notation, matches!(self.mode, Mode::Rule { .. } | Mode::Query));
         rows.into_iter().flatten().map(move |id| &notation[*id]).filter(move |row| in_rule || !row.is_internal)
     }
 
@@ -134,12 +134,26 @@ impl<'a> Parser<'a> {
     }
 
     fn read_operand(&self, sort: SortId, least_level: u32, at: At) -> Parsed<Term> {
+        let calculation =
+            if self.is_format_2() && least_level == 0 { attempt(self.calculation(sort, at))? } else { None };
+        calculation.map_or_else(|| self.plain_operand(sort, least_level, at), Ok)
+    }
+
+    /// An operand with no built-in operator at its top.
+    pub(super) fn plain_operand(&self, sort: SortId, least_level: u32, at: At) -> Parsed<Term> {
         let table = &self.notation[sort];
+        if self.is_format_2()
+            && let Some(found) = attempt(self.applied(sort, at))?
+        {
+            return Ok(found);
+        }
         if let Some(found) = attempt(self.substitution(sort, at))? {
             return Ok(found);
         }
         let keyword = self.token(at).and_then(|token| token.keyword);
-        if matches!(self.mode, Mode::Rule { .. }) && keyword.is_none() && self.text(at) == "?" {
+        if matches!(self.mode, Mode::Query) && self.text(at) == "?" {
+            return Ok((at.next(), Term::marker(Con::SOUGHT, 0)));
+        } else if matches!(self.mode, Mode::Rule { .. }) && keyword.is_none() && self.text(at) == "?" {
             return self.term(sort, at.next()).map(|(end, found)| (end, self.signature().node(Con::SOUGHT, [found])));
         }
         let keyword = keyword.filter(|keyword| !(table.takes_names && self.is_rebound(*keyword)));
@@ -154,6 +168,13 @@ impl<'a> Parser<'a> {
             if let Some(found) = attempt(self.row(row, at))? {
                 return Ok(found);
             }
+        }
+        if self.is_format_2()
+            && self.is_in_a_rule()
+            && table.kind == SortKind::Forms
+            && let Ok(hole) = self.hole(at)
+        {
+            return Ok(hole);
         }
         attempt(self.numeral(sort, at))?.map_or_else(|| self.leaf(sort, at, false), Ok)
     }
@@ -181,7 +202,8 @@ impl<'a> Parser<'a> {
             && let Part::Hole { sort, .. } = item.part
             && self.notation[sort].kind.leaf().is_some()
         {
-            let (end, leaf) = self.leaf(sort, start, false)?;
+            let (end, leaf) =
+                if self.is_format_2() { self.plain_operand(sort, 0, start)? } else { self.leaf(sort, start, false)? };
             return Ok((end, self.build(row, [leaf].into_iter().collect(), start, end)));
         }
         let mut kids = empty_kids(row);
@@ -268,7 +290,9 @@ impl<'a> Parser<'a> {
     fn substitution(&self, sort: SortId, at: At) -> Parsed<Term> {
         let miss = Err(nom::Err::Error(Miss));
         let names = self.notation.sorts.iter().position(|sort| sort.kind == SortKind::Name).map(SortId);
-        let (Mode::Rule { .. }, "{", Some(names)) = (self.mode, self.text(at), names) else { return miss };
+        let (Mode::Rule { .. } | Mode::Query, "{", Some(names)) = (self.mode, self.text(at), names) else {
+            return miss;
+        };
         let with_names = |sort: &SortId| self.notation[*sort].takes_names;
         let value_sort = Some(sort).filter(with_names).or((0..self.notation.sorts.len()).map(SortId).find(with_names));
         let (over, value) = opt(|at| self.term(value_sort.unwrap_or(sort), at)).parse(at.next())?;

@@ -74,7 +74,9 @@ impl Con {
     pub const CONTEXT: Con = Con(32);
     /// A finite set, with its members in a fixed order.
     pub const SET: Con = Con(33);
-    pub(super) const BUILT_IN: usize = 34;
+    /// `n + 1`, `ρ(x)` or `fv(e)` within a term, in rules only. Its first child says which.
+    pub const OPERATION: Con = Con(34);
+    pub(super) const BUILT_IN: usize = 35;
 
     #[inline]
     pub fn is_unmatchable(self) -> bool {

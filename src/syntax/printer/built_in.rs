@@ -2,7 +2,7 @@
 
 use super::{Printer, TypeNames};
 use crate::syntax::precedence::Place;
-use crate::syntax::{Mark, Piece, Printed, Role};
+use crate::syntax::{Mark, Meta, Piece, Printed, Role};
 use crate::term::{Con, Name, Term, deep};
 use std::rc::Rc;
 
@@ -25,6 +25,7 @@ impl<'a> Printer<'a> {
             Con::LOCATION if term.number() == 0 => self.text("l", Role::Constant),
             Con::LOCATION => self.text(&format!("l{}", term.number()), Role::Constant),
             Con::META => match self.metas.get(term.number()) {
+                Some(Meta { stands_for: Some(written), .. }) => self.placed(written, place),
                 Some(meta) => self.text(&meta.name, Role::Meta(term.number())),
                 None => self.text("_", Role::Faint),
             },
@@ -59,7 +60,19 @@ impl<'a> Printer<'a> {
                 self.entries(&entries);
             }
             Con::ENTRIES => self.entries(term.kids()),
-            Con::SEQUENCE | Con::STATE => self.separated(term.kids().iter(), Printer::term),
+            Con::SEQUENCE | Con::STATE => self.sequence(term.kids()),
+            Con::SET if term.kids().is_empty() => self.text("∅", Role::Symbol),
+            Con::SET => {
+                self.text("{", Role::Symbol);
+                self.sequence(term.kids());
+                self.text("}", Role::Symbol);
+            }
+            Con::OPERATION => self.operation(term, place.power > 1 || self.notation.is_argument(place)),
+            Con::PLUG => {
+                self.term(term.kid(0));
+                self.bracketed("[", term.kid(1), "]");
+            }
+            Con::CONTEXT => self.placed(term.kid(0), place),
             _ => return false,
         }
         true

@@ -1,6 +1,7 @@
 //! Prints terms as pieces that are yet to be laid out.
 
 mod built_in;
+mod operations;
 mod rows;
 
 use crate::syntax::precedence::Place;
