@@ -1,12 +1,10 @@
 //! Derivation trees. A small step is one, and so is a big step or a typing.
 
-use super::Semantics;
+use super::{Attempt, Semantics};
 use crate::definition::{Answer, Goal, RuleId, RuleSet};
-use crate::matching::{Bindings, Evaluator, Matcher};
-use crate::term::{Con, Name, Path, Signature, Term, deep};
+use crate::matching::Bindings;
+use crate::term::{Con, Path, Signature, Term, deep};
 use std::rc::Rc;
-
-const SEARCHED_PARTS: usize = 2_000;
 
 #[derive(Clone)]
 pub struct Derivation {
@@ -20,42 +18,17 @@ pub struct Derivation {
     pub size: u64,
 }
 
-/// What the substitutions at the top of a rule's result do.
-pub struct Replacement {
-    pub pairs: Vec<(Name, Term)>,
-    pub body: Term,
-    pub renamed: Vec<(Name, Name)>,
-}
-
 impl Derivation {
-    pub(super) fn new(
-        rule: RuleId,
-        goal: Goal,
-        answer: Answer,
-        bindings: Bindings,
-        premises: Vec<Rc<Derivation>>,
-    ) -> Self {
+    pub(super) fn new(attempt: Attempt, goal: Goal, answer: Answer, premises: Vec<Rc<Derivation>>) -> Self {
         let size = premises.iter().fold(1, |size: u64, premise| size.saturating_add(premise.size));
-        Derivation { rule, goal, answer, bindings, premises, size }
-    }
-
-    /// Its last rule alone, for another goal that it serves as well.
-    pub(super) fn reused(&self, goal: Goal, answer: Answer) -> Derivation {
-        Derivation {
-            rule: self.rule,
-            goal,
-            answer,
-            bindings: self.bindings.clone(),
-            premises: Vec::new(),
-            size: self.size,
-        }
+        Derivation { rule: attempt.rule, goal, answer, bindings: attempt.bindings, premises, size }
     }
 
     /// The premise that is a step of a part of the subject, and where that part is.
     fn inner_step(&self, signature: &Signature, rules: &RuleSet) -> Option<(&Derivation, Path)> {
         let rule = &rules[self.rule];
-        let mut steps =
-            rule.premises.iter().zip(&self.premises).filter(|(_, inner)| rules.is_step(inner.goal.judgment));
+        let is_step = |(_, inner): &(_, &Rc<Derivation>)| rules.is_step(inner.goal.judgment);
+        let mut steps = rule.premises.iter().zip(&self.premises).filter(is_step);
         let ((premise, inner), None) = (steps.next()?, steps.next()) else { return None };
         Some((inner, place_in_term(signature, &rule.conclusion.goal.subject, premise.place.as_ref()?, &self.bindings)))
     }
@@ -78,8 +51,8 @@ impl Derivation {
     pub fn rewritten(&self, semantics: &Semantics) -> Path {
         let (signature, rules) = (semantics.language.signature(), &*semantics.rules);
         let (mut step, mut path) = (self, Path::default());
-        while let Some((inner, place)) =
-            step.inner_step(signature, rules).filter(|_| rules[step.rule].congruence.is_some())
+        while rules[step.rule].congruence.is_some()
+            && let Some((inner, place)) = step.inner_step(signature, rules)
         {
             step = inner;
             path.0.extend(place.0);
@@ -87,69 +60,19 @@ impl Derivation {
         path
     }
 
-    /// Where the parts that act stand in the subject: the redex, or all the partners of a handshake.
-    pub fn redexes(&self, signature: &Signature, rules: &RuleSet) -> Vec<Path> {
-        if !rules.is_labelled() {
-            return vec![self.spine_in(signature, rules).1];
-        }
-        let (mut pending, mut found) = (vec![(self, Path::default())], Vec::new());
-        while let Some((step, mut path)) = pending.pop() {
-            let (spine, below) = step.spine_in(signature, rules);
-            let (last, before) = (spine[spine.len() - 1], found.len() + pending.len());
-            path.0.extend(below.0);
-            for (premise, inner) in rules[last.rule].premises.iter().zip(&last.premises).rev() {
-                match &premise.place {
-                    Some(place) => pending.push((inner, path.join(place))),
-                    None => found.extend(last.places_of(&inner.goal.subject).iter().map(|place| path.join(place))),
-                }
-            }
-            found.extend((found.len() + pending.len() == before).then_some(path));
-        }
-        found
-    }
-
-    /// For a premise about some parts of the subject that have been moved or copied: where they, or their originals, stand.
-    fn places_of(&self, moved: &Term) -> Vec<Path> {
-        let near = || self.goal.subject.places().skip(1).take(SEARCHED_PARTS);
-        let place = |part: &Term| {
-            let original = || near().find(|(_, own)| own.span().is_some() && own.span() == part.span());
-            near()
-                .find(|(_, own)| own.is_identical(part) && !part.kids().is_empty())
-                .or_else(original)
-                .map(|(path, _)| path)
-        };
-        match moved.span() {
-            Some(_) => place(moved).into_iter().collect(),
-            None => moved.kids().iter().filter_map(place).collect(),
-        }
-    }
-
     /// The rules of a small step, from the root to the redex or the redexes.
     pub fn rules(&self, rules: &RuleSet) -> Vec<RuleId> {
         let (mut found, mut pending) = (Vec::new(), vec![self]);
         while let Some(next) = pending.pop() {
             found.push(next.rule);
-            pending
-                .extend(next.premises.iter().rev().map(Rc::as_ref).filter(|inner| rules.is_step(inner.goal.judgment)));
+            let premises = next.premises.iter().rev().map(Rc::as_ref);
+            pending.extend(premises.filter(|inner| rules.is_step(inner.goal.judgment)));
         }
         found
     }
 
     pub fn redex_rule(&self, rules: &RuleSet) -> RuleId {
         self.rules(rules).pop().unwrap_or(self.rule)
-    }
-
-    pub fn replacement(&self, semantics: &Semantics) -> Option<Replacement> {
-        let rule = &semantics.rules[self.rule];
-        let template = Some(&rule.conclusion.answer.result).filter(|result| result.con() == Con::SUBSTITUTE)?;
-        let mut evaluator = Evaluator { renamed: Some(Vec::new()), ..Evaluator::new(&semantics.language, None) };
-        let mut bindings = self.bindings.clone();
-        let mut matcher = Matcher::new(&mut evaluator, &[], &mut bindings);
-        let (pairs, body) = matcher.substitutions(template);
-        if pairs.iter().any(|(_, value)| !value.is_closed()) {
-            matcher.build(template);
-        }
-        Some(Replacement { pairs, body, renamed: evaluator.renamed.unwrap_or_default() })
     }
 
     /// A copy with only `levels` levels of premises.

@@ -8,7 +8,7 @@ mod reference;
 mod run;
 mod semantics;
 
-pub use derivation::{Derivation, Replacement};
+pub use derivation::Derivation;
 pub use reference::{Attempt, Failure, Refusal, Stuck};
 pub use run::{
     Ahead, BigSteps, Chooser, Configuration, End, Event, Growth, Machine, OpenGoal, Purpose, Retry, Successors, Tree,

@@ -3,7 +3,9 @@
 //! The reference, the machine and the generator of programs all take it from here.
 
 mod evaluator;
+mod head_test;
 mod pattern;
 
 pub use evaluator::{Evaluator, Unmet};
+pub use head_test::HeadTest;
 pub use pattern::{Bindings, Matcher, Mismatch, Range};

@@ -132,7 +132,10 @@ impl<'a, 'e> Matcher<'a, 'e> {
             (Con::OMITTED | Con::HOLE, _) => Ok(()),
             (Con::REPEATED, _) => self.fit(pattern.kid(0), term),
             // In typing, an annotation that is left out fits anything, and its parts are to be found.
-            (_, Con::OMITTED) if resolved.is_some() => Ok(drop(self.build(pattern))),
+            (_, Con::OMITTED) if resolved.is_some() => {
+                self.build(pattern);
+                Ok(())
+            }
             (Con::META, _) => self.bind(pattern, term),
             (_, Con::UNKNOWN) if pattern.contains(Con::REPEATED) => mismatch(pattern, term, Clash::Undetermined),
             (_, Con::UNKNOWN) => {
@@ -164,7 +167,10 @@ impl<'a, 'e> Matcher<'a, 'e> {
         };
         match self.bindings.get(meta.number()) {
             Some(earlier) => self.evaluator.unify(earlier, &term).or_else(|clash| mismatch(meta, &term, clash)),
-            None => Ok(drop(self.bindings.set(meta.number(), term))),
+            None => {
+                self.bindings.set(meta.number(), term);
+                Ok(())
+            }
         }
     }
 

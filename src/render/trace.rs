@@ -1,7 +1,7 @@
 //! A run as a list of steps, each with its redex marked and its rules named.
 
 use super::entries::Entry;
-use super::{Line, Writer, enclosed};
+use super::{Line, Replacement, Writer, enclosed, redexes};
 use crate::debugger::Program;
 use crate::definition::{RuleId, RuleSet};
 use crate::engine::{Ahead, Derivation, End, View};
@@ -14,7 +14,7 @@ const MAX_LINES: usize = 60;
 pub fn marked_term(program: &Program, view: &View, next: Option<&Derivation>) -> (Term, Path) {
     let signature = program.language().signature();
     let (mut places, mark) = match (next, &view.ahead) {
-        (Some(next), _) => (next.redexes(signature, &program.semantics.rules), Mark::Redex),
+        (Some(next), _) => (redexes(next, signature, &program.semantics.rules), Mark::Redex),
         (None, Ahead::End(End::Stuck(stuck))) => (vec![stuck.place.clone()], Mark::Stuck),
         _ => return (view.term.clone(), view.produced.clone().unwrap_or_default()),
     };
@@ -101,7 +101,7 @@ impl TraceWriter<'_> {
             ));
             let semantics = &self.program.semantics;
             let replacement =
-                entry.step.as_ref().and_then(|step| step.spine(semantics).0.pop()?.replacement(semantics));
+                entry.step.as_ref().and_then(|step| Replacement::of(step.spine(semantics).0.pop()?, semantics));
             notes.splice(..0, replacement.iter().flat_map(|own| &own.renamed).map(renaming));
             let block = |term: &Term| writer.block(term, &centre, view.hidden > 0, self.width, MAX_LINES);
             let term = enclosed(entry.frames, term, language.signature(), block);

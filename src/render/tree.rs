@@ -1,7 +1,7 @@
 //! Derivations as labelled trees, finished or still growing, and as outlines that fold.
 
 use super::contexts::ContextNames;
-use super::{Branch, Line, Row, Writer, validity_word};
+use super::{Branch, Line, Row, Writer, redexes, validity_word};
 use crate::analysis::Validity;
 use crate::definition::{Answer, RuleId, RuleSet, Style};
 use crate::engine::Typing;
@@ -150,7 +150,7 @@ impl<'a> TreeWriter<'a> {
     fn fitter<'b>(&'b self, branch: Branch<'b>) -> impl Fn(usize, usize, usize) -> [Line; 2] + 'b {
         let signature = self.writer.language.signature();
         let redex = match branch {
-            Branch::Done(step) if self.rules.is_step(step.goal.judgment) => Some(step.redexes(signature, self.rules)),
+            Branch::Done(step) if self.rules.is_step(step.goal.judgment) => Some(redexes(step, signature, self.rules)),
             _ => None,
         };
         let side = move |term: &Term, mark: Mark, width: usize| match &redex {

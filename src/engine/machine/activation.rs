@@ -5,10 +5,10 @@
 use super::execute::Mode;
 use super::program::{CONTEXT, Call, DEAD_END, Line, Operation, Program, STATE, SUBJECT};
 use super::table::{Recording, Table};
-use super::{Counts, HeadTest, Solution};
+use super::{Counts, Solution};
 use crate::definition::{Answer, Goal, RuleId};
 use crate::engine::{Attempt, Derivation, Limit};
-use crate::matching::{Bindings, Evaluator};
+use crate::matching::{Bindings, Evaluator, HeadTest};
 use crate::term::{Moment, Term};
 use std::rc::Rc;
 
@@ -94,13 +94,9 @@ impl Activation {
         self.current()?.rules.first().copied()
     }
 
-    /// Whether it waits for a premise whose answer will be its own.
-    pub fn is_at_last_call(&self) -> bool {
-        self.last_call().is_some()
-    }
-
+    /// Present if it waits for a premise whose answer will be its own.
     #[inline(always)]
-    pub(super) fn last_call(&self) -> Option<&Vec<Vec<HeadTest>>> {
+    pub fn last_call(&self) -> Option<&Vec<Vec<HeadTest>>> {
         self.call()?.last_call.as_ref()
     }
 
@@ -131,13 +127,8 @@ impl Activation {
 
     /// Takes all the answers to the premise that it waits for, to go through them in turn.
     pub(super) fn receive_all(&mut self, answers: Rc<[Solution]>) {
-        self.recalled.push(Recalled {
-            call: self.line,
-            answers,
-            taken: 0,
-            premises: self.premises.len(),
-            redex: self.redex,
-        });
+        let premises = self.premises.len();
+        self.recalled.push(Recalled { call: self.line, answers, taken: 0, premises, redex: self.redex });
         self.line += 1;
     }
 
@@ -148,11 +139,14 @@ impl Activation {
             return self.line = DEAD_END;
         };
         self.premises.truncate(own.premises);
-        (self.line, self.redex, own.taken, evaluator.work) = (own.call, own.redex, own.taken + 1, evaluator.work + 1);
-        match own.answers.get(own.taken - 1).cloned() {
-            Some(answer) => self.receive(answer),
-            None => (self.line, _) = (self.program.lines[self.line].fail, self.recalled.pop()),
+        (self.line, self.redex) = (own.call, own.redex);
+        evaluator.work += 1;
+        if let Some(answer) = own.answers.get(own.taken).cloned() {
+            own.taken += 1;
+            return self.receive(answer);
         }
+        self.recalled.pop();
+        self.line = self.program.lines[self.line].fail;
     }
 
     /// The line that it would go on with if this one failed, unless that is plainly a dead end.
@@ -169,15 +163,10 @@ impl Activation {
 
     /// A copy that stands at the next rule which passes its tests, if any does.
     #[inline(never)]
-    pub(super) fn retry(
-        &mut self,
-        fail: usize,
-        needs_table: bool,
-        evaluator: &mut Evaluator,
-    ) -> Option<Rc<Activation>> {
-        let line = self.program.execute(fail, &mut self.registers, evaluator, Mode::LookAheadInPlace).unwrap_or(fail);
+    pub(super) fn retry(&mut self, fail: usize, needs_table: bool, ev: &mut Evaluator) -> Option<Rc<Activation>> {
+        let line = self.program.execute(fail, &mut self.registers, ev, Mode::LookAheadInPlace).unwrap_or(fail);
         let mut copy = self.may_go_on_at(line).then(|| self.clone())?;
-        copy.look_ahead(line, evaluator).then_some(())?;
+        copy.look_ahead(line, ev).then_some(())?;
         if needs_table && self.program.repeats_premises {
             copy.table = Some(self.table.get_or_insert_default().clone());
         }
@@ -223,8 +212,8 @@ impl Activation {
     pub fn answered(&self, evaluator: &mut Evaluator) -> Vec<(Goal, Answer)> {
         let mut registers = self.registers.clone();
         let answered = self.program.lines.iter().filter_map(|line| {
-            let (call, [result, label, state]) =
-                (line.operation.call()?, self.registers.get(line.register..)?.first_chunk()?.clone());
+            let call = line.operation.call()?;
+            let [result, label, state] = self.registers.get(line.register..)?.first_chunk()?.clone();
             (result != Term::default()).then(|| (call.goal(&mut registers, evaluator), Answer { result, label, state }))
         });
         answered.collect()

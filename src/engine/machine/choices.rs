@@ -68,7 +68,8 @@ impl Search {
                     let failed = std::mem::replace(&mut self.top, goal);
                     self.recycle(failed);
                     evaluator.undo(types);
-                    (self.went_back, evaluator.work) = (self.counts.moves, evaluator.work + 4);
+                    self.went_back = self.counts.moves;
+                    evaluator.work += 4;
                     return true;
                 }
             }
@@ -78,7 +79,8 @@ impl Search {
 
     /// Makes the innermost goal fail, whatever its rules say.
     pub fn prune(&mut self) {
-        (Rc::make_mut(&mut self.top).line, self.pruned) = (DEAD_END, self.counts.moves);
+        Rc::make_mut(&mut self.top).line = DEAD_END;
+        self.pruned = self.counts.moves;
     }
 
     /// Whether a conclusion shows the choice points of the innermost goal to be of no use.
@@ -139,12 +141,8 @@ impl Search {
     pub(super) fn record(&mut self, goal: &Goal, is_for_all: bool) -> Rc<Recording> {
         let own = self.top.table.clone().filter(|_| !is_for_all && self.table.is_none());
         let table = own.unwrap_or_else(|| self.table.get_or_insert_default().clone());
-        let recording = Rc::new(Recording {
-            table,
-            key: self.key(goal.clone()),
-            began: self.counts.moves,
-            answers: RefCell::default(),
-        });
+        let key = self.key(goal.clone());
+        let recording = Rc::new(Recording { table, key, began: self.counts.moves, answers: RefCell::default() });
         self.choices.push(ChoicePoint::Complete(recording.clone()));
         recording
     }

@@ -1,60 +1,24 @@
-//! Compiles the rules that fit a goal into one tree. Rules that begin with the same operations share them.
+//! Compiles a rule into operations, and adds them to a decision tree. Rules that begin with the same ones share them.
 
 use super::program::*;
 use super::template::{Place, Template};
 use super::tree::{Node, Tree};
-use super::{Code, HeadTest, Key, classes, frames};
-use crate::definition::{Condition, Instruction, JudgmentId, Premise, Rule, RuleId, Style, metavariables};
-use crate::matching::Range;
+use super::{Code, Key};
+use crate::definition::{Condition, Instruction, Premise, Rule, RuleId, Style, metavariables};
+use crate::matching::{HeadTest, Range};
 use crate::syntax::SortKind;
 use crate::term::{Classes, Con, Signature, Term, deep};
+use std::collections::BTreeSet;
 
 /// A pattern or a template with more parts than this is run as it is written.
 const MAX_PARTS: usize = 100;
 
-pub fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[RuleId]) -> Program {
-    let mut tree = Tree { nodes: vec![Node::new(Operation::Try, 0, Vec::new())], registers: STATE + 1 };
-    for (index, &id) in rules.iter().enumerate() {
-        let (rule, signature) = (&code.rules[id], code.language.signature());
-        let is_outdone = |later: &RuleId| classes::needs_another_result(signature, rule, &code.rules[*later]);
-        let cut = match rules[index + 1..] {
-            _ if judgment.0 == 0 && !HeadTest::outside(code.self_evaluating).passes(key.head()) => Cut::All,
-            [_, ..] if code.rules.style == Style::Evaluates && rules[index + 1..].iter().all(is_outdone) => {
-                Cut::LaterRules
-            }
-            _ => Cut::None,
-        };
-        let (places, matched) = (vec![None; rule.metas.len()], Vec::new());
-        Compiler { code, signature, key, tree: &mut tree, at: 0, id, rule, places, matched, states: Vec::new() }
-            .rule(cut);
-    }
-    for node in 0..tree.nodes.len() {
-        let last_call = tree.last_call(node, judgment).filter(|_| code.rules.style == Style::Evaluates);
-        let frame = frames::frame(code, judgment, key, &tree, node);
-        if let Operation::Call(call) = &mut tree.nodes[node].line.operation {
-            (call.last_call, call.frame) = (last_call, frame);
-        }
-    }
-    let (registers, lines) = (tree.registers, tree.lines(code.rules.style == Style::Types, code.language.signature()));
-    let has = |wanted: fn(&Operation) -> bool| lines.iter().any(|line| wanted(&line.operation));
-    let has_loops = has(|operation| matches!(operation, Operation::Each(_) | Operation::BeginItems(_)));
-    let calls: Vec<&Call> = lines.iter().filter_map(|line| line.operation.call()).collect();
-    let is_repeat = |(index, call): (usize, &&Call)| {
-        calls[..index].iter().any(|earlier| has_loops || earlier.goal[SUBJECT] == call.goal[SUBJECT])
-    };
-    Program {
-        key,
-        next: Default::default(),
-        judgment,
-        registers,
-        has_premises: !calls.is_empty(),
-        repeats_premises: code.rules.style != Style::Types && calls.iter().enumerate().any(is_repeat),
-        descent: frames::descent(code, judgment, key, rules, &lines),
-        lines,
-    }
+pub(super) fn add_rule(code: &Code, key: Key, tree: &mut Tree, id: RuleId, cut: Cut) {
+    let (rule, signature) = (&code.rules[id], code.language.signature());
+    let places = vec![None; rule.metas.len()];
+    Compiler { code, signature, key, tree, at: 0, id, rule, places, matched: Vec::new(), states: Vec::new() }.rule(cut);
 }
 
-/// Adds one rule to the tree.
 struct Compiler<'a> {
     code: &'a Code,
     signature: &'a Signature,
@@ -75,11 +39,9 @@ struct Compiler<'a> {
 impl<'a> Compiler<'a> {
     fn rule(mut self, cut: Cut) {
         let (rule, own) = (self.rule, &self.rule.conclusion);
-        for (pattern, register) in
-            [(&own.goal.subject, SUBJECT), (&own.goal.context, CONTEXT), (&own.goal.state, STATE)]
-        {
-            self.pattern(pattern, Place::whole(register));
-        }
+        self.pattern(&own.goal.subject, Place::whole(SUBJECT));
+        self.pattern(&own.goal.context, Place::whole(CONTEXT));
+        self.pattern(&own.goal.state, Place::whole(STATE));
         for instruction in &rule.program {
             match *instruction {
                 Instruction::Check(index) => self.condition(&rule.conditions[index]),
@@ -88,18 +50,15 @@ impl<'a> Compiler<'a> {
                 }
                 Instruction::Derive(index) => {
                     let (claim, register) = (&rule.premises[index].claim, self.call(&rule.premises[index], None));
-                    for (part, pattern) in
-                        [&claim.answer.result, &claim.answer.label, &claim.answer.state].into_iter().enumerate()
-                    {
-                        self.pattern(pattern, Place::whole(register + part));
-                    }
+                    self.pattern(&claim.answer.result, Place::whole(register));
+                    self.pattern(&claim.answer.label, Place::whole(register + 1));
+                    self.pattern(&claim.answer.state, Place::whole(register + 2));
                 }
             }
         }
         // Where steps have labels, parts move about, and a node that is built anew no longer claims a place in the source.
-        let hole =
-            rule.plain_hole().filter(|_| !self.code.rules.is_labelled() || own.goal.subject.contains(Con::OMITTED));
-        let result = match (hole, self.place_of(&own.answer.result)) {
+        let keeps_its_node = !self.code.rules.is_labelled() || own.goal.subject.contains(Con::OMITTED);
+        let result = match (rule.plain_hole().filter(|_| keeps_its_node), self.place_of(&own.answer.result)) {
             _ if own.answer.result == own.goal.subject => Template::register(SUBJECT),
             (Some(hole), _) => {
                 let part = self.template(&rule.premises[0].claim.answer.result);
@@ -130,12 +89,9 @@ impl<'a> Compiler<'a> {
         let is_excluded = |sibling: &&usize| nodes[**sibling].line.operation.excludes(&operation, self.signature);
         let last = nodes[self.at].children.iter().rfind(|sibling| !is_excluded(sibling)).copied();
         let node = last.filter(|last| can_share && nodes[*last].line.operation == operation).unwrap_or_else(|| {
-            let (new, is_shown) = (nodes.len(), matches!(operation, Operation::Call(_) | Operation::Conclude(_)));
-            nodes.push(Node::new(
-                operation,
-                self.tree.registers,
-                if is_shown { self.places.clone() } else { Vec::new() },
-            ));
+            let is_shown = matches!(operation, Operation::Call(_) | Operation::Conclude(_));
+            let (new, places) = (nodes.len(), if is_shown { self.places.clone() } else { Vec::new() });
+            nodes.push(Node::new(operation, self.tree.registers, places));
             nodes[self.at].children.push(new);
             self.tree.registers += registers;
             new
@@ -158,35 +114,7 @@ impl<'a> Compiler<'a> {
         } else if unifies || self.signature[con].stride.is_some() || pattern.subterms().nth(MAX_PARTS).is_some() {
             return self.pattern_as_written(pattern, place);
         }
-        let subject = self.rule.conclusion.goal.subject.con();
-        let is_in_key = place.register == SUBJECT
-            && match place.path[..] {
-                [] => true,
-                [kid] => usize::from(kid) < Term::INLINE_HEADS && self.code.indexes_kids(subject),
-                _ => false,
-            };
-        // The children are tested in their turn, so their classes need not be tested here.
-        let test = if meta.is_some() || con == Con::STATE {
-            HeadTest::of(self.rule, pattern)
-        } else {
-            HeadTest::new(Some(con), Classes::NONE)
-        };
-        if test.can_fail() && !is_in_key {
-            self.emit(Operation::Test(place.clone(), test), 0);
-        } else if meta.is_some() && !test.can_fail() {
-            // No metavariable matches a run that has ended, which is only ever a whole term, or what a proof seeks.
-            let rules = &self.code.rules;
-            let has_ended = rules.ends_in_state
-                && place.path.is_empty()
-                && meta.is_some_and(|meta| notation[meta.sort].kind == SortKind::Forms);
-            for (con, _) in [(Con::DONE, has_ended), (Con::SOUGHT, rules.proves())].into_iter().filter(|(_, may)| *may)
-            {
-                self.emit(
-                    Operation::Test(place.clone(), HeadTest::unlike(Term::head_bits(Some(con), Classes::NONE))),
-                    0,
-                );
-            }
-        }
+        self.test_head(pattern, &place);
         match (meta, known) {
             (Some(_), Some(known)) => _ = self.emit(Operation::Same(place.clone(), Template::Place(known)), 0),
             (Some(meta), None) => {
@@ -213,6 +141,30 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// Tests the head of what a pattern is to match, unless the program was chosen by it.
+    fn test_head(&mut self, pattern: &Term, place: &Place) {
+        let (con, Code { rules, language, .. }) = (pattern.con(), self.code);
+        let kids_are_in_key = self.code.indexes_kids(self.rule.conclusion.goal.subject.con());
+        let is_indexed = |kid: u8| kids_are_in_key && usize::from(kid) < Term::INLINE_HEADS;
+        let is_in_key = place.register == SUBJECT && place.path.len() < 2 && place.path.iter().copied().all(is_indexed);
+        let test = match con {
+            Con::META | Con::STATE => HeadTest::of(self.rule, pattern),
+            // The children are tested in their turn, so their classes need not be tested here.
+            _ => HeadTest::new(Some(con), Classes::NONE),
+        };
+        if test.can_fail() && !is_in_key {
+            self.emit(Operation::Test(place.clone(), test), 0);
+        } else if con == Con::META && !test.can_fail() {
+            // No metavariable matches a run that has ended, which is only ever a whole term, or what a proof seeks.
+            let is_a_form = language.notation[self.rule.metas[pattern.number()].sort].kind == SortKind::Forms;
+            let ended = (rules.ends_in_state && place.path.is_empty() && is_a_form).then_some(Con::DONE);
+            for con in ended.into_iter().chain(rules.proves().then_some(Con::SOUGHT)) {
+                let test = HeadTest::unlike(Term::head_bits(Some(con), Classes::NONE));
+                self.emit(Operation::Test(place.clone(), test), 0);
+            }
+        }
+    }
+
     /// Whether a child of a pattern is a new metavariable for a name, where every term has one.
     fn is_a_binder_for_sure(&self, con: Con, index: usize, kid: &Term) -> bool {
         let is_new_name = |slot: usize| self.places[slot].is_none() && self.rule.metas[slot].class.is_none();
@@ -225,29 +177,18 @@ impl<'a> Compiler<'a> {
         let mut slots = Vec::new();
         metavariables(term).for_each(|slot| slots.extend(Some(slot).filter(|slot| !slots.contains(slot))));
         let position = |part: &Term| slots.iter().position(|slot| part.con() == Con::META && *slot == part.number());
-        (
-            self.signature.rewrite(term, &mut |part| position(&part).map_or(part, |new| Term::marker(Con::META, new))),
-            slots,
-        )
+        let renumber = &mut |part| position(&part).map_or(part, |new| Term::marker(Con::META, new));
+        (self.signature.rewrite(term, renumber), slots)
     }
 
     fn pattern_as_written(&mut self, pattern: &Term, place: Place) {
         let has_two_runs = |part: &Term| part.kids().iter().filter(|kid| kid.con() == Con::REPEATED).count() > 1;
         let (has_ways, (pattern, slots)) = (pattern.subterms().any(has_two_runs), self.renumbered(pattern));
         let range = |slot: &usize| {
-            let is_about_it = |premise: &&Premise| {
-                !premise.is_repeated && premise.claim.goal.subject == Term::marker(Con::META, *slot)
-            };
-            let excluded = self
-                .rule
-                .premises
-                .iter()
-                .find(is_about_it)
-                .map(|premise| self.code.normal[premise.claim.goal.judgment.0]);
-            Range {
-                excluded: excluded.unwrap_or_default(),
-                ..Range::new(&self.code.language.notation, &self.rule.metas[*slot])
-            }
+            let goals = self.rule.premises.iter().filter(|own| !own.is_repeated).map(|own| &own.claim.goal);
+            let mut about_it = goals.filter(|goal| goal.subject == Term::marker(Con::META, *slot));
+            let excluded = about_it.next().map_or(Classes::NONE, |goal| self.code.normal[goal.judgment.0]);
+            Range { excluded, ..Range::new(&self.code.language.notation, &self.rule.metas[*slot]) }
         };
         let known =
             |slot: &usize| self.places[*slot].clone().map_or(Template::Constant(Term::default()), Template::Place);
@@ -270,23 +211,21 @@ impl<'a> Compiler<'a> {
             Term::marker(Con::META, parts.len() - 1)
         });
         let operation = Operation::of_condition(own, parts, self.code.rules.style == Style::Types);
-        let is_a_test =
-            matches!(operation, Operation::Test(..) | Operation::Compare(..) | Operation::Lookup(Lookup::Member(_), _));
+        let is_a_test = matches!(operation, Operation::Test(..) | Operation::Compare(..) | Operation::Member(..));
         let mut register = self.emit(operation, usize::from(!is_a_test));
         if let Condition::Each { .. } = condition {
             register = self.emit(Operation::Each(Place::whole(register)), 2);
         }
-        condition.pattern().into_iter().for_each(|pattern| self.pattern(pattern, Place::whole(register)));
+        if let Some(pattern) = condition.pattern() {
+            self.pattern(pattern, Place::whole(register));
+        }
     }
 
     /// Gives the first register of the answer.
     fn call(&mut self, premise: &Premise, state: Option<Template>) -> usize {
         let (own, is_about_a_part) = (&premise.claim.goal, premise.place.is_some());
-        let mut goal = [
-            self.template(&own.context),
-            self.template(&own.subject),
-            state.unwrap_or_else(|| self.template(&own.state)),
-        ];
+        let (context, subject) = (self.template(&own.context), self.template(&own.subject));
+        let mut goal = [context, subject, state.unwrap_or_else(|| self.template(&own.state))];
         let is_invariant = goal.iter_mut().flat_map(Template::places).all(|place| place.register <= STATE);
         let call = Call { judgment: own.judgment, goal, is_about_a_part, is_invariant, last_call: None, frame: None };
         let register = self.emit(Operation::Call(Box::new(call)), 3);
@@ -297,14 +236,11 @@ impl<'a> Compiler<'a> {
 
     fn repeated_premise(&mut self, premise: &'a Premise) {
         let (own, state) = (&premise.claim, self.template(&premise.claim.goal.state));
-        let mut slots: Vec<usize> =
-            [&own.goal.context, &own.goal.subject].into_iter().flat_map(metavariables).collect();
-        slots.sort_unstable();
-        slots.dedup();
+        let slots: BTreeSet<usize> = metavariables(&own.goal.context).chain(metavariables(&own.goal.subject)).collect();
         let parts = slots.iter().map(|slot| self.template(&Term::marker(Con::META, *slot))).collect();
         self.emit(Operation::Try, 0);
-        let (items, first) =
-            (self.emit(Operation::BeginItems(state), 3), self.emit(Operation::NextItem(parts), slots.len()));
+        let items = self.emit(Operation::BeginItems(state), 3);
+        let first = self.emit(Operation::NextItem(parts), slots.len());
         let outer = (self.places.clone(), std::mem::take(&mut self.matched));
         (first..).zip(slots).for_each(|(register, slot)| self.places[slot] = Some(Place::whole(register)));
         let answer = self.call(premise, Some(Template::register(items)));
@@ -348,10 +284,8 @@ impl<'a> Compiler<'a> {
             }
             _ => {
                 let (written, slots) = self.renumbered(template);
-                Template::Written(
-                    written,
-                    slots.into_iter().map(|slot| self.template(&Term::marker(Con::META, slot))).collect(),
-                )
+                let parts = slots.into_iter().map(|slot| self.template(&Term::marker(Con::META, slot)));
+                Template::Written(written, parts.collect())
             }
         }
     }

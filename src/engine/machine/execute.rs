@@ -1,6 +1,6 @@
 //! Runs the operations of a program that need no search: tests, conditions and the bookkeeping of loops.
 
-use super::program::{DEAD_END, Line, Lookup, Operation, Pattern, Program};
+use super::program::{DEAD_END, Line, Operation, Pattern, Program};
 use crate::engine::Limit;
 use crate::matching::{Bindings, Evaluator, Matcher};
 use crate::term::{Con, Term};
@@ -16,14 +16,8 @@ pub(super) enum Mode {
 }
 
 impl Pattern {
-    fn with<T>(
-        &self,
-        registers: &mut [Term],
-        ev: &mut Evaluator,
-        work: impl FnOnce(&mut Matcher, &Term) -> T,
-    ) -> (T, Bindings) {
-        let mut bindings = Bindings(self.known.iter().map(|known| known.build::<false>(registers, ev)).collect());
-        (work(&mut Matcher::new(ev, &self.ranges, &mut bindings), self.place.get(registers)), bindings)
+    fn bindings(&self, registers: &mut [Term], ev: &mut Evaluator) -> Bindings {
+        Bindings(self.known.iter().map(|known| known.build::<false>(registers, ev)).collect())
     }
 }
 
@@ -44,10 +38,10 @@ impl Program {
                 Operation::Compare(relation, [a, b]) => {
                     matches!(ev.compare(*relation, a.get(registers), b.get(registers)), Ok(true))
                 }
-                Operation::Lookup(Lookup::Member(wanted), [map, key]) => {
+                Operation::Member(wanted, [map, key]) => {
                     map.get(registers).map().and_then(|map| map.get(key.get(registers))).is_some() == *wanted
                 }
-                Operation::Lookup(Lookup::Value, [map, key]) => {
+                Operation::Lookup([map, key]) => {
                     let value = map.get(registers).map().and_then(|map| map.read(key.get(registers))).cloned();
                     value.map(|value| registers[line.register] = value).is_some()
                 }
@@ -118,20 +112,19 @@ impl Program {
             Operation::Each(list) => {
                 // Once the list is used up the count is zero again, for the next time that the loop is reached.
                 let taken = std::mem::take(&mut registers[own + 1]).number();
-                (registers[*own], registers[own + 1]) =
-                    (list.get(registers).kids().get(taken)?.clone(), number(taken + 1));
+                registers[*own] = list.get(registers).kids().get(taken)?.clone();
+                registers[own + 1] = number(taken + 1);
             }
             Operation::Ways(pattern) => {
-                let (ways, _) = pattern.with(registers, ev, |matcher, term| matcher.ways(&pattern.pattern, term));
+                let (mut bindings, term) = (pattern.bindings(registers, ev), pattern.place.get(registers));
+                let ways = Matcher::new(ev, &pattern.ranges, &mut bindings).ways(&pattern.pattern, term);
                 let way = |splits: Vec<usize>| signature.node(Con::SEQUENCE, splits.into_iter().map(number));
                 registers[*own] = signature.node(Con::SEQUENCE, ways.into_iter().map(way));
             }
             Operation::Match(pattern, way) => {
-                let splits: Vec<usize> =
-                    way.iter().flat_map(|way| way.get(registers).kids()).map(Term::number).collect();
-                let (fit, bindings) =
-                    pattern.with(registers, ev, |matcher, term| matcher.matches(&pattern.pattern, term, &splits));
-                fit.ok()?;
+                let (mut bindings, term) = (pattern.bindings(registers, ev), pattern.place.get(registers));
+                let splits: Vec<_> = way.iter().flat_map(|way| way.get(registers).kids()).map(Term::number).collect();
+                Matcher::new(ev, &pattern.ranges, &mut bindings).matches(&pattern.pattern, term, &splits).ok()?;
                 registers[*own..].iter_mut().zip(bindings.0).for_each(|(register, term)| *register = term);
             }
             Operation::NewTypeVariable => registers[*own] = ev.unifier.as_mut()?.fresh(),
@@ -140,8 +133,8 @@ impl Program {
                 (registers[own + 1], registers[own + 2]) = (Term::default(), number(0));
             }
             Operation::NextItem(parts) => {
-                let (results, done) =
-                    (self.lines[at - 1].register + 1, registers[self.lines[at - 1].register + 2].number());
+                let items = self.lines[at - 1].register;
+                let (results, done) = (items + 1, registers[items + 2].number());
                 for (index, part) in parts.iter().enumerate() {
                     let part = part.build::<false>(registers, ev);
                     let item = if part.con() == Con::SEQUENCE { part.kids().get(done) } else { Some(&part) };
@@ -156,8 +149,8 @@ impl Program {
             Operation::EndItem { answer, items } => {
                 let results = [items + 1, *answer].map(|register| std::mem::take(&mut registers[register]));
                 registers[*items] = std::mem::take(&mut registers[answer + 2]);
-                (registers[items + 1], registers[items + 2]) =
-                    (signature.node(Con::BACK, results), number(registers[items + 2].number() + 1));
+                registers[items + 1] = signature.node(Con::BACK, results);
+                registers[items + 2] = number(registers[items + 2].number() + 1);
                 return (0..at).rfind(is(|operation| matches!(operation, Operation::NextItem(_))));
             }
             _ => {}

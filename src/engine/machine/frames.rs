@@ -4,12 +4,12 @@
 //! of the child put back. It is read off the compiled tree, where metavariables have no names. Where it cannot be
 //! shown, each step is derived from that node.
 
-use super::classes::{disjoint, shape};
 use super::program::{CONTEXT, Conclusion, DEAD_END, Line, Operation, STATE, SUBJECT};
 use super::template::{Place, Template};
 use super::tree::Tree;
-use super::{Code, HeadTest, Key, Requirement};
-use crate::definition::{JudgmentId, Rule, RuleId};
+use super::{Code, Key, Requirement};
+use crate::definition::{Claim, JudgmentId, Rule, RuleId, disjoint, shape};
+use crate::matching::HeadTest;
 use crate::term::{Classes, Con, Term};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -55,7 +55,7 @@ pub(super) fn descent(code: &Code, judgment: JudgmentId, key: Key, rules: &[Rule
     match lines.first().filter(|first| first.fail == DEAD_END).and_then(frame) {
         Some(frame) if !frame.changes_goal => Descent::Always(frame),
         _ if lines.iter().any(|line| frame(line).is_some()) => Descent::Tested,
-        _ if code.indexes_kids(Term::con_of(key.head())) => Descent::None,
+        _ if code.indexes_kids(Term::con_of(key.head(None))) => Descent::None,
         _ => rules.iter().find_map(by_items).unwrap_or_default(),
     }
 }
@@ -63,10 +63,8 @@ pub(super) fn descent(code: &Code, judgment: JudgmentId, key: Key, rules: &[Rule
 /// The frame that the premise at this node is, if it is one.
 pub(super) fn frame(code: &Code, judgment: JudgmentId, key: Key, tree: &Tree, node: usize) -> Option<Frame> {
     let (rules, signature, line) = (&code.rules, code.language.signature(), &tree.nodes[node].line);
-    let call = line
-        .operation
-        .call()
-        .filter(|call| rules.is_step(judgment) && rules.is_step(call.judgment) && !rules.is_labelled())?;
+    let is_plain_step = |judgment| rules.is_step(judgment) && !rules.is_labelled();
+    let call = line.operation.call().filter(|call| is_plain_step(judgment) && is_plain_step(call.judgment))?;
     let Template::Place(place) = &call.goal[SUBJECT] else { return None };
     let (SUBJECT, &[hole]) = (place.register, &place.path[..]) else { return None };
     let hole = Some(usize::from(hole)).filter(|hole| *hole < Term::INLINE_HEADS)?;
@@ -92,15 +90,16 @@ pub(super) fn frame(code: &Code, judgment: JudgmentId, key: Key, tree: &Tree, no
     }
 
     // Nothing that decides between the rules, or builds the child's environment, looks at what a step changes.
-    let (mut inputs, mut pending, mut is_first) =
-        (vec![call.goal[CONTEXT].clone()], tree.nodes[0].children.clone(), false);
+    let mut inputs = vec![call.goal[CONTEXT].clone()];
+    let (mut pending, mut is_first) = (tree.nodes[0].children.clone(), false);
     while let Some(next) = pending.pop() {
         match &tree.nodes[next].line.operation {
             Operation::Test(place, _) | Operation::Natural(place) => inputs.push(Template::Place(place.clone())),
             Operation::Same(place, other) => inputs.extend([Template::Place(place.clone()), other.clone()]),
-            Operation::Calculate(_, sides) | Operation::Compare(_, sides) | Operation::Lookup(_, sides) => {
-                inputs.extend(sides.clone().map(Template::Place))
+            Operation::Calculate(_, two) | Operation::Compare(_, two) => {
+                inputs.extend(two.clone().map(Template::Place))
             }
+            Operation::Lookup(two) | Operation::Member(_, two) => inputs.extend(two.clone().map(Template::Place)),
             Operation::Check(_, parts) => inputs.extend_from_slice(parts),
             Operation::Call(_) | Operation::Conclude(_) => {
                 is_first |= next == node;
@@ -116,33 +115,32 @@ pub(super) fn frame(code: &Code, judgment: JudgmentId, key: Key, tree: &Tree, no
     }
 
     let depends_on_head = same_rules_fit(code, judgment, key, hole, call.judgment)?;
-    let ends_in_state = |rule: &Rule| {
-        rule.conclusion.goal.judgment == call.judgment && rule.conclusion.answer.result.con() == Con::DONE
-    };
+    let ends_in_state = |own: &Claim| own.goal.judgment == call.judgment && own.answer.result.con() == Con::DONE;
     let has_no_context = rules.judgments[judgment.0].context.is_none() && call.goal[CONTEXT].passes_on(CONTEXT);
     Some(Frame {
         hole: hole as u32,
         rule: id,
         class: class.unwrap_or_default(),
         done: Classes::NONE,
-        can_end: class.is_some() || rules.rules.iter().any(ends_in_state),
-        head: if depends_on_head { Term::con_of(key.kid(hole)) } else { Con::HOLE },
+        can_end: class.is_some() || rules.rules.iter().any(|rule| ends_in_state(&rule.conclusion)),
+        head: if depends_on_head { Term::con_of(key.head(Some(hole))) } else { Con::HOLE },
         changes_goal: call.judgment != judgment || !has_no_context && call.goal[CONTEXT] != Template::register(CONTEXT),
     })
 }
 
 /// `None` unless the same rules go on fitting while the child takes steps. Then: whether that rests on its constructor.
 fn same_rules_fit(code: &Code, judgment: JudgmentId, key: Key, hole: usize, inner: JudgmentId) -> Option<bool> {
-    let (signature, [own, child]) = (code.language.signature(), [key.head(), key.kid(hole)].map(Term::con_of));
+    let signature = code.language.signature();
+    let [own, child] = [None, Some(hole)].map(|kid| Term::con_of(key.head(kid)));
     // The same question of one requirement. A term that has a step is in no class of normal forms.
-    let lasts = |requirement: &Requirement| match *requirement {
-        Requirement::Head(None, test) if test.implies(code.normal[judgment.0]) => Some(false),
-        Requirement::Head(None, test) => test.on_every(signature, own).map(|_| false),
-        _ if requirement.kid() != Some(hole) => Some(false),
-        Requirement::Head(_, test) if test.implies(code.normal[inner.0]) => Some(false),
-        Requirement::Head(_, test) => test.on_every(signature, child).map(|_| true),
-        Requirement::Derivable(_, other) if other == inner => Some(false),
-        Requirement::Derivable(_, other) => code.rules.for_head(other, child).is_empty().then_some(true),
+    let lasts = |&(kid, requirement): &(Option<usize>, Requirement)| match (kid, requirement) {
+        (None, Requirement::Passes(test)) if test.implies(code.normal[judgment.0]) => Some(false),
+        (None, Requirement::Passes(test)) => test.on_every(signature, own).map(|_| false),
+        _ if kid != Some(hole) => Some(false),
+        (_, Requirement::Passes(test)) if test.implies(code.normal[inner.0]) => Some(false),
+        (_, Requirement::Passes(test)) => test.on_every(signature, child).map(|_| true),
+        (_, Requirement::Derivable(other)) if other == inner => Some(false),
+        (_, Requirement::Derivable(other)) => code.rules.for_head(other, child).is_empty().then_some(true),
     };
     code.rules.for_head(judgment, own).iter().try_fold(false, |depends_on_head, id| {
         let (met, unmet): (Vec<_>, Vec<_>) =
@@ -183,8 +181,7 @@ fn item_frame(code: &Code, judgment: JudgmentId, id: RuleId, all: &[RuleId]) -> 
     let context = &rule.conclusion.goal.context;
     let is_plain =
         !code.rules.ends_in_state && matches!(context.con(), Con::HOLE | Con::META) && !own.contains(context);
-    let (class, head, can_end, changes_goal) = (Classes::NONE, Con::HOLE, false, false);
-    let frame = Frame { hole: column as u32, rule: id, class, done, can_end, head, changes_goal };
+    let frame = Frame { hole: column as u32, rule: id, done, ..Frame::default() };
     let is_alone = all.len() == code.rules.for_head(judgment, subject.con()).len()
         && all.iter().filter(|other| **other != id).all(gives_way);
     (is_plain && own[column].is(normal) && is_alone).then_some(Descent::Items(frame))

@@ -5,12 +5,10 @@
 
 mod activation;
 mod choices;
-mod classes;
 mod compile;
 mod determinate;
 mod execute;
 mod frames;
-mod head_test;
 mod options;
 mod program;
 mod query;
@@ -24,12 +22,12 @@ pub use determinate::Scratch;
 pub use frames::{Descent, Frame};
 pub use options::{Counts, Keep, Options, Remember, Solution};
 pub use program::{CONTEXT, Conclusion, Program, STATE, SUBJECT};
-pub use query::{MAX_DETOURS, Query};
+pub use query::{Enough, MAX_DETOURS, Query};
 pub use search::{Next, Search};
 
-use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet, Style};
+use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet, Style, normal_classes, self_evaluating_classes};
+use crate::matching::{Evaluator, HeadTest};
 use crate::term::{Classes, Con, Heads, Term, at_kid};
-use head_test::HeadTest;
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
@@ -58,12 +56,9 @@ pub struct Code {
 struct Key([u64; 3]);
 
 impl Key {
-    fn head(self) -> u32 {
-        self.0[2] as u32
-    }
-
-    fn kid(self, index: usize) -> u32 {
-        (self.0[index / 2] >> (index % 2 * 32)) as u32
+    /// The head of one of the first children, or else of the subject.
+    fn head(self, kid: Option<usize>) -> u32 {
+        kid.map_or(self.0[2], |index| self.0[index / 2] >> (index % 2 * 32)) as u32
     }
 
     fn shares_premises(self) -> bool {
@@ -71,22 +66,27 @@ impl Key {
     }
 }
 
-/// What a rule asks of the head of its subject, or of one of the first children.
+/// What a rule asks of a head in the key.
 #[derive(Clone, Copy)]
 enum Requirement {
-    Head(Option<usize>, HeadTest),
-    /// That a premise about this child might have a derivation.
-    Derivable(usize, JudgmentId),
+    Passes(HeadTest),
+    /// That a premise about a term with this head might have a derivation.
+    Derivable(JudgmentId),
 }
 
 impl Code {
     pub fn new(language: Rc<Language>, rules: Rc<RuleSet>) -> Code {
-        let (normal, self_evaluating) =
-            (classes::normal(&language, &rules), classes::self_evaluating(&language, &rules));
+        let normal = normal_classes(&language, &rules);
+        let self_evaluating = self_evaluating_classes(&language, &rules);
         let (programs, shares_premises) = (Box::new([const { OnceCell::new() }; BUCKETS]), Cell::new(true));
         let code = Code { language, rules, normal, self_evaluating, masks: Vec::new(), programs, shares_premises };
         let goals = code.language.signature().cons().flat_map(|con| (0..code.normal.len()).map(move |own| (own, con)));
         Code { masks: goals.map(|(judgment, con)| code.masks(JudgmentId(judgment), con)).collect(), ..code }
+    }
+
+    /// For any judgment but typing, which has a unifier too.
+    pub fn evaluator(&self) -> Evaluator<'_> {
+        Evaluator::new(&self.language, None)
     }
 
     #[inline(always)]
@@ -97,8 +97,8 @@ impl Code {
     #[inline(always)]
     fn program_that(&self, judgment: JudgmentId, subject: &Term, shares_premises: bool) -> &Rc<Program> {
         let head = subject.head();
-        let (kids, masks) =
-            (subject.kid_heads(), self.masks[Term::con_of(head).index() * self.normal.len() + judgment.0]);
+        let kids = subject.kid_heads();
+        let masks = self.masks[Term::con_of(head).index() * self.normal.len() + judgment.0];
         let own = (judgment.0 as u64) << 33 | u64::from(shares_premises) << 32 | u64::from(head);
         let (a, b) = (kids[0] & masks[0], kids[1] & masks[1]);
         let hash = (a.rotate_left(21) ^ b.rotate_left(11) ^ own).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -109,33 +109,26 @@ impl Code {
                     return program;
                 }
                 Some(other) => link = &other.next,
-                None => return self.compile(link, judgment, a, b, own),
+                None => return self.compile(link, a, b, own),
             }
         }
     }
 
     fn masks(&self, judgment: JudgmentId, con: Con) -> Heads {
         let requirements = self.rules.for_head(judgment, con).iter().flat_map(|id| self.requirements(&self.rules[*id]));
-        let masks = requirements.filter_map(Requirement::kid).map(|kid| at_kid(kid, Term::HEAD));
+        let masks = requirements.filter_map(|(kid, _)| kid).map(|kid| at_kid(kid, Term::HEAD));
         masks.fold(Heads::default(), |all, own| [all[0] | own[0], all[1] | own[1]])
     }
 
     /// The key comes in its parts, so that the lookup need not lay it out in memory.
     #[cold]
-    fn compile<'c>(
-        &self,
-        link: &'c OnceCell<Rc<Program>>,
-        judgment: JudgmentId,
-        a: u64,
-        b: u64,
-        own: u64,
-    ) -> &'c Rc<Program> {
-        let key = Key([a, b, own]);
-        let may_step = HeadTest::outside(self.normal[judgment.0]).passes(key.head());
+    fn compile<'c>(&self, link: &'c OnceCell<Rc<Program>>, a: u64, b: u64, own: u64) -> &'c Rc<Program> {
+        let (key, judgment) = (Key([a, b, own]), JudgmentId((own >> 33) as usize));
+        let may_step = self.may_derive(judgment, key.head(None));
         let fits = |id: &RuleId| self.requirements(&self.rules[*id]).iter().all(|own| self.meets(key, *own));
-        let all = self.rules.for_head(judgment, Term::con_of(key.head())).iter().copied();
+        let all = self.rules.for_head(judgment, Term::con_of(key.head(None))).iter().copied();
         let fitting: Vec<RuleId> = all.filter(|id| may_step && fits(id)).collect();
-        link.get_or_init(|| Rc::new(compile::program(self, judgment, key, &fitting)))
+        link.get_or_init(|| Rc::new(tree::program(self, judgment, key, &fitting)))
     }
 
     /// Whether the heads of a subject's children are in its key. Those of a type may be variables, which are not known yet.
@@ -144,46 +137,35 @@ impl Code {
         !is_type && !con.is_built_in() && self.language.signature()[con].stride.is_none()
     }
 
-    fn requirements(&self, rule: &Rule) -> Vec<Requirement> {
+    /// What a rule asks of its subject and of the first children, each with the child that it is about.
+    fn requirements(&self, rule: &Rule) -> Vec<(Option<usize>, Requirement)> {
         let subject = &rule.conclusion.goal.subject;
-        let mut found = vec![Requirement::Head(None, HeadTest::of(rule, subject))];
-        if self.rules.style == Style::Types && subject.con() != Con::META {
-            found.clear();
+        let mut found = Vec::new();
+        if self.rules.style != Style::Types || subject.con() == Con::META {
+            found.push((None, Requirement::Passes(HeadTest::of(rule, subject))));
         }
-        for (index, kid) in subject.kids().iter().enumerate().take(Term::INLINE_HEADS) {
-            if !self.indexes_kids(subject.con()) {
-                break;
-            }
-            found.extend(
-                Some(HeadTest::of(rule, kid))
-                    .filter(HeadTest::can_fail)
-                    .map(|test| Requirement::Head(Some(index), test)),
-            );
+        let indexed = if self.indexes_kids(subject.con()) { Term::INLINE_HEADS } else { 0 };
+        for (index, kid) in subject.kids().iter().enumerate().take(indexed) {
+            let test = HeadTest::of(rule, kid);
+            found.extend(test.can_fail().then_some((Some(index), Requirement::Passes(test))));
             // A big step enters such a premise all the same, since that is where it is seen to be stuck.
             let about = rule.premises.iter().filter(|premise| premise.place.as_deref() == Some(&[index][..]));
-            let steps =
-                about.map(|premise| premise.claim.goal.judgment).filter(|judgment| self.rules.is_step(*judgment));
-            found.extend(steps.map(|judgment| Requirement::Derivable(index, judgment)));
+            let steps = about.map(|own| own.claim.goal.judgment).filter(|judgment| self.rules.is_step(*judgment));
+            found.extend(steps.map(|judgment| (Some(index), Requirement::Derivable(judgment))));
         }
         found
     }
 
-    fn meets(&self, key: Key, requirement: Requirement) -> bool {
+    fn meets(&self, key: Key, (kid, requirement): (Option<usize>, Requirement)) -> bool {
         match requirement {
-            Requirement::Head(kid, test) => test.passes(kid.map_or(key.head(), |kid| key.kid(kid))),
-            Requirement::Derivable(kid, judgment) => {
-                HeadTest::outside(self.normal[judgment.0]).passes(key.kid(kid))
-                    && !self.rules.for_head(judgment, Term::con_of(key.kid(kid))).is_empty()
-            }
+            Requirement::Passes(test) => test.passes(key.head(kid)),
+            Requirement::Derivable(judgment) => self.may_derive(judgment, key.head(kid)),
         }
     }
-}
 
-impl Requirement {
-    fn kid(self) -> Option<usize> {
-        match self {
-            Requirement::Head(kid, _) => kid,
-            Requirement::Derivable(kid, _) => Some(kid),
-        }
+    /// Whether a term with this head has rules, and is not known to take no step.
+    pub fn may_derive(&self, judgment: JudgmentId, head: u32) -> bool {
+        HeadTest::outside(self.normal[judgment.0]).passes(head)
+            && !self.rules.for_head(judgment, Term::con_of(head)).is_empty()
     }
 }

@@ -2,11 +2,11 @@
 //!
 //! A line that succeeds goes on with the next. One that fails goes to its `fail`, which is the next rule's first line.
 
+use super::Key;
 use super::frames::{Descent, Frame};
 use super::template::{Place, Template};
-use super::{HeadTest, Key};
 use crate::definition::{Answer, Condition, Expression, Goal, JudgmentId, Relation, RuleId};
-use crate::matching::{Evaluator, Range};
+use crate::matching::{Evaluator, HeadTest, Range};
 use crate::term::{Arithmetic, Con, Name, Signature, Term};
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -51,10 +51,12 @@ pub(super) enum Operation {
     Natural(Place),
     /// A side condition, in which metavariable `i` stands for part `i`. The register takes what it gives.
     Check(Box<Condition>, Box<[Template]>),
-    /// The commonest conditions, on terms that need not be built: `n = n1 + n2`, `n1 < n2`, and a key in a map.
+    /// The commonest conditions, on terms that need not be built: `n = n1 + n2`, `n1 < n2`, `σ(x) = v`, and `x ∈ σ`
+    /// or `x ∉ σ`.
     Calculate(Arithmetic, [Place; 2]),
     Compare(Relation, [Place; 2]),
-    Lookup(Lookup, [Place; 2]),
+    Lookup([Place; 2]),
+    Member(bool, [Place; 2]),
     /// What follows is done for each item of a list. The registers hold the item, and how many have been taken.
     Each(Place),
     /// Lists the ways in which a pattern with `…` matches.
@@ -77,14 +79,6 @@ pub(super) enum Operation {
     /// Follows each `Call`. Where its answers were remembered, this takes the next of them.
     Receive,
     Conclude(Box<Conclusion>),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Lookup {
-    /// `σ(x) = v`
-    Value,
-    /// `x ∈ σ` or `x ∉ σ`
-    Member(bool),
 }
 
 #[derive(Clone, PartialEq)]
@@ -131,38 +125,40 @@ pub(super) enum Cut {
     All,
 }
 
+impl Program {
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+}
+
 impl Operation {
     /// `condition` has metavariable `i` for part `i`.
     pub fn of_condition(condition: Condition, parts: Vec<Template>, is_typing: bool) -> Operation {
-        use {
-            Condition::*,
-            Expression::{Calculate, Compare, Not},
-        };
-        let are_terms = |sides: &[Expression; 2]| sides.iter().all(|side| matches!(side, Expression::Term(_)));
         let special = match (&condition, &parts[..]) {
-            (Unlike { form, .. }, [Template::Place(term)]) => {
+            (Condition::Unlike { form, .. }, [Template::Place(term)]) => {
                 Some(Operation::Test(term.clone(), HeadTest::unlike(form.head)))
             }
-            (_, [Template::Place(a), Template::Place(b)]) if !is_typing => match (&condition, [a.clone(), b.clone()]) {
-                (Matches { value: Calculate(operation, sides), .. }, both) if are_terms(sides) => {
-                    Some(Operation::Calculate(*operation, both))
-                }
-                (Matches { value: Expression::Lookup { .. }, .. }, both) => {
-                    Some(Operation::Lookup(Lookup::Value, both))
-                }
-                (Member { wanted, .. }, [key, map]) => Some(Operation::Lookup(Lookup::Member(*wanted), [map, key])),
-                (Holds(Compare(relation, sides)), both) if are_terms(sides) => {
-                    Some(Operation::Compare(*relation, both))
-                }
-                (Holds(Not(inner)), both) => match &**inner {
-                    Compare(relation, sides) if are_terms(sides) => Some(Operation::Compare(relation.negated(), both)),
-                    _ => None,
-                },
-                _ => None,
-            },
+            (_, [Template::Place(a), Template::Place(b)]) if !is_typing => Operation::on_places(&condition, a, b),
             _ => None,
         };
         special.unwrap_or_else(|| Operation::Check(Box::new(condition), parts.into()))
+    }
+
+    fn on_places(condition: &Condition, a: &Place, b: &Place) -> Option<Operation> {
+        use {Condition::*, Expression::*};
+        let both = [a.clone(), b.clone()];
+        let (operation, sides) = match condition {
+            Matches { value: Lookup { .. }, .. } => return Some(Operation::Lookup(both)),
+            Condition::Member { wanted, .. } => return Some(Operation::Member(*wanted, [b.clone(), a.clone()])),
+            Matches { value: Calculate(operation, sides), .. } => (Operation::Calculate(*operation, both), sides),
+            Holds(Compare(relation, sides)) => (Operation::Compare(*relation, both), sides),
+            Holds(Not(inner)) => {
+                let Compare(relation, sides) = &**inner else { return None };
+                (Operation::Compare(relation.negated(), both), sides)
+            }
+            _ => return None,
+        };
+        sides.iter().all(|side| matches!(side, Expression::Term(_))).then_some(operation)
     }
 
     /// Whether the other fails wherever this one passes.
@@ -171,7 +167,7 @@ impl Operation {
         match (self, other) {
             (Test(here, a), Test(there, b)) => here == there && a.excludes(*b, signature),
             (Compare(a, here), Compare(b, there)) => here == there && a.excludes(*b),
-            (Lookup(self::Lookup::Member(a), here), Lookup(self::Lookup::Member(b), there)) => here == there && a != b,
+            (Member(a, here), Member(b, there)) => here == there && a != b,
             _ => false,
         }
     }
@@ -190,8 +186,8 @@ impl Call {
     #[inline(always)]
     pub fn goal(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Goal {
         let [context, subject, state] = &self.goal;
-        let (context, subject) =
-            (context.build::<false>(registers, evaluator), subject.build::<false>(registers, evaluator));
+        let context = context.build::<false>(registers, evaluator);
+        let subject = subject.build::<false>(registers, evaluator);
         Goal { judgment: self.judgment, context, subject, state: state.build::<false>(registers, evaluator) }
     }
 }
@@ -210,14 +206,11 @@ impl Conclusion {
         if let (Template::Substitute(parts), true) = (&self.answer[0], self.keeps_the_state) {
             // Once the redex is dropped, nothing shares a body that only it held.
             let name = parts[1].name(registers, evaluator);
-            let (value, body) =
-                (parts[0].build::<false>(registers, evaluator), parts[2].build::<false>(registers, evaluator));
+            let value = parts[0].build::<false>(registers, evaluator);
+            let body = parts[2].build::<false>(registers, evaluator);
             registers[SUBJECT].clear();
-            return registers[SUBJECT].fill(if let Some(name) = name {
-                evaluator.substitute(name, value, body)
-            } else {
-                body
-            });
+            let result = if let Some(name) = name { evaluator.substitute(name, value, body) } else { body };
+            return registers[SUBJECT].fill(result);
         }
         self.stale.iter().for_each(|register| registers[*register] = Term::default());
         let result = self.answer[0].build::<true>(registers, evaluator);
@@ -235,11 +228,5 @@ impl Conclusion {
 
     pub fn substitutes_several(&self) -> bool {
         matches!(&self.answer[0], Template::Written(result, _) if result.con() == Con::SUBSTITUTE)
-    }
-}
-
-impl Program {
-    pub fn is_empty(&self) -> bool {
-        self.lines.is_empty()
     }
 }

@@ -10,6 +10,9 @@ use std::rc::Rc;
 pub const MAX_DETOURS: u32 = 10_000;
 const MAX_MOVES: u64 = 4_000_000;
 
+/// Whether the solutions so far are all that is wanted.
+pub type Enough<'e> = &'e dyn Fn(&[Solution]) -> bool;
+
 pub struct Query<'a> {
     pub code: &'a Code,
     search: Search,
@@ -25,12 +28,7 @@ impl<'a> Query<'a> {
     }
 
     /// Looks for solutions until there are no more, or those found are `enough`.
-    pub fn solve(
-        &mut self,
-        goal: &Goal,
-        evaluator: &mut Evaluator,
-        enough: &dyn Fn(&[Solution]) -> bool,
-    ) -> Result<(), Limit> {
+    pub fn solve(&mut self, goal: &Goal, evaluator: &mut Evaluator, enough: Enough) -> Result<(), Limit> {
         let (code, search) = (self.code, &mut self.search);
         let last_move = search.counts.moves + self.budget;
         // A big step may go round a loop any number of times.
@@ -62,7 +60,7 @@ impl<'a> Query<'a> {
 
     /// The first `most` derivations of a goal that is no typing, if this query keeps them.
     pub fn derive(&mut self, goal: &Goal, most: usize) -> Result<Vec<Rc<Derivation>>, Limit> {
-        self.solve(goal, &mut Evaluator::new(&self.code.language, None), &|found| found.len() >= most)?;
+        self.solve(goal, &mut self.code.evaluator(), &|found| found.len() >= most)?;
         Ok(self.found.drain(..).filter_map(|solution| solution.derivation).collect())
     }
 }

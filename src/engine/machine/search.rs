@@ -84,9 +84,11 @@ impl Search {
         if self.options.remember == Remember::WhenLong {
             (self.table, self.remembers_from) = (None, self.counts.concluded + self.dead_ends + SHORT_SEARCH);
         }
-        self.table.iter().for_each(|table| table.age(self.counts.moves));
+        if let Some(table) = &self.table {
+            table.age(self.counts.moves);
+        }
         let root =
-            self.activate(code, goal, evaluator, |root| (root.depth, root.detours, root.is_tentative) = (0, 0, false));
+            self.activate(code, goal, evaluator, |own| (own.depth, own.detours, own.is_tentative) = (0, 0, false));
         let last = std::mem::replace(&mut self.top, root);
         self.recycle(last);
     }
@@ -99,10 +101,11 @@ impl Search {
             top.execute(evaluator, Mode::Run)?;
             match top.program.lines.get(top.line).map(|line| &line.operation) {
                 Some(Operation::Conclude(_)) => return Ok(Next::Conclude),
-                Some(Operation::Call(_)) if top.invariant.as_ref().is_some_and(|(line, _)| *line == top.line) => {
-                    top.invariant.clone().into_iter().for_each(|(_, answers)| top.receive_all(answers))
-                }
                 Some(Operation::Call(call)) => {
+                    if let Some((_, answers)) = top.invariant.as_ref().filter(|(line, _)| *line == top.line) {
+                        top.receive_all(answers.clone());
+                        continue;
+                    }
                     let goal = call.goal(&mut top.registers, evaluator);
                     if self.table.is_none() && top.table.is_none() {
                         return Ok(Next::Enter(goal));
@@ -166,7 +169,8 @@ impl Search {
     /// Enters the premise that [`Search::next`] gave.
     #[inline(always)]
     pub fn enter(&mut self, code: &Code, goal: Goal, evaluator: &mut Evaluator) {
-        (self.counts.moves, self.given_up) = (self.counts.moves + 1, None);
+        self.counts.moves += 1;
+        self.given_up = None;
         if self.options.remember != Remember::Always {
             self.leave_choice(evaluator);
         }
@@ -183,8 +187,8 @@ impl Search {
         let Activation { depth, detours, is_tentative, .. } = *self.top;
         let is_detour = self.top.call().is_some_and(|call| !call.is_about_a_part);
         let callee = self.activate(code, goal, evaluator, |own| {
-            (own.depth, own.detours, own.is_tentative) =
-                (depth + 1, detours.saturating_add(is_detour.into()), is_tentative);
+            (own.depth, own.detours) = (depth + 1, detours.saturating_add(is_detour.into()));
+            own.is_tentative = is_tentative;
             own.recording = recording;
         });
         let caller = std::mem::replace(&mut self.top, callee);
@@ -198,9 +202,12 @@ impl Search {
         // One that has had a choice must stay, to refuse an answer that it has given before.
         let had_no_choice = caller.choices == self.top.choices && self.went_back < caller.entered.moves;
         if caller.last_call() == Some(own) && caller.caller.is_some() && caller.recording.is_none() && had_no_choice {
-            let (next, dropped, top) = (caller.caller.clone(), caller.dropped + 1, Rc::make_mut(&mut self.top));
+            let (next, dropped) = (caller.caller.clone(), caller.dropped + 1);
+            let top = Rc::make_mut(&mut self.top);
             top.dropped += dropped;
-            std::mem::replace(&mut top.caller, next).into_iter().for_each(|caller| self.recycle(caller));
+            if let Some(caller) = std::mem::replace(&mut top.caller, next) {
+                self.recycle(caller);
+            }
         }
     }
 
@@ -231,14 +238,12 @@ impl Search {
         // A claim that seeks nothing is its own answer, so one proof of it is enough.
         let is_cut = self.is_cut(conclusion.cut, has_gone_back)
             || code.rules.proves() && solution.answer.result == *top.subject();
-        match top.alternative() {
-            _ if is_cut => self.choices.truncate(first_choice),
-            Some(fail) => {
-                if Rc::make_mut(&mut self.top).look_ahead(fail, evaluator) {
-                    self.choices.push(ChoicePoint::Retry(self.top.clone(), evaluator.now()));
-                }
-            }
-            None => {}
+        if is_cut {
+            self.choices.truncate(first_choice);
+        } else if let Some(fail) = top.alternative()
+            && Rc::make_mut(&mut self.top).look_ahead(fail, evaluator)
+        {
+            self.choices.push(ChoicePoint::Retry(self.top.clone(), evaluator.now()));
         }
         let is_last = self.choices.len() == first_choice;
         let may_repeat = code.rules.style != Style::Steps && (!is_last || has_gone_back);
@@ -246,7 +251,10 @@ impl Search {
             Rc::make_mut(&mut self.top).line = DEAD_END;
             return None;
         }
-        let is_recorded = self.top.recording.as_ref().map(|own| own.add(solution.clone(), self.counts.moves)).is_some();
+        let is_recorded = self.top.recording.is_some();
+        if let Some(recording) = &self.top.recording {
+            recording.add(solution.clone(), self.counts.moves);
+        }
         if self.top.caller.is_none() {
             return Some(solution);
         }
@@ -282,7 +290,7 @@ impl Search {
         if code.rules.proves() {
             premises.reverse();
         }
-        let mut derivation = Derivation::new(attempt.rule, self.top.goal(), answer.clone(), attempt.bindings, premises);
+        let mut derivation = Derivation::new(attempt, self.top.goal(), answer.clone(), premises);
         if self.options.keep == Keep::Recent && derivation.size > KEPT_RULES {
             derivation = derivation.pruned(1 + KEPT_LEVELS);
         }

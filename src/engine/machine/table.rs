@@ -72,10 +72,9 @@ impl Table {
         }
         if new.size > MAX_NEW {
             new.size = 0;
-            new.entries
-                .drain()
-                .filter(|(_, entry)| entry.is_reused.get())
-                .for_each(|(key, entry)| old.insert(key, entry));
+            for (key, entry) in new.entries.drain().filter(|(_, entry)| entry.is_reused.get()) {
+                old.insert(key, entry);
+            }
         }
     }
 }
@@ -93,10 +92,8 @@ impl Recording {
     pub fn complete(self: Rc<Self>, now: u64) -> Rc<[Solution]> {
         let own = Rc::unwrap_or_clone(self);
         let answers: Rc<[Solution]> = own.answers.into_inner().0.into();
-        own.table
-            .new
-            .borrow_mut()
-            .insert(own.key, Entry { step: now, answers: answers.clone(), is_reused: Cell::new(false) });
+        let entry = Entry { step: now, answers: answers.clone(), is_reused: Cell::new(false) };
+        own.table.new.borrow_mut().insert(own.key, entry);
         answers
     }
 }

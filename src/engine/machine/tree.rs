@@ -1,10 +1,48 @@
 //! The decision tree of a goal's rules, and how it is laid out as lines.
 
-use super::HeadTest;
-use super::program::{Conclusion, DEAD_END, Line, Operation};
+use super::program::{Call, Conclusion, Cut, DEAD_END, Line, Operation, Program, STATE, SUBJECT};
 use super::template::Place;
-use crate::definition::JudgmentId;
+use super::{Code, Key, compile, frames};
+use crate::definition::{JudgmentId, RuleId, Style, needs_another_result};
+use crate::matching::HeadTest;
 use crate::term::Signature;
+
+/// The program of the rules that fit a key.
+pub(super) fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[RuleId]) -> Program {
+    let (style, signature) = (code.rules.style, code.language.signature());
+    let mut tree = Tree { nodes: vec![Node::new(Operation::Try, 0, Vec::new())], registers: STATE + 1 };
+    for (index, &id) in rules.iter().enumerate() {
+        let rule = &code.rules[id];
+        let is_outdone = |later: &RuleId| needs_another_result(signature, rule, &code.rules[*later]);
+        let cut = match &rules[index + 1..] {
+            _ if judgment.0 == 0 && !HeadTest::outside(code.self_evaluating).passes(key.head(None)) => Cut::All,
+            later @ [_, ..] if style == Style::Evaluates && later.iter().all(is_outdone) => Cut::LaterRules,
+            _ => Cut::None,
+        };
+        compile::add_rule(code, key, &mut tree, id, cut);
+    }
+    for node in 0..tree.nodes.len() {
+        let last_call = tree.last_call(node, judgment).filter(|_| style == Style::Evaluates);
+        let frame = frames::frame(code, judgment, key, &tree, node);
+        if let Operation::Call(call) = &mut tree.nodes[node].line.operation {
+            (call.last_call, call.frame) = (last_call, frame);
+        }
+    }
+    let lines = tree.lines(style == Style::Types, signature);
+    let has_loops = lines.iter().any(|line| matches!(line.operation, Operation::Each(_) | Operation::BeginItems(_)));
+    let calls: Vec<&Call> = lines.iter().filter_map(|line| line.operation.call()).collect();
+    let is_repeat = |at: usize| calls[..at].iter().any(|own| has_loops || own.goal[SUBJECT] == calls[at].goal[SUBJECT]);
+    Program {
+        key,
+        next: Default::default(),
+        judgment,
+        registers: tree.registers,
+        has_premises: !calls.is_empty(),
+        repeats_premises: style != Style::Types && (0..calls.len()).any(is_repeat),
+        descent: frames::descent(code, judgment, key, rules, &lines),
+        lines,
+    }
+}
 
 /// The first node is the root, whose operation is not run.
 pub struct Tree {
@@ -36,10 +74,8 @@ impl Tree {
                 Operation::Test(place, test) if *place == result => tests.push(*test),
                 Operation::Receive => {}
                 other => {
-                    found.push((
-                        tests,
-                        if let Operation::Conclude(conclusion) = other { Some(&**conclusion) } else { None },
-                    ));
+                    let conclusion = if let Operation::Conclude(own) = other { Some(&**own) } else { None };
+                    found.push((tests, conclusion));
                     continue;
                 }
             }
@@ -48,18 +84,19 @@ impl Tree {
         found
     }
 
-    pub fn last_call(&self, node: usize, judgment: JudgmentId) -> Option<Vec<Vec<HeadTest>>> {
+    fn last_call(&self, node: usize, judgment: JudgmentId) -> Option<Vec<Vec<HeadTest>>> {
         let Line { operation, register, .. } = &self.nodes[node].line;
         operation.call().filter(|call| call.judgment == judgment)?;
         let passes_on = |conclusion: &Conclusion| (0..3).all(|part| conclusion.answer[part].passes_on(register + part));
-        let tests =
-            self.continuations(node).into_iter().map(|(tests, conclusion)| passes_on(conclusion?).then_some(tests));
-        tests.collect::<Option<Vec<_>>>().map(|mut tests| (tests.sort(), tests).1)
+        let passed_on = |(tests, conclusion): Continuation| passes_on(conclusion?).then_some(tests);
+        let mut tests: Vec<_> = self.continuations(node).into_iter().map(passed_on).collect::<Option<_>>()?;
+        tests.sort();
+        Some(tests)
     }
 
     /// Each node comes before its children, and fails to its next sibling. Once it has passed, what follows it fails to the
     /// next sibling that it does not exclude.
-    pub fn lines(self, is_typing: bool, signature: &Signature) -> Vec<Line> {
+    fn lines(&self, is_typing: bool, signature: &Signature) -> Vec<Line> {
         let (mut lines, mut starts) = (Vec::new(), vec![0; self.nodes.len()]);
         let mut pending = vec![(0, DEAD_END, DEAD_END)];
         while let Some((id, mut fail, mut passed)) = pending.pop() {
@@ -75,10 +112,9 @@ impl Tree {
                 _ => passed,
             };
             for (index, &child) in children.iter().enumerate().rev() {
-                let mut later = children[index + 1..].iter().copied();
-                let (next, is_left) =
-                    (later.clone().next(), |other: &_| !operation(child).excludes(operation(*other), signature));
-                pending.push((child, next.unwrap_or(last), later.find(is_left).unwrap_or(last)));
+                let later = &children[index + 1..];
+                let left = later.iter().find(|other| !operation(child).excludes(operation(**other), signature));
+                pending.push((child, *later.first().unwrap_or(&last), *left.unwrap_or(&last)));
             }
             lines.extend((id > 0).then(|| Line { fail, ..line.clone() }));
         }

@@ -2,12 +2,12 @@
 
 use super::stuck::refusals;
 use super::{Failure, Refusal, Stuck, apply};
-use crate::definition::Goal;
+use crate::definition::{Claim, Goal, Rule};
 use crate::engine::machine::{Keep, Query, Remember};
 use crate::engine::{Derivation, Semantics};
-use crate::matching::Evaluator;
 use crate::syntax::SortKind;
 use crate::term::Term;
+use std::iter::successors;
 use std::rc::Rc;
 
 /// How many parts of a process are looked at.
@@ -16,16 +16,15 @@ const MAX_GOALS: usize = 2_000;
 impl Semantics {
     pub(super) fn deadlock(&self, goal: Goal) -> Stuck {
         let mut waits: Vec<(Term, Vec<Term>)> = Vec::new();
-        for (process, action) in
-            self.language.notation.waits(&goal.subject).unwrap_or_else(|| self.blocked_actions(&goal))
-        {
+        let offers = self.language.notation.waits(&goal.subject).unwrap_or_else(|| self.blocked_actions(&goal));
+        for (process, action) in offers {
             match waits.iter_mut().find(|(own, _)| *own == process) {
                 Some((_, actions)) => actions.extend(Some(action).filter(|action| !actions.contains(action))),
                 None => waits.push((process, vec![action])),
             }
         }
         let hinted = self.refused(&goal, |refusal| refusal.hint(&self.rules).is_some());
-        Stuck { span: None, waits, ..Stuck::at(goal, hinted.into_iter().map(|(_, refusal)| refusal).collect()) }
+        Stuck { goal, waits, refusals: hinted.into_iter().map(|(_, refusal)| refusal).collect(), ..Stuck::default() }
     }
 
     /// The parts that would take a step if there were more input, each with how it fails for now.
@@ -35,8 +34,8 @@ impl Semantics {
 
     /// The parts for which a rule fails in a way that `is_wanted`. Only a language with a state has such failures to tell.
     fn refused(&self, goal: &Goal, is_wanted: impl Fn(&Refusal) -> bool) -> Vec<(Term, Refusal)> {
-        let (mut query, mut evaluator) =
-            (Query::new(&self.code, Keep::Answer, Remember::Always), Evaluator::new(&self.language, None));
+        let mut query = Query::new(&self.code, Keep::Answer, Remember::Always);
+        let mut evaluator = self.code.evaluator();
         let parts = if self.language.state.is_empty() { Vec::new() } else { self.parts(goal) };
         let mut wanted = |part: &Goal| refusals(&mut query, part, &[], &mut evaluator).into_iter().find(&is_wanted);
         parts.into_iter().filter_map(|(part, _)| Some((part.subject.clone(), wanted(&part)?))).collect()
@@ -46,13 +45,10 @@ impl Semantics {
         let (mut query, mut found) = (Query::new(&self.code, Keep::Everything, Remember::Always), Vec::new());
         for (outer, inner) in self.parts(goal) {
             let taken = query.derive(&outer, usize::MAX).unwrap_or_default();
-            let is_taken = |step: &&Rc<Derivation>| {
-                taken.iter().flat_map(|own| &own.premises).any(|premise| premise.answer == step.answer)
-            };
-            for offered in inner.iter().filter_map(|inner| query.derive(inner, usize::MAX).ok()) {
-                for step in offered.iter().filter(|step| !is_taken(step)) {
-                    found.extend(self.actors(step).into_iter().map(|actor| (actor, step.answer.label.clone())));
-                }
+            let passed: Vec<_> = taken.iter().flat_map(|own| &own.premises).map(|premise| &premise.answer).collect();
+            let offered = inner.iter().flat_map(|inner| query.derive(inner, usize::MAX).unwrap_or_default());
+            for step in offered.filter(|step| !passed.contains(&&step.answer)) {
+                found.extend(self.actors(&step).into_iter().map(|actor| (actor, step.answer.label.clone())));
             }
         }
         found
@@ -61,17 +57,14 @@ impl Semantics {
     /// The sequential processes that take a step: those inside all the operators that the step leaves standing.
     fn actors(&self, step: &Derivation) -> Vec<Term> {
         let stands = |step: &Derivation| {
-            let rule = &self.rules[step.rule];
-            !rule.premises.is_empty()
-                && rule.conclusion.goal.subject.con() == rule.conclusion.answer.result.con()
-                && !rule.conclusion.goal.subject.kids().is_empty()
+            let Rule { premises, conclusion: Claim { goal, answer }, .. } = &self.rules[step.rule];
+            !premises.is_empty() && goal.subject.con() == answer.result.con() && !goal.subject.kids().is_empty()
         };
+        let unfolds = |step: &Derivation| self.rules[step.rule].premises.iter().all(|premise| premise.place.is_none());
         let (mut pending, mut found) = (vec![step], Vec::new());
         while let Some(next) = pending.pop() {
-            let unfolds =
-                |own: &&Derivation| self.rules[own.rule].premises.iter().all(|premise| premise.place.is_none());
             let mut unfolded =
-                std::iter::successors(Some(next), |own| Some(*own).filter(unfolds)?.premises.first().map(Rc::as_ref));
+                successors(Some(next), |own| own.premises.first().filter(|_| unfolds(own)).map(Rc::as_ref));
             match unfolded.find(|own| stands(own)) {
                 Some(operator) => pending.extend(operator.premises.iter().rev().map(Rc::as_ref)),
                 None => found.push(next.goal.subject.clone()),
@@ -82,12 +75,12 @@ impl Semantics {
 
     /// A goal and those that its rules ask about, each with the ones that it asks about itself.
     fn parts(&self, goal: &Goal) -> Vec<(Goal, Vec<Goal>)> {
-        let (mut pending, mut found, mut evaluator) =
-            (vec![goal.clone()], Vec::new(), Evaluator::new(&self.language, None));
+        let (mut pending, mut found) = (vec![goal.clone()], Vec::new());
         while let Some(outer) = pending.pop().filter(|_| found.len() < MAX_GOALS) {
             // If no premise has a derivation, each rule fails at its first.
             let mut inner = Vec::new();
-            for refusal in apply(&mut evaluator, &self.rules, &outer, &|_, _, _| Ok(()), &mut |_, _| Ok(())) {
+            for refusal in apply(&mut self.code.evaluator(), &self.rules, &outer, &|_, _, _| Ok(()), &mut |_, _| Ok(()))
+            {
                 if let Failure::Premise(premise, _) = refusal.failure
                     && !inner.contains(&premise)
                 {

@@ -14,7 +14,7 @@ use crate::term::{Clash, Con, Moment, Term, deep};
 use std::rc::Rc;
 
 /// A rule, with what its metavariables stand for so far.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Attempt {
     pub rule: RuleId,
     pub bindings: Bindings,
@@ -85,6 +85,7 @@ struct Search<'a> {
 }
 
 type Then<'t, 'a> = &'t mut dyn FnMut(&mut Search<'a>, &mut Evaluator) -> Flow;
+type WithAnswer<'t, 'a> = &'t mut dyn FnMut(&mut Search<'a>, &mut Evaluator, &Answer) -> Flow;
 /// Says what a mismatch means to the rule.
 type Blame<'t> = &'t dyn Fn(Mismatch, &mut Matcher, Moment) -> Failure;
 
@@ -165,19 +166,14 @@ impl<'a> Search<'a> {
     }
 
     /// Goes on once for each derivation of a premise.
-    fn derive(
-        &mut self,
-        ev: &mut Evaluator,
-        goal: &Goal,
-        index: usize,
-        then: &mut dyn FnMut(&mut Self, &mut Evaluator, &Answer) -> Flow,
-    ) -> Flow {
+    fn derive(&mut self, ev: &mut Evaluator, goal: &Goal, index: usize, then: WithAnswer<'_, 'a>) -> Flow {
         let mut has_any = false;
         (self.prove)(ev, goal, &mut |ev, derivation| {
             has_any = true;
             self.premises.push(derivation.clone());
             then(self, ev, &derivation.answer)?;
-            Ok(drop(self.premises.pop()))
+            self.premises.pop();
+            Ok(())
         })?;
         if has_any { Ok(()) } else { self.refuse(Failure::Premise(goal.clone(), index)) }
     }
@@ -189,8 +185,8 @@ impl<'a> Search<'a> {
         let sequences = self.bindings.sequences([&own.goal.context, &own.goal.subject]);
         if sequences.iter().any(|(_, sequence)| sequence.kids().len() == done) {
             let results = self.premises[first..].iter().map(|premise| premise.answer.result.clone());
-            let (results, pattern) =
-                (ev.signature.node(Con::SEQUENCE, results), ev.signature.run_of(&own.answer.result));
+            let results = ev.signature.node(Con::SEQUENCE, results);
+            let pattern = ev.signature.run_of(&own.answer.result);
             return self.matches(ev, &[(&pattern, &results), (&own.answer.state, state)], &wrong_form, then);
         }
         let goal = self.matcher(ev).at_item(&sequences, done, |matcher| own.goal.map(|part| matcher.build(part)));
@@ -215,8 +211,8 @@ impl<'a> Search<'a> {
             let part = matcher.build(&rule.premises[0].claim.answer.result);
             answer.result = ev.signature.replace(&goal.subject, hole, part);
         }
-        let derivation = Derivation::new(self.id, goal, answer, self.bindings.clone(), self.premises.clone());
-        (self.found)(ev, Rc::new(derivation))
+        let attempt = Attempt { rule: self.id, bindings: self.bindings.clone() };
+        (self.found)(ev, Rc::new(Derivation::new(attempt, goal, answer, self.premises.clone())))
     }
 }
 

@@ -2,8 +2,8 @@
 //!
 //! The reference tries the rules of that one goal, and the machine answers their premises.
 
-use super::{Failure, Found, Refusal, apply};
-use crate::definition::{Goal, JudgmentId, Language, RuleId, RuleSet, Style, metavariables};
+use super::{Attempt, Failure, Found, Refusal, apply};
+use crate::definition::{Answer, Goal, JudgmentId, Language, RuleSet, Style, metavariables};
 use crate::engine::derivation::place_in_term;
 use crate::engine::machine::{Activation, Code, Keep, Query, Remember};
 use crate::engine::run::MAX_TYPING_MOVES;
@@ -17,7 +17,7 @@ use std::rc::Rc;
 /// Rules may send the search round in a circle, so it goes no further than this into premises that are no subterms.
 const MAX_DETOURS: usize = 64;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Stuck {
     pub goal: Goal,
     /// Where the blocking term stands in the one that was asked about.
@@ -30,10 +30,6 @@ pub struct Stuck {
 }
 
 impl Stuck {
-    pub(in crate::engine) fn at(goal: Goal, refusals: Vec<Refusal>) -> Stuck {
-        Stuck { span: goal.subject.span(), goal, place: Path::default(), refusals, waits: Vec::new() }
-    }
-
     /// Whether a rule would apply if only there were more input.
     pub fn wants_input(&self, semantics: &Semantics) -> bool {
         let drained = |refusal: &Refusal| refusal.drained(&semantics.language, &semantics.rules);
@@ -63,27 +59,19 @@ impl Refusal {
 
 /// How the rules fail on a goal. Its premises have the answers that `known` holds, or else those that `query` finds: all of
 /// them for a small step, and otherwise the first, since that is the way that the run went.
-pub(super) fn refusals(
-    query: &mut Query,
-    goal: &Goal,
-    known: &[Rc<Derivation>],
-    evaluator: &mut Evaluator,
-) -> Vec<Refusal> {
+pub(super) fn refusals(query: &mut Query, goal: &Goal, known: &[(Goal, Answer)], ev: &mut Evaluator) -> Vec<Refusal> {
     let (rules, query) = (&*query.code.rules, RefCell::new(query));
-    let prove = |evaluator: &mut Evaluator, premise: &Goal, found: Found| {
-        if let Some(known) = known.iter().find(|known| known.goal == *premise) {
-            return found(evaluator, known.clone());
+    let prove = |ev: &mut Evaluator, premise: &Goal, found: Found| {
+        // Only the conclusion of a premise matters here.
+        let leaf = |answer| Rc::new(Derivation::new(Attempt::default(), premise.clone(), answer, Vec::new()));
+        if let Some((_, answer)) = known.iter().find(|(own, _)| own == premise) {
+            return found(ev, leaf(answer.clone()));
         }
-        query.borrow_mut().solve(premise, evaluator, &|_| rules.style != Style::Steps)?;
+        query.borrow_mut().solve(premise, ev, &|_| rules.style != Style::Steps)?;
         let solutions = std::mem::take(&mut query.borrow_mut().found);
-        solutions.into_iter().try_for_each(|own| found(evaluator, leaf(premise.clone(), own.answer)))
+        solutions.into_iter().try_for_each(|own| found(ev, leaf(own.answer)))
     };
-    apply(evaluator, rules, goal, &prove, &mut |_, _| Ok(()))
-}
-
-/// A derivation of which only the conclusion matters.
-fn leaf(goal: Goal, answer: crate::definition::Answer) -> Rc<Derivation> {
-    Rc::new(Derivation::new(RuleId(0), goal, answer, Default::default(), Vec::new()))
+    apply(ev, rules, goal, &prove, &mut |_, _| Ok(()))
 }
 
 impl Code {
@@ -92,19 +80,17 @@ impl Code {
         let (goal, mut query) = (open.goal(), Query::new(self, Keep::Answer, Remember::Nothing));
         // Types are found by unification, so a typing's premises are derived again, on a copy, from where the goal was entered.
         let mut unifier = evaluator.unifier.as_ref().map(|unifier| unifier.as_it_was(open.types));
-        let answered = if unifier.is_some() { Vec::new() } else { open.answered(evaluator) };
-        let known: Vec<_> = answered.into_iter().map(|(goal, answer)| leaf(goal, answer)).collect();
+        let known = if unifier.is_some() { Vec::new() } else { open.answered(evaluator) };
         query.budget = if unifier.is_some() { MAX_TYPING_MOVES } else { query.budget };
         let refusals = refusals(&mut query, &goal, &known, &mut Evaluator::new(&self.language, unifier.as_mut()));
-        Stuck { span: open.stack().find_map(|goal| goal.subject().span()), ..Stuck::at(goal, refusals) }
+        Stuck { span: open.stack().find_map(|goal| goal.subject().span()), goal, refusals, ..Stuck::default() }
     }
 }
 
 impl Semantics {
     /// How each rule that could fit the goal's head fails on it.
     pub fn refusals(&self, goal: &Goal) -> Vec<Refusal> {
-        let mut query = Query::new(&self.code, Keep::Answer, Remember::WhenLong);
-        refusals(&mut query, goal, &[], &mut Evaluator::new(&self.language, None))
+        refusals(&mut Query::new(&self.code, Keep::Answer, Remember::WhenLong), goal, &[], &mut self.code.evaluator())
     }
 
     /// For a goal with no derivation.
@@ -113,8 +99,8 @@ impl Semantics {
             return self.deadlock(goal);
         }
         let mut query = Query::new(&self.code, Keep::OpenGoals, Remember::Always);
-        let mut refusals = |goal: &Goal| refusals(&mut query, goal, &[], &mut Evaluator::new(&self.language, None));
-        let mut stuck = Stuck::at(goal.clone(), refusals(&goal));
+        let mut refusals = |goal: &Goal| refusals(&mut query, goal, &[], &mut self.code.evaluator());
+        let mut stuck = Stuck { span: goal.subject.span(), refusals: refusals(&goal), goal, ..Stuck::default() };
         let mut detours = 0;
         while let Some((inner, place)) = stuck.refusals.iter().find_map(|refusal| self.blocked_premise(refusal)) {
             match place.filter(|_| detours == 0) {

@@ -2,7 +2,7 @@
 
 use super::{Ahead, Chooser, End, Event, Growth, Machine, Purpose, Retry, Tree, View, written};
 use crate::definition::{Answer, Goal, RuleId};
-use crate::engine::machine::{Activation, Counts, Keep, Next, Options, Remember, Search, Solution};
+use crate::engine::machine::{Activation, Keep, Next, Options, Remember, Search, Solution};
 use crate::engine::{Limit, Semantics};
 use crate::matching::Evaluator;
 use crate::term::{Path, Term};
@@ -15,14 +15,13 @@ const MAX_ENTERED: usize = 1_000_000;
 #[derive(Clone)]
 pub struct BigSteps {
     semantics: Rc<Semantics>,
-    first: Goal,
     search: Search,
     result: Option<Solution>,
     /// How it has ended, if with no result.
     end: Option<End>,
     /// The moves that are no step: in a proof, those that enter a premise.
     unseen: u64,
-    /// Some open goals, at depths 1, 2, 4, 8, …. By Brent's method, a goal is compared with the last of them.
+    /// The open goals at depths 0, 1, 3, 7, …. By Brent's method, a goal is compared with the last of them.
     landmarks: Vec<Landmark>,
     /// The first goal that was given up for being its own premise, and the step that had entered it before.
     circular: Option<(Rc<Activation>, u64)>,
@@ -53,7 +52,7 @@ impl BigSteps {
     /// Gives the result with its rule, and goes back to look for another.
     pub fn take_result(&mut self) -> Option<(Answer, RuleId)> {
         let Solution { answer, rule, .. } = self.result.take()?;
-        if !self.search.go_back(&self.semantics.code, &mut Evaluator::new(&self.semantics.language, None)) {
+        if !self.search.go_back(&self.semantics.code, &mut self.semantics.code.evaluator()) {
             self.end = Some(End::Value);
         }
         Some((answer, rule))
@@ -64,25 +63,13 @@ impl BigSteps {
         self.circular.as_ref().map(|(goal, _)| goal.goal())
     }
 
-    fn with(semantics: Rc<Semantics>, first: Goal, options: Options) -> BigSteps {
+    fn with(semantics: Rc<Semantics>, goal: Goal, options: Options) -> BigSteps {
         let mut search = Search::new(options);
-        search.start(&semantics.code, first.clone(), &mut Evaluator::new(&semantics.language, None));
-        let (state, earlier_state) = (first.state.clone(), first.state.clone());
-        let (landmarks, (result, end, circular)) =
-            (vec![Landmark { goal: first.clone(), depth: 0, entered: 0 }], Default::default());
-        BigSteps {
-            semantics,
-            first,
-            search,
-            result,
-            end,
-            unseen: 0,
-            landmarks,
-            circular,
-            may_miss_results: false,
-            state,
-            earlier_state,
-        }
+        search.start(&semantics.code, goal.clone(), &mut semantics.code.evaluator());
+        let (state, earlier_state) = (goal.state.clone(), goal.state.clone());
+        let landmarks = vec![Landmark { goal, depth: 0, entered: 0 }];
+        let (result, end, unseen, circular, may_miss_results) = Default::default();
+        BigSteps { semantics, search, result, end, unseen, landmarks, circular, may_miss_results, state, earlier_state }
     }
 
     /// The next step. One of a proof is a rule concluded, and its premises are entered on the way.
@@ -115,13 +102,14 @@ impl BigSteps {
     /// Ends a run that has nothing left to try, at the goal that is to blame.
     #[cold]
     fn fail(&mut self, evaluator: &mut Evaluator) {
-        let blamed = self.search.blamed.take().or(self.search.given_up.take()).map(|(goal, _)| goal);
+        let blamed = self.search.blamed.take().or(self.search.given_up.take());
         // A proof that goes round in a circle is only a wrong turn.
-        let circular = self.circular.clone().filter(|_| !self.semantics.rules.proves());
-        let (goal, since) = circular.map_or((blamed, None), |(goal, since)| (Some(goal), Some(since)));
-        self.search.top = goal.unwrap_or_else(|| self.search.top.clone());
-        let stuck = || End::Stuck(Rc::new(self.semantics.code.why_no_rule(&self.search.top, evaluator)));
-        self.end = Some(since.map_or_else(stuck, |since| End::Loop { since }));
+        if let Some((goal, since)) = self.circular.clone().filter(|_| !self.semantics.rules.proves()) {
+            self.search.top = goal;
+            return self.end = Some(End::Loop { since });
+        }
+        self.search.top = blamed.map_or(self.search.top.clone(), |(goal, _)| goal);
+        self.end = Some(End::Stuck(Rc::new(self.semantics.code.why_no_rule(&self.search.top, evaluator))));
     }
 
     #[inline(always)]
@@ -135,38 +123,34 @@ impl BigSteps {
             self.landmarks.push(Landmark { goal: goal.clone(), depth, entered });
         }
         self.search.enter(&self.semantics.code, goal, evaluator);
-        since.into_iter().for_each(|since| self.came_back(since));
+        if let Some(since) = since {
+            self.came_back(since);
+        }
     }
 
     /// The innermost goal is one of its own ancestors, so this branch never ends.
     #[cold]
     fn came_back(&mut self, since: u64) {
         let options = self.search.options;
-        if self.search.has_choices()
-            || self.circular.is_some()
-            || options.remember == Remember::AmongChoices
-            || self.semantics.rules.proves()
-        {
-            let between = self.search.top.stack().skip(1).take_while(|goal| goal.entered.moves >= since);
-            self.may_miss_results |= !{ between }.all(Activation::is_at_last_call);
+        let has_other_ways = self.search.has_choices() || self.circular.is_some();
+        if has_other_ways || options.remember == Remember::AmongChoices || self.semantics.rules.proves() {
+            let is_between = |goal: &&Activation| goal.entered.moves >= since;
+            let hands_on = |goal: &Activation| goal.last_call().is_some();
+            self.may_miss_results |= !self.search.top.stack().skip(1).take_while(is_between).all(hands_on);
             self.circular.get_or_insert((self.search.top.clone(), since));
             return self.search.prune();
-        } else if self.search.top.stack().count() <= self.search.top.depth {
-            // The first goal that came back may be among those that were dropped.
-            return *self = BigSteps::with(
-                self.semantics.clone(),
-                self.first.clone(),
-                Options { keep: Keep::OpenGoals, ..options },
-            );
         }
-        let mut open: Vec<&Rc<Activation>> =
-            std::iter::successors(Some(&self.search.top), |goal| goal.caller.as_ref()).collect();
-        open.reverse();
+        let open: Vec<&Activation> = self.search.top.stack().collect();
+        if open.len() <= self.search.top.depth {
+            // The first goal that came back may be among those that were dropped.
+            let first = self.landmarks[0].goal.clone();
+            return *self = BigSteps::with(self.semantics.clone(), first, Options { keep: Keep::OpenGoals, ..options });
+        }
         let mut seen = FxHashMap::default();
-        let first =
-            open.into_iter().find_map(|goal| Some((goal.clone(), seen.insert(goal.goal(), goal.entered.moves)?)));
-        let (goal, since) = first.unwrap_or((self.search.top.clone(), since));
-        (self.search.counts, self.state, self.end) = (goal.entered, goal.goal().state, Some(End::Loop { since }));
+        let first = open.into_iter().rev().find_map(|goal| Some((goal, seen.insert(goal.goal(), goal.entered.moves)?)));
+        let (goal, since) = first.unwrap_or((&self.search.top, since));
+        (self.search.counts, self.state) = (goal.entered, goal.goal().state);
+        self.end = Some(End::Loop { since });
         self.search.top = Rc::new(goal.restarted());
     }
 
@@ -199,13 +183,13 @@ impl Machine for BigSteps {
 
     fn advance(&mut self, until: u64, work: u64, _: &Chooser) -> Option<End> {
         let semantics = self.semantics.clone();
-        let evaluator = &mut Evaluator::new(&semantics.language, None);
+        let evaluator = &mut semantics.code.evaluator();
         while self.steps() < until && evaluator.work < work {
             if self.search.dropped > 0 {
-                let (Counts { moves, concluded }, more) =
-                    (self.search.counts, self.search.dropped.min(until - self.steps()));
-                (self.search.counts, self.search.dropped) =
-                    (Counts { moves: moves + more, concluded: concluded + more }, self.search.dropped - more);
+                let more = self.search.dropped.min(until - self.steps());
+                self.search.counts.moves += more;
+                self.search.counts.concluded += more;
+                self.search.dropped -= more;
                 continue;
             }
             let growth = match self.next(evaluator) {
@@ -221,7 +205,8 @@ impl Machine for BigSteps {
                 Growth::Enter(goal) => self.enter(goal, evaluator),
                 Growth::Conclude(answer) => self.result = self.search.conclude(&semantics.code, answer, evaluator),
                 Growth::GiveUp(_) => {
-                    (self.search.counts.moves, self.search.given_up) = (self.search.counts.moves + 1, None)
+                    self.search.counts.moves += 1;
+                    self.search.given_up = None;
                 }
             }
         }
@@ -231,9 +216,7 @@ impl Machine for BigSteps {
     fn probe(&mut self, _: &Chooser, near: bool) -> Result<Event, End> {
         let semantics = self.semantics.clone();
         // The goals that were dropped have yet to be concluded, and nothing is known of them.
-        let growth = (self.search.dropped == 0)
-            .then(|| self.next(&mut Evaluator::new(&semantics.language, None)))
-            .transpose()?;
+        let growth = if self.search.dropped == 0 { Some(self.next(&mut semantics.code.evaluator())?) } else { None };
         let (goal, depth) = (self.innermost(), self.innermost().depth + 1);
         let mut event = Event { depth, kept: depth, rewrites: depth, choices: 1, ..Event::default() };
         event.redex = (!goal.has_answers).then(|| goal.subject().clone());
@@ -247,10 +230,6 @@ impl Machine for BigSteps {
         Ok(event)
     }
 
-    fn context_rules(&self) -> Vec<RuleId> {
-        Vec::new()
-    }
-
     fn context_path(&self) -> Path {
         Path(vec![0; self.innermost().depth + 1])
     }
@@ -260,7 +239,7 @@ impl Machine for BigSteps {
     }
 
     fn view(&self, reach: usize) -> View {
-        let (mut next, evaluator) = (self.clone(), &mut Evaluator::new(&self.semantics.language, None));
+        let (mut next, evaluator) = (self.clone(), &mut self.semantics.code.evaluator());
         let mut ahead = next.next(evaluator).map_or_else(Ahead::End, Ahead::Growth);
         if let Ahead::Growth(Growth::GiveUp(retry)) = &mut ahead {
             retry.why = Some(self.semantics.code.why_no_rule(next.innermost(), evaluator));
@@ -282,11 +261,9 @@ impl Machine for BigSteps {
 
     /// The result, or the subject of the innermost open goal.
     fn configuration(&self) -> Answer {
-        let state = || {
-            if self.search.dead_ends > 1 && self.end.is_some() { self.innermost().state() } else { &self.state }.clone()
-        };
-        self.result
-            .as_ref()
-            .map_or_else(|| Answer::unlabelled(self.innermost().subject().clone(), state()), |own| own.answer.clone())
+        let has_given_up = self.search.dead_ends > 1 && self.end.is_some();
+        let state = if has_given_up { self.innermost().state() } else { &self.state };
+        let unfinished = || Answer::unlabelled(self.innermost().subject().clone(), state.clone());
+        self.result.as_ref().map_or_else(unfinished, |own| own.answer.clone())
     }
 }

@@ -2,7 +2,6 @@
 
 use super::zipper::Zipper;
 use crate::engine::machine::{Code, Keep, Query, Remember};
-use crate::matching::Evaluator;
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -53,8 +52,7 @@ impl CycleFinder {
 impl Replay {
     /// Works for a while. Returns whether the two coincide.
     pub fn work(&mut self, code: &Code, work: u64) -> bool {
-        let (evaluator, mut query) =
-            (&mut Evaluator::new(&code.language, None), Query::new(code, Keep::Answer, Remember::WhenLong));
+        let (evaluator, query) = (&mut code.evaluator(), &mut Query::new(code, Keep::Answer, Remember::WhenLong));
         while evaluator.work < work {
             let is_in_step = self.ahead.steps - self.behind.steps == self.period;
             self.ahead.refocus(code, evaluator);
@@ -63,12 +61,9 @@ impl Replay {
                 return true;
             }
             for zipper in [&mut self.ahead].into_iter().chain(is_in_step.then_some(&mut self.behind)) {
-                let found = zipper
-                    .steps(&mut query, evaluator, super::MAX_CHOICES, &|_| true)
-                    .ok()
-                    .and_then(|()| query.found.first());
+                let searched = zipper.steps(query, evaluator, super::MAX_CHOICES, &|_| true);
                 // The run took this step, so only a limit can refuse it now.
-                let Some(step) = found else { return true };
+                let (Ok(()), Some(step)) = (searched, query.found.first()) else { return true };
                 zipper.follow(step.answer.clone());
             }
         }

@@ -15,8 +15,8 @@ pub use typing::{MAX_TYPING_MOVES, Typing, Verdict};
 use super::machine::{Activation, Code, Keep};
 use super::{Attempt, Derivation, Limit, Semantics, Stuck};
 use crate::definition::{Answer, Goal, Origin, RuleId, Style};
-use crate::matching::Evaluator;
 use crate::term::{Path, Span, Term};
+use fastrand::Rng;
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -44,7 +44,9 @@ pub trait Machine {
     fn probe(&mut self, chooser: &Chooser, near: bool) -> Result<Event, End>;
 
     /// The rules of all the levels that enclose the redex that [`Machine::probe`] found, outermost first.
-    fn context_rules(&self) -> Vec<RuleId>;
+    fn context_rules(&self) -> Vec<RuleId> {
+        Vec::new()
+    }
 
     /// The way down through the same levels.
     fn context_path(&self) -> Path;
@@ -179,12 +181,9 @@ impl Chooser {
     }
 
     pub fn pick(&self, step: u64, choices: usize) -> usize {
-        let random = |seed: u64| {
-            fastrand::Rng::with_seed(seed.rotate_left(32) ^ step.wrapping_mul(0x9e37_79b9_7f4a_7c15))
-                .u64(..choices as u64)
-        };
+        let random = |seed: u64| Rng::with_seed(seed.rotate_left(32) ^ step.wrapping_mul(0x9e37_79b9_7f4a_7c15));
         let picked = self.picked.get(&step).copied().filter(|picked| *picked < choices);
-        picked.or_else(|| self.seed.map(|seed| random(seed) as usize)).unwrap_or(0)
+        picked.or_else(|| self.seed.map(|seed| random(seed).u64(..choices as u64) as usize)).unwrap_or(0)
     }
 }
 
@@ -224,22 +223,18 @@ impl Semantics {
 impl Tree {
     /// The innermost `reach` of the goals that are open from `top` down.
     fn growing(code: &Code, top: &Activation, reach: usize) -> Tree {
-        let (rules, evaluator) = (&*code.rules, &mut Evaluator::new(&code.language, None));
+        let (rules, evaluator) = (&*code.rules, &mut code.evaluator());
         // Beside an axiom no other rule is worth naming, and those that only let an exception out go without saying.
         let is_telling = |id: &RuleId| {
             rules[*id].origin == Origin::Written && !rules[*id].conclusion.answer.result.is(code.language.exceptions)
         };
         let open = |goal: &Activation| {
-            let has_rivals =
-                rules.style != Style::Types && goal.rule().is_some_and(|rule| !rules[rule].premises.is_empty());
-            let others = if has_rivals { goal.candidates(evaluator) } else { Vec::new() };
-            let others = others
-                .into_iter()
-                .skip(1)
-                .filter(is_telling)
-                .map(|rule| Attempt { rule, bindings: Default::default() });
-            let survivors = goal.attempt().into_iter().chain(others).collect();
-            OpenGoal { goal: goal.goal(), premises: goal.premises.clone(), survivors, is_backward: rules.proves() }
+            let is_axiom = goal.rule().is_none_or(|rule| rules[rule].premises.is_empty());
+            let others = if is_axiom || rules.style == Style::Types { Vec::new() } else { goal.candidates(evaluator) };
+            let rivals = others.into_iter().skip(1).filter(is_telling);
+            let survivors = goal.attempt().into_iter().chain(rivals.map(|rule| Attempt { rule, ..Attempt::default() }));
+            let premises = goal.premises.clone();
+            OpenGoal { goal: goal.goal(), premises, survivors: survivors.collect(), is_backward: rules.proves() }
         };
         let mut goals: Vec<OpenGoal> = top.stack().take(reach).map(open).collect();
         goals.reverse();

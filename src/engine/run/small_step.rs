@@ -7,7 +7,7 @@ use super::{Ahead, Chooser, End, Event, MAX_CHOICES, Machine, Purpose, SCOPE_REA
 use crate::definition::{Answer, Goal, RuleId};
 use crate::engine::machine::{Code, Conclusion, Keep, Program, Query, Remember, Scratch, Solution};
 use crate::engine::{Semantics, Stuck};
-use crate::matching::Evaluator;
+use crate::matching::{Evaluator, Matcher};
 use crate::term::{Classes, Con, Path, Term};
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -36,9 +36,10 @@ pub struct SmallSteps {
 impl SmallSteps {
     pub fn new(semantics: Rc<Semantics>, goal: Goal, purpose: Purpose) -> SmallSteps {
         let has_scope = purpose == Purpose::Watching && !semantics.language.notation.has_definitions();
-        let (scope, earlier_state, zipper) =
-            (has_scope.then(|| Scope::new(&semantics)), goal.state.clone(), Zipper::new(goal));
-        let (cycles, (replay, rounds, inner_step, labels)) = (CycleFinder::new(&zipper), Default::default());
+        let scope = has_scope.then(|| Scope::new(&semantics));
+        let (earlier_state, zipper) = (goal.state.clone(), Zipper::new(goal));
+        let cycles = CycleFinder::new(&zipper);
+        let (replay, rounds, inner_step, labels) = Default::default();
         SmallSteps { semantics, purpose, zipper, cycles, replay, rounds, earlier_state, inner_step, scope, labels }
     }
 
@@ -55,21 +56,20 @@ impl SmallSteps {
         // Unless some values may take steps, a term with a frame is none.
         let may_be_a_value =
             ends.without(semantics.code.normal[0]) != Classes::NONE || semantics.rules.values == Classes::NONE;
-        let whole = (zipper.frames.len() == 0 || may_be_a_value)
-            .then(|| zipper.enclosing(semantics.language.signature()).last());
-        whole.flatten().and_then(|whole| semantics.proper_end(&whole)).unwrap_or_else(|| {
-            let (stuck, outer) = (semantics.why_stuck(zipper.goal()), zipper.frames.iter().take(NEAR));
-            let span = stuck.span.or_else(|| outer.into_iter().find_map(|level| level.parent.span()));
-            End::Stuck(Rc::new(Stuck { place: zipper.place(hidden).join(&stuck.place), span, ..stuck }))
-        })
+        if (zipper.frames.len() == 0 || may_be_a_value)
+            && let Some(end) = semantics.proper_end(&zipper.whole(semantics.language.signature()))
+        {
+            return end;
+        }
+        let stuck = semantics.why_stuck(zipper.goal());
+        let span = stuck.span.or_else(|| zipper.frames.iter().take(NEAR).find_map(|level| level.parent.span()));
+        End::Stuck(Rc::new(Stuck { place: zipper.place(hidden).join(&stuck.place), span, ..stuck }))
     }
 
     /// Takes the next step if it needs no search.
     #[inline(always)]
     fn contract(&mut self, code: &Code, program: &Program, scratch: &mut Scratch, evaluator: &mut Evaluator) -> bool {
-        let Some(conclusion) = self.zipper.only_conclusion(code, program, scratch, evaluator) else {
-            return false;
-        };
+        let Some(conclusion) = self.zipper.only_conclusion(code, program, scratch, evaluator) else { return false };
         (self.purpose != Purpose::Watching || self.watch_conclusion(conclusion, evaluator))
             && self.zipper.contract(conclusion, evaluator)
     }
@@ -82,8 +82,9 @@ impl SmallSteps {
             return false;
         } else if let Some(scope) = &mut self.scope {
             scope.leave(zipper.kept + 1);
-            let substitution = conclusion.substitution(&mut zipper.registers, evaluator);
-            substitution.into_iter().for_each(|(name, value)| scope.bind(rule, zipper.frames.len(), name, value));
+            if let Some((name, value)) = conclusion.substitution(&mut zipper.registers, evaluator) {
+                scope.bind(rule, zipper.frames.len(), name, value);
+            }
         }
         true
     }
@@ -113,12 +114,14 @@ impl SmallSteps {
         let semantics = &*self.semantics;
         if let Some(scope) = &mut self.scope {
             scope.leave(self.zipper.kept + 1);
-            let substitutes = semantics.rules[rule].conclusion.answer.result.con() == Con::SUBSTITUTE;
-            let step =
-                substitutes.then(|| semantics.derivations(&self.zipper.goal(), picked + 1).ok()?.pop()).flatten();
-            for (name, value) in step.and_then(|step| step.replacement(semantics)).into_iter().flat_map(|own| own.pairs)
+            let result = &semantics.rules[rule].conclusion.answer.result;
+            if result.con() == Con::SUBSTITUTE
+                && let Some(step) = semantics.derivations(&self.zipper.goal(), picked + 1).unwrap_or_default().pop()
             {
-                scope.bind(rule, self.zipper.frames.len(), name, value);
+                let (evaluator, bindings) = (&mut semantics.code.evaluator(), &mut step.bindings.clone());
+                for (name, value) in Matcher::new(evaluator, &[], bindings).substitutions(result).0 {
+                    scope.bind(rule, self.zipper.frames.len(), name, value);
+                }
             }
         }
         if semantics.rules.is_labelled() {
@@ -151,7 +154,7 @@ impl Machine for SmallSteps {
 
     fn advance(&mut self, until: u64, work: u64, chooser: &Chooser) -> Option<End> {
         let semantics = self.semantics.clone();
-        let (code, evaluator, mut query) = (&*semantics.code, &mut Evaluator::new(&semantics.language, None), None);
+        let (code, evaluator, mut query) = (&*semantics.code, &mut semantics.code.evaluator(), None);
         let (scratch, has_labels) = (&mut Scratch::default(), code.rules.is_labelled());
         while self.replay.is_none() && self.zipper.steps < until && evaluator.work < work {
             let program = self.zipper.refocus(code, evaluator);
@@ -182,11 +185,10 @@ impl Machine for SmallSteps {
         let (mut event, semantics) = (Event { choices: 1, ..Event::default() }, self.semantics.clone());
         if near && self.zipper.steps > 0 {
             let path = self.produced();
-            let around =
-                (path.len().saturating_sub(NEAR)..=path.len()).filter_map(|end| self.zipper.focus().at(&path[..end]));
-            event.near.extend(around.cloned());
+            let lengths = path.len().saturating_sub(NEAR)..=path.len();
+            event.near.extend(lengths.filter_map(|length| self.zipper.focus().at(&path[..length])).cloned());
         }
-        let (zipper, evaluator) = (&mut self.zipper, &mut Evaluator::new(&semantics.language, None));
+        let (zipper, evaluator) = (&mut self.zipper, &mut semantics.code.evaluator());
         let program = zipper.refocus(&semantics.code, evaluator);
         let is_plain = !zipper.can_end() && !semantics.rules.is_labelled() && !program.has_premises;
         let only =
@@ -210,7 +212,8 @@ impl Machine for SmallSteps {
             (event.context, event.label) = (step.goal.context.clone(), step.answer.label.clone());
             event.written = written(zipper.state(), &step.answer.state);
         }
-        (event.place, event.work) = (event.redex.as_ref().and_then(Term::source_place), evaluator.work);
+        event.place = event.redex.as_ref().and_then(Term::source_place);
+        event.work = evaluator.work;
         (event.depth, event.kept) = (zipper.frames.len(), zipper.kept);
         event.entered.extend(zipper.frames.iter().take(event.depth - event.kept).map(|level| level.frame.rule));
         event.entered.reverse();
@@ -236,29 +239,25 @@ impl Machine for SmallSteps {
     }
 
     fn view(&self, reach: usize) -> View {
-        let (semantics, signature, mut zipper) =
-            (&*self.semantics, self.semantics.language.signature(), self.zipper.clone());
-        let evaluator = &mut Evaluator::new(&semantics.language, None);
+        let (semantics, signature) = (&*self.semantics, self.semantics.language.signature());
+        let mut zipper = self.zipper.clone();
+        let evaluator = &mut semantics.code.evaluator();
         zipper.refocus(&semantics.code, evaluator);
         // Finding the steps takes the focus out of any frame that one of them ends.
         let mut query = Query::new(&semantics.code, Keep::Answer, Remember::WhenLong);
-        let has_steps = zipper.steps(&mut query, evaluator, MAX_CHOICES, &|_| true).map(|()| !query.found.is_empty());
+        let searched = zipper.steps(&mut query, evaluator, MAX_CHOICES, &|_| true);
         let (hidden, mut window) = (zipper.frames.len().saturating_sub(reach), zipper.clone());
         while window.frames.len() > hidden && window.rise(signature) {}
         let is_near = zipper.kept >= hidden && self.zipper.frames.len() - hidden <= reach.saturating_mul(2);
-        let ahead = match has_steps
-            .and_then(|has_steps| has_steps.then(|| semantics.derivations(&window.goal(), MAX_CHOICES)).transpose())
-        {
-            Ok(Some(steps)) => Ahead::Steps(steps),
-            Ok(None) => Ahead::End(self.end(&zipper, hidden)),
-            Err(limit) => Ahead::End(End::Limit(limit)),
+        let steps = match searched {
+            Ok(()) if query.found.is_empty() => Err(self.end(&zipper, hidden)),
+            _ => searched.and_then(|()| semantics.derivations(&window.goal(), MAX_CHOICES)).map_err(End::Limit),
         };
+        let ahead = steps.map_or_else(Ahead::End, Ahead::Steps);
         let is_over = matches!(ahead, Ahead::End(End::Value | End::Exception));
-        let bindings =
-            self.scope.iter().flat_map(|scope| scope.bindings.iter()).filter(|_| !is_over).take(2 * SCOPE_REACH);
-        let scope = bindings
-            .filter(|own| own.depth <= zipper.kept)
-            .map(|own| (signature.variable(own.name), own.value.clone()));
+        let bindings = self.scope.iter().filter(|_| !is_over).flat_map(|scope| scope.bindings.iter());
+        let in_scope = bindings.take(2 * SCOPE_REACH).filter(|own| own.depth <= zipper.kept);
+        let scope = in_scope.map(|own| (signature.variable(own.name), own.value.clone()));
         let environment = match &ahead {
             _ if semantics.language.notation.has_definitions() => None,
             Ahead::Steps(steps) => steps[0].spine(semantics).0.pop().map(|redex| &redex.goal.context),
@@ -283,7 +282,6 @@ impl Machine for SmallSteps {
     }
 
     fn configuration(&self) -> Answer {
-        let whole = self.zipper.enclosing(self.semantics.language.signature()).last();
-        Answer::unlabelled(whole.unwrap_or_default(), self.zipper.state().clone())
+        Answer::unlabelled(self.zipper.whole(self.semantics.language.signature()), self.zipper.state().clone())
     }
 }

@@ -44,7 +44,7 @@ impl Configuration {
     }
 
     pub fn term(&self, signature: &Signature) -> Term {
-        self.zipper.as_ref().and_then(|zipper| zipper.enclosing(signature).last()).unwrap_or_else(|| self.focus.clone())
+        self.zipper.as_ref().map_or_else(|| self.focus.clone(), |zipper| zipper.whole(signature))
     }
 
     /// Of the term. It does not see the names of variables.
@@ -66,7 +66,7 @@ impl Configuration {
 impl<'a> Successors<'a> {
     pub fn new(semantics: &'a Semantics) -> Self {
         let query = Query::new(&semantics.code, Keep::Answer, Remember::Always);
-        Successors { semantics, query, evaluator: Evaluator::new(&semantics.language, None) }
+        Successors { semantics, query, evaluator: semantics.code.evaluator() }
     }
 
     pub fn work(&self) -> u64 {

@@ -15,11 +15,8 @@ const SMALL_TREE: u64 = 20_000;
 pub const MAX_TYPING_MOVES: u64 = 40_000_000;
 
 pub struct Typing {
+    /// It is lent to the evaluator while moves are made.
     unifier: Unifier,
-    run: Run,
-}
-
-struct Run {
     code: Rc<Code>,
     search: Search,
     /// The term and the state.
@@ -68,8 +65,8 @@ impl Typing {
     }
 
     fn start(code: Rc<Code>, given: [Term; 2], options: Options) -> Typing {
-        let (mut unifier, mut context, mut all) =
-            (Unifier::default(), Map::default(), vec![(0, given[0].clone(), None)]);
+        let (mut unifier, mut context) = (Unifier::default(), Map::default());
+        let mut all = vec![(0, given[0].clone(), None)];
         for (key, value) in given[1].kids().iter().filter_map(Term::map).flat_map(|store| store.iter().rev()) {
             let unknown = unifier.fresh();
             context.insert(key.clone(), unknown.clone());
@@ -83,10 +80,10 @@ impl Typing {
             let context = code.rules.judgments[judgment].context.as_ref().map(|_| context.clone()).unwrap_or_default();
             (Goal { judgment: JudgmentId(judgment), context, subject, ..Goal::default() }, expected)
         };
-        let (pending, (result, stuck, seen)) = (all.into_iter().map(goal).collect(), Default::default());
-        let mut run = Run { code: code.clone(), search: Search::new(options), given, pending, result, stuck, seen };
-        run.begin_next(&mut Evaluator::new(&code.language, Some(&mut unifier)));
-        Typing { unifier, run }
+        let pending: Vec<_> = all.into_iter().map(goal).collect();
+        let (mut search, first) = (Search::new(options), pending[pending.len() - 1].0.clone());
+        search.start(&code, first, &mut Evaluator::new(&code.language, Some(&mut unifier)));
+        Typing { unifier, code, search, given, pending, result: None, stuck: None, seen: FxHashMap::default() }
     }
 
     pub fn finish(&mut self) -> Verdict {
@@ -95,14 +92,16 @@ impl Typing {
 
     /// Makes about this many moves.
     pub fn work(&mut self, moves: u64) -> Option<Verdict> {
-        let code = self.run.code.clone();
-        let evaluator = &mut Evaluator::new(&code.language, Some(&mut self.unifier));
-        match (0..moves).find_map(|_| self.run.make_move(&code, evaluator))? {
+        let (code, mut unifier) = (self.code.clone(), std::mem::take(&mut self.unifier));
+        let evaluator = &mut Evaluator::new(&code.language, Some(&mut unifier));
+        let last = (0..moves).find_map(|_| self.make_move(&code, evaluator));
+        self.unifier = unifier;
+        match last? {
             Ok(verdict) => Some(verdict),
             // Going back has undone the types at the goal that is to blame, so the search is made again up to there.
             Err(dead_end) => {
-                *self = Typing::start(code.clone(), self.run.given.clone(), self.run.search.options);
-                self.run.search.last_dead_end = dead_end;
+                *self = Typing::start(code.clone(), self.given.clone(), self.search.options);
+                self.search.last_dead_end = dead_end;
                 self.work(moves)
             }
         }
@@ -110,34 +109,25 @@ impl Typing {
 
     /// Frees so many open goals of a typing that is no longer wanted. Returns whether that was all.
     pub fn shed(&mut self, goals: u64) -> bool {
-        let top = &mut self.run.search.top;
+        let top = &mut self.search.top;
         !(0..goals).all(|_| top.caller.clone().map(|caller| *top = caller).is_some())
     }
 
     /// A type from the tree, with all that has been found since filled in.
     pub fn resolve(&mut self, found: &Term) -> Term {
-        self.unifier.resolve(self.run.code.language.signature(), found)
+        self.unifier.resolve(self.code.language.signature(), found)
     }
 
     /// The derivation, or as much of it as there was where it failed.
     pub fn tree(&self, reach: usize) -> Tree {
-        let Run { code, search, result, stuck, .. } = &self.run;
-        let whole = result.as_ref().and_then(|result| result.derivation.clone());
-        let mut tree = whole.map_or_else(|| Tree::growing(code, &search.top, reach), Tree::Complete);
-        if let (Tree::Growing(goals), Some(stuck)) = (&mut tree, stuck) {
-            let last_tried = stuck.refusals.last().map(|refusal| refusal.attempt.clone());
-            goals.last_mut().into_iter().for_each(|goal| goal.survivors = last_tried.iter().cloned().collect());
+        let whole = self.result.as_ref().and_then(|result| result.derivation.clone());
+        let mut tree = whole.map_or_else(|| Tree::growing(&self.code, &self.search.top, reach), Tree::Complete);
+        if let (Tree::Growing(goals), Some(stuck)) = (&mut tree, &self.stuck)
+            && let Some(goal) = goals.last_mut()
+        {
+            goal.survivors = stuck.refusals.last().map(|refusal| refusal.attempt.clone()).into_iter().collect();
         }
         tree
-    }
-}
-
-impl Run {
-    fn begin_next(&mut self, evaluator: &mut Evaluator) {
-        if let Some((goal, _)) = self.pending.last() {
-            self.search.start(&self.code, goal.clone(), evaluator);
-            self.result = None;
-        }
     }
 
     /// Gives the verdict if this move was the last, or else the number of an earlier dead end that is to blame.
@@ -161,26 +151,22 @@ impl Run {
     }
 
     fn enter(&mut self, code: &Code, goal: Goal, evaluator: &mut Evaluator) {
-        // A subterm that occurs once is held by its parent and by its goal.
         let (subject, is_large) = (&goal.subject, self.search.counts.moves > SMALL_TREE);
-        if is_large
-            && goal.judgment.0 == 0
-            && subject.is_closed()
-            && !subject.kids().is_empty()
-            && subject.holders() > 2
-        {
+        // A subterm that occurs once is held by its parent and by its goal.
+        let is_shared = || !subject.kids().is_empty() && subject.holders() > 2;
+        if is_large && goal.judgment.0 == 0 && subject.is_closed() && is_shared() {
             match (self.seen.get_mut(&subject.identity()), &mut evaluator.unifier) {
                 (Some((_, Seen::Typed(typed))), Some(unifier)) => {
-                    let answer = Answer::unlabelled(
-                        unifier.instantiate(evaluator.signature, &typed.answer.result),
-                        Term::default(),
-                    );
-                    let mut solution = Solution { answer: answer.clone(), ..typed.clone() };
-                    solution.derivation = solution.derivation.map(|own| Rc::new(own.reused(goal, answer)));
+                    let mut solution = typed.clone();
+                    solution.answer.result = unifier.instantiate(evaluator.signature, &typed.answer.result);
+                    if let Some(derivation) = solution.derivation.as_mut().map(Rc::make_mut) {
+                        (derivation.goal, derivation.answer) = (goal, solution.answer.clone());
+                        derivation.premises.clear();
+                    }
                     return self.search.skip(solution, evaluator);
                 }
                 (Some((_, seen)), _) => *seen = Seen::Twice,
-                (None, _) => drop(self.seen.insert(subject.identity(), (subject.clone(), Seen::Once))),
+                (None, _) => _ = self.seen.insert(subject.identity(), (subject.clone(), Seen::Once)),
             }
         }
         self.search.enter(code, goal, evaluator);
@@ -192,9 +178,8 @@ impl Run {
         if let (true, Some(unifier)) = (is_only_type, &mut evaluator.unifier)
             && let Some((_, seen @ Seen::Twice)) = self.seen.get_mut(&top.subject().identity())
         {
-            let scheme =
-                Answer::unlabelled(unifier.generalise(evaluator.signature, &answer.result, top.types), Term::default());
-            *seen = self.search.solution(code, scheme).map_or(Seen::Twice, Seen::Typed);
+            let result = unifier.generalise(evaluator.signature, &answer.result, top.types);
+            *seen = self.search.solution(code, Answer { result, ..Answer::default() }).map_or(Seen::Twice, Seen::Typed);
         }
         self.result = self.search.conclude(code, answer, evaluator);
     }
@@ -207,9 +192,11 @@ impl Run {
         let Some((goal, Some(expected))) = self.pending.pop() else {
             return Some(Verdict::Typed(evaluator.resolve(&answer.result)));
         };
-        match evaluator.unify(&expected, &answer.result) {
-            Ok(()) => self.begin_next(evaluator),
-            Err(_) => self.stuck = Some(Rc::new(Stuck { span: None, ..Stuck::at(goal, Vec::new()) })),
+        if evaluator.unify(&expected, &answer.result).is_err() {
+            self.stuck = Some(Rc::new(Stuck { goal, ..Stuck::default() }));
+        } else if let Some((next, _)) = self.pending.last() {
+            self.search.start(&self.code, next.clone(), evaluator);
+            self.result = None;
         }
         None
     }

@@ -4,12 +4,12 @@
 use crate::definition::{Answer, Goal, JudgmentId};
 use crate::engine::Limit;
 use crate::engine::machine::{
-    CONTEXT, Code, Conclusion, Descent, Frame, Program, Query, STATE, SUBJECT, Scratch, Solution,
+    CONTEXT, Code, Conclusion, Descent, Enough, Frame, Program, Query, STATE, SUBJECT, Scratch,
 };
 use crate::matching::Evaluator;
 use crate::term::{Con, Path, Signature, Stack, Term};
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Zipper {
     /// The goal at the focus, where the machine expects it.
     pub registers: Vec<Term>,
@@ -17,12 +17,15 @@ pub struct Zipper {
     pub frames: Stack<Level>,
     /// A copy of the last of those, at hand for the questions that every step asks.
     innermost: Frame,
-    /// For each frame that changes them: the judgment and the environment outside it.
-    outer: Stack<(JudgmentId, Term)>,
+    /// For each frame that changes it: the setting outside that frame.
+    outer: Stack<Setting>,
     pub steps: u64,
     /// How many frames have stood since the last step.
     pub kept: usize,
 }
+
+/// A judgment, and the environment of its goals.
+type Setting = (JudgmentId, Term);
 
 /// A frame in use, with its term. That has a hole where the child was.
 #[derive(Clone, PartialEq)]
@@ -33,16 +36,7 @@ pub struct Level {
 
 impl Zipper {
     pub fn new(Goal { judgment, context, subject, state }: Goal) -> Zipper {
-        let (frames, outer) = Default::default();
-        Zipper {
-            registers: vec![context, subject, state],
-            judgment,
-            frames,
-            innermost: Frame::default(),
-            outer,
-            steps: 0,
-            kept: 0,
-        }
+        Zipper { registers: vec![context, subject, state], judgment, ..Zipper::default() }
     }
 
     #[inline(always)]
@@ -97,12 +91,11 @@ impl Zipper {
     #[inline(always)]
     fn descend<'c>(&mut self, code: &'c Code, mut program: &'c Program, evaluator: &mut Evaluator) -> &'c Program {
         loop {
-            let mut goal = None;
-            let frame = match program.descent {
+            let (frame, goal) = match program.descent {
                 Descent::None => return program,
-                Descent::Always(frame) => frame,
+                Descent::Always(frame) => (frame, None),
                 _ => match self.find_frame(code, program, evaluator) {
-                    Some((frame, context)) => (goal = context, frame).1,
+                    Some(found) => found,
                     None => return program,
                 },
             };
@@ -121,14 +114,9 @@ impl Zipper {
         }
     }
 
-    /// A frame that the heads alone do not decide, with its child's judgment and environment if those change.
+    /// A frame that the heads alone do not decide, with its child's setting if that changes.
     #[inline(never)]
-    fn find_frame(
-        &mut self,
-        code: &Code,
-        program: &Program,
-        ev: &mut Evaluator,
-    ) -> Option<(Frame, Option<(JudgmentId, Term)>)> {
+    fn find_frame(&mut self, code: &Code, program: &Program, ev: &mut Evaluator) -> Option<(Frame, Option<Setting>)> {
         if let Descent::Items(frame) = program.descent {
             return Some((Frame { hole: first_undone(code, self.focus(), frame)?, ..frame }, None));
         }
@@ -142,9 +130,7 @@ impl Zipper {
     #[inline(never)]
     fn next_item(&mut self, code: &Code) -> bool {
         let focus = &mut self.registers[SUBJECT];
-        let Some(Level { frame, parent }) = self.frames.last_mut() else {
-            return false;
-        };
+        let Some(Level { frame, parent }) = self.frames.last_mut() else { return false };
         let stride = code.language.signature()[parent.con()].stride.unwrap_or(1) as u32;
         let next = first_undone(code, parent, Frame { hole: frame.hole + stride, ..*frame });
         let Some(next) = next.filter(|_| focus.is_closed()) else { return false };
@@ -200,18 +186,15 @@ impl Zipper {
     fn contract_with_care(&mut self, conclusion: &Conclusion, evaluator: &mut Evaluator) -> bool {
         let answer = conclusion.answer(&mut self.registers, evaluator);
         let is_taken = self.innermost.takes(&answer.result);
-        is_taken.then(|| self.follow(answer)).is_some()
+        if is_taken {
+            self.follow(answer);
+        }
+        is_taken
     }
 
     /// Leaves in `query` the steps of the focus, up to `most` or `enough` of them. The focus first rises past any frame that
     /// one of them ends.
-    pub fn steps(
-        &mut self,
-        query: &mut Query,
-        ev: &mut Evaluator,
-        most: usize,
-        enough: &dyn Fn(&[Solution]) -> bool,
-    ) -> Result<(), Limit> {
+    pub fn steps(&mut self, query: &mut Query, ev: &mut Evaluator, most: usize, enough: Enough) -> Result<(), Limit> {
         // It rises ever faster, so that a step which ends many frames is derived only a few times.
         for levels in (0..usize::BITS).map(|round| 1usize << round) {
             let Some(&Level { frame, .. }) = self.frames.last().filter(|level| level.frame.can_end) else { break };
@@ -245,8 +228,14 @@ impl Zipper {
     pub fn enclosing<'a>(&'a self, signature: &'a Signature) -> impl Iterator<Item = Term> + 'a {
         let mut levels = self.frames.iter();
         std::iter::successors(Some(self.focus().clone()), move |inner| {
-            levels.next().map(|level| level.around(inner.clone(), signature))
+            let Level { frame, mut parent } = levels.next()?.clone();
+            signature.plug(&mut parent, frame.hole as usize, inner.clone());
+            Some(parent)
         })
+    }
+
+    pub fn whole(&self, signature: &Signature) -> Term {
+        self.enclosing(signature).last().unwrap_or_default()
     }
 
     /// The place of the focus in the term that begins `hidden` frames from the root.
@@ -258,20 +247,10 @@ impl Zipper {
     }
 }
 
-impl Level {
-    pub fn around(&self, inner: Term, signature: &Signature) -> Term {
-        let mut parent = self.parent.clone();
-        signature.plug(&mut parent, self.frame.hole as usize, inner);
-        parent
-    }
-}
-
 /// The first item of a list, from the frame's hole on, that is not done; unless that takes no step either.
 fn first_undone(code: &Code, list: &Term, frame: Frame) -> Option<u32> {
     let (kids, stride) = (list.kids(), code.language.signature()[list.con()].stride?);
     let first = (frame.hole as usize..kids.len()).step_by(stride).find(|index| !kids[*index].is(frame.done))?;
     let judgment = code.rules[frame.rule].conclusion.goal.judgment;
-    let may_step =
-        !kids[first].is(code.normal[judgment.0]) && !code.rules.for_head(judgment, kids[first].con()).is_empty();
-    may_step.then_some(first as u32)
+    code.may_derive(judgment, kids[first].head()).then_some(first as u32)
 }

@@ -3,8 +3,8 @@
 use super::content::{Content, Room, spaced};
 use crate::debugger::{Chain, Rest};
 use crate::definition::{Answer, RuleId};
-use crate::engine::{Derivation, Replacement};
-use crate::render::{Line, chain, renaming};
+use crate::engine::Derivation;
+use crate::render::{Line, Replacement, chain, renaming};
 use crate::syntax::{Mark, Role, SortKind};
 use crate::term::{Con, Name, Substitution, Term};
 use crate::tui::state::Scene;
@@ -22,7 +22,7 @@ pub fn content(scene: &Scene, room: Room) -> Content {
         ];
         return Content::new("Redex", if room.height > 5 { spaced(parts, room.height) } else { parts.concat() });
     }
-    let replacement = redex.replacement(&scene.session.program.semantics);
+    let replacement = Replacement::of(redex, &scene.session.program.semantics);
     let has_context = !scene.place.is_empty() || scene.session.view.hidden > 0;
     let extras = usize::from(has_context) + replacement.as_ref().map_or(0, |replacement| 1 + replacement.renamed.len());
     let lines = room.most_lines().min(60).saturating_sub(extras).max(1);

@@ -3,7 +3,7 @@
 use super::content::{Content, Room};
 use super::term::outline;
 use crate::engine::Derivation;
-use crate::render::{Branch, Line, Row, RuleWriter, TreeWriter, arrow, blackboard, widest};
+use crate::render::{Branch, Line, Row, RuleWriter, TreeWriter, arrow, blackboard, redexes, widest};
 use crate::syntax::{Mark, Role};
 use crate::tui::state::Scene;
 use std::rc::Rc;
@@ -49,7 +49,7 @@ pub fn content(scene: &Scene, steps: &[Rc<Derivation>], chosen: usize, room: Roo
 /// that takes it becomes, or who the partners are.
 fn outcome(scene: &Scene, step: &Derivation, width: usize) -> Line {
     let (semantics, whole) = (&scene.session.program.semantics, scene.writer.line(&step.answer.result, 2 * width));
-    let places = step.redexes(semantics.language.signature(), &semantics.rules);
+    let places = redexes(step, semantics.language.signature(), &semantics.rules);
     if whole.width() <= width {
         return whole;
     } else if let ([place], (spine, below)) = (&places[..], step.spine(semantics))

@@ -4,7 +4,7 @@ use crate::definition::Rule;
 use crate::term::{Classes, Con, Signature, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct HeadTest {
+pub struct HeadTest {
     mask: u32,
     want: u32,
     is_negated: bool,
