@@ -15,6 +15,7 @@ mod path;
 mod pool;
 mod signature;
 mod stack;
+mod string;
 mod substitute;
 mod unify;
 
