@@ -213,7 +213,7 @@ impl Production {
                 (Attribute::Binds, [name, word, scope @ ..]) if word.str() == "in" && !scope.is_empty() => {
                     let kids = scope.iter().map(|name| self.kid(notation, name)).collect::<Result<Vec<_>, _>>()?;
                     let scope = kids.iter().fold(0, |scope, kid| scope | 1 << (kid % MAX_HOLES));
-                    row.binders.push(Binder { position: self.kid(notation, name)?, scope });
+                    row.binders.push(Binder { position: self.kid(notation, name)?, scope, is_pattern: false });
                 }
                 (Attribute::Binds, _) => return Err(text.error("expected something like `binds x in e1 e2`")),
                 (Attribute::Level, [number, word, name]) if word.str() == "for" => {

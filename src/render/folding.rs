@@ -113,10 +113,10 @@ pub fn set_apart(notation: &Notation, term: &Term, bound: &mut Vec<Name>) -> Opt
             Some(signature.node(Con::FOLDED, [name.clone(), Term::marker(Con::NOTE, 1)]))
         }
         (Con::FOLDED | Con::ELIDED, _) => None,
-        (con, kids) => {
+        (_, kids) => {
             let (outer, mut changed) = (bound.len(), None);
             for (index, kid) in kids.iter().enumerate().filter(|(_, kid)| !kid.kids().is_empty()) {
-                signature[con].bound_in(kids, index).for_each(|name| bound.push(name));
+                bound.extend(signature.bound_in(term, index));
                 if let Some(kid) = deep(|| set_apart(notation, kid, bound)) {
                     signature.plug(changed.get_or_insert_with(|| term.clone()), index, kid);
                 }

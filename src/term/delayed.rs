@@ -60,16 +60,20 @@ impl Delayed {
     /// `left` holds the names that are free in the result.
     fn substitute_in_kids(&self, term: &Term, values: &Values, left: &FreeNames) -> Vec<Term> {
         let constructor = &self.signature[term.con()];
-        let substitute = |(index, kid): (usize, &Term)| {
-            if constructor.is_binder(index) || kid.is_closed() {
-                return kid.clone();
-            }
+        let under = |kid: &Term, bound: &mut dyn Iterator<Item = Name>| {
             let (mut values, mut left) = (values.clone(), left.clone());
-            for name in constructor.bound_in(term.kids(), index) {
+            for name in bound {
                 values.remove_mut(&name);
                 left.add(FreeNames::only(name));
             }
             self.substitute(kid, values, &left)
+        };
+        if constructor.has_patterns() {
+            return self.signature.map_scopes(term, |part, bound| under(part, &mut bound.into_iter()));
+        }
+        let substitute = |(index, kid): (usize, &Term)| match constructor.is_binder(index) || kid.is_closed() {
+            true => kid.clone(),
+            false => under(kid, &mut constructor.bound_in(term.kids(), index)),
         };
         deep(|| term.kids().iter().enumerate().map(substitute).collect())
     }

@@ -1,8 +1,9 @@
 //! Equality and hashing. Neither sees spans or folded names, and both visit a shared node once.
 
 use super::node::DATUM_MIN;
+use super::patterns::{Part, PartKind, Parts};
 use super::{Con, Identity, Name, Signature, Term, deep};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::{BuildHasher, Hash, Hasher};
 
 /// Most comparisons are settled within this many nodes, without hashes or a record of what was seen.
@@ -116,21 +117,50 @@ impl Comparison<'_> {
         }
         let (left, right) = (a.kids(), b.kids());
         let constructor = self.signature.map(|signature| &signature[a.con()]);
+        if let Some((signature, own)) = self.signature.zip(constructor).filter(|(_, own)| own.has_patterns()) {
+            return self.equal_parts(&signature.parts(own, left), &signature.parts(own, right));
+        }
         left.len() == right.len()
             && (0..left.len()).all(|index| {
                 let Some(constructor) = constructor else { return self.equal(&left[index], &right[index]) };
                 if constructor.is_binder(index) {
                     return true;
                 }
-                let outer = (self.bound.len(), self.renamed);
-                for pair in constructor.bound_in(left, index).zip(constructor.bound_in(right, index)) {
-                    self.bound.push(pair);
-                    self.renamed += usize::from(pair.0 != pair.1);
-                }
-                let equal = self.equal(&left[index], &right[index]);
-                self.bound.truncate(outer.0);
-                self.renamed = outer.1;
-                equal
+                let pairs = constructor.bound_in(left, index).zip(constructor.bound_in(right, index));
+                self.under(pairs, |this| this.equal(&left[index], &right[index]))
+            })
+    }
+
+    #[inline(always)]
+    fn under(&mut self, pairs: impl Iterator<Item = (Name, Name)>, compare: impl FnOnce(&mut Self) -> bool) -> bool {
+        let outer = (self.bound.len(), self.renamed);
+        for pair in pairs {
+            self.bound.push(pair);
+            self.renamed += usize::from(pair.0 != pair.1);
+        }
+        let equal = compare(self);
+        self.bound.truncate(outer.0);
+        self.renamed = outer.1;
+        equal
+    }
+
+    #[cold]
+    fn equal_parts(&mut self, left: &Parts, right: &Parts) -> bool {
+        // The pattern `(x, x)` is not `(x, y)`, so within one child the names must pair off.
+        let (mut forth, mut back) = (FxHashMap::default(), FxHashMap::default());
+        let is_alike = |(a, b): (&Part, &Part)| match (a.kind, b.kind) {
+            (PartKind::Binding(x, _), PartKind::Binding(y, _)) => {
+                *forth.entry((a.kid, x)).or_insert(y) == y && *back.entry((a.kid, y)).or_insert(x) == x
+            }
+            (PartKind::Joint, PartKind::Joint) => {
+                a.term.con() == b.term.con() && a.term.kids().len() == b.term.kids().len()
+            }
+            (a, b) => a == b,
+        };
+        left.0.len() == right.0.len()
+            && left.0.iter().zip(&right.0).all(is_alike)
+            && left.terms().zip(right.terms()).all(|(a, b)| {
+                self.under(left.bound_in(a.kid).zip(right.bound_in(b.kid)), |this| this.equal(a.term, b.term))
             })
     }
 }

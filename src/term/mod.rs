@@ -2,6 +2,7 @@
 
 mod classes;
 mod cons;
+mod constructor;
 mod delayed;
 mod entries;
 mod equal;
@@ -12,6 +13,7 @@ mod map;
 mod name;
 mod node;
 mod path;
+mod patterns;
 mod pool;
 mod signature;
 mod stack;
@@ -21,6 +23,7 @@ mod unify;
 
 pub use classes::{Classes, Shape};
 pub use cons::Con;
+pub use constructor::{Binder, Constructor};
 use heads::HeadTest;
 pub use heads::{Heads, at_kid};
 pub use integer::{Arithmetic, ArithmeticError, MAX_INTEGER_BITS};
@@ -28,7 +31,7 @@ pub use map::Map;
 pub use name::Name;
 pub use node::{Identity, Span, Term};
 pub use path::Path;
-pub use signature::{Binder, Constructor, Signature};
+pub use signature::Signature;
 pub use stack::Stack;
 pub use substitute::Substitution;
 pub use unify::{Clash, Moment, Unifier};

@@ -1,137 +1,11 @@
 //! A language's constructors, with their binders and classes, and the building of nodes from them.
 
-use super::free::{self, FreeNames};
-use super::heads::heads_of;
+use super::free::FreeNames;
 use super::node::{INLINE_KIDS, Node};
 use super::pool::Slot;
-use super::{Classes, Con, HeadTest, Name, Shape, Span, Term};
+use super::{Classes, Con, Constructor, Name, Shape, Span, Term};
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
-
-/// The child at `position` is a variable, bound in the children whose bits are set in `scope`.
-#[derive(Clone, Copy, Debug)]
-pub struct Binder {
-    pub position: usize,
-    pub scope: u32,
-}
-
-impl Binder {
-    #[inline]
-    pub fn covers(self, kid: usize) -> bool {
-        kid < 32 && self.scope >> kid & 1 == 1
-    }
-}
-
-#[derive(Clone, Default)]
-pub struct Constructor {
-    pub binders: Vec<Binder>,
-    /// For a variable arity: how many children make one item.
-    pub stride: Option<usize>,
-    /// A value of this form is folded to the name it replaces.
-    pub is_function: bool,
-    /// What it binds is its own name, and not a parameter.
-    pub is_recursive: bool,
-    always: Classes,
-    provided: Vec<(Classes, Vec<Shape>)>,
-    /// The same as tests of the heads of the children, unless some alternative looks deeper than those.
-    tests: Vec<(Classes, HeadTest)>,
-    looks_deeper: bool,
-}
-
-impl Constructor {
-    pub fn new(binders: Vec<Binder>, stride: Option<usize>, is_function: bool, is_recursive: bool) -> Constructor {
-        Constructor {
-            binders,
-            stride,
-            is_function: is_function || is_recursive,
-            is_recursive,
-            ..Constructor::default()
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn classes(&self, node: &Node) -> Classes {
-        if self.provided.is_empty() {
-            return self.always;
-        } else if self.looks_deeper {
-            return self.classes_by_deep_shape(node.kids());
-        }
-        let (heads, mut all) = (heads_of(&node.inline), self.always);
-        for (classes, test) in &self.tests {
-            if test.passes(heads) {
-                all = all | *classes;
-            }
-        }
-        all
-    }
-
-    #[inline(never)]
-    fn classes_by_deep_shape(&self, kids: &[Term]) -> Classes {
-        let held = self.provided.iter().filter(|(_, shapes)| Shape::admit(shapes, kids));
-        held.fold(self.always, |all, (classes, _)| all | *classes)
-    }
-
-    /// Whether its nodes are in the same classes whatever their children are.
-    pub(super) fn has_fixed_classes(&self) -> bool {
-        self.provided.is_empty()
-    }
-
-    #[inline]
-    pub fn is_binder(&self, kid: usize) -> bool {
-        self.binders.iter().any(|binder| binder.position == kid)
-    }
-
-    /// The names bound in the child at `index`.
-    #[inline]
-    pub fn bound_in<'a>(&'a self, kids: &'a [Term], index: usize) -> impl Iterator<Item = Name> + 'a {
-        let covering = self.binders.iter().filter(move |binder| binder.covers(index));
-        covering.filter_map(|binder| kids[binder.position].name())
-    }
-
-    #[inline(always)]
-    fn compute_free(&self, node: &mut Node) {
-        let bits = match self.binders[..] {
-            _ if node.rare.is_some() => self.free_bits(node.kids()),
-            [] => node.inline.iter().fold(0, |bits, kid| bits | kid.free_bits()),
-            [Binder { position, scope }] => {
-                // A variable's one free name is itself.
-                let mut each = node.inline.each_ref().map(Term::free_bits);
-                let bound = std::mem::take(&mut each[position % INLINE_KIDS]) & !free::HAS_OVERFLOW;
-                (0..INLINE_KIDS).fold(0, |bits, kid| bits | each[kid] & !(bound * u64::from(scope >> kid & 1)))
-            }
-            _ => self.free_bits(node.kids()),
-        };
-        if (bits | node.free) & free::HAS_OVERFLOW == 0 { node.free = bits } else { self.compute_overflow(node) }
-    }
-
-    #[inline(never)]
-    fn free_bits(&self, kids: &[Term]) -> u64 {
-        let mut bits = 0;
-        for (index, kid) in kids.iter().enumerate() {
-            let mut own = kid.free_bits();
-            for binder in self.binders.iter().filter(|_| kid.free_bits() != 0) {
-                if binder.position == index {
-                    own = 0;
-                } else if binder.covers(index) {
-                    own &= !kids[binder.position].free_bits() | free::HAS_OVERFLOW;
-                }
-            }
-            bits |= own;
-        }
-        bits
-    }
-
-    #[cold]
-    fn compute_overflow(&self, node: &mut Node) {
-        let mut all = FreeNames::default();
-        for (index, kid) in node.kids().iter().enumerate().filter(|(index, _)| !self.is_binder(*index)) {
-            let mut own = kid.free();
-            self.bound_in(node.kids(), index).for_each(|name| own.remove(name));
-            all.add(own);
-        }
-        node.set_free(all);
-    }
-}
 
 #[derive(Clone)]
 pub struct Signature {
@@ -165,6 +39,11 @@ impl Signature {
     pub fn declare(&mut self, constructor: Constructor) -> Option<Con> {
         let con = Con(self.constructors.len() as u16);
         (con.index() < 1 << Con::BITS).then(|| self.constructors.push(constructor)).map(|()| con)
+    }
+
+    /// Says which children of `con` are patterns in their turn, where a node of it is a pattern.
+    pub fn set_subpatterns(&mut self, con: Con, kids: u32) {
+        self.constructors[con.index()].subpatterns = kids;
     }
 
     pub(super) fn shared(&self) -> Rc<Signature> {
@@ -230,7 +109,7 @@ impl Signature {
             #[inline(always)]
             |node| {
                 node.fill(kids);
-                constructor.compute_free(node);
+                constructor.compute_free(self, node);
                 (constructor.classes(node), node.arity == 0)
             },
         );
@@ -251,7 +130,7 @@ impl Signature {
                 for index in 0..arity {
                     node.inline[index].fill(kid(index));
                 }
-                constructor.compute_free(node);
+                constructor.compute_free(self, node);
                 constructor.classes(node)
             },
         );
@@ -276,7 +155,7 @@ impl Signature {
         node.kids_mut()[index] = kid;
         let constructor = &self[con];
         if !closed {
-            constructor.compute_free(node);
+            constructor.compute_free(self, node);
         }
         parent.word = Term::pack(con, constructor.classes(node), 0);
     }

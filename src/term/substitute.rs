@@ -2,6 +2,7 @@
 
 use super::free::{self, FreeNames};
 use super::node::{INLINE_KIDS, Node};
+use super::patterns::PartKind;
 use super::pool::Slot;
 use super::{Binder, Con, Constructor, Identity, Name, Signature, Term, deep};
 use rustc_hash::FxHashMap;
@@ -137,6 +138,8 @@ impl<'a> Substitution<'a> {
     fn rebuild(&mut self, term: &mut Term) {
         if let Some(delayed) = self.signature.delayed(self.name, &self.value, term) {
             return *term = delayed;
+        } else if self.signature[term.con()].has_patterns() {
+            return self.rebuild_with_patterns(term);
         }
         let shielded = self.shielded(term);
         if !self.value.is_closed() {
@@ -153,6 +156,32 @@ impl<'a> Substitution<'a> {
             }
         }
         self.signature.reclassify(term);
+    }
+
+    #[cold]
+    fn rebuild_with_patterns(&mut self, term: &mut Term) {
+        let (signature, name) = (self.signature, self.name);
+        let constructor = &signature[term.con()];
+        let parts = signature.parts(constructor, term.kids());
+        let mentioning = parts.terms().filter(|part| part.term.has_free(name));
+        let reached = mentioning.fold(0, |kids, part| kids | 1 << part.kid) & !parts.scope_of(name);
+        let captures = |(old, scope): &(Name, u32)| scope & reached != 0 && self.value.has_free(*old);
+        for (old, _) in parts.bindings().filter(captures).collect::<Vec<_>>() {
+            let occurs = |new| self.value.has_free(new) || term.kids().iter().any(|kid| kid.has_free(new));
+            let new = old.variant(occurs);
+            *term = signature.rename_bound(term, old, new);
+            self.note_renaming(old, new);
+        }
+        let kids = signature.reassemble(&signature.parts(constructor, term.kids()), |part| match part.kind {
+            PartKind::Term if is_set(reached, part.kid) => self.apply(part.term.clone()),
+            _ => part.term.clone(),
+        });
+        *term = signature.rebuild(term, kids);
+    }
+
+    fn note_renaming(&mut self, old: Name, new: Name) {
+        let renamed = &mut self.record.get_or_insert_default().renamed;
+        renamed.extend(Some((old, new)).filter(|pair| !renamed.contains(pair)));
     }
 
     /// The children that are binders, or in which the name is bound anew.
@@ -186,8 +215,7 @@ impl<'a> Substitution<'a> {
                 kids[index] = Substitution::new(signature, old, signature.variable(new)).apply(kids[index].clone());
             }
             *term = signature.rebuild(term, kids);
-            let renamed = &mut self.record.get_or_insert_default().renamed;
-            renamed.extend(Some((old, new)).filter(|pair| !renamed.contains(pair)));
+            self.note_renaming(old, new);
         }
     }
 }
@@ -209,6 +237,15 @@ impl Signature {
                 .clone();
         }
         let constructor = &self[term.con()];
+        if constructor.has_patterns() {
+            let visit = |part: &Term, bound: Vec<Name>| {
+                let hidden: Vec<_> = bound.iter().filter_map(|name| values.remove_entry(name)).collect();
+                let part = self.substitute_all(part, values);
+                values.extend(hidden);
+                part
+            };
+            return self.rebuild(term, self.map_scopes(term, visit));
+        }
         let visit = |(index, kid): (usize, &Term)| {
             if constructor.is_binder(index) {
                 return kid.clone();

@@ -141,6 +141,13 @@ impl Unifier {
 
     /// The children of two terms of one form, renamed so that both bind the same names.
     fn with_like_binders(&mut self, signature: &Signature, terms: [&Term; 2]) -> [Vec<Term>; 2] {
+        if signature[terms[0].con()].has_patterns() {
+            let [a, b] = terms.map(|term| self.resolve(signature, term));
+            let keeps_first = a.has_unknowns();
+            let [kept, other] =
+                if keeps_first { signature.with_like_patterns(a, b) } else { signature.with_like_patterns(b, a) };
+            return if keeps_first { [kept, other] } else { [other, kept] }.map(|side| side.kids().to_vec());
+        }
         let mut sides = terms.map(|term| self.resolve(signature, term).kids().to_vec());
         for binder in signature[terms[0].con()].binders.iter().rev() {
             let [Some(a), Some(b)] = sides.each_ref().map(|kids| kids[binder.position].name()) else { continue };
