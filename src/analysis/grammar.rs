@@ -7,6 +7,7 @@ use fastrand::Rng;
 /// Few names, so that shadowing and capture come up. A language that reserves them all gets a longer one.
 const NAMES: [&str; 4] = ["x", "y", "z", "f"];
 const LABELS: [&str; 3] = ["a", "b", "c"];
+const STRINGS: [&str; 4] = ["", "a", "ab", "\"\\\n"];
 const NUMBERS: [i32; 8] = [0, 0, 1, 1, 2, 3, 7, -1];
 /// How far past its size a term may grow while it looks for a form that ends.
 const OVERRUN: i32 = -6;
@@ -14,6 +15,12 @@ const OVERRUN: i32 = -6;
 pub struct Grammar<'a> {
     pub notation: &'a Notation,
     pub rng: Rng,
+}
+
+/// Whether a row has a hole of this sort, itself or in one of its lists.
+fn has_hole_for(notation: &Notation, row: &Row, sort: SortId) -> bool {
+    row.holes()
+        .any(|(_, own)| own == sort || notation.hidden_row(own).is_some_and(|list| has_hole_for(notation, list, sort)))
 }
 
 impl Grammar<'_> {
@@ -31,6 +38,7 @@ impl Grammar<'_> {
                 self.pick(&NAMES).filter(|name| notation.keyword(name).is_none()).unwrap_or("name"),
             )),
             SortKind::Label => signature.label(Name::new(self.pick(&LABELS)?)),
+            SortKind::String => signature.string(self.pick(&STRINGS)?),
             SortKind::Location => signature.location(self.rng.u32(1..=2)),
             _ => return None,
         })
@@ -38,9 +46,7 @@ impl Grammar<'_> {
 
     /// Whether a program can hold this form, as it is written or as it is printed.
     pub fn is_writable(&self, con: Con) -> bool {
-        let has_leaf = |row: &Row| {
-            row.items.len() == 1 && row.holes().any(|(_, sort)| self.notation[sort].kind.leaf() == Some(con))
-        };
+        let has_leaf = |row: &Row| row.only_hole().is_some_and(|sort| self.notation[sort].kind.leaf() == Some(con));
         self.notation
             .rows
             .iter()
@@ -50,7 +56,11 @@ impl Grammar<'_> {
     pub fn term(&mut self, sort: SortId, size: i32) -> Option<Term> {
         let notation = self.notation;
         if notation[sort].kind != SortKind::Forms || size < OVERRUN {
-            return self.leaf(notation[sort].kind);
+            let leaf = self.leaf(notation[sort].kind)?;
+            return Some(match leaf.name().filter(|_| leaf.con() == Con::VARIABLE) {
+                Some(name) => notation.signature.variable(notation.name(sort, &name.text())),
+                None => leaf,
+            });
         }
         let is_form = |row: &&Row| {
             row.sort == sort
@@ -58,7 +68,7 @@ impl Grammar<'_> {
                 && !row.is_annotation
                 && (row.con().is_some() || row.included().is_some())
         };
-        let branches = |row: &Row| row.holes().any(|(_, inner)| inner == sort);
+        let branches = |row: &Row| has_hole_for(notation, row, sort);
         let all: Vec<&Row> = notation.rows.iter().filter(is_form).collect();
         let fitting: Vec<&Row> = all.iter().copied().filter(|row| branches(row) == (size > 1)).collect();
         let row = self.pick(&fitting).or_else(|| self.pick(&all))?;
@@ -79,6 +89,7 @@ impl Grammar<'_> {
         let items = if row.repeat.is_some() { self.rng.usize(..3) } else { 1 };
         let share =
             (size - 1) / holes.iter().filter(|(_, sort)| notation[*sort].kind == SortKind::Forms).count().max(1) as i32;
+        let share = if notation[row.sort].is_hidden() { size / items.max(1) as i32 } else { share };
         let kid = |(kid, sort): (usize, SortId)| match shapes.get(kid) {
             Some(Shape::Class(class)) => self.member(*class, share),
             Some(Shape::Node(con, inner)) => self.node(*con, inner, share),

@@ -24,6 +24,9 @@ fn constants(notation: &Notation, sort: SortId) -> Vec<Term> {
             vec![signature.node(con, row.holes().map(|_| Term::marker(Con::OMITTED, 0)))]
         }
         None if row.items.len() == 1 && row.holes().any(|(_, inner)| is_number(inner)) => numbers(),
+        None if row.included().is_some_and(|inner| notation[inner].kind == SortKind::String) => {
+            vec![signature.string("")]
+        }
         _ => Vec::new(),
     };
     if is_number(sort) {

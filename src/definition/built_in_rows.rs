@@ -16,7 +16,7 @@ impl Grammar {
         for sort in (0..self.notation.sorts.len()).map(SortId) {
             let template = |term| Meaning::Template(term);
             let rows = match self.notation[sort].kind {
-                SortKind::Forms => {
+                SortKind::Forms if !self.notation[sort].is_hidden() => {
                     let mut rows =
                         vec![(vec![Symbol("("), Hole(sort), Symbol(")")], template(Term::marker(Con::META, 0)))];
                     if annotations.contains(&sort) && !self.notation[sort].takes_names {

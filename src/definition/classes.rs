@@ -163,7 +163,7 @@ fn shape(notation: &Notation, metas: &[Meta], pattern: &Term) -> Option<Shape> {
         }
         Con::OMITTED => Shape::Any,
         Con::REPEATED => shape(notation, metas, pattern.kid(0))?,
-        Con::INTEGER => Shape::Exactly(pattern.clone()),
+        Con::INTEGER | Con::STRING => Shape::Exactly(pattern.clone()),
         _ if con.is_built_in() => return None,
         _ => {
             let constructor = &notation.signature[con];
@@ -184,7 +184,14 @@ fn shape(notation: &Notation, metas: &[Meta], pattern: &Term) -> Option<Shape> {
             let kids = pattern.kids().iter().enumerate();
             let shapes =
                 kids.map(|(index, kid)| if is_given(index) { Some(Shape::Any) } else { shape(notation, metas, kid) });
-            Shape::Node(con, shapes.collect::<Option<_>>()?)
+            let shapes: Vec<Shape> = shapes.collect::<Option<_>>()?;
+            // The grammar says too that a form's list is a list.
+            let is_hidden = notation.row_of(con).is_some_and(|row| notation[row.sort].is_hidden());
+            if is_hidden && shapes.iter().all(|shape| *shape == Shape::Any) {
+                Shape::Any
+            } else {
+                Shape::Node(con, shapes)
+            }
         }
     })
 }

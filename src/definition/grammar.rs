@@ -1,13 +1,14 @@
 //! Builds the notation table from a definition's declarations.
 
 use super::document::{Kind, Section, Text};
-use super::production::{Attribute, Production, productions};
+use super::production::{Attribute, Production, heading, of_section};
 use super::{Component, Library};
+use super::{names, unreadable};
 use crate::syntax::{
-    Comment, Diagnostic, HookAction, Meaning, Mode, Notation, Parser, Reservation, Row, RowId, SortId, SortKind, Stem,
-    did_you_mean, greek, is_word_start,
+    Comment, Diagnostic, Format, HookAction, Meaning, Mode, Notation, Parser, Reservation, Row, RowId, SortId,
+    SortKind, Stem, did_you_mean, greek, is_word_start,
 };
-use crate::term::{Con, Constructor, Name, Term};
+use crate::term::{Con, Constructor, Term};
 use std::cell::RefCell;
 
 /// A notation table in the making.
@@ -21,6 +22,11 @@ pub struct Grammar {
     hooks: Vec<Text>,
     /// The maps, whose keys can be checked only once the forms are known.
     keys: Vec<(SortId, Text)>,
+    /// The sorts of names that format 2 has declared.
+    sorted_names: Vec<SortId>,
+    substitutions: Vec<Text>,
+    /// Each row that a definition has written, with its text.
+    written: Vec<(RowId, Text)>,
     /// Sugar, whose meaning can be read only once the classes are known.
     sugar: Vec<(Vec<RowId>, Vec<String>, Text)>,
 }
@@ -43,6 +49,9 @@ impl Grammar {
             }
             ("hook", [name]) => self.hooks.push(name.clone()),
             ("only", [_]) => {}
+            ("substitution", [first, ..]) if first.format == Format::Two => {
+                self.substitutions.extend(rest.last().map(|last| first.to(last)))
+            }
             ("symbols", symbols) => {
                 for symbol in symbols.iter().map(Text::str) {
                     match symbol.parse::<char>() {
@@ -103,7 +112,7 @@ impl Grammar {
     /// The sorts that `syntax` sections name.
     pub fn declare_forms(&mut self, sections: &[Section]) -> Result<(), Diagnostic> {
         for section in of_kind(sections, Kind::Syntax) {
-            let cells = section.head.cells();
+            let cells = heading(section).0.cells();
             let letters =
                 cells.first().ok_or_else(|| section.head.error("name the sort's metavariable, as in `syntax e`"))?;
             match self.notation.stem(letters.first_word().0.str()).map(|stem| stem.sort) {
@@ -127,8 +136,11 @@ impl Grammar {
             for line in section.lines() {
                 let all = line.words();
                 let words: Vec<&str> = all.iter().map(Text::str).collect();
-                let kinds =
-                    ["integer", "natural", "name", "label", "location", "map", "input", "output", "stack", "set"];
+                let kinds = [
+                    "integer", "natural", "name", "label", "location", "map", "input", "output", "stack", "set",
+                    "string",
+                ];
+                let kinds = &kinds[..kinds.len() - usize::from(line.format == Format::One)];
                 let Some(at) = words.iter().skip(1).position(|word| kinds.contains(word)).map(|at| at + 1) else {
                     let last = all.last().unwrap_or(line);
                     let help = format!("the built-in sorts are {}", crate::syntax::list_of(kinds, "and"));
@@ -144,6 +156,7 @@ impl Grammar {
                     ["name"] => ("a name", SortKind::Name),
                     ["label"] => ("a label", SortKind::Label),
                     ["location"] => ("a location", SortKind::Location),
+                    ["string"] => ("a string", SortKind::String),
                     ["map", "from", _, "to", _] => ("a map", SortKind::Map { key: sort(2)?, value: sort(4)? }),
                     ["input", "of", _] => ("the input", SortKind::Input(sort(2)?)),
                     ["stack", "of", _] => ("the stack", SortKind::Stack(sort(2)?)),
@@ -162,6 +175,9 @@ impl Grammar {
                     return Err(line.error("the state is made of maps, stacks, an input and an output"));
                 }
                 let sort = self.add_sort(&all[0].to(&all[at - 1]), noun, kind)?;
+                if kind == SortKind::Name && line.format == Format::Two {
+                    self.sorted_names.push(sort);
+                }
                 if section.kind == Kind::State {
                     self.state.push(Component { sort, letter: greek(words[0]).to_owned(), is_part: false });
                 }
@@ -183,12 +199,12 @@ impl Grammar {
     pub fn read_forms(&mut self, sections: &[Section], library: &dyn Library) -> Result<(), Diagnostic> {
         let mut hooked = Vec::new();
         for section in of_kind(sections, Kind::Syntax) {
-            let letters = section.head.first_word().0;
+            let letters = heading(section).0.first_word().0;
             let sort = self.sort(&letters)?;
             if self.notation[sort].kind != SortKind::Forms {
                 return Err(letters.error("a built-in sort has no forms of its own"));
             }
-            for production in productions(section.lines())? {
+            for production in of_section(section)? {
                 self.production(sort, &production, library)?;
                 hooked.extend(production.get(Attribute::Hook).cloned());
             }
@@ -211,6 +227,14 @@ impl Grammar {
         }
         self.add_built_in_rows();
         self.notation.reserve_words();
+        self.notation.settle_overlaps();
+        names::assign_namespaces(&mut self.notation, &self.sorted_names);
+        names::find_subpatterns(&mut self.notation);
+        for text in &self.substitutions {
+            let form = names::substitution_form(&mut self.notation, text)?;
+            self.notation.substitutions.push(form);
+        }
+        unreadable::refuse_unreadable(&self.notation, &self.written)?;
         Ok(())
     }
 
@@ -223,11 +247,12 @@ impl Grammar {
         let hook = hook.transpose()?;
         self.notation.hooks.extend(hook.map(|hook| (hook, Vec::new())));
         let means = production.get(Attribute::Means);
-        row.meaning = match (hook.map(|hook| &hook.action), row.holes().count(), row.items.len()) {
+        let includes = row.only_hole().is_some_and(|inner| !self.notation[inner].is_hidden());
+        row.meaning = match (hook.map(|hook| &hook.action), row.holes().count()) {
             (Some(HookAction::Form { .. }), ..) => Meaning::Hook(self.notation.hooks.len() - 1),
             _ if means.is_some() => Meaning::Template(Term::default()),
-            (_, 1, 1) => Meaning::Template(Term::marker(Con::META, 0)),
-            (_, holes, _) => {
+            _ if includes => Meaning::Template(Term::marker(Con::META, 0)),
+            (_, holes) => {
                 let same = |other: &&Row| other.sort == sort && other.con().is_some() && other.looks_like(&row);
                 if self.notation.rows.iter().any(|other| same(&other)) {
                     return Err(production.form.error("this form is declared twice"));
@@ -261,12 +286,15 @@ impl Grammar {
             );
         }
         let meaning = row.meaning.clone();
-        let mut rows = vec![self.notation.add_row(row)];
+        let mut rows = vec![self.notation.add_row(row.clone())];
+        self.written.push((rows[0], production.form.clone()));
         for (attribute, is_print_only) in [(Attribute::Also, false), (Attribute::Printed, true)] {
             for form in production.all(attribute) {
-                let other = production.row(&mut self.notation, sort, form)?;
+                let other = production.respelled(&mut self.notation, sort, form, Some(&row))?;
                 self.refuse_left_recursion(&other, form)?;
-                rows.push(self.notation.add_row(Row { meaning: meaning.clone(), is_print_only, ..other }));
+                let id = self.notation.add_row(Row { meaning: meaning.clone(), is_print_only, ..other });
+                self.written.push((id, form.clone()));
+                rows.push(id);
             }
         }
         let holes = production.holes(&self.notation).into_iter().map(str::to_owned).collect();
@@ -276,17 +304,7 @@ impl Grammar {
 
     /// A sort may begin with another, but not with one that begins with it: the parser would never take a token.
     pub fn refuse_left_recursion(&self, row: &Row, form: &Text) -> Result<(), Diagnostic> {
-        let first = |row: &Row| {
-            row.holes().next().map(|(_, sort)| sort).filter(|sort| row.keyword(0).is_none() && *sort != row.sort)
-        };
-        let mut reached: Vec<SortId> = first(row).into_iter().collect();
-        while let Some(sort) = reached.pop() {
-            if sort == row.sort {
-                return Err(form.error("this form begins with a sort that can begin with this one"));
-            }
-            reached.extend(self.notation.rows.iter().filter(|row| row.sort == sort).filter_map(first));
-        }
-        Ok(())
+        if self.notation.is_left_recursive(row) { Err(unreadable::left_recursion(form)) } else { Ok(()) }
     }
 
     /// Reads what each `means` says. A name that is no hole of the form stands for itself.
@@ -307,7 +325,7 @@ impl Grammar {
                 match meta.map(|meta| (holes.iter().position(|hole| **hole == *meta.name), meta)) {
                     Some((Some(kid), _)) => return Term::marker(Con::META, kid),
                     Some((None, meta)) if notation[meta.sort].kind == SortKind::Name => {
-                        return notation.signature.variable(Name::new(&meta.name));
+                        return notation.signature.variable(notation.name(meta.sort, &meta.name));
                     }
                     Some((None, meta)) => problem = Some(format!("the form has no `{}`", meta.name)),
                     None if matches!(part.con(), Con::HOLE | Con::SUBSTITUTE | Con::REPEATED) => {

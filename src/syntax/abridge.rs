@@ -10,6 +10,8 @@ use std::ops::Range;
 const MAX_ITEMS: usize = 256;
 /// A longer integer is shown by its length: writing its digits would take longer than a frame.
 const MAX_WORDS: u64 = 64;
+/// So is a string of more bytes.
+const MAX_BYTES: usize = 4096;
 
 /// The rank of a part that the search has not come to.
 const UNRANKED: usize = usize::MAX;
@@ -130,7 +132,10 @@ impl<'a> Abridger<'a> {
 
     #[inline(always)]
     fn build(&self, part: &Ranked, budget: usize) -> Term {
-        if part.is_free && part.term.integer_words() <= MAX_WORDS {
+        if part.is_free
+            && part.term.integer_words() <= MAX_WORDS
+            && part.term.text().is_none_or(|text| text.len() <= MAX_BYTES)
+        {
             part.term.clone()
         } else if !part.is_free && part.rank < budget {
             deep(|| self.build_node(part, budget))

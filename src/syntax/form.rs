@@ -1,6 +1,6 @@
 //! One row of the notation table: the keywords and holes of a form, and how tightly it holds.
 
-use super::{Keyword, SortId};
+use super::{Format, Keyword, SortId};
 use crate::term::{Con, Term};
 use std::ops::Range;
 
@@ -36,6 +36,10 @@ pub struct Row {
     pub counts_from: Option<Con>,
     /// Its last operand ends at this operator, however tightly that holds.
     pub until: Option<Keyword>,
+    /// That of its file. Of rows that fit, format 1 reads the first and format 2 the longest.
+    pub format: Format,
+    /// The next keyword of each longer form that begins as this one does, or `None` for a hole.
+    pub goes_on_with: Vec<Option<Keyword>>,
 }
 
 #[derive(Clone)]
@@ -59,7 +63,22 @@ pub enum Fixity {
 #[derive(Clone)]
 pub struct Repeat {
     pub items: Range<usize>,
-    pub separator: Keyword,
+    pub separator: Option<Keyword>,
+    pub placement: Placement,
+    /// Whether the separator has a space before it.
+    pub is_spaced: bool,
+    /// One item alone is followed by the separator, as in `(a,)`, since parentheses only group it otherwise.
+    pub marks_single: bool,
+}
+
+/// Where a list has its separators.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Placement {
+    Between,
+    /// `f(e0, e, …)`
+    Before,
+    /// `{e; … e0}`
+    After,
 }
 
 #[derive(Clone, Copy)]
@@ -116,11 +135,13 @@ impl Row {
             is_print_only,
             counts_from: None,
             until: None,
+            format: Format::One,
+            goes_on_with: Vec::new(),
         }
     }
 
     fn is_own_hole(&self, item: Option<&Item>) -> bool {
-        matches!(item, Some(Item { part: Part::Hole { sort, .. }, .. }) if *sort == self.sort)
+        matches!(item, Some(Item { part: Part::Hole { sort, .. }, .. }) if *sort == self.sort) && self.repeat.is_none()
     }
 
     /// Present when the row begins with a term of its own sort.
@@ -175,11 +196,34 @@ impl Row {
 
     /// The same keywords and sorts in the same order.
     pub fn looks_like(&self, other: &Row) -> bool {
-        let outline = |item: &Item| match item.part {
+        let list = |row: &Row| row.repeat.as_ref().map(|repeat| (repeat.items.clone(), repeat.separator));
+        self.outline().eq(other.outline()) && (self.format == Format::One || list(self) == list(other))
+    }
+
+    fn outline(&self) -> impl Iterator<Item = Result<Keyword, SortId>> {
+        self.items.iter().map(|item| match item.part {
             Part::Keyword(keyword) => Ok(keyword),
             Part::Hole { sort, .. } => Err(sort),
-        };
-        self.items.iter().map(outline).eq(other.items.iter().map(outline))
+        })
+    }
+
+    /// Whether `other` is this row and more.
+    pub(super) fn is_prefix_of(&self, other: &Row) -> bool {
+        self.items.len() < other.items.len() && self.outline().eq(other.outline().take(self.items.len()))
+    }
+
+    /// Whether it is a list and nothing else.
+    pub fn is_bare_list(&self) -> bool {
+        self.repeat.as_ref().is_some_and(|repeat| repeat.items.len() == self.items.len())
+    }
+
+    /// The sort of its hole, if that is all it has.
+    #[inline]
+    pub fn only_hole(&self) -> Option<SortId> {
+        match self.items[..] {
+            [Item { part: Part::Hole { sort, .. }, .. }] if self.repeat.is_none() => Some(sort),
+            _ => None,
+        }
     }
 
     pub fn con(&self) -> Option<Con> {

@@ -1,6 +1,6 @@
 //! Cuts a text into words, numbers and the symbols of a notation table.
 
-use super::{Comment, Diagnostic, Keyword, Notation, Source};
+use super::{Comment, Diagnostic, Keyword, Notation, SortKind, Source, string};
 use crate::term::Span;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while};
@@ -19,6 +19,7 @@ pub struct Token {
 pub enum TokenKind {
     Word,
     Number,
+    String,
     Symbol,
     /// The slash of `{v/x}e`, which is not a division.
     Over,
@@ -65,6 +66,7 @@ fn after_block_comment<'t>(mut text: &'t str, open: &str, close: &str) -> Option
 pub fn tokens(notation: &Notation, source: &Source, span: Span, internal: bool) -> Result<Vec<Token>, Diagnostic> {
     let usable = |keyword: &Keyword| internal || !notation[*keyword].is_internal;
     let comments = if internal { &[][..] } else { &notation.comments };
+    let has_strings = notation.sorts.iter().any(|sort| sort.kind == SortKind::String);
 
     let mut tokens = Vec::new();
     let mut text = source.slice(span).trim_start();
@@ -76,6 +78,11 @@ pub fn tokens(notation: &Notation, source: &Source, span: Span, internal: bool) 
             continue;
         }
         let (kind, keyword, length) = match (word_or_number(notation, text), symbol) {
+            _ if first == '"' && has_strings => {
+                let located =
+                    |flaw: string::Flaw| source.error(source.span_of(&text[flaw.place]), flaw.message).help(flaw.help);
+                (TokenKind::String, None, string::unquote(text).map_err(located)?.1)
+            }
             (Ok((_, (kind, word))), _) if word.len() > symbol_length => {
                 (kind, notation.keyword(word).filter(usable), word.len())
             }

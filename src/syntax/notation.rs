@@ -1,7 +1,7 @@
 //! The notation table: how each constructor of a language is written. The parser and the printer both read it.
 
-use super::{Hook, Row};
-use crate::term::{Classes, Con, Name, Signature, Term};
+use super::{Format, Hook, Row, Sort, SortKind, Stem, SubstitutionForm};
+use crate::term::{Con, Name, Signature, Term};
 use rustc_hash::FxHashMap;
 use std::ops::Index;
 use std::rc::Rc;
@@ -37,6 +37,12 @@ pub struct Notation {
     /// The sort that the typing rules give, whose terms are unified rather than matched.
     pub type_sort: Option<SortId>,
     pub hooks: Vec<(&'static Hook, Vec<Con>)>,
+    /// The ways in which rules may spell a substitution beside `{v/x}e`. The last is printed.
+    pub substitutions: Vec<SubstitutionForm>,
+    /// Whether some row is of format 2, so that the first row that fits may not be the one to read.
+    pub(super) reads_longest: bool,
+    /// Whether a form of format 2 has a hole for a location.
+    pub(super) reads_locations: bool,
     keywords: Vec<Spelling>,
     keyword_by_text: FxHashMap<Rc<str>, Keyword>,
     /// The keywords that are neither words nor numbers, by their first character, longest first.
@@ -69,63 +75,6 @@ pub enum Comment {
     Block { open: String, close: String },
 }
 
-pub struct Sort {
-    /// For messages: "an expression".
-    pub noun: String,
-    pub kind: SortKind,
-    /// Rows by the keyword they begin with.
-    pub(super) leading: FxHashMap<Keyword, Vec<RowId>>,
-    /// Rows that begin with a term of another sort.
-    pub(super) borrowing: Vec<RowId>,
-    /// Rows that begin with a term of this sort, by their next keyword; under `None`, juxtaposition.
-    pub(super) following: FxHashMap<Option<Keyword>, Vec<RowId>>,
-    /// Whether a bare name is a term of this sort.
-    pub takes_names: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum SortKind {
-    Forms,
-    Integer,
-    Natural,
-    Name,
-    Label,
-    Location,
-    Map {
-        key: SortId,
-        value: SortId,
-    },
-    Input(SortId),
-    Stack(SortId),
-    Output(SortId),
-    Set(SortId),
-    /// Contexts that make terms of this sort when they are filled.
-    Context(SortId),
-}
-
-/// The letters that a family of metavariables shares: `e` for `e1` and `e'`.
-#[derive(Clone)]
-pub struct Stem {
-    pub text: String,
-    pub sort: SortId,
-    /// The class it ranges over, if not over the whole sort.
-    pub class: Option<Classes>,
-}
-
-/// A metavariable of one rule.
-#[derive(Clone)]
-pub struct Meta {
-    pub name: Rc<str>,
-    pub sort: SortId,
-    pub class: Option<Classes>,
-    /// The one constructor it can match, if it is of a built-in sort.
-    pub leaf: Option<Con>,
-    /// Added by a convention, and not shown.
-    pub is_hidden: bool,
-    /// What the rule has written in its place: a call or an operation, of which it holds the result.
-    pub stands_for: Option<Term>,
-}
-
 impl Notation {
     /// The sort of whole programs: the first that has forms.
     pub fn program_sort(&self) -> SortId {
@@ -153,8 +102,26 @@ impl Notation {
 
     pub fn add_sort(&mut self, noun: &str, kind: SortKind) -> SortId {
         let (leading, borrowing, following) = Default::default();
-        self.sorts.push(Sort { noun: noun.to_owned(), kind, leading, borrowing, following, takes_names: false });
+        let (noun, takes_names) = (noun.to_owned(), false);
+        self.sorts.push(Sort { noun, kind, leading, borrowing, following, takes_names, namespace: 0, only_row: None });
         SortId(self.sorts.len() - 1)
+    }
+
+    /// The name of this sort that is spelled `text`.
+    pub fn name(&self, sort: SortId, text: &str) -> Name {
+        Name::sorted(text, self[sort].namespace)
+    }
+
+    /// The one row of a hidden sort.
+    #[inline]
+    pub fn hidden_row(&self, sort: SortId) -> Option<&Row> {
+        self[sort].only_row.map(|row| &self[row])
+    }
+
+    /// Adds the row that makes its sort a hidden one.
+    pub fn add_hidden_row(&mut self, row: Row) {
+        self.sorts[row.sort.0].only_row = Some(RowId(self.rows.len()));
+        self.add_row(row);
     }
 
     pub fn intern(&mut self, text: &str) -> Keyword {
@@ -308,19 +275,26 @@ impl Notation {
             self.row_by_con.resize(self.row_by_con.len().max(con.index() + 1), None);
             self.row_by_con[con.index()] = Some(id);
         }
-        let separator = row.repeat.as_ref().map(|repeat| repeat.separator);
+        let separator = row.repeat.as_ref().and_then(|repeat| repeat.separator);
         for keyword in row.keywords().chain(separator).filter(|_| !row.is_internal) {
             self.all_spellings(keyword)
                 .into_iter()
                 .for_each(|keyword| self.keywords[keyword.0 as usize].is_internal = false);
         }
         let continues = row.left_power().is_some();
-        let keys = row.keyword(usize::from(continues)).map(|keyword| self.all_spellings(keyword));
-        let is_name = matches!(row.holes().next(), Some((_, sort)) if self[sort].kind == SortKind::Name);
+        // A list may be empty, so a row that begins with one may begin with anything.
+        let begins_with_list = row.repeat.as_ref().is_some_and(|repeat| repeat.items.start == 0);
+        let key = row.keyword(usize::from(continues)).filter(|_| !begins_with_list);
+        let keys = key.map(|keyword| self.all_spellings(keyword));
+        let is_name = row.only_hole().is_some_and(|sort| self[sort].kind == SortKind::Name);
+        if row.format == Format::Two {
+            self.reads_longest = true;
+            self.reads_locations |= row.holes().any(|(_, sort)| self[sort].kind == SortKind::Location);
+        }
         let sort = &mut self.sorts[row.sort.0];
-        sort.takes_names |= is_name && row.items.len() == 1;
+        sort.takes_names |= is_name;
         match (continues, keys) {
-            _ if row.is_print_only => {}
+            _ if row.is_print_only || sort.is_hidden() => {}
             (true, Some(keys)) => {
                 keys.into_iter().for_each(|key| sort.following.entry(Some(key)).or_default().push(id))
             }
@@ -340,7 +314,9 @@ impl Notation {
             self.rows.iter().for_each(|row| has_names[row.sort.0] |= row.holes().any(|(_, sort)| has_names[sort.0]));
         }
         let rows = self.rows.iter().filter(|row| has_names[row.sort.0]);
-        let words: Vec<Keyword> = rows.flat_map(Row::keywords).flat_map(|word| self.all_spellings(word)).collect();
+        let separator = |row: &Row| row.repeat.as_ref().filter(|_| row.format == Format::Two)?.separator;
+        let words = rows.flat_map(|row| row.keywords().chain(separator(row)));
+        let words: Vec<Keyword> = words.flat_map(|word| self.all_spellings(word)).collect();
         for word in words {
             self.keywords[word.0 as usize].reservation = self[word].reservation.max(Reservation::Reserved);
         }

@@ -126,7 +126,7 @@ impl Parser<'_> {
 
     /// The longest term of any sort. Of several as long, that of the first sort.
     pub fn any_term(&self, at: At) -> Parsed<Term> {
-        let sorts = (0..self.notation.sorts.len()).rev().map(SortId);
+        let sorts = (0..self.notation.sorts.len()).rev().map(SortId).filter(|sort| !self.notation[*sort].is_hidden());
         let found = sorts.filter_map(|sort| self.term(sort, at).ok()).max_by_key(|(end, _)| *end);
         found.filter(|(end, _)| *end > at).map_or(MISS, Ok)
     }

@@ -66,6 +66,10 @@ pub struct Parser<'a> {
     pub(super) misses: RefCell<Misses>,
     /// Operands already read, so that rows which begin alike cost nothing.
     pub(super) operands: RefCell<FxHashMap<Operand, Parsed<Term>>>,
+    /// The same for whole terms in the holes of rows, where every row that fits is tried.
+    pub(super) terms: RefCell<FxHashMap<Operand, Parsed<Term>>>,
+    /// Whether a term in parentheses may be only the start of a term of an included sort.
+    pub(super) looks_past_parentheses: Cell<bool>,
     /// The operator at which the operand being read ends.
     pub(super) until: Cell<Option<Keyword>>,
     pub(super) nesting: Cell<u32>,
@@ -95,7 +99,21 @@ impl<'a> Parser<'a> {
             }
         }
         let (misses, operands, nesting, rebound, until) = Default::default();
-        Ok(Parser { notation, source, span, tokens, mode, misses, operands, nesting, rebound, until })
+        let (terms, looks_past_parentheses) = Default::default();
+        Ok(Parser {
+            notation,
+            source,
+            span,
+            tokens,
+            mode,
+            misses,
+            operands,
+            terms,
+            looks_past_parentheses,
+            nesting,
+            rebound,
+            until,
+        })
     }
 
     /// The programs of a file that holds nothing else.
@@ -114,10 +132,10 @@ impl<'a> Parser<'a> {
                 HookAction::Read(read) => Some(read(&parser, cons, at)),
                 _ => None,
             });
-            let read = reader
-                .unwrap_or_else(|| parser.term(notation.program_sort(), at).map(|(end, program)| (end, vec![program])));
+            let is_end = |end| parser.token(end).is_none() || is_separator(end);
+            let read = reader.unwrap_or_else(|| parser.program(at, is_end).map(|(end, program)| (end, vec![program])));
             let (end, read) = read.map_err(|_| parser.diagnose(at, at))?;
-            if parser.token(end).is_some() && !is_separator(end) {
+            if !is_end(end) {
                 return Err(parser.diagnose(at, end));
             }
             let revised = |program| {
@@ -127,10 +145,32 @@ impl<'a> Parser<'a> {
                 })
             };
             programs.extend(read.into_iter().map(revised));
-            parser.operands.take();
+            parser.forget();
             at = end;
         }
         Ok(programs)
+    }
+
+    /// Format 1 takes a parenthesis for one of the outer sort. Only if that fails may it be one of an included sort.
+    fn program(&self, at: At, is_end: impl Fn(At) -> bool) -> Parsed<Term> {
+        let read = || self.term(self.notation.program_sort(), at);
+        let is_whole = |read: &Parsed<Term>| read.as_ref().is_ok_and(|(end, _)| is_end(*end));
+        let first = read();
+        if is_whole(&first) || matches!(first, Err(nom::Err::Failure(_))) || !self.notation.hooks.is_empty() {
+            return first;
+        }
+        let misses = self.misses.take();
+        self.forget();
+        self.looks_past_parentheses.set(true);
+        let second = read();
+        self.looks_past_parentheses.set(false);
+        self.misses.replace(misses);
+        if is_whole(&second) { second } else { first }
+    }
+
+    fn forget(&self) {
+        self.operands.take();
+        self.terms.take();
     }
 
     /// Cuts each word for which `parts` gives slices of it.
@@ -274,8 +314,15 @@ impl<'a> Parser<'a> {
                     None => return miss,
                 }
             }
-            (_, SortKind::Name) if is_name => signature.variable(Name::new(text)),
+            (_, SortKind::Name) if is_name => signature.variable(self.notation.name(sort, text)),
             (_, SortKind::Label) if token.kind == TokenKind::Word => signature.label(Name::new(text)),
+            (_, SortKind::String) if token.kind == TokenKind::String => {
+                signature.string(&super::string::unquote(text).map(|(string, _)| string).unwrap_or_default())
+            }
+            (_, SortKind::Location) if self.notation.reads_locations => match location_number(text) {
+                Some(number) => signature.location(number),
+                None => return miss,
+            },
             (_, SortKind::Integer) if text == "-" && !binds => return self.number(at, at.next()),
             (_, SortKind::Integer | SortKind::Natural) => return self.number(at, at),
             _ => return miss,
@@ -331,17 +378,10 @@ impl Notation {
     }
 }
 
-impl SortKind {
-    /// The one constructor of a built-in sort.
-    pub fn leaf(self) -> Option<Con> {
-        match self {
-            SortKind::Integer | SortKind::Natural => Some(Con::INTEGER),
-            SortKind::Name => Some(Con::VARIABLE),
-            SortKind::Label => Some(Con::LABEL),
-            SortKind::Location => Some(Con::LOCATION),
-            _ => None,
-        }
-    }
+/// The number of `l`, `l1`, `l2`, …
+fn location_number(word: &str) -> Option<u32> {
+    let digits = word.strip_prefix('l').filter(|digits| !digits.starts_with('0'))?;
+    if digits.is_empty() { Some(0) } else { digits.parse().ok() }
 }
 
 impl At {

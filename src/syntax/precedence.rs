@@ -1,6 +1,6 @@
 //! Decides where the printer needs parentheses.
 
-use super::{Fixity, Keyword, Notation, Parentheses, Part, Power, Row, SortId};
+use super::{Fixity, Format, Keyword, Notation, Parentheses, Part, Placement, Power, Repeat, Row, SortId};
 use crate::term::{Con, Term};
 
 /// Where a term stands in the text around it.
@@ -33,14 +33,24 @@ impl Row {
 
     #[inline]
     pub fn is_juxtaposition(&self) -> bool {
-        self.items.len() == 2 && self.keyword(0).is_none() && self.keyword(1).is_none()
+        self.items.len() == 2 && self.keyword(0).is_none() && self.keyword(1).is_none() && self.repeat.is_none()
+    }
+
+    /// Whether its items are single terms with nothing between them.
+    fn lists_operands(&self) -> bool {
+        self.repeat.as_ref().is_some_and(|repeat| repeat.separator.is_none() && repeat.items.len() == 1)
+    }
+
+    /// What comes after an item that is not the last.
+    pub(super) fn between_items(&self, repeat: &Repeat) -> Follow {
+        repeat.separator.or(self.keyword(repeat.items.start)).map_or(Follow::Operand, Follow::Keyword)
     }
 }
 
 impl Notation {
     /// The tightest hold that `follow` could take on a term of `sort` before it.
     #[inline]
-    fn pull(&self, sort: SortId, follow: Follow) -> Option<Power> {
+    pub(super) fn pull(&self, sort: SortId, follow: Follow) -> Option<Power> {
         let key = match follow {
             Follow::Nothing => return None,
             Follow::Keyword(keyword) => Some(keyword),
@@ -51,6 +61,11 @@ impl Notation {
 
     #[inline]
     pub(super) fn needs_parentheses(&self, row: &Row, term: &Term, place: Place, style: Parentheses) -> bool {
+        if self[row.sort].is_hidden() {
+            return false;
+        } else if place.follow != Follow::Nothing && self.would_go_on(row, place.follow) {
+            return true;
+        }
         // With its last part left out, `if a then P` would take an `else`, and `out(c, M)` is closed.
         if let Some(run) = row
             .optional
@@ -69,12 +84,55 @@ impl Notation {
             || place.parent.is_some_and(|(parent, item)| is_unclear(row, parent, item, place, style))
     }
 
+    /// Whether what follows would be read as more of a list that ends this form, or would make a longer form of it.
+    #[inline]
+    fn would_go_on(&self, row: &Row, follow: Follow) -> bool {
+        row.goes_on_with.iter().any(|next| next.map_or(Follow::Operand, Follow::Keyword) == follow)
+            || row.format == Format::Two && self.ends_in_list(row) && self.list_would_absorb(row, follow)
+    }
+
+    fn ends_in_list(&self, row: &Row) -> bool {
+        matches!(row.items.last().map(|item| item.part), Some(Part::Hole { sort, .. }) if self[sort].is_hidden())
+            || row.repeat.as_ref().is_some_and(|repeat| repeat.items.end == row.items.len())
+    }
+
+    fn list_would_absorb(&self, row: &Row, follow: Follow) -> bool {
+        if let Some(repeat) = &row.repeat {
+            // A sort that is only a list is there to stand beside other sorts, as fields do beside methods.
+            let is_beside_another = follow == Follow::Operand && row.is_bare_list() && !self[row.sort].is_hidden();
+            if repeat.placement == Placement::After || follow == row.between_items(repeat) {
+                return repeat.placement != Placement::After && !is_beside_another;
+            }
+        }
+        match row.items.last().map(|item| item.part) {
+            Some(Part::Hole { sort, power, .. }) => match self.hidden_row(sort) {
+                Some(inner) => self.list_would_absorb(inner, follow),
+                None => self.pull(sort, follow) >= Some(power),
+            },
+            _ => false,
+        }
+    }
+
+    /// What an item of a row begins with.
+    #[inline]
+    pub(super) fn start_of(&self, row: &Row, index: usize) -> Follow {
+        match (row.items[index].part, &row.repeat) {
+            (_, Some(repeat)) if repeat.items.start == index && repeat.placement == Placement::Before => {
+                row.between_items(repeat)
+            }
+            (Part::Keyword(keyword), _) => Follow::Keyword(keyword),
+            (Part::Hole { sort, .. }, _) => {
+                self.hidden_row(sort).map_or(Follow::Operand, |list| self.start_of(list, 0))
+            }
+        }
+    }
+
     /// Whether the parser would take what follows as a part of this form.
     fn would_absorb(&self, row: &Row, term: &Term, follow: Follow) -> bool {
         if let Some(right) = row.right_power() {
             return self.pull(row.sort, follow) >= Some(right);
         }
-        let last = row.items.last().map(|item| item.part);
+        let last = row.items.last().map(|item| item.part).filter(|_| !self.ends_in_list(row));
         match (last, row.optional.iter().find(|run| run.end == row.items.len())) {
             (Some(Part::Hole { kid, .. }), Some(run)) if term.kid(kid).con() == Con::OMITTED => {
                 row.keyword(run.start).map(Follow::Keyword) == Some(follow)
@@ -90,7 +148,9 @@ impl Notation {
 
     /// A negative number is written with a sign, so it cannot be an argument.
     pub(super) fn is_argument(&self, place: Place) -> bool {
-        place.parent.is_some_and(|(parent, item)| parent.is_prefix_word() || parent.is_juxtaposition() && item == 1)
+        place.parent.is_some_and(|(parent, item)| {
+            parent.is_prefix_word() || parent.is_juxtaposition() && item == 1 || parent.lists_operands()
+        })
     }
 }
 

@@ -3,24 +3,29 @@
 use super::expected::Expected;
 use super::lexer::TokenKind;
 use super::parser::Miss;
-use super::{At, HookAction, Meaning, Mode, Parsed, Parser, Part, Power, Repeat, Row, RowId, SortId, SortKind};
+use super::{At, Format, Gap, HookAction, Meaning, Mode, Parsed, Parser, Part, Power, Row, RowId, SortId, SortKind};
 use crate::term::{Con, Term, deep};
-use nom::Parser as _;
-use nom::combinator::opt;
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use std::cell::Cell;
 use std::ops::Range;
 
 pub const MAX_NESTING: u32 = 100_000;
 
-type Kids = SmallVec<[Term; 4]>;
+pub(super) type Kids = SmallVec<[Term; 4]>;
 
 /// An infix form that waits for its right operand to be complete.
 struct Pending<'a> {
     row: &'a Row,
     kids: Kids,
     start: At,
+}
+
+/// An infix or postfix form, read up to the first operand of its right side.
+struct Continuation<'a> {
+    row: &'a Row,
+    kids: Kids,
+    /// That operand, and where it starts.
+    right: Option<(At, Term)>,
 }
 
 /// Turns a miss into `None`, and lets a refusal through.
@@ -31,6 +36,10 @@ pub(super) fn attempt<T>(parsed: Parsed<T>) -> Result<Option<(At, T)>, nom::Err<
     }
 }
 
+pub(super) fn miss<T>() -> Parsed<T> {
+    Err(nom::Err::Error(Miss))
+}
+
 impl<'a> Parser<'a> {
     pub fn term(&self, sort: SortId, at: At) -> Parsed<Term> {
         self.term_above(sort, 0, at)
@@ -38,16 +47,22 @@ impl<'a> Parser<'a> {
 
     /// A term whose operators all hold at least as tightly as `power`. Chains of them take no recursion.
     pub fn term_above(&self, sort: SortId, power: Power, mut start: At) -> Parsed<Term> {
+        if let Some(row) = self.notation.hidden_row(sort) {
+            return self.row(row, start);
+        }
         let mut pending: Vec<Pending> = Vec::new();
         let (mut at, mut term) = self.operand(sort, 0, start)?;
         loop {
+            if self.is_format_2() {
+                (at, term) = self.with_substitutions(sort, term, start, at)?;
+            }
             let next = self.continuation(sort, power, at)?;
-            let left = next.as_ref().and_then(|(_, (row, ..))| row.left_power());
+            let left = next.as_ref().and_then(|(_, Continuation { row, .. })| row.left_power());
             while let Some(mut done) = pending.pop_if(|top| left.is_none() || top.row.right_power() > left) {
                 done.kids[last_kid(done.row)] = term;
                 (start, term) = (done.start, self.build(done.row, done.kids, done.start, at));
             }
-            let Some((end, (row, mut kids, right))) = next else { return Ok((at, term)) };
+            let Some((end, Continuation { row, mut kids, right })) = next else { return Ok((at, term)) };
             kids[row.holes().next().map_or(0, |(kid, _)| kid)] = term;
             term = match right {
                 Some((right_start, right)) => {
@@ -61,32 +76,63 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// An infix or postfix row that goes on from here, read up to the first operand of its right side.
-    #[expect(clippy::type_complexity)]
+    /// An infix or postfix row that goes on from here.
     fn continuation(
         &self,
         sort: SortId,
         power: Power,
         at: At,
-    ) -> Result<Option<(At, (&'a Row, Kids, Option<(At, Term)>))>, nom::Err<Miss>> {
+    ) -> Result<Option<(At, Continuation<'a>)>, nom::Err<Miss>> {
         let is_end = self.until.get().is_some_and(|operator| self.is_keyword(at, operator));
         let Some(token) = self.token(at).filter(|_| !is_end) else { return Ok(None) };
         let following = &self.notation[sort].following;
-        let rows = token.keyword.and_then(|keyword| following.get(&Some(keyword))).or_else(|| following.get(&None));
+        let keyed = token.keyword.and_then(|keyword| following.get(&Some(keyword)));
+        let found = self.continuation_among(keyed.or_else(|| following.get(&None)), power, at)?;
+        // A bracket that begins no suffix may begin an argument: `f (x)` beside `f(x)`, or `t [x ↦ v]t` beside `t [T]`.
+        let is_of_format_2 = |rows: &Vec<RowId>| rows.iter().all(|row| self.notation[*row].format == Format::Two);
+        if found.is_none() && keyed.is_some_and(is_of_format_2) && matches!(self.text(at), "(" | "[" | "{") {
+            return self.continuation_among(following.get(&None), power, at);
+        }
+        Ok(found)
+    }
+
+    fn continuation_among(
+        &self,
+        rows: Option<&'a Vec<RowId>>,
+        power: Power,
+        at: At,
+    ) -> Result<Option<(At, Continuation<'a>)>, nom::Err<Miss>> {
+        let mut best: Option<(At, Continuation)> = None;
         for row in self.usable(rows).filter(|row| row.left_power() >= Some(power) && self.may_follow(row, at)) {
-            let mut kids = empty_kids(row);
-            let inner = 1..row.items.len() - usize::from(row.right_power().is_some());
-            let is_juxtaposition = inner.is_empty();
-            let Some((end, ())) = attempt(self.items(row, inner, &mut kids, None, at))? else { continue };
-            if row.right_power().is_none() {
-                return Ok(Some((end, (row, kids, None))));
-            }
-            let least_level = if is_juxtaposition { row.fixity.level().unwrap_or(0) + 1 } else { 0 };
-            if let Some((after, right)) = attempt(self.operand(sort, least_level, end))? {
-                return Ok(Some((after, (row, kids, Some((end, right))))));
+            if best.as_ref().is_none_or(|(_, best)| self.may_outdo(row, best.row))
+                && let Some(found) = attempt(self.continue_with(row, at))?
+                && found.0 > best.as_ref().map_or(at, |(end, _)| *end)
+            {
+                best = Some(found);
             }
         }
-        Ok(None)
+        Ok(best)
+    }
+
+    fn continue_with(&self, row: &'a Row, at: At) -> Parsed<Continuation<'a>> {
+        let mut kids = empty_kids(row);
+        let inner = 1..row.items.len() - usize::from(row.right_power().is_some());
+        let is_juxtaposition = inner.is_empty();
+        let (end, ()) = self.items(row, inner, &mut kids, None, at)?;
+        if row.right_power().is_none() {
+            return Ok((end, Continuation { row, kids, right: None }));
+        }
+        let least_level = if is_juxtaposition { row.fixity.level().unwrap_or(0) + 1 } else { 0 };
+        let (after, right) = self.operand(row.sort, least_level, end)?;
+        Ok((after, Continuation { row, kids, right: Some((end, right)) }))
+    }
+
+    /// Whether `row` is still tried once an earlier one fits. If it fits too, the longer is read.
+    #[inline]
+    fn may_outdo(&self, row: &Row, earlier: &Row) -> bool {
+        let is_parenthesised = || earlier.con().is_none() && earlier.keyword(0) == self.notation.keyword("(");
+        row.format.max(earlier.format) == Format::Two
+            || self.looks_past_parentheses.get() && row.included().is_some() && is_parenthesised()
     }
 
     /// A suffix of another sort, as a renaming is, must begin with one of its keywords. It is not offered in messages.
@@ -96,7 +142,9 @@ impl<'a> Parser<'a> {
                 if sort != row.sort && self.notation[sort].kind == SortKind::Forms =>
             {
                 let (table, keyword) = (&self.notation[sort], self.token(at).and_then(|token| token.keyword));
-                !table.borrowing.is_empty() || keyword.is_some_and(|keyword| table.leading.contains_key(&keyword))
+                table.is_hidden()
+                    || !table.borrowing.is_empty()
+                    || keyword.is_some_and(|keyword| table.leading.contains_key(&keyword))
             }
             _ => true,
         }
@@ -108,7 +156,7 @@ impl<'a> Parser<'a> {
     }
 
     /// An atom or a prefix form. As an argument, it must be of `least_level` or above.
-    fn operand(&self, sort: SortId, least_level: u32, at: At) -> Parsed<Term> {
+    pub(super) fn operand(&self, sort: SortId, least_level: u32, at: At) -> Parsed<Term> {
         if let Some(known) = self.operands.borrow().get(&(at, sort, least_level, self.until.get())) {
             return known.clone();
         }
@@ -134,6 +182,13 @@ impl<'a> Parser<'a> {
     }
 
     fn read_operand(&self, sort: SortId, least_level: u32, at: At) -> Parsed<Term> {
+        // `[x ↦ v]ρ` begins as a map does.
+        if matches!(self.notation[sort].kind, SortKind::Map { .. })
+            && self.is_format_2()
+            && let Some(found) = attempt(self.substitution(sort, at))?
+        {
+            return Ok(found);
+        }
         let calculation =
             if self.is_format_2() && least_level == 0 { attempt(self.calculation(sort, at))? } else { None };
         calculation.map_or_else(|| self.plain_operand(sort, least_level, at), Ok)
@@ -161,14 +216,14 @@ impl<'a> Parser<'a> {
         // A negative number is a number before it is a negation.
         let (literals, others): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) =
             self.usable(Some(&table.borrowing)).partition(|row| row.items.len() == 1 && self.text(at) == "-");
-        for row in literals.into_iter().chain(leading).chain(others) {
-            if row.fixity.level().is_some_and(|level| level < least_level) || self.stands_alone(row, at) {
-                continue;
-            }
-            if let Some(found) = attempt(self.row(row, at))? {
-                return Ok(found);
-            }
-        }
+        let rows = literals.into_iter().chain(leading).chain(others);
+        let found =
+            self.operand_among(rows.filter(|row| row.fixity.level().is_none_or(|own| own >= least_level)), at)?;
+        // An empty list gives way to a metavariable for the whole of it.
+        let empty = match found {
+            Some(found) if found.0 > at => return Ok(found),
+            empty => empty,
+        };
         if self.is_format_2()
             && self.is_in_a_rule()
             && table.kind == SortKind::Forms
@@ -176,7 +231,22 @@ impl<'a> Parser<'a> {
         {
             return Ok(hole);
         }
-        attempt(self.numeral(sort, at))?.map_or_else(|| self.leaf(sort, at, false), Ok)
+        let leaf = attempt(self.numeral(sort, at))?.map_or_else(|| self.leaf(sort, at, false), Ok);
+        attempt(leaf)?.or(empty).map_or_else(miss, Ok)
+    }
+
+    fn operand_among(&self, rows: impl Iterator<Item = &'a Row>, at: At) -> Result<Option<(At, Term)>, nom::Err<Miss>> {
+        let mut best: Option<(&Row, (At, Term))> = None;
+        for row in rows {
+            if best.as_ref().is_none_or(|(earlier, _)| self.may_outdo(row, earlier))
+                && !self.stands_alone(row, at)
+                && let Some(found) = attempt(self.row(row, at))?
+                && best.as_ref().is_none_or(|(_, (end, _))| found.0 > *end)
+            {
+                best = Some((row, found));
+            }
+        }
+        Ok(best.map(|(_, found)| found))
     }
 
     /// In `raise - 1`, `raise` has no operand: it is a constant too, and an operator follows it. In `raise -1` it has.
@@ -198,27 +268,39 @@ impl<'a> Parser<'a> {
         {
             return parse(self, cons, start);
         }
-        if let [item] = row.items[..]
-            && let Part::Hole { sort, .. } = item.part
-            && self.notation[sort].kind.leaf().is_some()
-        {
+        if let Some(sort) = row.only_hole().filter(|sort| self.notation[*sort].kind.leaf().is_some()) {
+            // Where `l1` may be a name, a program can bind it. It is made a location later, if it is free.
+            let may_be_a_name = self.notation[row.sort].takes_names && matches!(self.mode, Mode::Program);
+            if may_be_a_name && self.notation[sort].kind == SortKind::Location {
+                return miss();
+            }
             let (end, leaf) =
                 if self.is_format_2() { self.plain_operand(sort, 0, start)? } else { self.leaf(sort, start, false)? };
             return Ok((end, self.build(row, [leaf].into_iter().collect(), start, end)));
         }
-        let mut kids = empty_kids(row);
-        let (end, ()) = self.items(row, 0..row.items.len(), &mut kids, row.keyword(0).map(|_| start), start)?;
+        let (mut kids, opener) = (empty_kids(row), row.keyword(0).map(|_| start));
+        let end = match &row.repeat {
+            Some(repeat) => self.list(row, repeat, opener, start).map(|(end, items)| {
+                kids = items;
+                end
+            })?,
+            None => self.items(row, 0..row.items.len(), &mut kids, opener, start)?.0,
+        };
         Ok((end, self.build(row, kids, start, end)))
     }
 
-    fn items(&self, row: &Row, items: Range<usize>, kids: &mut Kids, opener: Option<At>, mut at: At) -> Parsed<()> {
+    pub(super) fn items(
+        &self,
+        row: &Row,
+        items: Range<usize>,
+        kids: &mut Kids,
+        opener: Option<At>,
+        mut at: At,
+    ) -> Parsed<()> {
         let mut index = items.start;
         while index < items.end {
             let inner = |run: &&Range<usize>| run.start == index && run.len() < items.len();
-            if let Some(repeat) = row.repeat.as_ref().filter(|repeat| inner(&&repeat.items)) {
-                (at, *kids) = self.repeated(row, repeat, at)?;
-                index = repeat.items.end;
-            } else if let Some(run) = row.optional.iter().find(inner) {
+            if let Some(run) = row.optional.iter().find(inner) {
                 if row.keyword(index).is_none_or(|keyword| self.is_keyword(at, keyword)) {
                     at = attempt(self.items(row, run.clone(), kids, None, at))?.map_or(at, |(end, ())| end);
                 }
@@ -233,16 +315,19 @@ impl<'a> Parser<'a> {
 
     fn item(&self, row: &Row, index: usize, kids: &mut Kids, opener: Option<At>, at: At) -> Parsed<()> {
         let (sort, kid, power) = match row.items[index].part {
+            Part::Keyword(_) if row.format == Format::Two && self.opens_an_argument(row, index, at) => return miss(),
             Part::Keyword(keyword) => return self.expect(keyword, opener, at),
             Part::Hole { sort, kid, power } => (sort, kid, power),
         };
-        let (end, term) = if row.binders.iter().any(|binder| binder.position == kid) {
+        let (end, term) = if row.binders.iter().any(|binder| binder.position == kid && !binder.is_pattern) {
             self.binder(sort, at)?
         } else {
             let bound = row.binders.iter().filter(|binder| binder.covers(kid)).map(|binder| &kids[binder.position]);
             let outer = self.until.get();
-            self.until.set(row.until.or(outer).filter(|_| index + 1 == row.items.len()));
-            let term = self.within(bound, || self.term_above(sort, power, at));
+            let list = row.repeat.as_ref().filter(|repeat| row.format == Format::Two && index + 1 == repeat.items.end);
+            let until = row.until.or(outer).filter(|_| index + 1 == row.items.len());
+            self.until.set(list.map_or(until, |repeat| repeat.separator));
+            let term = self.within(bound, || self.term_in_hole(sort, power, at));
             self.until.set(outer);
             term?
         };
@@ -250,28 +335,26 @@ impl<'a> Parser<'a> {
         Ok((end, ()))
     }
 
-    fn repeated(&self, row: &Row, repeat: &Repeat, mut at: At) -> Parsed<Kids> {
-        let (mut all, mut labels, mut next) = (Kids::new(), FxHashSet::default(), at);
-        loop {
-            let mut kids = empty_kids(row);
-            let Some((end, ())) = attempt(self.items(row, repeat.items.clone(), &mut kids, None, next))? else { break };
-            for label in kids.iter().filter(|kid| kid.con() == Con::LABEL) {
-                if let Some(name) = label.name().filter(|name| !labels.insert(*name)) {
-                    return self.refuse(label.span().unwrap_or_default(), format!("the label `{name}` is used twice"));
-                }
-            }
-            at = end;
-            if matches!(self.mode, Mode::Rule { .. }) && matches!(self.text(at), "…" | "...") {
-                kids[0] = self.signature().node(Con::REPEATED, [kids[0].clone()]);
-                at = at.next();
-            }
-            all.extend(kids);
-            match attempt(self.expect(repeat.separator, None, at))? {
-                Some((after, ())) => next = after,
-                None => break,
-            }
+    /// Where terms stand side by side, `f (x)` is that, and only `f(x)` is the form that is written so.
+    fn opens_an_argument(&self, row: &Row, index: usize, at: At) -> bool {
+        let touches_a_hole = index > 0 && row.keyword(index - 1).is_none() && row.items[index].gap == Gap::None;
+        touches_a_hole
+            && self.text(at) == "("
+            && self.notation[row.sort].following.contains_key(&None)
+            && self.span(At(at.0.saturating_sub(1)), at).end < self.span(at, at).start
+    }
+
+    /// Rows that begin alike read the same holes, and would read those within them again at every depth.
+    fn term_in_hole(&self, sort: SortId, power: Power, at: At) -> Parsed<Term> {
+        let key = (at, sort, power, self.until.get());
+        if let Some(known) = self.terms.borrow().get(&key) {
+            return known.clone();
         }
-        Ok((at, all))
+        let term = deep(|| self.term_above(sort, power, at));
+        if self.notation.reads_longest && !term.as_ref().is_ok_and(|(end, _)| *end <= at.next()) {
+            self.terms.borrow_mut().insert(key, term.clone());
+        }
+        term
     }
 
     fn build(&self, row: &Row, kids: Kids, start: At, end: At) -> Term {
@@ -279,29 +362,11 @@ impl<'a> Parser<'a> {
         match &row.meaning {
             Meaning::Con(con) => self.signature().node(*con, kids).with_span(span),
             Meaning::Template(template) => self.signature().rewrite(template, &mut |part| match part.con() {
-                Con::META => kids[part.number()].clone(),
+                Con::META => kids.get(part.number()).cloned().unwrap_or(part),
                 _ => part.with_span(span),
             }),
             Meaning::Hook(_) => Term::default(),
         }
-    }
-
-    /// `{v/x}e`, in a rule.
-    fn substitution(&self, sort: SortId, at: At) -> Parsed<Term> {
-        let miss = Err(nom::Err::Error(Miss));
-        let names = self.notation.sorts.iter().position(|sort| sort.kind == SortKind::Name).map(SortId);
-        let (Mode::Rule { .. } | Mode::Query, "{", Some(names)) = (self.mode, self.text(at), names) else {
-            return miss;
-        };
-        let with_names = |sort: &SortId| self.notation[*sort].takes_names;
-        let value_sort = Some(sort).filter(with_names).or((0..self.notation.sorts.len()).map(SortId).find(with_names));
-        let (over, value) = opt(|at| self.term(value_sort.unwrap_or(sort), at)).parse(at.next())?;
-        let (Some(value), Some(TokenKind::Over)) = (value, self.token(over).map(|token| token.kind)) else {
-            return miss;
-        };
-        let (close, name) = self.binder(names, over.next())?;
-        let (end, body) = self.operand(sort, 0, close.next())?;
-        Ok((end, self.signature().node(Con::SUBSTITUTE, [value, name, body]).with_span(self.span(at, end))))
     }
 
     /// `3` for `succ (succ (succ 0))`.
@@ -323,7 +388,7 @@ fn last_kid(row: &Row) -> usize {
     row.holes().last().map_or(0, |(kid, _)| kid)
 }
 
-fn empty_kids(row: &Row) -> Kids {
+pub(super) fn empty_kids(row: &Row) -> Kids {
     let count = row.holes().map(|(kid, _)| kid + 1).max().unwrap_or(0);
     std::iter::repeat_n(Term::marker(Con::OMITTED, 0), count).collect()
 }

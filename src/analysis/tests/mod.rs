@@ -1,5 +1,6 @@
 //! Properties that are tested on random programs. Every test is seeded.
 
+mod forms;
 mod history;
 mod imperative;
 mod mistakes;

@@ -22,6 +22,8 @@ impl<'a> Printer<'a> {
             Con::VARIABLE | Con::LABEL => {
                 self.text(&term.name().map(|name| name.text()).unwrap_or_default(), Role::Name)
             }
+            // As a name is, it is left as its author wrote it where symbols are put in ASCII.
+            Con::STRING => self.text(&crate::syntax::string::quoted(&term.text().unwrap_or_default()), Role::Name),
             Con::LOCATION if term.number() == 0 => self.text("l", Role::Constant),
             Con::LOCATION => self.text(&format!("l{}", term.number()), Role::Constant),
             Con::META => match self.metas.get(term.number()) {
@@ -37,6 +39,10 @@ impl<'a> Printer<'a> {
             Con::ELIDED if term.kids().first().is_some_and(|whole| whole.con() == Con::INTEGER) => {
                 let digits = term.kid(0).integer().map_or(0, |value| value.bits()) as f64 * std::f64::consts::LOG10_2;
                 self.text(&format!("‹about {digits:.0} digits›"), Role::Constant);
+            }
+            Con::ELIDED if term.kids().first().is_some_and(|whole| whole.con() == Con::STRING) => {
+                let length = term.kid(0).text().map_or(0, |text| text.chars().count());
+                self.text(&format!("‹{length} characters›"), Role::Constant);
             }
             Con::ELIDED => self.text("…", Role::Faint),
             Con::FOLDED => {
@@ -134,16 +140,6 @@ impl<'a> Printer<'a> {
         self.text(".", Role::Symbol);
         self.push(Piece::Space);
         self.term(body);
-    }
-
-    fn substitution(&mut self, term: &Term, place: Place<'a>) {
-        self.text("{", Role::Symbol);
-        self.term(term.kid(0));
-        let spaced = !term.kid(0).kids().is_empty();
-        self.text(if spaced { " / " } else { "/" }, Role::Symbol);
-        self.term(term.kid(1));
-        self.text("}", Role::Symbol);
-        self.placed(term.kid(2), Place { power: u32::MAX, follow: place.follow, ..Place::default() });
     }
 
     fn entries(&mut self, entries: &[Term]) {

@@ -1,8 +1,10 @@
 //! Prints terms as pieces that are yet to be laid out.
 
 mod built_in;
+mod lists;
 mod operations;
 mod rows;
+mod substitution;
 
 use crate::syntax::precedence::Place;
 use crate::syntax::{HookAction, Keyword, Meta, Notation, Piece, Printed, Role, Row};

@@ -1,9 +1,11 @@
 //! Prints a form by its row of the notation table, with the places where its lines may break.
 
 use super::{Owed, Printer, Tail};
-use crate::syntax::precedence::{Follow, Place};
-use crate::syntax::{Fixity, Gap, Keyword, Mark, Part, Piece, Role, Row, SortKind, is_word_char, is_word_start};
-use crate::term::{Con, Term};
+use crate::syntax::precedence::Place;
+use crate::syntax::{
+    Fixity, Format, Gap, Keyword, Mark, Part, Piece, Repeat, Role, Row, SortKind, is_word_char, is_word_start,
+};
+use crate::term::Term;
 use std::ops::Range;
 
 impl<'a> Printer<'a> {
@@ -18,7 +20,7 @@ impl<'a> Printer<'a> {
             let indents = row.left_power().is_some() && row.items.iter().all(|item| item.gap != Gap::Break);
             self.open(!hangs, if indents && !hangs { 2 } else { 0 });
         }
-        self.items(row, 0..row.items.len(), term.kids(), place)
+        self.items(row, 0..row.items.len(), term.kids(), place, row.repeat.as_ref())
     }
 
     /// Whether a child goes on from its parent's line and indentation: a function after `=`, `else if`, `1 + (2 + …)`.
@@ -37,39 +39,49 @@ impl<'a> Printer<'a> {
     }
 
     #[inline(always)]
-    fn items<'t>(&mut self, row: &'a Row, items: Range<usize>, kids: &'t [Term], place: Place<'a>) -> Tail<'t, 'a> {
-        let shown_from = |mut index: usize| {
-            while row.optional.iter().any(|run| run.contains(&index) && row.omits(run, kids)) {
+    pub(super) fn items<'t>(
+        &mut self,
+        row: &'a Row,
+        items: Range<usize>,
+        kids: &'t [Term],
+        place: Place<'a>,
+        repeat: Option<&Repeat>,
+    ) -> Tail<'t, 'a> {
+        let (notation, may_hide) = (self.notation, !row.optional.is_empty() || row.format == Format::Two);
+        let shown_from = |this: &Self, mut index: usize| {
+            while may_hide && index < items.end && this.is_left_out(row, index, kids, repeat) {
                 index += 1;
             }
             index
         };
-        let repeat = row.repeat.as_ref().filter(|repeat| repeat.items != items);
-        let mut next = shown_from(items.start);
+        let first = shown_from(self, items.start);
+        let mut next = first;
         while next < items.end {
             let index = next;
-            next = if row.optional.is_empty() { index + 1 } else { shown_from(index + 1) };
-            match (repeat, row.items[index].part) {
-                (Some(repeat), _) if repeat.items.start == index => self.repeated(row, kids),
-                (Some(repeat), _) if repeat.items.contains(&index) => {}
+            let list = repeat.filter(|repeat| repeat.items.start == index);
+            next = shown_from(self, list.map_or(index + 1, |repeat| repeat.items.end));
+            let follow = || if next < items.end { notation.start_of(row, next) } else { place.follow };
+            match (list, row.items[index].part) {
+                (Some(repeat), _) => {
+                    self.gap(row, index, index == first || row.format == Format::One);
+                    self.repeated(row, repeat, kids, follow());
+                }
                 (_, Part::Keyword(keyword)) => {
-                    self.gap(row, index, index == items.start);
+                    self.gap(row, index, index == first);
                     self.keyword(row, keyword);
                 }
                 (_, Part::Hole { kid, power, .. }) => {
-                    let follow = match next < items.end {
-                        true => row.keyword(next).map_or(Follow::Operand, Follow::Keyword),
-                        false => place.follow,
-                    };
+                    let follow = follow();
+                    let is_tail = index + 1 == row.items.len() && row.repeat.is_none();
                     let power = if index == 0 && row.left_power().is_some() { place.power.max(1) } else { power };
-                    let until = if index + 1 == row.items.len() {
+                    let until = if is_tail {
                         row.until.or(place.until)
                     } else {
-                        place.until.filter(|_| index == 0)
+                        place.until.filter(|_| index == 0 && row.repeat.is_none() || index + 1 == items.end)
                     };
                     let inner = Place { power, follow, until, parent: Some((row, index)) };
-                    let is_grouped = self.before_hole(row, index, index == items.start, &kids[kid]);
-                    if index + 1 == row.items.len() {
+                    let is_grouped = self.before_hole(row, index, index == first, &kids[kid]);
+                    if is_tail {
                         self.owed.extend(is_grouped.then_some(Owed::Close));
                         return Some((&kids[kid], inner));
                     }
@@ -81,6 +93,17 @@ impl<'a> Printer<'a> {
             }
         }
         None
+    }
+
+    /// `repeat` is the row's list, unless `kids` are one item of that.
+    fn is_left_out(&self, row: &Row, index: usize, kids: &[Term], repeat: Option<&Repeat>) -> bool {
+        match repeat {
+            Some(repeat) => kids.is_empty() && repeat.items.contains(&index),
+            None => {
+                row.optional.iter().any(|run| run.contains(&index) && row.omits(run, kids))
+                    || self.is_empty_list(row, index, kids)
+            }
+        }
     }
 
     /// Returns whether it has opened a group for the child.
@@ -129,7 +152,7 @@ impl<'a> Printer<'a> {
         bars.find(|bar| !bar.starts_with(is_word_start)).map_or(0, |bar| bar.len() + 1)
     }
 
-    fn keyword(&mut self, row: &Row, keyword: Keyword) {
+    pub(super) fn keyword(&mut self, row: &Row, keyword: Keyword) {
         if let Some((_, word)) = self.operator.filter(|(operator, _)| *operator == keyword && row.keyword(0).is_none())
         {
             return self.text(word, Role::Meta(self.metas.len()));
@@ -146,27 +169,5 @@ impl<'a> Printer<'a> {
             _ => Role::Symbol,
         };
         self.text(text, role);
-    }
-
-    fn repeated(&mut self, row: &'a Row, kids: &[Term]) {
-        let Some(repeat) = &row.repeat else { return };
-        let stride = row.holes().count();
-        let are_words = stride == 1 && kids.iter().all(|kid| kid.kids().is_empty());
-        self.push(Piece::Open { aligned: true, indent: 0 });
-        for (index, item) in kids.chunks(stride).enumerate() {
-            if index > 0 {
-                self.keyword(row, repeat.separator);
-                self.push(if are_words { Piece::Fill } else { Piece::Break(0) });
-            }
-            if item.len() < stride || item[0].con() == Con::REPEATED && item[0].kid(0).con() == Con::ELIDED {
-                self.text("…", Role::Faint);
-                continue;
-            }
-            self.items(row, repeat.items.clone(), item, Place::default());
-            if item[0].con() == Con::REPEATED {
-                self.text(" …", Role::Faint);
-            }
-        }
-        self.push(Piece::Close);
     }
 }
