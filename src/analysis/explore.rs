@@ -183,7 +183,7 @@ impl StateSpace {
                         if count == 0 {
                             let goal = semantics.goal(from.term(program.language().signature()), from.state);
                             let end = semantics
-                                .proper_end(&goal.subject)
+                                .proper_end(&goal.subject, &goal.state)
                                 .unwrap_or_else(|| End::Stuck(Rc::new(semantics.why_stuck(goal))));
                             search.space.endings.push(Ending { state: next, end });
                         }

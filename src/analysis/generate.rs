@@ -117,6 +117,7 @@ impl<'a> Generator<'a> {
         let mut left = (size - 1, rule.premises.len() as i32);
         for instruction in &rule.program {
             match *instruction {
+                Instruction::Commit => {}
                 Instruction::Check(index) => self.with(at, |matcher| meet(matcher, &rule.conditions[index]))?,
                 Instruction::Derive(index) => {
                     let share = if left.1 > 1 && left.0 > 1 {

@@ -235,7 +235,7 @@ fn note(fired: &mut FxHashSet<RuleId>, derivation: &Derivation) {
     let mut pending = vec![derivation];
     while let Some(next) = pending.pop() {
         fired.insert(next.rule);
-        pending.extend(next.premises.iter().map(Rc::as_ref));
+        pending.extend(next.premises.iter().chain(&next.calls).map(Rc::as_ref));
     }
 }
 
@@ -269,7 +269,7 @@ fn small_steps(program: &Program, mut typed: Option<Term>, fired: &mut Fired) ->
         let Ok(derivations) = derived else { break };
         derivations.iter().for_each(|derivation| note(&mut fired.steps, derivation));
         if derivations.is_empty() {
-            let is_stuck = typed.is_some() && semantics.proper_end(&goal.subject).is_none();
+            let is_stuck = typed.is_some() && semantics.proper_end(&goal.subject, &goal.state).is_none();
             faults.extend(is_stuck.then(|| (step, Fault::Stuck(Rc::new(semantics.why_stuck(goal))))));
             break;
         }

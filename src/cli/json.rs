@@ -2,7 +2,7 @@
 
 use super::Status;
 use crate::debugger::Program;
-use crate::definition::{Answer, Language, RuleId};
+use crate::definition::{Answer, Component, Language, RuleId, RuleSet};
 use crate::engine::{End, Verdict};
 use crate::render::{Branch, Explainer, Line, Share, Trace, TreeWriter, Writer, enclosed, outcome_word};
 use crate::syntax::SortKind;
@@ -49,13 +49,26 @@ impl<'a> Terms<'a> {
     /// Where a store has cells for names, those are the global variables, and the rest is left out.
     pub fn store(&self, state: &Term) -> Value {
         let (notation, components) = (&self.writer.language.notation, &self.writer.language.state);
-        let cells = state.kids().iter().zip(components).flat_map(|(part, component)| {
+        let is_a_store = |(_, component): &(_, &Component)| {
+            !component.is_part
+                || matches!(notation[component.sort].kind, SortKind::Map { key, .. } if notation.holds(key, Con::LOCATION))
+        };
+        let cells = state.kids().iter().zip(components).filter(is_a_store).flat_map(|(part, component)| {
             let has_names =
                 matches!(notation[component.sort].kind, SortKind::Map { key, .. } if notation.holds(key, Con::VARIABLE));
             let cells = part.map().into_iter().flat_map(|store| store.iter());
             cells.filter(move |(key, _)| !has_names || key.con() == Con::VARIABLE)
         });
         cells.map(|(key, value)| (self.text(key), self.text(value).into())).collect::<Map<_, _>>().into()
+    }
+
+    /// The parts of a configuration beside its term, by their letters. `None` if the semantics has none.
+    pub fn parts(&self, rules: &RuleSet, state: &Term) -> Option<Value> {
+        let language = self.writer.language;
+        let part =
+            |index: usize| Some((language.state[index].letter.clone(), self.text(state.kids().get(index)?).into()));
+        let parts: Map<_, _> = rules.parts(language).filter_map(part).collect();
+        (!parts.is_empty()).then(|| parts.into())
     }
 
     pub fn output(&self, state: &Term) -> Vec<String> {
@@ -103,6 +116,9 @@ pub fn outcome(program: &Program, end: &End, steps: u64, last: &Answer, verdict:
         "output": terms.output(&last.state),
         "reason": reason(program, end, &last.result, verdict),
         "semantics": program.semantics.rules.name, });
+    if let Some(parts) = terms.parts(&program.semantics.rules, &last.state) {
+        outcome["parts"] = parts;
+    }
     if let Some(readings) = program.language().notation.readings(&last.result) {
         outcome["reads_as"] = readings.into_iter().filter(|_| matches!(end, End::Value)).collect();
     }
@@ -126,6 +142,9 @@ pub fn steps(out: &mut dyn Write, program: &Program, mut trace: Trace) -> io::Re
             rules.iter().for_each(|rule| line.extend(names[rule.0 as usize].as_bytes()));
             line.pop_if(|last| *last == b',');
             write!(line, r#"],"redex":{},"store":{}"#, Value::from(redex), terms.store(state))?;
+            if let Some(parts) = terms.parts(all, state) {
+                write!(line, r#","parts":{parts}"#)?;
+            }
             if all.is_labelled() {
                 write!(line, r#","label":{}"#, Value::from(label.map(|label| terms.text(label))))?;
             }

@@ -27,6 +27,10 @@ pub fn types(
     output.allow("type")?;
     let mut status = Status::Yes;
     for program in options.load(file)? {
+        if program.semantics.rules.asked.is_some() {
+            status = status.max(big_step(output, options, &program)?);
+            continue;
+        }
         let untyped = || Diagnostic::new(format!("{} has no typing rules", program.language().title));
         let rules = program.typing_rules().ok_or_else(untyped)?;
         if as_logic && rules.preamble.logic.is_empty() {
@@ -110,6 +114,7 @@ pub fn derive(
     let mut status = Status::Yes;
     for program in options.programs(file)? {
         let program = match step {
+            None if program.semantics.rules.asked.is_some() => program,
             Some(_) => in_style(program, Style::Steps, options, "--step asks for a small step")?,
             None => in_style(program, Style::Evaluates, options, "without --step, derive needs a big-step semantics")?,
         };

@@ -1,11 +1,14 @@
 //! A program that is ready to run: its term and state, under one semantics.
 
-use crate::definition::{Language, RuleSet};
+use crate::definition::{Language, Question, RuleSet};
 use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
 use crate::syntax::{Diagnostic, Source, Unfit};
 use crate::term::Term;
 use std::any::Any;
 use std::rc::Rc;
+
+/// A longer text is not tried as a judgment, which may be cut in many ways.
+const MAX_JUDGMENT_BYTES: usize = 65_536;
 
 #[derive(Clone)]
 pub struct Program {
@@ -37,10 +40,55 @@ impl Program {
     pub fn under(&self, semantics: &str) -> Result<Program, Diagnostic> {
         let language = self.semantics.language.clone();
         let (rules, definitions) = (language.semantics(Some(semantics))?, self.semantics.context.clone());
+        if self.semantics.rules.asked.is_some() {
+            return Program { semantics: Semantics::new(language, rules), ..self.clone() }.asked(
+                &self.source,
+                &self.state,
+                None,
+            );
+        }
         let keeps_definitions = language.notation.has_definitions() && rules.main().context.is_some();
         let semantics = Semantics::new(language, rules);
         let semantics = if keeps_definitions { semantics.in_context(definitions) } else { semantics };
         Program { semantics, ..self.clone() }.begun()
+    }
+
+    /// Whether a program of its language can be run or typed. If not, there are only judgments to ask about.
+    pub(super) fn is_runnable(&self) -> bool {
+        self.semantics.rules.takes_programs(&self.language().notation) || self.typing.is_some()
+    }
+
+    /// A judgment in the place of a program. `error` is why the text is no program.
+    pub(super) fn asked(
+        &self,
+        source: &Source,
+        state: &Term,
+        error: Option<Diagnostic>,
+    ) -> Result<Program, Diagnostic> {
+        let (language, rules) = (&self.semantics.language, &self.semantics.rules);
+        // A mistyped program may well have a `:` or an `=` in it.
+        let is_surely_one = !self.is_runnable() || ["?", "⊢", "|-"].iter().any(|sign| source.text.contains(sign));
+        let is_short = source.text.len() < if is_surely_one { MAX_JUDGMENT_BYTES } else { MAX_JUDGMENT_BYTES / 16 };
+        match (is_short.then(|| language.question(source, rules, state)).flatten(), error) {
+            (Some(Ok(Question { rules, goal })), _) => {
+                let semantics = Semantics::new(language.clone(), rules).in_context(goal.context);
+                let (written, term, state) = (goal.subject.clone(), goal.subject, goal.state);
+                Ok(Program { source: source.clone(), written, term, state, semantics, typing: None, ..self.clone() })
+            }
+            (Some(Err(error)), _) if is_surely_one => Err(error),
+            (_, Some(error)) if self.is_runnable() => Err(error),
+            _ => Err(source
+                .error(source.whole(), "expected a judgment, since this language has no run")
+                .maybe_help(language.advice_on_questions(rules))),
+        }
+    }
+
+    /// The same with another store or input. The other parts of its configuration stay as they begin.
+    pub fn with_state(&mut self, state: &Term) {
+        let (language, own) = (self.semantics.language.clone(), self.state.clone());
+        let parts = self.semantics.rules.parts(&language);
+        self.state = parts
+            .fold(state.clone(), |state, index| language.signature().replace(&state, &[index], own.kid(index).clone()));
     }
 
     /// With the term that its semantics begins with, unless that refuses it.
@@ -58,6 +106,16 @@ impl Program {
         }
         let prepared = language.notation.prepared(&self.written, rules.proves());
         let prepared = prepared.map_err(|Unfit { span, message, help }| self.source.error(span, message).help(help))?;
+        if rules.beginning.is_some() {
+            let unfit = || {
+                self.source.error(
+                    self.written.span().unwrap_or_default(),
+                    format!("`{}` cannot begin with this program", rules.name),
+                )
+            };
+            let first = self.semantics.begin(prepared, self.state.clone()).ok_or_else(unfit)?;
+            return Ok(Program { term: first.result, state: first.state, ..self });
+        }
         Ok(match rules.preamble.begin(&language, &prepared) {
             (term, Some(context)) => Program { term, semantics: self.semantics.in_context(context), ..self },
             (term, None) => Program { term, ..self },
@@ -79,7 +137,8 @@ impl Program {
 
     /// The typing of the program as it starts, if the language has types.
     pub fn typing(&self, purpose: Purpose) -> Option<Typing> {
-        let term = if self.semantics.rules.preamble.erases() { &self.written } else { &self.term };
+        let rules = &self.semantics.rules;
+        let term = if rules.preamble.erases() || rules.beginning.is_some() { &self.written } else { &self.term };
         self.typing_of(term.clone(), &self.state, purpose)
     }
 

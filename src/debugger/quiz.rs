@@ -1,6 +1,6 @@
 //! Judges a guess at the next step: a subterm, and a rule for it.
 
-use crate::definition::{JudgmentId, Origin, RuleId};
+use crate::definition::{Goal, JudgmentId, Origin, RuleId};
 use crate::engine::{Ahead, Refusal, Semantics, View};
 use crate::term::{Path, Term};
 
@@ -34,7 +34,7 @@ pub fn subterms(semantics: &Semantics, term: &Term, folds: bool) -> Vec<Path> {
         let is_data =
             |kid: &Term| kid.is(semantics.rules.values) && !semantics.language.signature()[kid.con()].is_function;
         pending.extend(kids.filter(|(_, kid)| !is_data(kid)).map(|(index, kid)| (path.join(&[index]), kid)));
-        if !semantics.rules.for_head(JudgmentId(0), part.con()).is_empty() {
+        if !semantics.rules.for_head(semantics.rules.stepper, part.con()).is_empty() {
             found.push(path);
         }
     }
@@ -44,16 +44,22 @@ pub fn subterms(semantics: &Semantics, term: &Term, folds: bool) -> Vec<Path> {
 /// The rules to pick from. Those that let an exception out are offered only where there is one.
 pub fn rules(semantics: &Semantics, subterm: &Term) -> Vec<RuleId> {
     let has_exception = subterm.kids().iter().any(|kid| kid.is(semantics.language.exceptions));
-    let all = semantics.rules.for_head(JudgmentId(0), subterm.con()).iter().copied();
-    all.filter(|id| has_exception || semantics.rules[*id].origin == Origin::Written).collect()
+    let all = semantics.rules.for_head(semantics.rules.stepper, subterm.con()).iter().copied();
+    let is_offered = |origin| origin != Origin::Hidden && (has_exception || origin != Origin::Propagation);
+    all.filter(|id| is_offered(semantics.rules[*id].origin)).collect()
 }
 
 pub fn judge(semantics: &Semantics, view: &View, place: &Path, rule: RuleId) -> Option<Judgement> {
     let subterm = view.term.at(place)?;
     let steps = if let Ahead::Steps(steps) = &view.ahead { &steps[..] } else { &[] };
+    // A rule about a context has a copy of the same name that is about the redex alone.
+    let is_it = |other: RuleId| {
+        other == rule
+            || semantics.rules.stepper != JudgmentId(0) && semantics.rules[other].name == semantics.rules[rule].name
+    };
     let spines: Vec<_> = steps.iter().map(|step| step.spine(semantics)).collect();
     if let Some(step) =
-        spines.iter().position(|(spine, path)| path == place && spine.last().is_some_and(|last| last.rule == rule))
+        spines.iter().position(|(spine, path)| path == place && spine.last().is_some_and(|last| is_it(last.rule)))
     {
         return Some(Judgement::Right(step));
     }
@@ -64,7 +70,8 @@ pub fn judge(semantics: &Semantics, view: &View, place: &Path, rule: RuleId) -> 
     if spines.iter().any(passes) {
         return Some(Judgement::OnTheWay);
     }
-    let goal = |term: &Term| semantics.goal(term.clone(), view.state.clone());
+    let goal =
+        |term: &Term| Goal { judgment: semantics.rules.stepper, ..semantics.goal(term.clone(), view.state.clone()) };
     let applies =
         semantics.derivations(&goal(subterm), usize::MAX).is_ok_and(|steps| steps.iter().any(|step| step.rule == rule));
     if !applies {

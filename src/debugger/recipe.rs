@@ -72,7 +72,7 @@ impl Recipe {
             notes: Rc::default(),
             dialect: None,
             claims: Rc::default(),
-            typing: language.typing()?,
+            typing: language.typing()?.filter(|rules| rules.takes_programs(&language.notation)),
         })
     }
 
@@ -84,7 +84,15 @@ impl Recipe {
                 Diagnostic::new(format!("{} has no processes to name", language.title)).help("CCS, CSP and π have")
             );
         }
-        let (contents, state) = (language.notation.read(&source, &self.reading)?, self.state(language)?);
+        let (contents, state) = (language.notation.read(&source, &self.reading), self.state(language));
+        let contents = match contents {
+            Ok(contents) if model.is_runnable() => contents,
+            read => {
+                return Ok(vec![model.asked(&source, state.as_ref().unwrap_or(&model.state), read.err())?])
+                    .and_then(|asked| state.map(|_| asked));
+            }
+        };
+        let state = state?;
         let (notes, claims): (Rc<[_]>, Rc<[_]>) = (contents.notes.into(), contents.claims.into());
         let semantics = contents.definitions.map_or(model.semantics.clone(), |map| model.semantics.in_context(map));
         let program = |term| Program {
@@ -112,6 +120,8 @@ impl Recipe {
                     let default = default.map(|text| read_value(language, "--default", text, value)).transpose()?;
                     store(language, Map::with_default(default), std::mem::take(&mut cells), key, value)?
                 }
+                SortKind::Forms | SortKind::Context(_) => Term::marker(Con::OMITTED, 0),
+                SortKind::Set(_) => signature.set([]),
                 SortKind::Input(item) => {
                     let items = std::mem::take(&mut queue).iter().map(|text| read_value(language, "input", text, item));
                     let items: Vec<Term> = items.collect::<Result<_, _>>()?;

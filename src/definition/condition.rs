@@ -1,7 +1,7 @@
 //! Side conditions: the small fixed vocabulary that follows `where`.
 
-use crate::syntax::Callee;
-use crate::term::{Arithmetic, Classes, Term};
+use crate::syntax::{Callee, Operation, SortId};
+use crate::term::{Arithmetic, Classes, Name, Term};
 use std::cmp::Ordering;
 
 #[derive(Clone, PartialEq)]
@@ -46,6 +46,26 @@ pub enum Condition {
         pattern: Term,
         list: Expression,
     },
+    /// `A ⊆ B`
+    Subset {
+        sides: [Term; 2],
+        wanted: bool,
+    },
+    /// `x is fresh`: a name or a location, of this sort and much like `letter`, that none of `avoided` has.
+    New {
+        name: Term,
+        sort: SortId,
+        letter: Name,
+        avoided: Vec<Term>,
+    },
+    /// If one of `avoided` has the bound name that comes first in `renamed`, it is renamed there and in the rest, which
+    /// are its scope. The metavariables then stand for the new terms.
+    Rename {
+        renamed: Vec<Term>,
+        avoided: Vec<Term>,
+    },
+    /// `x is fresh`, of a bound name that has been renamed so that it is.
+    Renamed(Term),
     /// `S = gen T if e is w`
     Generalises {
         scheme: Term,
@@ -84,6 +104,8 @@ pub enum Expression {
     Instance(Box<Expression>),
     /// A function that a hook provides.
     Call(Callee, Vec<Term>),
+    /// One on strings, lists or sets.
+    Operation(Operation, Vec<Term>),
 }
 
 /// The set of orderings that a comparison accepts.
@@ -174,7 +196,7 @@ impl Expression {
             Expression::Term(term) | Expression::Length(term) => vec![term],
             Expression::Override { base, key, top } => vec![base, key, top],
             Expression::Lookup { map, key } => vec![map, key],
-            Expression::Call(_, arguments) => arguments.iter_mut().collect(),
+            Expression::Call(_, arguments) | Expression::Operation(_, arguments) => arguments.iter_mut().collect(),
             Expression::Not(inner) | Expression::Instance(inner) => inner.terms_mut(),
             Expression::Calculate(_, sides) | Expression::Compare(_, sides) | Expression::Connect(_, sides) => {
                 sides.iter_mut().flat_map(Expression::terms_mut).collect()
@@ -187,7 +209,7 @@ impl Expression {
             Expression::Term(term) | Expression::Length(term) => vec![term],
             Expression::Override { base, key, top } => vec![base, key, top],
             Expression::Lookup { map, key } => vec![map, key],
-            Expression::Call(_, arguments) => arguments.iter().collect(),
+            Expression::Call(_, arguments) | Expression::Operation(_, arguments) => arguments.iter().collect(),
             Expression::Not(inner) | Expression::Instance(inner) => inner.terms(),
             Expression::Calculate(_, sides) | Expression::Compare(_, sides) | Expression::Connect(_, sides) => {
                 sides.iter().flat_map(Expression::terms).collect()
@@ -203,6 +225,7 @@ impl Condition {
             Condition::Matches { pattern, .. }
             | Condition::Each { pattern, .. }
             | Condition::Fresh { key: pattern, .. }
+            | Condition::New { name: pattern, .. }
             | Condition::Generalises { scheme: pattern, .. } => Some(pattern),
             _ => None,
         }
@@ -211,11 +234,21 @@ impl Condition {
     /// The same with `change` made to each term that it reads, and with no pattern.
     pub fn reading(&self, change: &mut impl FnMut(&Term) -> Term) -> Condition {
         let mut copy = self.clone();
-        let (reads, pattern) = match &mut copy {
+        let (reads, pattern) = copy.terms_mut();
+        reads.into_iter().for_each(|term| *term = change(term));
+        pattern.map(std::mem::take);
+        copy
+    }
+
+    pub(super) fn terms_mut(&mut self) -> (Vec<&mut Term>, Option<&mut Term>) {
+        match self {
+            Condition::Subset { sides, .. } => (sides.iter_mut().collect(), None),
+            Condition::New { name, avoided, .. } => (avoided.iter_mut().collect(), Some(name)),
+            Condition::Rename { renamed, avoided } => (renamed.iter_mut().chain(avoided).collect(), None),
             Condition::Holds(expression) => (expression.terms_mut(), None),
             Condition::Member { key, map, .. } => (vec![key, map], None),
             Condition::Free { name, term, .. } => ([name].into_iter().chain(term.terms_mut()).collect(), None),
-            Condition::Unlike { term, .. } => (vec![term], None),
+            Condition::Unlike { term, .. } | Condition::Renamed(term) => (vec![term], None),
             Condition::Among { item, list, .. } => {
                 (item.terms_mut().into_iter().chain(list.terms_mut()).collect(), None)
             }
@@ -226,22 +259,22 @@ impl Condition {
             Condition::Generalises { scheme, of, provided } => {
                 ([of].into_iter().chain(provided.as_mut().map(|(term, ..)| term)).collect(), Some(scheme))
             }
-        };
-        reads.into_iter().for_each(|term| *term = change(term));
-        pattern.map(std::mem::take);
-        copy
+        }
     }
 
     /// The terms it reads, and the pattern it binds.
     pub fn terms(&self) -> (Vec<&Term>, Option<&Term>) {
         match self {
+            Condition::Subset { sides, .. } => (sides.iter().collect(), None),
+            Condition::New { name, avoided, .. } => (avoided.iter().collect(), Some(name)),
+            Condition::Rename { renamed, avoided } => (renamed.iter().chain(avoided).collect(), None),
             Condition::Holds(expression) => (expression.terms(), None),
             Condition::Matches { pattern, value, .. } => (value.terms(), Some(pattern)),
             Condition::Member { key, map, .. } => (vec![key, map], None),
             Condition::Fresh { key, map } => (vec![map], Some(key)),
             Condition::Among { item, list, .. } => ([item.terms(), list.terms()].concat(), None),
             Condition::Free { name, term, .. } => ([vec![name], term.terms()].concat(), None),
-            Condition::Unlike { term, .. } => (vec![term], None),
+            Condition::Unlike { term, .. } | Condition::Renamed(term) => (vec![term], None),
             Condition::Each { pattern, list } => (list.terms(), Some(pattern)),
             Condition::Generalises { scheme, of, provided } => {
                 ([of].into_iter().chain(provided.as_ref().map(|(term, ..)| term)).collect(), Some(scheme))

@@ -119,19 +119,26 @@ impl Convention<'_> {
         {
             return None;
         }
-        let ending = if rule.premises.len() > 1 { (index + 1).to_string() } else { String::new() };
+        let ending = if rule.written_premises().count() > 1 { (index + 1).to_string() } else { String::new() };
         let (mut new, exception) = self.copy(rule, &ending)?;
-        new.premises.truncate(index + 1);
         new.premises[index].claim.answer.result = exception;
         new.conclusion.answer = new.premises[index].claim.answer.clone();
         new.program.truncate(rule.program.iter().position(|step| *step == Instruction::Derive(index))? + 1);
-        new.conditions.clear();
+        let kept = |all: usize, step: fn(usize) -> Instruction| -> Vec<usize> {
+            (0..all).filter(|own| new.program.contains(&step(*own))).collect()
+        };
+        let (premises, conditions) =
+            (kept(rule.premises.len(), Instruction::Derive), kept(rule.conditions.len(), Instruction::Check));
         for step in &mut new.program {
-            if let Instruction::Check(old) = *step {
-                *step = Instruction::Check(new.conditions.len());
-                new.conditions.push(rule.conditions[old].clone());
+            match step {
+                Instruction::Derive(old) => *old = premises.partition_point(|own| own < old),
+                Instruction::Check(old) => *old = conditions.partition_point(|own| own < old),
+                Instruction::Commit => {}
             }
         }
+        new.written_conditions = conditions.partition_point(|own| *own < rule.written_conditions);
+        new.premises = premises.into_iter().map(|own| new.premises[own].clone()).collect();
+        new.conditions = conditions.into_iter().map(|own| rule.conditions[own].clone()).collect();
         Some(new)
     }
 }

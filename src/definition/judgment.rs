@@ -2,8 +2,8 @@
 
 use super::Component;
 use super::document::Text;
-use crate::syntax::{Diagnostic, Notation, SortId, SortKind};
-use crate::term::Term;
+use crate::syntax::{Diagnostic, Format, Notation, RowId, SortId, SortKind};
+use crate::term::{Con, Map, Signature, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub struct JudgmentId(pub usize);
@@ -20,6 +20,37 @@ pub struct Judgment {
     pub is_term: bool,
     /// The sort of `α` in `P --α--> P'`.
     pub label: Option<SortId>,
+    /// How each side is written, where that is more than a term: `⟨C, ρ, K⟩`.
+    pub sides: [Option<Side>; 2],
+    pub kind: JudgmentKind,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum JudgmentKind {
+    /// A subject, a symbol and a result. The state is passed through it.
+    Infix,
+    /// Any words and symbols. Its subject is the whole form, with `?` for each of these children, which are its results.
+    Form { row: RowId, con: Con, results: Vec<usize> },
+    /// Its subject is a call, of any of the language's functions.
+    Function,
+    /// No rule can name it. It says how runs begin or end, or steps within contexts.
+    Hidden,
+}
+
+/// A configuration, as a form whose children are the term and parts of the state.
+#[derive(Clone, PartialEq)]
+pub struct Side {
+    pub row: RowId,
+    pub con: Con,
+    /// For each child, its place in the state; or `None` for the term.
+    pub parts: Vec<Option<usize>>,
+}
+
+impl Side {
+    pub fn of(&self, signature: &Signature, term: &Term, state: &Term) -> Option<Term> {
+        let part = |part: &Option<usize>| part.map_or(Some(term), |index| state.kids().get(index)).cloned();
+        Some(signature.node(self.con, self.parts.iter().map(part).collect::<Option<Vec<_>>>()?))
+    }
 }
 
 /// The inputs of a judgment. A part that the judgment lacks is a hole.
@@ -67,12 +98,12 @@ pub struct Claim {
 /// Each symbol as it is shown, and as it can be typed.
 const SYMBOLS: [[&str; 2]; 3] = [["⟶", "-->"], ["⇓", "==>"], ["⊢", "|-"]];
 
-fn spellings(symbol: &str) -> Vec<&str> {
+pub(super) fn spellings(symbol: &str) -> Vec<&str> {
     SYMBOLS.iter().find(|pair| pair.contains(&symbol)).map_or(vec![symbol], |pair| pair.to_vec())
 }
 
 /// The three parts of `P --α--> P'`.
-fn labelled_arrow(text: &Text) -> Option<(Text, Text, Text)> {
+pub(super) fn labelled_arrow(text: &Text) -> Option<(Text, Text, Text)> {
     let (subject, rest) = text.str().split_once(" --")?;
     let (label, result) = rest.split_once("--> ")?;
     Some((text.part(subject.trim()), text.part(label.trim()), text.part(result.trim())))
@@ -122,19 +153,66 @@ impl Judgment {
             label.map(|letter| sort(&letter)).transpose()?.map(|(_, sort)| sort),
         );
         let subject = side(&left)?.ok_or_else(malformed)?;
-        Ok(Judgment {
-            context,
-            subject,
-            symbol: spellings(symbol)[0].to_owned(),
-            result: side(&right)?.unwrap_or(subject),
-            is_term: false,
-            label,
-        })
+        let result = side(&right)?.unwrap_or(subject);
+        Ok(Judgment { context, result, label, ..Judgment::new(subject, spellings(symbol)[0], JudgmentKind::Infix) })
+    }
+
+    pub(super) fn new(sort: SortId, symbol: &str, kind: JudgmentKind) -> Judgment {
+        let (symbol, sides) = (symbol.to_owned(), [None, None]);
+        Judgment { context: None, subject: sort, symbol, result: sort, is_term: false, label: None, sides, kind }
+    }
+
+    /// Whether the state is passed through it.
+    pub fn has_state(&self) -> bool {
+        matches!(self.kind, JudgmentKind::Infix | JudgmentKind::Hidden)
+    }
+
+    /// Whether it holds or does not, and has no result.
+    pub fn is_relation(&self) -> bool {
+        matches!(&self.kind, JudgmentKind::Form { results, .. } if results.is_empty())
+    }
+
+    /// If it is written as a form: that form, with the result in its place.
+    pub fn filled(&self, signature: &Signature, subject: &Term, result: &Term) -> Option<Term> {
+        let JudgmentKind::Form { results, .. } = &self.kind else { return None };
+        let values = if results.len() == 1 { std::slice::from_ref(result) } else { result.kids() };
+        let fill = |form, (kid, value): (&usize, &Term)| signature.replace(&form, &[*kid], value.clone());
+        Some(results.iter().zip(values).fold(subject.clone(), fill))
+    }
+
+    /// The term that a goal of it is about: its subject, or the part of that which is a program.
+    pub fn term_in(&self, notation: &Notation, subject: &Term) -> Term {
+        let JudgmentKind::Form { row, results, .. } = &self.kind else { return subject.clone() };
+        let kid = notation[*row].holes().find(|(kid, sort)| *sort == self.subject && !results.contains(kid));
+        kid.and_then(|(kid, _)| subject.kids().get(kid)).unwrap_or(subject).clone()
+    }
+
+    /// The goal that asks it of a term. Its other inputs are empty, but for a map that can hold the entries of `given`.
+    pub fn about(&self, id: JudgmentId, notation: &Notation, term: &Term, given: &Term) -> Option<Goal> {
+        let JudgmentKind::Form { row, con, results } = &self.kind else {
+            let context = self.context.as_ref().map(|_| given.clone()).unwrap_or_default();
+            return (self.kind == JudgmentKind::Infix).then(|| Goal {
+                judgment: id,
+                context,
+                subject: term.clone(),
+                state: Term::default(),
+            });
+        };
+        let (mut term, first_key) =
+            (Some(term), given.map().and_then(|map| map.iter().next()).map(|(key, _)| key.con()));
+        let kid = |(kid, sort): (usize, SortId)| match notation[sort].kind {
+            _ if results.contains(&kid) => Some(Term::marker(Con::SOUGHT, 0)),
+            _ if sort == self.subject => term.take().cloned(),
+            SortKind::Map { key, .. } if first_key.is_some_and(|con| notation.holds(key, con)) => Some(given.clone()),
+            _ => empty(notation, sort),
+        };
+        let kids: Vec<Term> = notation[*row].holes().map(kid).collect::<Option<_>>()?;
+        term.is_none().then(|| Goal { judgment: id, subject: notation.signature.node(*con, kids), ..Goal::default() })
     }
 
     pub(super) fn of_terms(notation: &Notation, letter: &Text) -> Result<Judgment, Diagnostic> {
         let sort = notation.stem(letter.str()).ok_or_else(|| letter.error("expected the metavariable of a sort"))?.sort;
-        Ok(Judgment { context: None, subject: sort, symbol: String::new(), result: sort, is_term: true, label: None })
+        Ok(Judgment { is_term: true, ..Judgment::new(sort, "", JudgmentKind::Infix) })
     }
 
     /// The ways to cut `text`. The language may use the same symbol, so each is tried until one parses.
@@ -142,7 +220,10 @@ impl Judgment {
         if self.is_term {
             return vec![Sides { context: None, subject: text.clone(), result: text.clone(), label: None }];
         }
-        let turnstile = spellings("⊢").into_iter().find_map(|symbol| text.cuts(symbol).into_iter().next());
+        let opening = |symbol| Some((text.part(&text.str()[..0]), text.part(text.str().strip_prefix(symbol)?.trim())));
+        let turnstile = spellings("⊢").into_iter().find_map(|symbol| {
+            opening(symbol).filter(|_| text.format == Format::Two).or_else(|| text.cuts(symbol).into_iter().next())
+        });
         let (context, rest) = match turnstile {
             Some(_) if self.context.is_none() => return Vec::new(),
             Some((context, rest)) => (Some(context), rest),
@@ -162,6 +243,20 @@ impl Judgment {
             .map(|(subject, result)| Sides { context: context.clone(), subject, result, label: None })
             .collect()
     }
+}
+
+/// The term of a sort that holds nothing: an empty map, set, queue or list, or the first constant.
+pub(super) fn empty(notation: &Notation, sort: SortId) -> Option<Term> {
+    let con = match notation[sort].kind {
+        SortKind::Map { .. } => return Some(Map::default().into()),
+        SortKind::Set(_) => Con::SET,
+        SortKind::Input(_) | SortKind::Stack(_) | SortKind::Output(_) => Con::EMPTY,
+        _ => {
+            let mut forms = notation.rows.iter().filter(|row| row.sort == sort && !row.is_call);
+            forms.find_map(|row| row.con().filter(|_| row.holes().next().is_none() || row.repeat.is_some()))?
+        }
+    };
+    Some(notation.signature.node(con, []))
 }
 
 impl Claim {

@@ -1,10 +1,11 @@
 //! A language: its notation, its classes and the semantics that its definition offers.
 
 use super::classes::{self, Declared, Operators};
+use super::declarations::Declarations;
 use super::document::{self, Kind, Section, Text};
 use super::grammar::{Grammar, of_kind};
-use super::{RuleSet, rule_set};
-use crate::syntax::{Diagnostic, Hook, Notation, SortId, Source, did_you_mean, list_of};
+use super::{ContextKind, RuleSet, contexts, rule_set};
+use crate::syntax::{Diagnostic, Format, Hook, Notation, SortId, Source, did_you_mean, list_of};
 use crate::term::{Classes, Signature, Term};
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -28,6 +29,8 @@ pub struct Language {
     pub booleans: [Option<Term>; 2],
     /// What a configuration holds beside its term.
     pub state: Vec<Component>,
+    pub contexts: Vec<ContextKind>,
+    pub(super) declared: Declarations,
     pub(super) operators: Vec<Operators>,
     pub(super) sections: Vec<Section>,
     /// Rules are read when they are first asked for, so that a run pays for one semantics and not for six.
@@ -44,7 +47,7 @@ pub struct Component {
 
 impl Language {
     pub fn load(source: &Source, library: &dyn Library) -> Result<Language, Diagnostic> {
-        let (title, sections) = with_ancestors(source, library, 0)?;
+        let (title, mut sections) = with_ancestors(source, library, 0)?;
         let mut grammar = Grammar::default();
         let settings: Vec<Vec<Text>> =
             of_kind(&sections, Kind::Language).flat_map(Section::lines).map(Text::words).collect();
@@ -69,6 +72,7 @@ impl Language {
         }
         grammar.declare_built_in(&sections, false)?;
         let classes = Declared::new(&mut grammar, &sections)?;
+        contexts::declare(&mut grammar, &sections)?;
         grammar.declare_built_in(&sections, true)?;
         grammar.read_spellings(&sections);
         grammar.read_forms(&sections, library)?;
@@ -76,6 +80,8 @@ impl Language {
             .map_err(|message| Diagnostic::new(format!("in {}, {message}", source.name)))?;
         classes.fill(&mut grammar.notation)?;
         grammar.read_sugar()?;
+        let declared = Declarations::read(&mut grammar, &sections)?;
+        let contexts = contexts::read(&grammar.notation, &sections)?;
 
         let mut semantics: Vec<(String, OnceCell<_>)> = Vec::new();
         for name in of_kind(&sections, Kind::Semantics).map(|section| section.head.first_word().0) {
@@ -90,11 +96,21 @@ impl Language {
             semantics.retain(|(name, _)| name == only.str());
             semantics.first().ok_or_else(|| only.error(format!("there is no semantics `{}`", only.str())))?;
         }
+        // Typing rules, relations and functions are enough for a language whose programs are judgments.
+        let first_alone =
+            sections.iter().find(|section| section.kind >= Kind::Typing && section.kind != Kind::Contexts);
+        if let Some(head) = first_alone
+            .map(|section| section.head.clone())
+            .filter(|head| semantics.is_empty() && head.format == Format::Two)
+        {
+            semantics.push((String::new(), OnceCell::new()));
+            sections.push(Section { kind: Kind::Semantics, head: head.part(&head.str()[..0]), paragraphs: Vec::new() });
+        }
         if semantics.is_empty() {
             return Err(Diagnostic::new(format!("{} has no `semantics` section", source.name)));
         }
         let Grammar { mut notation, state, .. } = grammar;
-        notation.type_sort = rule_set::type_sort(&notation, &sections)?;
+        notation.type_sort = rule_set::type_sort(&notation, &sections, &declared)?;
         let operators = classes::operators(&notation, &sections)?;
         let (values, exceptions, source) = (classes.values, classes.exceptions, source.clone());
         let booleans = ["false", "true"].map(|word| notation.constant(word));
@@ -106,6 +122,8 @@ impl Language {
             exceptions,
             booleans,
             state,
+            contexts,
+            declared,
             operators,
             sections,
             semantics,

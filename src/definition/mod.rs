@@ -1,27 +1,44 @@
 //! Definition files: read, checked, and expanded into plain named rules.
 
 mod built_in_rows;
+mod calls;
 mod classes;
 mod condition;
+mod congruences;
+mod contexts;
+mod declarations;
 mod document;
+mod drawing;
 mod exceptions;
+mod form_rows;
 mod grammar;
 mod induction;
 mod judgment;
 mod language;
+mod names;
+mod outline;
 mod overlap;
 mod preamble;
 mod production;
+mod question;
+mod read_claim;
 mod read_condition;
+mod read_lines;
+mod read_relations;
 mod read_rule;
+mod read_rule_set;
+mod renaming;
 mod rule;
 mod rule_set;
 mod schedule;
+mod unreadable;
 
 pub use condition::{Condition, Connective, Expression, Relation};
+pub use contexts::{ContextKind, FramePattern, Layer};
 pub use induction::{normal_classes, self_evaluating_classes};
-pub use judgment::{Answer, Claim, Goal, Judgment, JudgmentId};
+pub use judgment::{Answer, Claim, Goal, Judgment, JudgmentId, JudgmentKind, Side};
 pub use language::{Component, Language, Library};
 pub use overlap::{disjoint, needs_another_result, shape};
+pub use question::{Asked, Question};
 pub use rule::{Instruction, Origin, Premise, Rule, RuleId, metavariables};
-pub use rule_set::{RuleSet, Style};
+pub use rule_set::{RuleSet, Style, Unifies};

@@ -21,7 +21,7 @@ fn shape_within(signature: &Signature, rule: &Rule, pattern: &Term, levels: usiz
             let meta = &rule.metas[pattern.number()];
             meta.class.map(Shape::Class).or(meta.leaf.map(|con| Shape::Node(con, Vec::new()))).unwrap_or(Shape::Any)
         }
-        Con::OMITTED | Con::HOLE => Shape::Any,
+        Con::OMITTED | Con::HOLE | Con::PLUG => Shape::Any,
         Con::REPEATED => inner(pattern.kid(0)),
         Con::INTEGER => Shape::Exactly(pattern.clone()),
         con if signature[con].stride.is_some() => Shape::Node(con, Vec::new()),

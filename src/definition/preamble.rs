@@ -1,12 +1,12 @@
 //! What a semantics says of itself beside its rules: what it refuses, what it begins with, where it unrolls a loop, and its hints.
 
-use super::Language;
 use super::document::Text;
-use crate::syntax::{Diagnostic, HookAction, Mode, Parser};
+use super::{Language, Rule};
+use crate::syntax::{Diagnostic, Format, HookAction, Mode, Parser, did_you_mean};
 use crate::term::{Classes, Con, Term};
 use std::cell::RefCell;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Preamble {
     /// The forms that it has no rules for, each with the reason.
     refused: Vec<(Con, String)>,
@@ -20,6 +20,7 @@ pub struct Preamble {
     pub logic: Vec<(String, String)>,
 }
 
+#[derive(Clone)]
 enum Beginning {
     /// Its one metavariable stands for the program.
     Template(Term),
@@ -28,9 +29,16 @@ enum Beginning {
 }
 
 impl Preamble {
-    pub(super) fn read(language: &Language, lines: impl Iterator<Item = (Text, Text)>) -> Result<Preamble, Diagnostic> {
+    pub(super) fn read(
+        language: &Language,
+        rules: &[Rule],
+        lines: impl Iterator<Item = (Text, Text)>,
+    ) -> Result<Preamble, Diagnostic> {
         let (mut this, notation) = (Preamble::default(), &language.notation);
         for (word, rest) in lines {
+            if word.format == Format::Two {
+                check_names(word.str(), &rest, rules)?;
+            }
             match (word.str(), &rest.cells()[..]) {
                 ("refuses", [words, reason]) => {
                     for word in words.words() {
@@ -61,12 +69,20 @@ impl Preamble {
                         "expected pairs of a word or a rule and its name in logic, with two spaces between all",
                     ));
                 }
-                ("begins", _) => this.beginning = Some(Beginning::read(language, &rest)?),
+                ("begins", _) => {
+                    this.beginning =
+                        Preamble::reads_beginning(&rest).then(|| Beginning::read(language, &rest)).transpose()?
+                }
                 ("chain", _) => this.chain = rest.words().iter().map(|name| name.str().to_owned()).collect(),
                 _ => {}
             }
         }
         Ok(this)
+    }
+
+    /// Whether a `begins` line is one of those that are no rule.
+    pub(super) fn reads_beginning(line: &Text) -> bool {
+        line.format == Format::One || line.str() == "without annotations" || line.first_word().0.str() == "hook"
     }
 
     /// The first part of a program that it refuses, and why.
@@ -114,6 +130,27 @@ impl Preamble {
             None => (program.clone(), None),
         }
     }
+}
+
+/// Refuses a `hint` or a `chain` that names no rule.
+fn check_names(directive: &str, line: &Text, rules: &[Rule]) -> Result<(), Diagnostic> {
+    let names = match directive {
+        "hint" => line.cells().first().map(Text::words).unwrap_or_default(),
+        "chain" => line.words(),
+        _ => Vec::new(),
+    };
+    let is_known = |name: &&Text| {
+        let numbered =
+            name.str().rsplit_once('.').and_then(|(rule, number)| Some((rule, number.parse::<usize>().ok()?)));
+        let has_it = |rule: &Rule| {
+            numbered.is_some_and(|(own, number)| own == rule.name && (1..=rule.written_conditions).contains(&number))
+        };
+        rules.iter().any(|rule| rule.name == name.str() || has_it(rule))
+    };
+    names.iter().find(|name| !is_known(name)).map_or(Ok(()), |name| {
+        let help = did_you_mean(name.str(), rules.iter().map(|rule| rule.name.as_str()));
+        Err(name.error(format!("there is no rule, or condition of a rule, `{}`", name.str())).maybe_help(help))
+    })
 }
 
 impl Beginning {

@@ -3,7 +3,7 @@
 use super::condition::{Condition, Expression, Form, OPERATORS, Operator, Relation};
 use super::document::Text;
 use super::read_rule::Reader;
-use crate::syntax::{Callee, Diagnostic, SortKind, is_word_char};
+use crate::syntax::{Callee, Diagnostic, Format, SortKind, is_word_char};
 use crate::term::{Classes, Con, Term};
 use nom::branch::alt;
 use nom::bytes::complete::take_while1;
@@ -19,6 +19,9 @@ impl Reader<'_> {
         if text.str().len() > MAX_LENGTH {
             return Err(text.error("this condition is too long: split it with commas"));
         }
+        if let Some(condition) = (text.format == Format::Two).then(|| self.newer_condition(text)).flatten() {
+            return condition;
+        }
         if let Some((term, form)) = text.cuts("is not").pop()
             && let Some(term) = self.metavariable(term.str())
         {
@@ -28,13 +31,15 @@ impl Reader<'_> {
             if let Some((key, map)) = text.cuts(symbol).pop() {
                 let bare = map.str().trim_start_matches("dom").trim_start_matches("Dom").trim_matches(['(', ')', ' ']);
                 let notation = &self.language.notation;
-                let is_map = notation.stem(bare).is_some_and(|stem| notation[stem.sort].kind != SortKind::Forms);
+                let is_map = notation
+                    .stem(bare)
+                    .is_some_and(|stem| !matches!(notation[stem.sort].kind, SortKind::Forms | SortKind::Set(_)));
                 if let (true, Some(key), Some(map)) = (is_map, self.metavariable(key.str()), self.metavariable(bare)) {
                     return Ok(Condition::Member { key, map, wanted });
                 } else if !is_map
                     && (!symbol.is_ascii() || notation.stem(key.str()).is_some() || self.call(&key).is_some())
                 {
-                    return Ok(Condition::Among { item: self.side(&key)?, list: self.side(&map)?, wanted });
+                    return Ok(Condition::Among { item: self.argument(&key)?, list: self.argument(&map)?, wanted });
                 }
             }
         }
@@ -44,14 +49,20 @@ impl Reader<'_> {
             return self.generalisation(&left, &right.part(rest));
         }
         if let Ok((_, expression)) = all_consuming(|input| self.expression(input, 0)).parse(text.str()) {
+            if text.format == Format::Two {
+                self.check_sorts(&expression, text)?;
+            }
             return Ok(Condition::Holds(expression));
+        }
+        if let Some(condition) = (text.format == Format::Two).then(|| self.comparison(text)).flatten() {
+            return condition;
         }
         // One side of `=` or `≠` may be a term of the language.
         for (symbol, relation) in [("=", Relation::EQUAL), ("≠", Relation::UNEQUAL), ("!=", Relation::UNEQUAL)] {
             if let Some((left, right)) = text.cuts(symbol).into_iter().next() {
                 return Ok(Condition::Holds(Expression::Compare(
                     relation,
-                    Box::new([self.side(&left)?, self.side(&right)?]),
+                    Box::new([self.argument(&left)?, self.argument(&right)?]),
                 )));
             }
         }
@@ -81,12 +92,12 @@ impl Reader<'_> {
     }
 
     /// The function and the arguments of `name(a, b)`.
-    fn call(&self, text: &Text) -> Option<(Callee, Vec<Text>)> {
+    pub(super) fn call(&self, text: &Text) -> Option<(Callee, Vec<Text>)> {
         let (name, arguments) = text.str().strip_suffix(')')?.split_once('(')?;
         Some((self.language.notation.callee(name)?, text.part(arguments).split(",")))
     }
 
-    fn side(&self, text: &Text) -> Result<Expression, Diagnostic> {
+    fn argument(&self, text: &Text) -> Result<Expression, Diagnostic> {
         if let Some((callee, arguments)) = self.call(text) {
             if arguments.len() != callee.function.arity {
                 return Err(text.error(format!("`{}` takes {} arguments", callee.function.name, callee.function.arity)));

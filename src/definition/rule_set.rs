@@ -1,13 +1,15 @@
 //! A semantics or a type system: the rules of its own sections, laid over those of the one it extends.
 
+use super::declarations::Declarations;
 use super::document::{Kind, Section, Text};
+use super::drawing::after_bar;
 use super::grammar::of_kind;
 use super::preamble::Preamble;
-use super::read_rule::{Drawing, after_bar};
-use super::{Condition, Goal, Judgment, JudgmentId, Language, Rule, RuleId, exceptions};
-use crate::syntax::{Diagnostic, Notation, SortId, did_you_mean};
-use crate::term::{Classes, Con};
+use super::{Asked, Goal, Judgment, JudgmentId, JudgmentKind, Language, Origin, Rule, RuleId, Side};
+use crate::syntax::{Diagnostic, Format, Notation, SortId, did_you_mean};
+use crate::term::{Classes, Con, Signature, Term};
 
+#[derive(Clone)]
 pub struct RuleSet {
     pub name: String,
     pub about: String,
@@ -20,10 +22,19 @@ pub struct RuleSet {
     pub values: Classes,
     /// Whether some rule ends a run in a state alone. A term that takes no step is then no value, unless it is declared one.
     pub ends_in_state: bool,
+    /// The judgment that a small-step run steps by: the first, or one that takes the same steps within contexts.
+    pub stepper: JudgmentId,
+    /// The hidden judgments that give a program's first configuration, and that hold of a last one that is a value.
+    pub beginning: Option<JudgmentId>,
+    pub ending: Option<JudgmentId>,
+    pub unifies: Unifies,
+    pub(super) has_run: bool,
+    /// Present if it is run on one judgment that the user asks about, and not on a program.
+    pub asked: Option<Asked>,
     /// By judgment, then by the head constructor of the subject.
-    index: Vec<Vec<Vec<RuleId>>>,
+    pub(super) index: Vec<Vec<Vec<RuleId>>>,
     /// By judgment: whether it is the small-step relation.
-    steps: Vec<bool>,
+    pub(super) steps: Vec<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -31,6 +42,15 @@ pub enum Style {
     Steps,
     Evaluates,
     Types,
+}
+
+/// Which terms may have unknown parts, and so are matched by unification.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unifies {
+    Nothing,
+    Types,
+    /// The search then has a bound on its depth, which grows.
+    Everything,
 }
 
 impl std::ops::Index<RuleId> for RuleSet {
@@ -46,27 +66,33 @@ const DIRECTIVES: [&str; 10] =
     ["steps", "evaluates", "judgment", "without", "about", "partial", "refuses", "begins", "chain", "hint"];
 
 /// The lines of a section that are no rule, as a word and the rest.
-fn directives(section: &Section) -> impl Iterator<Item = (Text, Text)> {
+pub(super) fn directives(section: &Section) -> impl Iterator<Item = (Text, Text)> {
     section.paragraphs.iter().flat_map(|lines| split(lines).0).map(Text::first_word)
 }
 
 /// The directives that open a paragraph, and the rule that follows them.
-fn split(lines: &[Text]) -> (&[Text], &[Text]) {
+pub(super) fn split(lines: &[Text]) -> (&[Text], &[Text]) {
     let is_directive = |line: &Text| {
         after_bar(line).is_none()
             && match line.first_word().0.str() {
                 // A language in the same format may have these as words of its own, which may begin a premise.
                 "values" | "proves" => line.words().len() == 2,
                 "logic" => !lines.iter().any(|other| after_bar(other).is_some()),
+                "relation" | "ends" => line.format == Format::Two,
                 word => DIRECTIVES.contains(&word),
             }
     };
     lines.split_at(lines.iter().position(|line| !is_directive(line)).unwrap_or(lines.len()))
 }
 
-pub(super) fn type_sort(notation: &Notation, sections: &[Section]) -> Result<Option<SortId>, Diagnostic> {
+pub(super) fn type_sort(
+    notation: &Notation,
+    sections: &[Section],
+    declared: &Declarations,
+) -> Result<Option<SortId>, Diagnostic> {
     let first = of_kind(sections, Kind::Typing).flat_map(directives).find(|(word, _)| word.str() == "judgment");
-    first.map(|(_, form)| Judgment::read(notation, &[], &form).map(|judgment| judgment.result)).transpose()
+    let read = |form: Text| declared.judgment(&form).cloned().map_or_else(|| Judgment::read(notation, &[], &form), Ok);
+    first.map(|(_, form)| read(form).map(|judgment| judgment.result)).transpose()
 }
 
 /// Whether a semantics is there only for others to extend.
@@ -107,79 +133,63 @@ impl RuleSet {
         (!layers.is_empty()).then(|| RuleSet::read(language, "typing", &layers)).transpose()
     }
 
-    fn read(language: &Language, name: &str, layers: &[&Section]) -> Result<RuleSet, Diagnostic> {
-        let (style, judgments, about) = declarations(language, layers)?;
-        let mut rules: Vec<Rule> = Vec::new();
-        let mut dropped: Vec<Text> = Vec::new();
-        let mut named: Vec<(String, Text)> = Vec::new();
-        for (index, section) in layers.iter().enumerate() {
-            let goes_on = |earlier: &&Section| {
-                earlier.head.source.name == section.head.source.name && earlier.head.str() == section.head.str()
-            };
-            if !layers[..index].last().is_some_and(goes_on) {
-                named.clear();
-            }
-            for name in
-                directives(section).filter(|(word, _)| word.str() == "without").flat_map(|(_, names)| names.words())
-            {
-                let count = rules.len();
-                let known: Vec<String> = rules.iter().map(|rule| rule.name.clone()).collect();
-                rules.retain(|rule| rule.name != name.str());
-                let is_derived =
-                    |name: &str| name.rsplit_once('-').is_some_and(|(base, _)| known.iter().any(|known| known == base));
-                if rules.len() == count && !is_derived(name.str()) {
-                    let help = did_you_mean(name.str(), known.iter().map(String::as_str));
-                    return Err(name.error(format!("there is no rule `{}` to drop", name.str())).maybe_help(help));
-                }
-                dropped.push(name);
-            }
-            for lines in section.paragraphs.iter().map(|lines| split(lines).1).filter(|lines| !lines.is_empty()) {
-                let drawing = Drawing::new(lines)?;
-                let new = drawing.rules(language, &judgments, style != Style::Types)?;
-                // One rule of a logic may be drawn several times, for each way in which it is used.
-                let is_again = named.iter().find(|(name, _)| new.iter().any(|rule| rule.name == *name));
-                if is_again.is_some() && judgments[0].is_term {
-                    rules.extend(new);
-                    continue;
-                } else if let Some((name, first)) = is_again {
-                    let line = first.source.position(first.span).line;
-                    return Err(drawing.name.error(format!("there is already a rule `{name}`, on line {line}")));
-                }
-                named.extend(new.iter().map(|rule| (rule.name.clone(), drawing.name.clone())));
-                // A rule with an inherited name takes its place, since order decides between rules that both apply.
-                let is_replaced = |old: &Rule| new.iter().any(|rule| rule.name == old.name);
-                let place = rules.iter().position(is_replaced).unwrap_or(rules.len());
-                rules.retain(|old| !is_replaced(old));
-                rules.splice(place..place, new);
-            }
-        }
-        // A rule with `is not` is for what the others refuse, an extension's among them, so it comes last.
-        let is_fallback = |rule: &mut Rule| rule.conditions.iter().any(|own| matches!(own, Condition::Unlike { .. }));
-        let fallbacks: Vec<Rule> = rules.extract_if(.., is_fallback).collect();
-        let mut derived = exceptions::propagation(language, style, &rules);
-        derived.retain(|rule| {
-            dropped.iter().all(|name| name.str() != rule.name) && rules.iter().all(|own| own.name != rule.name)
-        });
-        rules.extend(derived.into_iter().chain(fallbacks));
-        let index = index(language, judgments.len(), &rules);
-        let preamble = Preamble::read(language, layers.iter().flat_map(|section| directives(section)))?;
-        let values = preamble.values.unwrap_or(language.values);
-        let ends_in_state = rules.iter().any(|rule| rule.conclusion.answer.result.con() == Con::DONE);
-        let steps: Vec<bool> =
-            judgments.iter().map(|own| style == Style::Steps && own.symbol == judgments[0].symbol).collect();
-        for rule in rules.iter_mut().filter(|rule| rule.claims().all(|claim| steps[claim.goal.judgment.0])) {
-            rule.find_congruence(language.signature());
-        }
-        let name = name.to_owned();
-        Ok(RuleSet { name, about, style, judgments, rules, preamble, values, ends_in_state, index, steps })
+    pub fn main(&self) -> &Judgment {
+        &self.judgments[self.first().0]
     }
 
-    pub fn main(&self) -> &Judgment {
-        &self.judgments[0]
+    /// The judgment that a run derives.
+    pub fn first(&self) -> JudgmentId {
+        self.asked.as_ref().map(|asked| asked.judgment).unwrap_or_default()
+    }
+
+    /// Whether a program can be run or typed by it. If not, it has only judgments to ask about.
+    pub fn takes_programs(&self, notation: &Notation) -> bool {
+        let about = || self.main().about(JudgmentId(0), notation, &Default::default(), &Default::default());
+        self.has_run
+            && (self.style != Style::Types || self.main().subject == notation.program_sort() && about().is_some())
+    }
+
+    /// The first rule that takes a search, among those that a judgment may come to.
+    pub fn searching_rule(&self, from: JudgmentId) -> Option<&Rule> {
+        let (mut reached, mut next) = (vec![from], 0);
+        while let Some(&judgment) = reached.get(next) {
+            for rule in self.rules.iter().filter(|rule| rule.conclusion.goal.judgment == judgment) {
+                if rule.searches {
+                    return Some(rule);
+                }
+                for inner in rule.premises.iter().map(|premise| premise.claim.goal.judgment) {
+                    reached.extend(Some(inner).filter(|inner| !reached.contains(inner)));
+                }
+            }
+            next += 1;
+        }
+        None
+    }
+
+    /// A goal with its result, as one term, if its judgment is written as a form; and else just the result.
+    pub fn concluded(&self, signature: &Signature, goal: &Goal, result: &Term) -> Term {
+        self.judgments[goal.judgment.0].filled(signature, &goal.subject, result).unwrap_or_else(|| result.clone())
+    }
+
+    /// A goal's subject; or the whole configuration, if that has parts which are no store.
+    pub fn configuration(&self, language: &Language, judgment: JudgmentId, term: &Term, state: &Term) -> Term {
+        let has_parts = |side: &&Side| side.parts.iter().flatten().any(|index| language.state[*index].is_part);
+        let side = self.judgments[judgment.0].sides[0].as_ref().filter(has_parts);
+        side.and_then(|side| side.of(language.signature(), term, state)).unwrap_or_else(|| term.clone())
+    }
+
+    /// The places in the state of the parts that its configurations have beside a store.
+    pub fn parts<'a>(&'a self, language: &'a Language) -> impl Iterator<Item = usize> + 'a {
+        let all = self.main().sides[0].iter().flat_map(|side| side.parts.iter().flatten().copied());
+        all.filter(|index| language.state[*index].is_part)
+    }
+
+    pub fn is_function(&self, judgment: JudgmentId) -> bool {
+        self.judgments[judgment.0].kind == JudgmentKind::Function
     }
 
     pub fn is_labelled(&self) -> bool {
-        self.main().label.is_some()
+        self.main().label.is_some() && self.asked.is_none()
     }
 
     /// Whether a run is the search for a proof of the program, whose premises are taken from right to left.
@@ -210,57 +220,17 @@ impl RuleSet {
     /// The rules with one for each name: a family of operators shares a name.
     pub fn distinct(&self) -> Vec<RuleId> {
         let mut seen = rustc_hash::FxHashSet::default();
-        self.ids().filter(|id| seen.insert(&self[*id].name)).collect()
+        self.ids().filter(|id| self[*id].origin != Origin::Hidden && seen.insert(&self[*id].name)).collect()
     }
 }
 
-fn declarations(language: &Language, layers: &[&Section]) -> Result<(Style, Vec<Judgment>, String), Diagnostic> {
-    let (mut main, mut others, mut about) = (None, Vec::new(), String::new());
-    let last = layers[layers.len() - 1];
-    for (section, (word, rest)) in
-        layers.iter().flat_map(|section| directives(section).map(move |line| (section, line)))
-    {
-        let style = match (word.str(), section.kind) {
-            ("steps", Kind::Semantics) => Style::Steps,
-            ("evaluates" | "proves", Kind::Semantics) => Style::Evaluates,
-            ("judgment", Kind::Typing) if main.is_none() => Style::Types,
-            ("judgment", _) => {
-                others.push(Judgment::read(&language.notation, &language.state, &rest)?);
-                continue;
-            }
-            ("about", _) if section.head.first_word().0.str() == last.head.first_word().0.str() => {
-                about = rest.str().to_owned();
-                continue;
-            }
-            ("about" | "without" | "logic", _) | (_, Kind::Semantics) => continue,
-            _ => return Err(word.error("typing rules declare a `judgment`")),
-        };
-        let judgment = match word.str() {
-            "proves" => Judgment::of_terms(&language.notation, &rest)?,
-            _ => Judgment::read(&language.notation, &language.state, &rest)?,
-        };
-        if judgment.subject != language.notation.program_sort() {
-            return Err(
-                rest.error("this judgment must be about whole programs: the sort of the first `syntax` section")
-            );
-        } else if style == Style::Steps && judgment.result != judgment.subject {
-            return Err(rest.error("a step goes from a term to a term of the same sort, as in `e --> e'`"));
-        }
-        main = Some((style, judgment));
-    }
-    let wanted =
-        if last.kind == Kind::Typing { "`judgment Γ ⊢ e : T`" } else { "`steps e --> e'` or `evaluates e ⇓ v`" };
-    let (style, main) =
-        main.ok_or_else(|| layers[0].head.error(format!("these rules need a line such as {wanted}")))?;
-    Ok((style, [main].into_iter().chain(others).collect(), about))
-}
-
-fn index(language: &Language, judgments: usize, rules: &[Rule]) -> Vec<Vec<Vec<RuleId>>> {
+pub(super) fn index(language: &Language, judgments: usize, rules: &[Rule]) -> Vec<Vec<Vec<RuleId>>> {
     let signature = language.signature();
     let mut index = vec![vec![Vec::new(); signature.cons().count()]; judgments];
     for (id, rule) in rules.iter().enumerate() {
         let Goal { judgment, subject, .. } = &rule.conclusion.goal;
         let fits = |con: &Con| match (subject.con() == Con::META).then(|| &rule.metas[subject.number()]) {
+            _ if *con == Con::UNKNOWN || subject.con() == Con::PLUG => true,
             Some(meta) => {
                 meta.leaf.is_none_or(|leaf| leaf == *con)
                     && meta.class.is_none_or(|class| signature.alternatives(class, *con).next().is_some())

@@ -1,9 +1,10 @@
 //! Derivation trees. A small step is one, and so is a big step or a typing.
 
 use super::{Attempt, Semantics};
-use crate::definition::{Answer, Goal, RuleId, RuleSet};
+use crate::definition::{Answer, Goal, Origin, RuleId, RuleSet};
 use crate::matching::Bindings;
 use crate::term::{Con, Path, Signature, Term, deep};
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -14,23 +15,75 @@ pub struct Derivation {
     pub bindings: Bindings,
     /// Empty, with `size` above 1, where the run has let go of them.
     pub premises: Vec<Rc<Derivation>>,
-    /// How many rules it applies in all.
+    /// The calls of functions, which a tree leaves out unless it is itself that of a call.
+    pub calls: Vec<Rc<Derivation>>,
+    /// How many rules it applies in all, not counting those.
     pub size: u64,
+    /// Of a step in a context, once it is asked for: the same step without the context.
+    focused: OnceCell<Box<Derivation>>,
 }
 
 impl Derivation {
-    pub(super) fn new(attempt: Attempt, goal: Goal, answer: Answer, premises: Vec<Rc<Derivation>>) -> Self {
+    pub(super) fn new(
+        rules: &RuleSet,
+        attempt: Attempt,
+        goal: Goal,
+        answer: Answer,
+        mut premises: Vec<Rc<Derivation>>,
+    ) -> Self {
+        let calls = premises.extract_if(.., |premise| premise.is_a_call_of(&goal, rules)).collect();
         let size = premises.iter().fold(1, |size: u64, premise| size.saturating_add(premise.size));
-        Derivation { rule: attempt.rule, goal, answer, bindings: attempt.bindings, premises, size }
+        let Attempt { rule, bindings } = attempt;
+        Derivation { rule, goal, answer, bindings, premises, calls, size, focused: OnceCell::new() }
+    }
+
+    pub(super) fn is_a_call_of(&self, conclusion: &Goal, rules: &RuleSet) -> bool {
+        rules.is_function(self.goal.judgment) && !rules.is_function(conclusion.judgment)
+    }
+
+    /// Whether its premise is about what fills its context, as `e ~> e'` is over `E[e] --> E[e']`.
+    fn carries_a_step(&self, rules: &RuleSet) -> bool {
+        let rule = &rules[self.rule];
+        let is_in_the_hole = rule.premises.first().is_some_and(|premise| premise.place.as_deref() == Some(&[1][..]));
+        rule.context_letter().is_some()
+            && is_in_the_hole
+            && self.premises.len() == 1
+            && self.keeps_its_context(rules)
+            && rule.premises[0].claim.answer.result == *rule.conclusion.answer.result.kid(1)
+    }
+
+    /// False if its rule is about `E[e]`, and its result is not in that same `E`.
+    pub fn keeps_its_context(&self, rules: &RuleSet) -> bool {
+        let [subject, result] = [&rules[self.rule].conclusion.goal.subject, &rules[self.rule].conclusion.answer.result];
+        subject.con() != Con::PLUG || result.con() == Con::PLUG && result.kid(0) == subject.kid(0)
+    }
+
+    /// Where the context has its hole, if its rule is about one.
+    fn hole(&self, signature: &Signature, rules: &RuleSet) -> Option<Path> {
+        let subject = Some(&rules[self.rule].conclusion.goal.subject).filter(|own| own.con() == Con::PLUG)?;
+        Some(self.bindings.place_in_term(signature, subject, &[1]))
+    }
+
+    /// The same step, about only what is at `hole`.
+    fn focused(&self, hole: &Path, rules: &RuleSet) -> &Derivation {
+        self.focused.get_or_init(|| {
+            let (mut copy, part) = (Box::new(self.clone()), |term: &Term| term.at(hole).unwrap_or(term).clone());
+            copy.goal.subject = part(&self.goal.subject);
+            if self.keeps_its_context(rules) {
+                copy.answer.result = part(&self.answer.result);
+            }
+            copy
+        })
     }
 
     /// The premise that is a step of a part of the subject, and where that part is.
     fn inner_step(&self, signature: &Signature, rules: &RuleSet) -> Option<(&Derivation, Path)> {
         let rule = &rules[self.rule];
-        let is_step = |(_, inner): &(_, &Rc<Derivation>)| rules.is_step(inner.goal.judgment);
+        let is_step =
+            |(_, inner): &(_, &Rc<Derivation>)| rules.is_step(inner.goal.judgment) || self.carries_a_step(rules);
         let mut steps = rule.premises.iter().zip(&self.premises).filter(is_step);
         let ((premise, inner), None) = (steps.next()?, steps.next()) else { return None };
-        Some((inner, place_in_term(signature, &rule.conclusion.goal.subject, premise.place.as_ref()?, &self.bindings)))
+        Some((inner, self.bindings.place_in_term(signature, &rule.conclusion.goal.subject, premise.place.as_ref()?)))
     }
 
     /// Of a small step: the derivations from the root down to the one at the redex, and the place of that redex.
@@ -43,6 +96,12 @@ impl Derivation {
         while let Some((inner, place)) = spine[spine.len() - 1].inner_step(signature, rules) {
             spine.push(inner);
             path.0.extend(place.0);
+        }
+        if let Some(last) = spine.last_mut()
+            && let Some(hole) = last.hole(signature, rules)
+        {
+            *last = last.focused(&hole, rules);
+            path.0.extend(hole.0);
         }
         (spine, path)
     }
@@ -57,16 +116,17 @@ impl Derivation {
             step = inner;
             path.0.extend(place.0);
         }
-        path
+        let hole = step.hole(signature, rules).filter(|_| step.keeps_its_context(rules));
+        path.join(&hole.unwrap_or_default())
     }
 
     /// The rules of a small step, from the root to the redex or the redexes.
     pub fn rules(&self, rules: &RuleSet) -> Vec<RuleId> {
         let (mut found, mut pending) = (Vec::new(), vec![self]);
         while let Some(next) = pending.pop() {
-            found.push(next.rule);
+            found.extend(Some(next.rule).filter(|rule| rules[*rule].origin != Origin::Hidden));
             let premises = next.premises.iter().rev().map(Rc::as_ref);
-            pending.extend(premises.filter(|inner| rules.is_step(inner.goal.judgment)));
+            pending.extend(premises.filter(|inner| rules.is_step(inner.goal.judgment) || next.carries_a_step(rules)));
         }
         found
     }
@@ -79,21 +139,18 @@ impl Derivation {
     pub(super) fn pruned(&self, levels: usize) -> Derivation {
         let kept = self.premises.iter().filter(|_| levels > 0).map(|premise| Rc::new(premise.pruned(levels - 1)));
         let (goal, answer, bindings) = (self.goal.clone(), self.answer.clone(), self.bindings.clone());
-        Derivation { rule: self.rule, goal, answer, bindings, premises: kept.collect(), size: self.size }
+        let (premises, calls, focused) = (kept.collect(), Vec::new(), OnceCell::new());
+        Derivation { rule: self.rule, goal, answer, bindings, premises, calls, size: self.size, focused }
     }
-}
 
-/// A place in a pattern as a place in the term it matched, where an item under `…` stands for any number of them.
-pub(super) fn place_in_term(signature: &Signature, pattern: &Term, place: &Path, bindings: &Bindings) -> Path {
-    let steps = place.iter().enumerate().map(|(depth, &index)| {
-        let parent = pattern.at(&place[..depth]).unwrap_or(pattern);
-        let Some(stride) = signature[parent.con()].stride else { return index };
-        let runs = parent.kids()[..index].chunks_exact(stride).filter(|item| item[0].con() == Con::REPEATED);
-        runs.fold(index, |index, run| {
-            index + bindings.sequences(run).first().map_or(1, |(_, own)| own.kids().len()) * stride - stride
-        })
-    });
-    Path(steps.collect())
+    /// A copy with each of its terms changed.
+    pub(super) fn map(&self, change: &mut dyn FnMut(&Term) -> Term) -> Rc<Derivation> {
+        let mut all = |inner: &[Rc<Derivation>]| deep(|| inner.iter().map(|own| own.map(change)).collect());
+        let (premises, calls, focused) = (all(&self.premises), all(&self.calls), OnceCell::new());
+        let (goal, answer) = (self.goal.map(&mut *change), self.answer.map(&mut *change));
+        let bindings = Bindings(self.bindings.0.iter().map(change).collect());
+        Rc::new(Derivation { rule: self.rule, goal, answer, bindings, premises, calls, size: self.size, focused })
+    }
 }
 
 impl Drop for Derivation {

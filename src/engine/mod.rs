@@ -9,6 +9,7 @@ mod run;
 mod semantics;
 
 pub use derivation::Derivation;
+pub use machine::Setback;
 pub use reference::{Attempt, Failure, Refusal, Stuck};
 pub use run::{
     Ahead, BigSteps, Chooser, Configuration, End, Event, Growth, Machine, OpenGoal, Purpose, Retry, Successors, Tree,

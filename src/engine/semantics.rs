@@ -2,7 +2,7 @@
 
 use super::machine::{Code, Keep, Query, Remember};
 use super::{Derivation, End};
-use crate::definition::{Goal, Language, RuleSet};
+use crate::definition::{Answer, Goal, JudgmentId, Language, RuleSet};
 use crate::matching::Unmet;
 use crate::term::{Classes, Con, Map, Name, Term};
 use std::cell::OnceCell;
@@ -19,6 +19,11 @@ pub enum Limit {
     /// A process has grown until each step is a long search.
     Growth,
     Integer,
+    Length,
+    /// A search has failed where it could not tell, since a part of its goal was still unknown.
+    Unknowns,
+    /// A search has failed after it gave up a goal that was among its own premises, and might have had results.
+    Circular,
     /// The rules call themselves, or branch, without end within one step.
     Search,
     /// A mistake in the program that shows only as it runs, such as a value that its channel does not carry.
@@ -31,6 +36,7 @@ impl Limit {
         match unmet {
             Unmet::False => None,
             Unmet::TooLarge => Some(Limit::Integer),
+            Unmet::TooLong => Some(Limit::Length),
             Unmet::Mistake(message) => Some(Limit::Mistake(message)),
         }
     }
@@ -60,7 +66,7 @@ impl Semantics {
     }
 
     pub fn goal(&self, subject: Term, state: Term) -> Goal {
-        Goal { context: self.context.clone(), subject, state, ..Goal::default() }
+        Goal { judgment: self.rules.first(), context: self.context.clone(), subject, state }
     }
 
     /// The first `most` derivations of a goal. Of big steps, those with different results.
@@ -68,11 +74,26 @@ impl Semantics {
         Query::new(&self.code, Keep::Everything, Remember::WhenLong).derive(goal, most)
     }
 
-    /// How a run ends at a term that takes no step, unless it is stuck there.
-    pub fn proper_end(&self, term: &Term) -> Option<End> {
+    /// The first answer of one of the judgments that say how runs begin and end.
+    fn answer(&self, judgment: JudgmentId, subject: Term, state: Term) -> Option<Answer> {
+        let mut query = Query::new(&self.code, Keep::Answer, Remember::WhenLong);
+        let goal = Goal { judgment, subject, state, ..Goal::default() };
+        query.solve(&goal, &mut self.code.evaluator(), &|_| true).ok()?;
+        query.found.pop().map(|solution| solution.answer)
+    }
+
+    /// The first configuration of a program, by the line `begins`.
+    pub fn begin(&self, program: Term, state: Term) -> Option<Answer> {
+        self.answer(self.rules.beginning?, program, state)
+    }
+
+    /// How a run ends at a configuration that takes no step, unless it is stuck there.
+    pub fn proper_end(&self, term: &Term, state: &Term) -> Option<End> {
         let is_any_a_value = self.rules.values == Classes::NONE && !self.rules.ends_in_state;
         if term.is(self.language.exceptions) {
             return Some(End::Exception);
+        } else if let Some(ending) = self.rules.ending {
+            return self.answer(ending, term.clone(), state.clone()).map(|_| End::Value);
         }
         (is_any_a_value || term.is(self.rules.values) || term.con() == Con::DONE).then_some(End::Value)
     }

@@ -1,7 +1,8 @@
 //! What rules ask of terms, whoever runs them: side conditions, equality and substitution.
 
 use crate::definition::{Condition, Connective, Expression, Language, Relation};
-use crate::term::{Arithmetic, ArithmeticError, Clash, Moment, Name, Signature, Substitution, Term, Unifier};
+use crate::syntax::Operation;
+use crate::term::{Arithmetic, ArithmeticError, Clash, Con, Moment, Name, Signature, Substitution, Term, Unifier};
 use smallvec::SmallVec;
 
 pub struct Evaluator<'a> {
@@ -22,6 +23,8 @@ pub enum Unmet {
     False,
     /// An integer would pass the limit on its size.
     TooLarge,
+    /// So would a string.
+    TooLong,
     /// A hook's function has found this wrong with the program.
     Mistake(Name),
 }
@@ -44,6 +47,11 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub fn undo(&mut self, moment: Moment) {
         self.unifier.iter_mut().for_each(|unifier| unifier.undo(moment));
+    }
+
+    /// Notes that something could not be told, since a part of a term is not known yet.
+    pub fn doubt(&mut self) {
+        self.unifier.iter_mut().for_each(|unifier| unifier.is_in_doubt = true);
     }
 
     /// A type with all that is known of it filled in.
@@ -70,6 +78,9 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     pub fn substitute(&mut self, name: Name, value: Term, body: Term) -> Term {
+        if self.unifier.is_some() || body.con() == Con::MAP {
+            return self.substitute_with_care(name, value, body);
+        }
         let mut substitution = Substitution::new(self.signature, name, self.language.notation.bound_to(name, value));
         let result = substitution.apply(body);
         self.work += substitution.rebuilt;
@@ -102,7 +113,50 @@ impl<'a> Evaluator<'a> {
 
     /// What a condition's pattern must match: for `a ∈ L`, the list. A condition that is only a test gives a hole.
     pub fn check(&mut self, condition: &Condition, build: &mut impl Build) -> Result<Term, Unmet> {
+        if !self.unifier.as_ref().is_some_and(|unifier| unifier.is_for_everything) {
+            return self.check_known(condition, build);
+        }
+        // Only an equation, or a choice of a member, can be met by what is not known yet.
+        let (mut is_unknown, may_unify) = (
+            false,
+            matches!(
+                condition,
+                Condition::Matches {
+                    value: Expression::Term(_) | Expression::Operation(Operation::Insert | Operation::Set, _),
+                    ..
+                } | Condition::Each { .. }
+            ),
+        );
+        let outcome = self.check_known(condition, &mut |this, part| {
+            let term = build(this, part);
+            let term = this.resolve(&term);
+            is_unknown |= term.has_unknowns();
+            term
+        });
+        if is_unknown && !may_unify {
+            self.doubt();
+            return Err(Unmet::False);
+        }
+        outcome
+    }
+
+    fn check_known(&mut self, condition: &Condition, build: &mut impl Build) -> Result<Term, Unmet> {
+        let mut all = |this: &mut Self, terms: &[Term]| terms.iter().map(|term| build(this, term)).collect::<Vec<_>>();
         let holds = match condition {
+            Condition::Subset { sides, wanted } => {
+                let sides = all(self, sides);
+                sides[0].kids().iter().all(|member| sides[1].kids().iter().any(|own| self.is_same(own, member)))
+                    == *wanted
+            }
+            Condition::Renamed(_) => true,
+            Condition::New { sort, letter, avoided, .. } => {
+                let avoided = all(self, avoided);
+                return Ok(self.fresh(*sort, *letter, &avoided));
+            }
+            Condition::Rename { renamed, avoided } => {
+                let (renamed, avoided) = (all(self, renamed), all(self, avoided));
+                return Ok(self.apart(renamed, &avoided));
+            }
             Condition::Holds(expression) => self.truth(expression, build)?,
             Condition::Member { key, map, wanted } => {
                 let (map, key) = (build(self, map), build(self, key));
@@ -152,8 +206,13 @@ impl<'a> Evaluator<'a> {
             }
             Expression::Length(list) => {
                 let list = build(self, list);
-                let stride = self.signature[list.con()].stride.ok_or(Unmet::False)?;
-                Ok(self.signature.integer((list.kids().len() / stride).into()))
+                let items = self.signature[list.con()].stride.map(|stride| list.kids().len() / stride);
+                let length = items.or_else(|| Some(list.text()?.chars().count())).or_else(|| Some(list.map()?.len()));
+                Ok(self.signature.integer(length.ok_or(Unmet::False)?.into()))
+            }
+            Expression::Operation(operation, operands) => {
+                let operands: SmallVec<[Term; 2]> = operands.iter().map(|operand| build(self, operand)).collect();
+                self.operate(*operation, &operands)
             }
             Expression::Override { base, key, top } => {
                 let (base, key, top) = (build(self, base), build(self, key), build(self, top));

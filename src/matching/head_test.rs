@@ -19,7 +19,7 @@ impl HeadTest {
     /// What every term passes that a pattern matches.
     pub fn of(rule: &Rule, pattern: &Term) -> HeadTest {
         match pattern.con() {
-            Con::OMITTED | Con::HOLE | Con::STATE => HeadTest::new(None, Classes::NONE),
+            Con::OMITTED | Con::HOLE | Con::STATE | Con::PLUG => HeadTest::new(None, Classes::NONE),
             Con::META => HeadTest::new(rule.metas[pattern.number()].leaf, pattern.classes()),
             con => HeadTest::new(Some(con), pattern.classes()),
         }

@@ -2,8 +2,10 @@
 //!
 //! The reference, the machine and the generator of programs all take it from here.
 
+mod contexts;
 mod evaluator;
 mod head_test;
+mod operations;
 mod pattern;
 
 pub use evaluator::{Evaluator, Unmet};

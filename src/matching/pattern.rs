@@ -1,10 +1,12 @@
 //! Matches patterns against terms, and builds templates from what they matched.
 
 use super::Evaluator;
+use super::contexts;
 use super::evaluator::Unmet;
 use crate::definition::{Condition, Rule, metavariables};
-use crate::syntax::{Meta, Notation, SortKind};
-use crate::term::{Clash, Classes, Con, Name, Substitution, Term, deep};
+use crate::syntax::{Meta, Notation, SortId, SortKind};
+use crate::term::{Clash, Classes, Con, Name, Path, Signature, Substitution, Term, deep};
+use std::rc::Rc;
 
 /// What each metavariable of a rule stands for. One that stands for nothing yet holds a hole.
 #[derive(Clone, Default)]
@@ -19,6 +21,8 @@ pub struct Range {
     pub excluded: Classes,
     pub is_natural: bool,
     pub is_type: bool,
+    /// The kind of context that it stands for, if it is for one.
+    pub context: Option<SortId>,
 }
 
 /// Where a term does not fit a pattern.
@@ -28,7 +32,7 @@ pub struct Mismatch {
     pub clash: Clash,
 }
 
-/// One way to match: for each list of the form `a …, b, c …`, how many items the first `…` takes.
+/// One way to match: how many items each `…` takes that is not the last of its list, and which split each context is.
 pub type Splits = Vec<usize>;
 
 pub struct Matcher<'a, 'e> {
@@ -38,17 +42,31 @@ pub struct Matcher<'a, 'e> {
     /// Each split, with the most that its `…` could take; and how many have been used.
     splits: Vec<(usize, usize)>,
     used: usize,
+    /// The places that contexts can reach, by the number of the split that chooses among them.
+    places: Vec<(usize, Rc<[Path]>)>,
 }
 
 impl Range {
     pub fn new(notation: &Notation, meta: &Meta) -> Range {
         let (is_natural, is_type) =
             (notation[meta.sort].kind == SortKind::Natural, notation.type_sort == Some(meta.sort));
-        Range { leaf: meta.leaf, class: meta.class.unwrap_or_default(), excluded: Classes::NONE, is_natural, is_type }
+        let context = Some(meta.sort).filter(|sort| matches!(notation[*sort].kind, SortKind::Context(_)));
+        Range {
+            context,
+            leaf: meta.leaf,
+            class: meta.class.unwrap_or_default(),
+            excluded: Classes::NONE,
+            is_natural,
+            is_type,
+        }
     }
 
     pub fn of_rule(notation: &Notation, rule: &Rule) -> Vec<Range> {
         rule.metas.iter().map(|meta| Range::new(notation, meta)).collect()
+    }
+
+    fn is_narrow(&self) -> bool {
+        self.leaf.is_some() || self.class != Classes::NONE || self.context.is_some()
     }
 
     fn admits(&self, term: &Term) -> bool {
@@ -78,6 +96,39 @@ impl Bindings {
         let bound = slots.filter_map(|slot| Some((slot, self.get(slot)?.clone())));
         bound.filter(|(_, term)| term.con() == Con::SEQUENCE).collect()
     }
+
+    /// A place in a pattern as a place in the term it matched. An item under `…` stands for any number of them, and a
+    /// context for the way to its hole.
+    pub fn place_in_term(&self, signature: &Signature, pattern: &Term, place: &[usize]) -> Path {
+        let mut path = Vec::new();
+        for (depth, &index) in place.iter().enumerate() {
+            let parent = pattern.at(&place[..depth]).unwrap_or(pattern);
+            match signature[parent.con()].stride {
+                _ if parent.con() == Con::PLUG => {
+                    path.extend(self.get(parent.kid(0).number()).map(contexts::context_place).unwrap_or_default().0)
+                }
+                Some(stride) => {
+                    let runs =
+                        parent.kids()[..index].chunks_exact(stride).filter(|item| item[0].con() == Con::REPEATED);
+                    let length = |run| self.sequences(run).first().map_or(1, |(_, own)| own.kids().len());
+                    path.push(runs.fold(index, |index, run| index + length(run) * stride - stride));
+                }
+                None => path.push(index),
+            }
+        }
+        Path(path)
+    }
+}
+
+/// A quick test that every term passes which a pattern matches.
+fn may_fit(ranges: &[Range], pattern: &Term, term: &Term) -> bool {
+    match pattern.unrepeated().con() {
+        _ if term.has_unknowns() => true,
+        Con::META => ranges[pattern.unrepeated().number()].admits(term),
+        con if con.is_built_in() => true,
+        con if pattern.contains(Con::REPEATED) => con == term.con(),
+        con => con == term.con() && pattern.kids().iter().zip(term.kids()).all(|(own, kid)| may_fit(ranges, own, kid)),
+    }
 }
 
 fn mismatch<T>(pattern: &Term, found: &Term, clash: Clash) -> Result<T, Mismatch> {
@@ -86,13 +137,14 @@ fn mismatch<T>(pattern: &Term, found: &Term, clash: Clash) -> Result<T, Mismatch
 
 impl<'a, 'e> Matcher<'a, 'e> {
     pub fn new(evaluator: &'a mut Evaluator<'e>, ranges: &'a [Range], bindings: &'a mut Bindings) -> Self {
-        Matcher { evaluator, bindings, ranges, splits: Vec::new(), used: 0 }
+        Matcher { evaluator, bindings, ranges, splits: Vec::new(), used: 0, places: Vec::new() }
     }
 
     /// Every way in which `term` matches. It leaves the bindings and the type variables as they were.
     pub fn ways(&mut self, pattern: &Term, term: &Term) -> Vec<Splits> {
         let (mut ways, bindings, types) = (Vec::new(), self.bindings.clone(), self.evaluator.now());
         self.splits.clear();
+        self.places.clear();
         loop {
             self.used = 0;
             if self.fit(pattern, term).is_ok() {
@@ -102,6 +154,7 @@ impl<'a, 'e> Matcher<'a, 'e> {
             self.evaluator.undo(types);
             // Like an odometer: the last split that can move on does, and those after it start again.
             while self.splits.pop_if(|(taken, most)| taken >= most).is_some() {}
+            self.places.retain(|(split, _)| *split < self.splits.len());
             let Some((taken, _)) = self.splits.last_mut() else { return ways };
             *taken += 1;
         }
@@ -110,12 +163,16 @@ impl<'a, 'e> Matcher<'a, 'e> {
     /// Matches in the way that `splits` says.
     pub fn matches(&mut self, pattern: &Term, term: &Term, splits: &[usize]) -> Result<(), Mismatch> {
         (self.splits, self.used) = (splits.iter().map(|taken| (*taken, *taken)).collect(), 0);
+        self.places.clear();
         self.fit(pattern, term)
     }
 
     pub fn matches_first(&mut self, pattern: &Term, term: &Term) -> Option<()> {
-        let way =
-            if pattern.contains(Con::REPEATED) { self.ways(pattern, term).into_iter().next()? } else { Vec::new() };
+        let way = if pattern.contains(Con::REPEATED) || pattern.contains(Con::PLUG) {
+            self.ways(pattern, term).into_iter().next()?
+        } else {
+            Vec::new()
+        };
         self.matches(pattern, term, &way).ok()
     }
 
@@ -137,7 +194,11 @@ impl<'a, 'e> Matcher<'a, 'e> {
                 Ok(())
             }
             (Con::META, _) => self.bind(pattern, term),
-            (_, Con::UNKNOWN) if pattern.contains(Con::REPEATED) => mismatch(pattern, term, Clash::Undetermined),
+            (Con::PLUG, found) if found != Con::UNKNOWN => self.fit_context(pattern, term),
+            (_, Con::UNKNOWN) if pattern.contains(Con::REPEATED) || self.cannot_be_guessed(pattern) => {
+                self.evaluator.doubt();
+                mismatch(pattern, term, Clash::Undetermined)
+            }
             (_, Con::UNKNOWN) => {
                 let built = self.build(pattern);
                 self.evaluator.unify(&built, term).or_else(|clash| mismatch(pattern, term, clash))
@@ -151,13 +212,52 @@ impl<'a, 'e> Matcher<'a, 'e> {
         }
     }
 
+    /// Whether a pattern asks more of its new metavariables than an unknown can promise.
+    fn cannot_be_guessed(&self, pattern: &Term) -> bool {
+        let is_narrow = |slot: usize| self.bindings.get(slot).is_none() && self.ranges[slot].is_narrow();
+        self.evaluator.unifier.as_ref().is_some_and(|unifier| unifier.is_for_everything)
+            && metavariables(pattern).any(is_narrow)
+    }
+
+    fn fit_context(&mut self, pattern: &Term, term: &Term) -> Result<(), Mismatch> {
+        let (meta, inner, term) = (pattern.kid(0), pattern.kid(1), &self.evaluator.resolve(term));
+        let places = self.places.iter().find(|(split, _)| *split == self.used).map(|(_, places)| places.clone());
+        let places = places.unwrap_or_else(|| {
+            let (ranges, kind) = (self.ranges, self.ranges[meta.number()].context);
+            let found =
+                kind.map(|kind| contexts::places(self.evaluator, kind, term, &|part| may_fit(ranges, inner, part)));
+            self.places.push((self.used, found.unwrap_or_default().into()));
+            self.places[self.places.len() - 1].1.clone()
+        });
+        let chosen = self.choose(|| places.len().saturating_sub(1));
+        let Some((path, filling)) = places.get(chosen).and_then(|path| Some((path, term.at(path)?))) else {
+            return mismatch(pattern, term, Clash::Different);
+        };
+        self.fit(inner, filling)?;
+        self.bind(meta, &contexts::context(self.evaluator.signature, term, path))
+    }
+
+    /// The next of the choices that make up a way to match, which is a number up to `most`.
+    fn choose(&mut self, most: impl FnOnce() -> usize) -> usize {
+        if self.used == self.splits.len() {
+            self.splits.push((0, most()));
+        }
+        self.used += 1;
+        self.splits[self.used - 1].0
+    }
+
     fn fit_all(&mut self, patterns: &[Term], terms: &[Term]) -> Result<(), Mismatch> {
         patterns.iter().zip(terms).try_for_each(|(pattern, term)| self.fit(pattern, term))
     }
 
     fn bind(&mut self, meta: &Term, term: &Term) -> Result<(), Mismatch> {
         let range = self.ranges[meta.number()];
+        let resolved = (range.class != Classes::NONE && term.has_unknowns()).then(|| self.evaluator.resolve(term));
+        let term = resolved.as_ref().unwrap_or(term);
         if !range.admits(term) {
+            if term.has_unknowns() {
+                self.evaluator.doubt();
+            }
             return mismatch(meta, term, Clash::Different);
         }
         let term = match &mut self.evaluator.unifier {
@@ -182,34 +282,21 @@ impl<'a, 'e> Matcher<'a, 'e> {
         let Some(spare) = spare.filter(|spare| *spare == 0 || !runs.is_empty()) else {
             return mismatch(pattern, term, Clash::Different);
         };
-        let first = match runs[..] {
-            [run, _] => self.split(patterns[run], &term.kids()[run * stride..][..spare * stride]),
-            _ => spare,
-        };
-        let length = |index: usize| match runs.iter().position(|run| *run == index) {
-            None => 1,
-            Some(0) => first,
-            Some(_) => spare - first,
-        };
-        let items = |index| &term.kids()[(0..index).map(length).sum::<usize>() * stride..][..length(index) * stride];
+        let (mut lengths, mut left) = (vec![1; patterns.len()], spare);
+        for (nth, &run) in runs.iter().enumerate() {
+            // A run cannot pass an item of the wrong class.
+            let (ranges, start) = (self.ranges, lengths[..run].iter().sum::<usize>());
+            let fits = |item: &&[Term]| patterns[run].iter().zip(*item).all(|(own, kid)| may_fit(ranges, own, kid));
+            let most = || term.kids()[start * stride..].chunks(stride).take(left).take_while(fits).count();
+            lengths[run] = if nth + 1 == runs.len() { left } else { self.choose(most).min(left) };
+            left -= lengths[run];
+        }
+        let items =
+            |index: usize| &term.kids()[lengths[..index].iter().sum::<usize>() * stride..][..lengths[index] * stride];
         // The single items come first, because they rule a wrong split out at once.
         let fitted = singles.iter().try_for_each(|index| self.fit_all(patterns[*index], items(*index)));
         let fitted = fitted.and_then(|()| runs.iter().try_for_each(|run| self.fit_run(patterns[*run], items(*run))));
         if fitted.is_err() && runs.len() > 1 { mismatch(pattern, term, Clash::Different) } else { fitted }
-    }
-
-    /// How many of `items` the first of two runs takes this time. It cannot pass an item of the wrong class.
-    fn split(&mut self, run: &[Term], items: &[Term]) -> usize {
-        if self.used == self.splits.len() {
-            let may_fit = |(pattern, term): (&Term, &Term)| {
-                let pattern = pattern.unrepeated();
-                pattern.con() != Con::META || term.has_unknowns() || self.ranges[pattern.number()].admits(term)
-            };
-            let most = items.chunks(run.len()).take_while(|item| run.iter().zip(*item).all(may_fit)).count();
-            self.splits.push((0, most));
-        }
-        self.used += 1;
-        self.splits[self.used - 1].0
     }
 
     /// Matches each item in turn, and binds the pattern's new metavariables to sequences.
@@ -258,7 +345,14 @@ impl<'a, 'e> Matcher<'a, 'e> {
             (Con::REMOVE, [map, key]) => self.build(map).without_entry(&self.build(key)),
             (Con::REPEATED, [inner]) => self.build(inner),
             (Con::INTEGER, _) => signature.integer(template.integer().unwrap_or_default().into_owned()),
-            (Con::MAP | Con::VARIABLE | Con::LABEL, _) => template.clone(),
+            (Con::PLUG, [context, inner]) => {
+                let (context, inner) = (self.build(context), self.build(inner));
+                context
+                    .kids()
+                    .first()
+                    .map_or(inner.clone(), |outer| signature.replace(outer, &contexts::context_place(&context), inner))
+            }
+            (con, _) if con == Con::MAP || con.has_datum() => template.clone(),
             (con, kids) => {
                 let items = kids.chunks(signature[con].stride.unwrap_or(1));
                 signature.node(con, items.flat_map(|item| self.build_item(item)).collect::<Vec<_>>())
@@ -280,7 +374,8 @@ impl<'a, 'e> Matcher<'a, 'e> {
     pub fn substitutions(&mut self, mut template: &Term) -> (Vec<(Name, Term)>, Term) {
         let mut pairs = Vec::new();
         while let (Con::SUBSTITUTE, [value, name, body]) = (template.con(), template.kids()) {
-            pairs.extend(self.build(name).name().zip(Some(self.build(value))));
+            let items = self.build_item(&[value.clone(), name.clone()]);
+            pairs.extend(items.chunks(2).filter_map(|pair| Some((pair[1].name()?, pair[0].clone()))));
             template = body;
         }
         (pairs, self.build(template))

@@ -4,7 +4,7 @@ use super::{Line, Writer, counted, grouped};
 use crate::analysis::Validity;
 use crate::debugger::Program;
 use crate::definition::Style;
-use crate::engine::{End, Limit, Stuck, Verdict};
+use crate::engine::{End, Failure, Limit, Stuck, Verdict};
 use crate::syntax::Role;
 use crate::term::{Con, MAX_INTEGER_BITS, Term};
 
@@ -42,6 +42,9 @@ impl Explainer<'_> {
     /// One sentence on how a run ended. For a stuck one, [`Explainer::refusals`] has the details.
     pub fn ending(&self, end: &End, term: &Term) -> Line {
         let (head, role, rest) = match end {
+            End::Value if self.program.semantics.rules.asked.is_some() => {
+                ("Derived: ", Role::Good, self.term(term).say("."))
+            }
             End::Value => (
                 "Value: ",
                 Role::Good,
@@ -57,6 +60,9 @@ impl Explainer<'_> {
                     "no step is possible, and each of these waits for a partner that is not ready."
                 };
                 ("Deadlock: ", Role::Bad, Line::plain(why))
+            }
+            End::Stuck(stuck) if self.program.semantics.rules.asked.is_some() => {
+                ("No derivation: ", Role::Bad, self.blocked(stuck))
             }
             End::Stuck(stuck) => ("Stuck: ", Role::Bad, self.blocked(stuck)),
             End::Loop { since } if self.program.semantics.rules.style == Style::Steps => {
@@ -78,16 +84,31 @@ impl Explainer<'_> {
         // Where there are types, what they say of the program gives its line.
         let place = stuck.span.filter(|_| self.program.typing_rules().is_none());
         let line = place.map(|place| format!(" (line {})", self.program.source.position(place).line));
-        self.term(subject).say(line.unwrap_or_default()).say(match subject.con() {
-            Con::VARIABLE if stuck.refusals.is_empty() => {
-                " is a free variable: nothing binds it, and no rule applies to it."
-            }
-            _ if rules.is_step(stuck.goal.judgment) && rules.ends_in_state => {
-                " takes no step, because no rule applies."
-            }
-            _ if rules.is_step(stuck.goal.judgment) => " is not a value, and no rule applies.",
-            _ => " has no result, because no rule applies.",
-        })
+        if let Some(Failure::Claim { claimed, found }) = stuck.refusals.first().map(|refusal| &refusal.failure) {
+            return Line::plain("the rules give ")
+                .and(self.term(found))
+                .say(", and not ")
+                .and(self.term(claimed))
+                .say(".");
+        }
+        let (judgment, language) = (&rules.judgments[stuck.goal.judgment.0], self.program.language());
+        let whole = rules.configuration(language, stuck.goal.judgment, subject, &stuck.goal.state);
+        let others = if stuck.had_other_ways { " Every other way was tried, and failed too." } else { "" };
+        self.term(&whole)
+            .say(line.filter(|_| rules.asked.is_none()).unwrap_or_default())
+            .say(match subject.con() {
+                _ if judgment.is_relation() => " does not hold, because no rule applies.",
+                _ if rules.is_function(stuck.goal.judgment) => " has no result, because no clause gives one.",
+                Con::VARIABLE if stuck.refusals.is_empty() => {
+                    " is a free variable: nothing binds it, and no rule applies to it."
+                }
+                _ if rules.is_step(stuck.goal.judgment) && rules.ends_in_state => {
+                    " takes no step, because no rule applies."
+                }
+                _ if rules.is_step(stuck.goal.judgment) => " is not a value, and no rule applies.",
+                _ => " has no result, because no rule applies.",
+            })
+            .say(others)
     }
 
     /// A row for each rule that fails on a goal, with why.
@@ -121,6 +142,12 @@ pub fn limit_text(limit: Limit) -> String {
             format!("the run needs more than {} MiB; --max-memory raises the limit.", grouped(mebibytes))
         }
         Limit::Integer => format!("the next integer would have more than {} bits.", grouped(MAX_INTEGER_BITS)),
+        Limit::Length => "the next string would have more than 1,000,000 bytes.".to_owned(),
+        Limit::Unknowns => {
+            "no derivation was found, but there may be one: a rule needs to know a part that is still unknown."
+                .to_owned()
+        }
+        Limit::Circular => "no result was found, but there may be one: a goal is among its own premises.".to_owned(),
         Limit::WeakTransitions(most) => format!("there are more than {} weak transitions.", grouped(most)),
         Limit::Mistake(what) => format!("{what}."),
         Limit::Growth => {

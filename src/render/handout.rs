@@ -145,6 +145,10 @@ impl Handout<'_> {
         let mut lines = vec![summary.say(format!(" after {}", counted(machine.counted(), unit))).and(readings)];
         for (index, part) in whole.state.kids().iter().enumerate() {
             match part.con() {
+                _ if program.semantics.rules.parts(program.language()).any(|own| own == index) => {
+                    let letter = Line::faint(format!("{}: ", program.language().state[index].letter));
+                    lines.extend(letter.hanging(writer.block(part, &[], false, width.saturating_sub(4), STUCK_LINES)));
+                }
                 Con::MAP if part.map().is_some_and(|map| map.len() > 0) => {
                     lines.extend(Line::faint("store: ").hanging(writer.lines(
                         part,

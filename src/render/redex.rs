@@ -55,7 +55,9 @@ pub struct Replacement {
 impl Replacement {
     pub fn of(redex: &Derivation, semantics: &Semantics) -> Option<Replacement> {
         let rule = &semantics.rules[redex.rule];
-        let template = Some(&rule.conclusion.answer.result).filter(|result| result.con() == Con::SUBSTITUTE)?;
+        let result = &rule.conclusion.answer.result;
+        let template = Some(if result.con() == Con::PLUG { result.kid(1) } else { result })
+            .filter(|result| result.con() == Con::SUBSTITUTE)?;
         let mut evaluator = Evaluator { renamed: Some(Vec::new()), ..Evaluator::new(&semantics.language, None) };
         let mut bindings = redex.bindings.clone();
         let mut matcher = Matcher::new(&mut evaluator, &[], &mut bindings);

@@ -22,7 +22,10 @@ impl Explainer<'_> {
                 && rule.conclusion.answer.result.is(self.program.language().exceptions);
             let subject = &rule.conclusion.goal.subject;
             let is_about_a_class = subject.con() == Con::META && rule.metas[subject.number()].leaf.is_none();
-            rule.origin == Origin::Written && !lets_exception_out && !is_about_a_class || stuck.refusals.len() == 1
+            let is_drawn = matches!(rule.origin, Origin::Written | Origin::Escape);
+            let is_told_already = rule.origin == Origin::Hidden || matches!(refusal.failure, Failure::Claim { .. });
+            is_drawn && !lets_exception_out && !is_about_a_class && !is_told_already
+                || stuck.refusals.len() == 1 && !is_told_already
         };
         let mut telling: Vec<&Refusal> = stuck.refusals.iter().filter(is_telling).collect();
         telling.dedup_by_key(|refusal| refusal.attempt.rule);
@@ -82,9 +85,21 @@ impl Explainer<'_> {
                 };
                 needs.and(wanted).say(", but it is ").and(self.term(found))
             }
+            Failure::Condition(index) if *index >= rule.rule.written_conditions => {
+                needs.and(self.undefined(&rule, refusal, &rule.rule.conditions[*index]))
+            }
+            Failure::Claim { claimed, found } => {
+                Line::plain("gives ").and(self.term(found)).say(", and not ").and(self.term(claimed))
+            }
+            Failure::Premise(goal, _) if rules.is_function(goal.judgment) => {
+                needs.and(self.term(&goal.subject)).say(", but no clause gives that a result")
+            }
+            Failure::Premise(goal, _) if rules.judgments[goal.judgment.0].is_relation() => {
+                needs.and(self.term(&goal.subject)).say(", but that does not hold")
+            }
             Failure::Condition(index) => needs.and(self.unmet(&rule, refusal, &rule.rule.conditions[*index])),
             Failure::Premise(goal, _) if rules.is_step(goal.judgment) => {
-                let what = match self.program.semantics.proper_end(&goal.subject) {
+                let what = match self.program.semantics.proper_end(&goal.subject, &goal.state) {
                     Some(End::Value) if goal.subject.is(self.program.semantics.rules.values) => " is a value",
                     Some(End::Exception) => " is an exception",
                     _ if goal.subject.con() == Con::INTEGER => " is a number",
@@ -97,8 +112,13 @@ impl Explainer<'_> {
             Failure::Premise(goal, _) => {
                 needs.say("a result for ").and(self.term(&goal.subject)).say(", but there is none")
             }
-            Failure::Result { goal, expected, found, clash } if rules.style == Style::Types => {
-                let claim = needs.and(self.term(&goal.subject));
+            Failure::Result { goal, expected, found, clash }
+                if rules.style == Style::Types && !rules.is_function(goal.judgment) =>
+            {
+                let claim =
+                    needs.and(self.term(
+                        &rules.judgments[goal.judgment.0].term_in(&self.program.language().notation, &goal.subject),
+                    ));
                 let is_open = expected.subterms().take(64).any(|part| part.con() == Con::REPEATED);
                 let expected = if is_open { self.wanted(&rule, refusal, expected) } else { self.term(expected) };
                 match clash {
@@ -183,6 +203,38 @@ impl Explainer<'_> {
         list_of(cons.map(member), "or")
     }
 
+    /// For an operation within a term that has no result, or sequences that are not equally long.
+    fn undefined(&self, rule: &RuleWriter, refusal: &Refusal, condition: &Condition) -> Line {
+        let count = |term: &Term| refusal.attempt.bindings.get(term.number()).map_or(0, |all| all.kids().len());
+        match condition {
+            Condition::Holds(Expression::Compare(_, sides)) => match &**sides {
+                [Expression::Length(a), Expression::Length(b)] => {
+                    let numbers = format!(", but there are {} and {}", count(a), count(b));
+                    Line::plain("as many ").and(rule.pattern(a)).say(" as ").and(rule.pattern(b)).say(numbers)
+                }
+                _ => self.unmet(rule, refusal, condition),
+            },
+            Condition::Matches { pattern, .. } if look_up(condition).is_none() => Line::plain("a result for ")
+                .and(rule.pattern(pattern))
+                .say(", but ")
+                .and(self.facts(rule, refusal, condition)),
+            _ => self.unmet(rule, refusal, condition),
+        }
+    }
+
+    fn is_a_store(&self, rule: &RuleWriter, map: &Term) -> bool {
+        let sort = rule.rule.metas[map.number()].sort;
+        self.program.language().state.iter().any(|component| component.sort == sort && !component.is_part)
+    }
+
+    /// What the metavariables of a condition stand for.
+    fn facts(&self, rule: &RuleWriter, refusal: &Refusal, condition: &Condition) -> Line {
+        let mut slots: Vec<usize> = condition.terms().0.into_iter().flat_map(metavariables).collect();
+        slots.dedup();
+        let fact = |slot| Some(rule.meta(slot).say(" is ").and(self.term(refusal.attempt.bindings.get(slot)?)));
+        Line::joined(slots.into_iter().filter_map(fact), &Line::plain(" and "))
+    }
+
     fn unmet(&self, rule: &RuleWriter, refusal: &Refusal, condition: &Condition) -> Line {
         let value = |term: &Term| refusal.attempt.bindings.get(term.number()).filter(|_| term.con() == Con::META);
         if let Some((map, key)) = look_up(condition)
@@ -190,7 +242,9 @@ impl Explainer<'_> {
             && entries.get(wanted).is_none()
         {
             let why = match wanted.con() {
-                _ if rule.rule.conclusion.goal.context == *map => ", but nothing binds it".to_owned(),
+                _ if rule.rule.conclusion.goal.context == *map || !self.is_a_store(rule, map) => {
+                    ", but nothing binds it".to_owned()
+                }
                 Con::VARIABLE => {
                     format!(
                         ", but it is unset: `--set {}=0` sets it, and `--default 0` sets all",
@@ -202,16 +256,11 @@ impl Explainer<'_> {
             return self.term(wanted).say(" to be in ").and(rule.pattern(map)).say(why);
         }
         let stated = rule.condition(condition).say(", but ");
-        let mut slots: Vec<usize> = condition.terms().0.into_iter().flat_map(metavariables).collect();
-        slots.dedup();
-        let facts = slots
-            .into_iter()
-            .filter_map(|slot| Some(rule.meta(slot).say(" is ").and(self.term(refusal.attempt.bindings.get(slot)?))));
         let is_natural = matches!(
             condition,
             Condition::Matches { value: Expression::Calculate(crate::term::Arithmetic::Subtract, _), .. }
         );
-        stated.and(Line::joined(facts, &Line::plain(" and "))).say(if is_natural {
+        stated.and(self.facts(rule, refusal, condition)).say(if is_natural {
             ", and no natural number is below zero"
         } else {
             ""

@@ -3,7 +3,7 @@
 use super::layout::flat;
 use super::text::widest;
 use super::{Line, Writer};
-use crate::definition::{Claim, Condition, Expression, Judgment, Language, Rule, RuleSet, metavariables};
+use crate::definition::{Claim, Condition, Expression, Judgment, Language, Rule, RuleSet, Side, metavariables};
 use crate::matching::Bindings;
 use crate::syntax::{Parentheses, Piece, Printed, Role, subscripted};
 use crate::term::{Con, Term};
@@ -54,13 +54,27 @@ impl<'a> RuleWriter<'a> {
     }
 
     /// A term with the components of the state that the rule mentions.
-    fn configuration(&self, term: &Term, state: &Term) -> Line {
-        let is_shown = |part: &&Term| part.con() != Con::META || !self.rule.metas[part.number()].is_hidden;
+    fn configuration(&self, side: Option<&Side>, term: &Term, state: &Term) -> Line {
+        let is_shown = |part: &&Term| {
+            let meta = self.rule.metas.get(part.number()).filter(|_| part.con() == Con::META);
+            meta.is_none_or(|meta| !meta.is_hidden || meta.stands_for.is_some())
+        };
+        let whole = side.and_then(|side| side.of(self.language.signature(), term, state));
+        if let Some(whole) =
+            whole.filter(|whole| whole.kids().iter().all(|part| is_shown(&part) && part.con() != Con::DONE))
+        {
+            return self.pattern(&whole);
+        }
+        // A part that the left of a judgment has and its right has not is handed back unseen.
+        let is_written = |index: usize| {
+            !self.language.state[index].is_part || side.is_some_and(|side| side.parts.contains(&Some(index)))
+        };
+        let parts = state.kids().iter().enumerate().filter(|(index, _)| is_written(*index)).map(|(_, part)| part);
         Line::joined(
             [term]
                 .into_iter()
                 .filter(|term| term.con() != Con::DONE)
-                .chain(state.kids().iter().filter(is_shown))
+                .chain(parts.filter(is_shown))
                 .map(|part| self.pattern(part)),
             &Line::plain(", "),
         )
@@ -72,6 +86,8 @@ impl<'a> RuleWriter<'a> {
         let judgment = &self.rules.judgments[goal.judgment.0];
         if judgment.is_term {
             return (self.pattern(&answer.result), Line::default());
+        } else if let Some(whole) = judgment.filled(self.language.signature(), &goal.subject, &answer.result) {
+            return (self.pattern(&whole), Line::default());
         }
         let context = judgment
             .context
@@ -79,10 +95,12 @@ impl<'a> RuleWriter<'a> {
             .filter(|_| !self.language.notation.has_definitions())
             .map(|_| self.pattern(&goal.context).then(" ⊢ ", Role::Symbol))
             .unwrap_or_default();
-        let result = arrow(judgment, || self.pattern(&answer.label))
-            .say(" ")
-            .and(self.configuration(&answer.result, &answer.state));
-        (context.and(self.configuration(&goal.subject, &goal.state)), result)
+        let result = arrow(judgment, || self.pattern(&answer.label)).say(" ").and(self.configuration(
+            judgment.sides[1].as_ref(),
+            &answer.result,
+            &answer.state,
+        ));
+        (context.and(self.configuration(judgment.sides[0].as_ref(), &goal.subject, &goal.state)), result)
     }
 
     pub fn claim(&self, claim: &Claim) -> Line {
@@ -98,6 +116,9 @@ impl<'a> RuleWriter<'a> {
                 let arguments =
                     Line::joined(arguments.iter().map(|argument| self.pattern(argument)), &Line::plain(", "));
                 Line::plain(callee.function.name).say("(").and(arguments).say(")")
+            }
+            (Expression::Operation(operation, operands), _) => {
+                self.pattern(&operation.on(self.language.signature(), operands.clone()))
             }
             (Expression::Length(list), _) => Line::plain("|").and(self.pattern(list)).say("|"),
             (Expression::Override { base, key, top }, _) => {
@@ -116,6 +137,11 @@ impl<'a> RuleWriter<'a> {
     pub fn condition(&self, condition: &Condition) -> Line {
         match condition {
             Condition::Holds(expression) => self.expression(expression, 0),
+            Condition::Subset { sides: [small, large], wanted } => {
+                self.pattern(small).say(if *wanted { " ⊆ " } else { " ⊈ " }).and(self.pattern(large))
+            }
+            Condition::New { name, .. } | Condition::Renamed(name) => self.pattern(name).say(" is fresh"),
+            Condition::Rename { renamed, .. } => self.pattern(&renamed[0]).say(" is renamed"),
             Condition::Matches { pattern, value, pattern_first } => {
                 let is_comparison = matches!(value, Expression::Compare(..));
                 let mut sides =
@@ -148,7 +174,7 @@ impl<'a> RuleWriter<'a> {
         let line = |premise: &crate::definition::Premise| {
             self.claim(&premise.claim).then(if premise.is_repeated { " …" } else { "" }, Role::Faint)
         };
-        let mut lines: Vec<Line> = self.rule.premises.iter().map(line).collect();
+        let mut lines: Vec<Line> = self.rule.written_premises().map(line).collect();
         if self.rules.proves() {
             lines.reverse();
         }
@@ -156,7 +182,7 @@ impl<'a> RuleWriter<'a> {
     }
 
     pub fn conditions(&self) -> Vec<Line> {
-        self.rule.conditions.iter().map(|condition| self.condition(condition)).collect()
+        self.rule.conditions[..self.rule.written_conditions].iter().map(|condition| self.condition(condition)).collect()
     }
 
     /// The premises and conditions, as many to a line as fit; and the conclusion, on as few lines as it can be.
@@ -183,12 +209,13 @@ impl<'a> RuleWriter<'a> {
 
     /// Each metavariable that the rule shows, with what it stands for in at most `width` columns.
     pub fn matched(&self, bindings: &Bindings, writer: &Writer, width: usize) -> Vec<Line> {
-        let premises = self.rule.premises.iter().map(|premise| &premise.claim);
+        let premises = self.rule.written_premises().map(|premise| &premise.claim);
         let mut slots: Vec<usize> = Vec::new();
         for slot in [&self.rule.conclusion].into_iter().chain(premises).flat_map(Claim::terms).flat_map(metavariables) {
             // The environment has a pane of its own.
             let is_context = metavariables(&self.rule.conclusion.goal.context).any(|own| own == slot);
-            if !slots.contains(&slot) && !self.rule.metas[slot].is_hidden && !is_context {
+            let meta = &self.rule.metas[slot];
+            if !slots.contains(&slot) && (!meta.is_hidden || meta.stands_for.is_some()) && !is_context {
                 slots.push(slot);
             }
         }

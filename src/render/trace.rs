@@ -117,15 +117,18 @@ impl TraceWriter<'_> {
             return Written { term, notes, rules };
         };
         notes.extend(self.changes(&writer, Some(&view.state), &answer.state));
-        let term = vec![writer.concluded(rules, &view.term, &answer.result, self.width)];
+        let term = vec![writer.concluded(rules, view, &answer.result, self.width)];
         Written { term, notes, rules: entry.rules.last().map(name).unwrap_or_default() }
     }
 
     /// The components that differ from `before`, or at the start those that hold anything.
     fn changes(&self, writer: &Writer, before: Option<&Term>, state: &Term) -> Vec<Line> {
-        let is_empty = |part: &Term| part.con() == Con::EMPTY || part.map().is_some_and(|map| map.len() == 0);
+        let is_empty = |part: &Term| {
+            matches!(part.con(), Con::EMPTY | Con::OMITTED) || part.map().is_some_and(|map| map.len() == 0)
+        };
+        let is_a_part = |index: usize| self.program.semantics.rules.parts(writer.language).any(|own| own == index);
         let is_new = |index: usize| {
-            before.map_or(!is_empty(state.kid(index)), |before| {
+            before.map_or(is_a_part(index) || !is_empty(state.kid(index)), |before| {
                 before.kid(index).identity() != state.kid(index).identity()
             })
         };
@@ -145,18 +148,23 @@ impl Writer<'_> {
     }
 
     /// `e ⇓ v`, or the claim that a proof has concluded.
-    pub fn concluded(&self, rules: &RuleSet, subject: &Term, result: &Term, width: usize) -> Line {
-        if rules.proves() {
-            return self.line(result, width);
+    pub fn concluded(&self, rules: &RuleSet, view: &View, result: &Term, width: usize) -> Line {
+        let judgment = view.innermost().map_or(rules.main(), |goal| &rules.judgments[goal.judgment.0]);
+        if let Some(whole) =
+            judgment.filled(self.language.signature(), &view.term, result).or(rules.proves().then(|| result.clone()))
+        {
+            return self.line(&whole, width);
         }
-        let result = Line::new(format!(" {} ", rules.main().symbol), Role::Symbol).and(self.line(result, width / 3));
-        self.line(subject, width.saturating_sub(result.width())).and(result)
+        let result = Line::new(format!(" {} ", judgment.symbol), Role::Symbol).and(self.line(result, width / 3));
+        self.line(&view.term, width.saturating_sub(result.width())).and(result)
     }
 
     /// `store: {l1 ↦ 0}` or `output: 1, 2`
     pub fn component(&self, index: usize, value: &Term, width: usize) -> Line {
         let room = width.saturating_sub(8);
-        match self.language.notation[self.language.state[index].sort].kind {
+        let component = &self.language.state[index];
+        match self.language.notation[component.sort].kind {
+            _ if component.is_part => Line::faint(format!("{}: ", component.letter)).and(self.line(value, room)),
             SortKind::Input(_) if value.con() == Con::EMPTY => Line::faint("input: none left"),
             SortKind::Input(_) => Line::faint("input: ").and(self.queue(value, room)),
             SortKind::Stack(_) => Line::faint("stack: ").and(self.queue(value, room)),

@@ -5,7 +5,7 @@ use super::{Branch, Line, Row, Writer, redexes, validity_word};
 use crate::analysis::Validity;
 use crate::definition::{Answer, RuleId, RuleSet, Style};
 use crate::engine::Typing;
-use crate::syntax::{Mark, Role};
+use crate::syntax::{Gap, Mark, Part, Role, is_word_start};
 use crate::term::{Con, Map, Term};
 use std::cell::RefCell;
 
@@ -64,6 +64,20 @@ impl<'a> TreeWriter<'a> {
     /// The judgment up to its symbol, and from there on.
     fn halves(&self, branch: Branch, term: &dyn Fn(&Term, Share) -> Line) -> [Line; 2] {
         let (goal, answer) = (branch.goal(), if let Branch::Done(done) = branch { Some(&done.answer) } else { None });
+        let (signature, judgment) = (self.writer.language.signature(), &self.rules.judgments[goal.judgment.0]);
+        let mark = |line: Line| self.current.filter(|_| branch.is_current()).into_iter().fold(line, Line::marked);
+        let result = answer.map_or(Term::marker(Con::SOUGHT, 0), |answer| answer.result.clone());
+        if let Some(whole) = judgment.filled(signature, &goal.subject, &result) {
+            return [mark(self.form(&whole, &|part| term(part, Share::Subject), term)), Line::default()];
+        }
+        // A configuration is written as its judgment declares it, with the term for the part that is marked.
+        let side = |index: usize, own: &Term, state: &Term, share: Share| {
+            let whole = judgment.sides[index]
+                .as_ref()?
+                .of(signature, own, state)
+                .filter(|whole| whole.kids().iter().all(|part| part.con() != Con::DONE))?;
+            Some(self.form(&whole, &|part| term(part, if part.is_identical(own) { share } else { Share::Aside }), term))
+        };
         let context = goal
             .context
             .map()
@@ -78,25 +92,53 @@ impl<'a> TreeWriter<'a> {
                 answer.map_or(Line::faint("?"), |answer| term(&self.resolved(&answer.result), Share::Result));
             return [context.unwrap_or_default(), proposition];
         }
-        let mut subject =
-            term(answer.filter(|_| self.rules.proves()).map_or(&goal.subject, |answer| &answer.result), Share::Subject);
-        if let Some(mark) = self.current.filter(|_| branch.is_current()) {
-            subject = subject.marked(mark);
-        }
+        let written =
+            self.resolved(answer.filter(|_| self.rules.proves()).map_or(&goal.subject, |answer| &answer.result));
+        let declared = side(0, &written, &goal.state, Share::Subject);
+        let (is_declared, subject) =
+            (declared.is_some(), mark(declared.unwrap_or_else(|| term(&written, Share::Subject))));
         if self.rules.proves() {
             return [subject, Line::default()];
         }
         let label = || answer.map(|answer| term(&answer.label, Share::Aside)).unwrap_or_default();
-        let symbol = super::arrow(&self.rules.judgments[goal.judgment.0], label).indented(1).say(" ");
+        let symbol = super::arrow(judgment, label).indented(1).say(" ");
         let result = answer.map_or(Line::faint("?"), |Answer { result, state, .. }| {
+            if let Some(declared) = side(1, result, state, Share::Result) {
+                return declared;
+            }
             match self.state(state, &goal.state, term) {
+                _ if is_declared && judgment.sides[1].is_none() && result.con() != Con::DONE => {
+                    term(result, Share::Result)
+                }
                 after if result.con() == Con::DONE && !after.spans.is_empty() => after.split(", ".len()).1,
                 _ if self.rules.ends_in_state && *state == goal.state => term(result, Share::Result),
                 after => term(&self.resolved(result), Share::Result).and(after),
             }
         });
-        let before = self.state(&goal.state, answer.map_or(&goal.state, |answer| &answer.state), term);
+        let before = if is_declared {
+            Line::default()
+        } else {
+            self.state(&goal.state, answer.map_or(&goal.state, |answer| &answer.state), term)
+        };
         [context.unwrap_or_default().and(subject).and(before), symbol.and(result)]
+    }
+
+    /// A judgment or a configuration, by its words and symbols. A map of types is written as a context is.
+    fn form(&self, whole: &Term, part: &dyn Fn(&Term) -> Line, term: &dyn Fn(&Term, Share) -> Line) -> Line {
+        let notation = &self.writer.language.notation;
+        let items = notation.row_of(whole.con()).into_iter().flat_map(|row| &row.items);
+        items.fold(Line::default(), |line, item| {
+            line.say(if item.gap == Gap::None { "" } else { " " }).and(match item.part {
+                Part::Keyword(word) if notation[word].text.starts_with(is_word_start) => {
+                    Line::new(&notation[word].text, Role::Keyword)
+                }
+                Part::Keyword(symbol) => Line::new(&notation[symbol].text, Role::Symbol),
+                Part::Hole { kid, .. } => match whole.kid(kid).map().filter(|_| self.rules.style == Style::Types) {
+                    Some(map) => self.context(map, None, term),
+                    None => part(&self.resolved(whole.kid(kid))),
+                },
+            })
+        })
     }
 
     /// The store if it holds anything, and a queue if this judgment changes it.
@@ -114,7 +156,9 @@ impl<'a> TreeWriter<'a> {
             .kids()
             .iter()
             .zip(other.kids())
-            .filter(is_shown)
+            .zip(&self.writer.language.state)
+            .filter(|(pair, component)| !component.is_part && is_shown(pair))
+            .map(|(pair, _)| pair)
             .fold(Line::default(), |line, (own, _)| line.say(", ").and(component(own)))
     }
 
@@ -155,6 +199,12 @@ impl<'a> TreeWriter<'a> {
         };
         let side = move |term: &Term, mark: Mark, width: usize| match &redex {
             Some(_) if self.rules.is_labelled() && mark == Mark::Produced => self.writer.line(term, width),
+            Some(_)
+                if mark == Mark::Produced
+                    && matches!(branch, Branch::Done(step) if !step.keeps_its_context(self.rules)) =>
+            {
+                self.writer.line(term, width)
+            }
             Some(places) => self.writer.line_around(&mark.at_each(term, places, signature), &places[0], false, width),
             None if self.rules.proves() => self.writer.claim(term, width),
             None => self.writer.line(term, width),

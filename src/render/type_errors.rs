@@ -1,6 +1,7 @@
 //! Puts into words why a program has no type.
 
 use super::{Explainer, Line};
+use crate::definition::Goal;
 use crate::engine::{Failure, Refusal, Stuck, Verdict};
 use crate::syntax::{Reservation, Role, did_you_mean};
 use crate::term::{Span, Term};
@@ -10,15 +11,20 @@ impl Explainer<'_> {
     pub fn type_error(&self, stuck: &Stuck) -> (Line, Option<Span>) {
         let is_deeper = |refusal: &&Refusal| !matches!(refusal.failure, Failure::Form { .. });
         let refusal = stuck.refusals.iter().find(is_deeper).or(stuck.refusals.first());
-        let Some((refusal, rules)) = refusal.zip(self.program.typing_rules()) else {
+        let (rules, notation) = (self.program.typing_rules(), &self.program.language().notation);
+        let term = |goal: &Goal| {
+            rules
+                .map_or(goal.subject.clone(), |rules| rules.judgments[goal.judgment.0].term_in(notation, &goal.subject))
+        };
+        let Some((refusal, rules)) = refusal.zip(rules) else {
             return (
-                Line::plain("no typing rule gives a type to ").and(self.term(&stuck.goal.subject)),
-                stuck.goal.subject.span(),
+                Line::plain("no typing rule gives a type to ").and(self.term(&term(&stuck.goal))),
+                term(&stuck.goal).span(),
             );
         };
-        let inner = if let Failure::Result { goal, .. } = &refusal.failure { goal.subject.span() } else { None };
+        let inner = if let Failure::Result { goal, .. } = &refusal.failure { term(goal).span() } else { None };
         let name = Line::new(&rules[refusal.attempt.rule].name, Role::RuleName);
-        (name.say(" ").and(self.refusal(rules, refusal)), inner.or(stuck.goal.subject.span()))
+        (name.say(" ").and(self.refusal(rules, refusal)), inner.or(term(&stuck.goal).span()))
     }
 
     /// What may have been meant by a name that nothing binds.

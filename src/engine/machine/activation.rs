@@ -5,7 +5,7 @@
 use super::execute::Mode;
 use super::program::{CONTEXT, Call, DEAD_END, Line, Operation, Program, STATE, SUBJECT};
 use super::table::{Recording, Table};
-use super::{Counts, Solution};
+use super::{Counts, Setback, Solution};
 use crate::definition::{Answer, Goal, RuleId};
 use crate::engine::{Attempt, Derivation, Limit};
 use crate::matching::{Bindings, Evaluator, HeadTest};
@@ -31,6 +31,7 @@ pub struct Activation {
     pub(super) is_tentative: bool,
     /// Whether it has had the answer to a premise.
     pub has_answers: bool,
+    pub setback: Setback,
     /// The rule at the redex of its last premise that is a step.
     pub(super) redex: Option<RuleId>,
     /// The derivations of its premises so far, if those are kept.

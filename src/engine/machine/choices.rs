@@ -2,7 +2,7 @@
 
 use super::program::{Cut, DEAD_END};
 use super::table::{Key, Recording};
-use super::{Activation, Code, Keep, Remember, Search, Solution};
+use super::{Activation, Code, Keep, Remember, Search, Setback, Solution};
 use crate::definition::{Answer, Goal, Style};
 use crate::matching::Evaluator;
 use crate::term::{Moment, Term};
@@ -78,9 +78,20 @@ impl Search {
     }
 
     /// Makes the innermost goal fail, whatever its rules say.
-    pub fn prune(&mut self) {
-        Rc::make_mut(&mut self.top).line = DEAD_END;
-        self.pruned = self.counts.moves;
+    pub fn prune(&mut self, setback: Setback) {
+        let top = Rc::make_mut(&mut self.top);
+        (top.line, top.setback, self.pruned) = (DEAD_END, setback, self.counts.moves);
+    }
+
+    /// Passes a `Commit`. If the clause fits only by a guess at an unknown, a later one might have been the right one.
+    pub(super) fn commit(&mut self, evaluator: &mut Evaluator) {
+        let (top, signature) = (Rc::make_mut(&mut self.top), evaluator.signature);
+        self.choices.truncate(top.choices);
+        top.is_tentative = top.caller.as_ref().is_some_and(|caller| caller.is_tentative);
+        top.line += 1;
+        if let Some(unifier) = evaluator.unifier.as_mut().filter(|unifier| unifier.is_for_everything) {
+            unifier.is_in_doubt |= unifier.learnt_since(signature, top.types).is_none_or(|own| !own.kids().is_empty());
+        }
     }
 
     /// Whether a conclusion shows the choice points of the innermost goal to be of no use.

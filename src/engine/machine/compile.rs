@@ -4,7 +4,7 @@ use super::program::*;
 use super::template::{Place, Template};
 use super::tree::{Node, Tree};
 use super::{Code, Key};
-use crate::definition::{Condition, Instruction, Premise, Rule, RuleId, Style, metavariables};
+use crate::definition::{Condition, Instruction, Origin, Premise, Rule, RuleId, Unifies, metavariables};
 use crate::matching::{HeadTest, Range};
 use crate::syntax::SortKind;
 use crate::term::{Classes, Con, Signature, Term, deep};
@@ -42,8 +42,12 @@ impl<'a> Compiler<'a> {
         self.pattern(&own.goal.subject, Place::whole(SUBJECT));
         self.pattern(&own.goal.context, Place::whole(CONTEXT));
         self.pattern(&own.goal.state, Place::whole(STATE));
+        if rule.origin == Origin::Escape {
+            self.emit(Operation::Try, 0);
+        }
         for instruction in &rule.program {
             match *instruction {
+                Instruction::Commit => _ = self.emit(Operation::Commit, 0),
                 Instruction::Check(index) => self.condition(&rule.conditions[index]),
                 Instruction::Derive(index) if rule.premises[index].is_repeated => {
                     self.repeated_premise(&rule.premises[index])
@@ -82,7 +86,7 @@ impl<'a> Compiler<'a> {
     fn emit(&mut self, operation: Operation, registers: usize) -> usize {
         let nodes = &mut self.tree.nodes;
         let can_share = match operation {
-            Operation::Each(_) | Operation::Try | Operation::Conclude(_) => false,
+            Operation::Each(_) | Operation::Try | Operation::Commit | Operation::Conclude(_) => false,
             Operation::Call(_) => self.key.shares_premises(),
             _ => true,
         };
@@ -107,11 +111,18 @@ impl<'a> Compiler<'a> {
         let known = meta.and_then(|_| self.places[pattern.number()].clone());
         let may_be_a_type =
             |types| meta.map_or_else(|| notation.holds(types, con), |meta| notation.reaches(types, meta.sort));
-        let unifies =
-            self.code.rules.style == Style::Types && (known.is_some() || notation.type_sort.is_some_and(may_be_a_type));
+        let unifies = match self.code.rules.unifies {
+            Unifies::Nothing => false,
+            Unifies::Types => known.is_some() || notation.type_sort.is_some_and(may_be_a_type),
+            Unifies::Everything => true,
+        };
         if matches!(con, Con::OMITTED | Con::HOLE) {
             return;
-        } else if unifies || self.signature[con].stride.is_some() || pattern.subterms().nth(MAX_PARTS).is_some() {
+        } else if unifies
+            || con == Con::PLUG
+            || self.signature[con].stride.is_some()
+            || pattern.subterms().nth(MAX_PARTS).is_some()
+        {
             return self.pattern_as_written(pattern, place);
         }
         self.test_head(pattern, &place);
@@ -136,7 +147,7 @@ impl<'a> Compiler<'a> {
                 }
             }
         }
-        if meta.is_none() && !pattern.contains(Con::OMITTED) && self.code.rules.style != Style::Types {
+        if meta.is_none() && !pattern.contains(Con::OMITTED) && self.code.rules.unifies == Unifies::Nothing {
             self.matched.push((pattern, place));
         }
     }
@@ -167,7 +178,10 @@ impl<'a> Compiler<'a> {
 
     /// Whether a child of a pattern is a new metavariable for a name, where every term has one.
     fn is_a_binder_for_sure(&self, con: Con, index: usize, kid: &Term) -> bool {
-        let is_new_name = |slot: usize| self.places[slot].is_none() && self.rule.metas[slot].class.is_none();
+        let is_new_name = |slot: usize| {
+            let meta = &self.rule.metas[slot];
+            self.places[slot].is_none() && meta.class.is_none() && meta.leaf == Some(Con::VARIABLE)
+        };
         let is_required = self.code.language.notation.row_of(con).is_some_and(|row| !row.is_optional(index));
         self.signature[con].is_binder(index) && is_required && kid.con() == Con::META && is_new_name(kid.number())
     }
@@ -183,7 +197,8 @@ impl<'a> Compiler<'a> {
 
     fn pattern_as_written(&mut self, pattern: &Term, place: Place) {
         let has_two_runs = |part: &Term| part.kids().iter().filter(|kid| kid.con() == Con::REPEATED).count() > 1;
-        let (has_ways, (pattern, slots)) = (pattern.subterms().any(has_two_runs), self.renumbered(pattern));
+        let has_ways = pattern.subterms().any(|part| has_two_runs(part) || part.con() == Con::PLUG);
+        let (pattern, slots) = self.renumbered(pattern);
         let range = |slot: &usize| {
             let goals = self.rule.premises.iter().filter(|own| !own.is_repeated).map(|own| &own.claim.goal);
             let mut about_it = goals.filter(|goal| goal.subject == Term::marker(Con::META, *slot));
@@ -210,20 +225,25 @@ impl<'a> Compiler<'a> {
             parts.push(self.template(template));
             Term::marker(Con::META, parts.len() - 1)
         });
-        let operation = Operation::of_condition(own, parts, self.code.rules.style == Style::Types);
+        let operation = Operation::of_condition(own, parts, self.code.rules.unifies != Unifies::Nothing);
         let is_a_test = matches!(operation, Operation::Test(..) | Operation::Compare(..) | Operation::Member(..));
         let mut register = self.emit(operation, usize::from(!is_a_test));
         if let Condition::Each { .. } = condition {
             register = self.emit(Operation::Each(Place::whole(register)), 2);
         }
-        if let Some(pattern) = condition.pattern() {
+        if let Condition::Rename { renamed, .. } = condition {
+            self.matched.clear();
+            for (index, meta) in renamed.iter().enumerate() {
+                self.places[meta.number()] = Some(Place::whole(register).kid(index));
+            }
+        } else if let Some(pattern) = condition.pattern() {
             self.pattern(pattern, Place::whole(register));
         }
     }
 
     /// Gives the first register of the answer.
     fn call(&mut self, premise: &Premise, state: Option<Template>) -> usize {
-        let (own, is_about_a_part) = (&premise.claim.goal, premise.place.is_some());
+        let (own, is_about_a_part) = (&premise.claim.goal, premise.is_smaller);
         let (context, subject) = (self.template(&own.context), self.template(&own.subject));
         let mut goal = [context, subject, state.unwrap_or_else(|| self.template(&own.state))];
         let is_invariant = goal.iter_mut().flat_map(Template::places).all(|place| place.register <= STATE);
@@ -273,13 +293,20 @@ impl<'a> Compiler<'a> {
             (Con::INTEGER, _) => {
                 Template::Constant(self.signature.integer(template.integer().unwrap_or_default().into_owned()))
             }
-            (Con::MAP | Con::VARIABLE | Con::LABEL, _) => Template::Constant(template.clone()),
+            (con, _) if con == Con::MAP || con.has_datum() => Template::Constant(template.clone()),
             (con, []) => Template::Constant(self.signature.node(con, [])),
-            (Con::SUBSTITUTE, [a, b, body]) if !is_large && body.con() != Con::SUBSTITUTE => {
+            (Con::SUBSTITUTE, [a, b, body])
+                if !is_large && body.con() != Con::SUBSTITUTE && a.con() != Con::REPEATED =>
+            {
                 Template::Substitute(three([a, b, body]))
             }
             (Con::UPDATE | Con::BIND | Con::ASSUME, [a, b, c]) if !is_large => Template::Update(three([a, b, c])),
-            (con, kids) if !is_large && !con.is_operation() && kids.iter().all(|kid| kid.con() != Con::REPEATED) => {
+            (con, kids)
+                if !is_large
+                    && !con.is_operation()
+                    && con != Con::PLUG
+                    && kids.iter().all(|kid| kid.con() != Con::REPEATED) =>
+            {
                 Template::Node(con, kids.iter().map(|kid| self.template(kid)).collect())
             }
             _ => {

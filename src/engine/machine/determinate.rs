@@ -80,6 +80,7 @@ impl Run<'_, '_> {
                 Operation::Conclude(conclusion) if found.replace(&**conclusion).is_none() => line.fail,
                 Operation::Call(call) if self.premise(call, line.register, registers, stack)? => at + 2,
                 Operation::Call(_) => line.fail,
+                Operation::Commit => at + 1,
                 Operation::Receive => program.lines[at - 1].fail,
                 _ => return Err(NeedsSearch),
             };

@@ -34,7 +34,11 @@ impl Program {
         while let Some(line) = self.lines.get(at) {
             let passes = match &line.operation {
                 Operation::Test(place, test) => test.passes(place.get(registers).head()),
-                Operation::Try | Operation::Call(_) | Operation::Receive | Operation::Conclude(_) => return Ok(at),
+                Operation::Try
+                | Operation::Commit
+                | Operation::Call(_)
+                | Operation::Receive
+                | Operation::Conclude(_) => return Ok(at),
                 Operation::Compare(relation, [a, b]) => {
                     matches!(ev.compare(*relation, a.get(registers), b.get(registers)), Ok(true))
                 }

@@ -6,6 +6,7 @@
 mod activation;
 mod choices;
 mod compile;
+mod deepening;
 mod determinate;
 mod execute;
 mod frames;
@@ -20,12 +21,14 @@ mod tree;
 pub use activation::Activation;
 pub use determinate::Scratch;
 pub use frames::{Descent, Frame};
-pub use options::{Counts, Keep, Options, Remember, Solution};
+pub use options::{Counts, Keep, Options, Remember, Setback, Solution};
 pub use program::{CONTEXT, Conclusion, Program, STATE, SUBJECT};
 pub use query::{Enough, MAX_DETOURS, Query};
 pub use search::{Next, Search};
 
-use crate::definition::{JudgmentId, Language, Rule, RuleId, RuleSet, Style, normal_classes, self_evaluating_classes};
+use crate::definition::{
+    JudgmentId, Language, Rule, RuleId, RuleSet, Unifies, normal_classes, self_evaluating_classes,
+};
 use crate::matching::{Evaluator, HeadTest};
 use crate::term::{Classes, Con, Heads, Term, at_kid};
 use std::cell::{Cell, OnceCell};
@@ -133,15 +136,15 @@ impl Code {
 
     /// Whether the heads of a subject's children are in its key. Those of a type may be variables, which are not known yet.
     fn indexes_kids(&self, con: Con) -> bool {
-        let is_type = self.rules.style == Style::Types;
-        !is_type && !con.is_built_in() && self.language.signature()[con].stride.is_none()
+        self.rules.unifies == Unifies::Nothing && !con.is_built_in() && self.language.signature()[con].stride.is_none()
     }
 
     /// What a rule asks of its subject and of the first children, each with the child that it is about.
     fn requirements(&self, rule: &Rule) -> Vec<(Option<usize>, Requirement)> {
         let subject = &rule.conclusion.goal.subject;
         let mut found = Vec::new();
-        if self.rules.style != Style::Types || subject.con() == Con::META {
+        if self.rules.unifies == Unifies::Nothing || self.rules.unifies == Unifies::Types && subject.con() == Con::META
+        {
             found.push((None, Requirement::Passes(HeadTest::of(rule, subject))));
         }
         let indexed = if self.indexes_kids(subject.con()) { Term::INLINE_HEADS } else { 0 };

@@ -37,6 +37,20 @@ pub enum Remember {
     Always,
 }
 
+/// Why a goal is given up.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Setback {
+    #[default]
+    NoRule,
+    /// It has given this answer before.
+    Repeated,
+    /// It is among its own premises.
+    Circular,
+    TooDeep,
+    /// Its answer is not the one that the question claims.
+    NotClaimed,
+}
+
 #[derive(Clone)]
 pub struct Solution {
     pub answer: Answer,

@@ -66,6 +66,8 @@ pub(super) enum Operation {
     NewTypeVariable,
     /// Leaves a choice point for the rules after this one, since what follows cannot be undone by a jump.
     Try,
+    /// A function's clause fits, so the choice points of its goal are dropped.
+    Commit,
     /// A premise followed by `…` is a loop. Its registers hold the state, the results so far, their number and the items.
     BeginItems(Template),
     NextItem(Box<[Template]>),
@@ -133,19 +135,20 @@ impl Program {
 
 impl Operation {
     /// `condition` has metavariable `i` for part `i`.
-    pub fn of_condition(condition: Condition, parts: Vec<Template>, is_typing: bool) -> Operation {
+    pub fn of_condition(condition: Condition, parts: Vec<Template>, unifies: bool) -> Operation {
         let special = match (&condition, &parts[..]) {
             (Condition::Unlike { form, .. }, [Template::Place(term)]) => {
                 Some(Operation::Test(term.clone(), HeadTest::unlike(form.head)))
             }
-            (_, [Template::Place(a), Template::Place(b)]) if !is_typing => Operation::on_places(&condition, a, b),
+            (_, [Template::Place(a), Template::Place(b)]) if !unifies => Operation::on_places(&condition, a, b),
             _ => None,
         };
         special.unwrap_or_else(|| Operation::Check(Box::new(condition), parts.into()))
     }
 
     fn on_places(condition: &Condition, a: &Place, b: &Place) -> Option<Operation> {
-        use {Condition::*, Expression::*};
+        use Condition::{Holds, Matches};
+        use Expression::{Calculate, Compare, Lookup, Not};
         let both = [a.clone(), b.clone()];
         let (operation, sides) = match condition {
             Matches { value: Lookup { .. }, .. } => return Some(Operation::Lookup(both)),
@@ -176,7 +179,7 @@ impl Operation {
         if let Operation::Call(call) = self { Some(call) } else { None }
     }
 
-    /// Whether it may bind or make a type variable, if it runs in typing.
+    /// Whether it may bind or make a type variable, where there are any.
     pub fn may_unify(&self) -> bool {
         matches!(self, Operation::Match(..) | Operation::Check(..) | Operation::NewTypeVariable)
     }

@@ -3,11 +3,12 @@
 //! A choice point is left only where a later rule still passes its own tests, so rules that exclude each other leave none.
 
 use super::choices::{ChoicePoint, shares_a_step};
+use super::deepening::Deepening;
 use super::execute::Mode;
-use super::program::{DEAD_END, Line, Operation};
+use super::program::{Cut, DEAD_END, Line, Operation};
 use super::table::Table;
-use super::{Activation, Code, Counts, Keep, Options, Remember, Solution};
-use crate::definition::{Answer, Goal, Style};
+use super::{Activation, Code, Counts, Keep, Options, Remember, Setback, Solution};
+use crate::definition::{Answer, Goal, Style, Unifies};
 use crate::engine::{Derivation, Limit};
 use crate::matching::Evaluator;
 use crate::term::{Stack, Term};
@@ -59,6 +60,7 @@ pub struct Search {
     remembers_from: u64,
     pub(super) table: Option<Rc<Table>>,
     pub(super) given: Rc<RefCell<Given>>,
+    pub(super) deepening: Option<Box<Deepening>>,
     spare: Spare,
 }
 
@@ -89,6 +91,7 @@ impl Search {
         }
         let root =
             self.activate(code, goal, evaluator, |own| (own.depth, own.detours, own.is_tentative) = (0, 0, false));
+        self.deepening = (code.rules.unifies == Unifies::Everything).then(|| Deepening::new(&root));
         let last = std::mem::replace(&mut self.top, root);
         self.recycle(last);
     }
@@ -113,9 +116,11 @@ impl Search {
                         return Ok(Next::Enter(goal));
                     }
                 }
+                Some(Operation::Commit) => self.commit(evaluator),
                 Some(_) => self.leave_choice(evaluator).line += 1,
                 None => {
-                    if !self.dead_end(code, evaluator) {
+                    let has_gone_back = self.dead_end(code, evaluator);
+                    if !self.deepen(has_gone_back, evaluator)? {
                         return Ok(Next::Fail);
                     }
                 }
@@ -149,6 +154,7 @@ impl Search {
         own.registers.extend([goal.context, subject, goal.state]);
         own.registers.resize_with(program.registers, Term::default);
         (own.program, own.line, own.dropped, own.has_answers, own.redex) = (program.clone(), 0, 0, false, None);
+        own.setback = Setback::NoRule;
         (own.entered, own.types, own.choices) = (self.counts, evaluator.now(), self.choices.len());
         link(own);
         evaluator.work += 4;
@@ -193,6 +199,9 @@ impl Search {
         });
         let caller = std::mem::replace(&mut self.top, callee);
         Rc::make_mut(&mut self.top).caller = Some(caller);
+        if self.deepening.is_some() {
+            self.keep_within_bound();
+        }
     }
 
     /// At a last call: a caller that is at one too, with the same tests, will take whatever this goal takes.
@@ -224,6 +233,7 @@ impl Search {
     pub fn conclude(&mut self, code: &Code, answer: Answer, evaluator: &mut Evaluator) -> Option<Solution> {
         self.counts = Counts { moves: self.counts.moves + 1, concluded: self.counts.concluded + 1 };
         self.given_up = None;
+        evaluator.work += 1;
         let top = &*self.top;
         let Some(&Line { operation: Operation::Conclude(ref conclusion), fail, .. }) = top.current() else {
             return None;
@@ -231,13 +241,17 @@ impl Search {
         let (solution, first_choice) = (self.solution(code, answer)?, top.choices);
         if let (Remember::Always, Some(recording)) = (self.options.remember, &top.recording) {
             recording.add(solution, self.counts.moves);
-            Rc::make_mut(&mut self.top).line = fail;
+            let next = if conclusion.cut == Cut::All { DEAD_END } else { fail };
+            Rc::make_mut(&mut self.top).line = next;
             return None;
         }
         let has_gone_back = self.went_back >= top.entered.moves.max(1);
         // A claim that seeks nothing is its own answer, so one proof of it is enough.
         let is_cut = self.is_cut(conclusion.cut, has_gone_back)
-            || code.rules.proves() && solution.answer.result == *top.subject();
+            || code.rules.proves() && solution.answer.result == *top.subject()
+            || evaluator.unifier.is_some()
+                && code.rules.judgments[top.program.judgment.0].is_relation()
+                && !top.subject().has_unknowns();
         if is_cut {
             self.choices.truncate(first_choice);
         } else if let Some(fail) = top.alternative()
@@ -248,7 +262,8 @@ impl Search {
         let is_last = self.choices.len() == first_choice;
         let may_repeat = code.rules.style != Style::Steps && (!is_last || has_gone_back);
         if may_repeat && self.has_given(&solution.answer, evaluator) {
-            Rc::make_mut(&mut self.top).line = DEAD_END;
+            let top = Rc::make_mut(&mut self.top);
+            (top.line, top.setback) = (DEAD_END, Setback::Repeated);
             return None;
         }
         let is_recorded = self.top.recording.is_some();
@@ -290,7 +305,7 @@ impl Search {
         if code.rules.proves() {
             premises.reverse();
         }
-        let mut derivation = Derivation::new(attempt, self.top.goal(), answer.clone(), premises);
+        let mut derivation = Derivation::new(&code.rules, attempt, self.top.goal(), answer.clone(), premises);
         if self.options.keep == Keep::Recent && derivation.size > KEPT_RULES {
             derivation = derivation.pruned(1 + KEPT_LEVELS);
         }

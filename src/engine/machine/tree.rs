@@ -3,20 +3,22 @@
 use super::program::{Call, Conclusion, Cut, DEAD_END, Line, Operation, Program, STATE, SUBJECT};
 use super::template::Place;
 use super::{Code, Key, compile, frames};
-use crate::definition::{JudgmentId, RuleId, Style, needs_another_result};
+use crate::definition::{JudgmentId, RuleId, Style, Unifies, needs_another_result};
 use crate::matching::HeadTest;
 use crate::term::Signature;
 
 /// The program of the rules that fit a key.
 pub(super) fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[RuleId]) -> Program {
     let (style, signature) = (code.rules.style, code.language.signature());
+    let unifies = code.rules.unifies != Unifies::Nothing;
     let mut tree = Tree { nodes: vec![Node::new(Operation::Try, 0, Vec::new())], registers: STATE + 1 };
     for (index, &id) in rules.iter().enumerate() {
         let rule = &code.rules[id];
         let is_outdone = |later: &RuleId| needs_another_result(signature, rule, &code.rules[*later]);
         let cut = match &rules[index + 1..] {
             _ if judgment.0 == 0 && !HeadTest::outside(code.self_evaluating).passes(key.head(None)) => Cut::All,
-            later @ [_, ..] if style == Style::Evaluates && later.iter().all(is_outdone) => Cut::LaterRules,
+            _ if !unifies && code.rules.judgments[judgment.0].is_relation() => Cut::All,
+            later @ [_, ..] if style == Style::Evaluates && !unifies && later.iter().all(is_outdone) => Cut::LaterRules,
             _ => Cut::None,
         };
         compile::add_rule(code, key, &mut tree, id, cut);
@@ -28,7 +30,7 @@ pub(super) fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[Rule
             (call.last_call, call.frame) = (last_call, frame);
         }
     }
-    let lines = tree.lines(style == Style::Types, signature);
+    let lines = tree.lines(unifies, signature);
     let has_loops = lines.iter().any(|line| matches!(line.operation, Operation::Each(_) | Operation::BeginItems(_)));
     let calls: Vec<&Call> = lines.iter().filter_map(|line| line.operation.call()).collect();
     let is_repeat = |at: usize| calls[..at].iter().any(|own| has_loops || own.goal[SUBJECT] == calls[at].goal[SUBJECT]);
@@ -38,7 +40,7 @@ pub(super) fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[Rule
         judgment,
         registers: tree.registers,
         has_premises: !calls.is_empty(),
-        repeats_premises: style != Style::Types && (0..calls.len()).any(is_repeat),
+        repeats_premises: !unifies && (0..calls.len()).any(is_repeat),
         descent: frames::descent(code, judgment, key, rules, &lines),
         lines,
     }
@@ -96,19 +98,19 @@ impl Tree {
 
     /// Each node comes before its children, and fails to its next sibling. Once it has passed, what follows it fails to the
     /// next sibling that it does not exclude.
-    fn lines(&self, is_typing: bool, signature: &Signature) -> Vec<Line> {
+    fn lines(&self, unifies: bool, signature: &Signature) -> Vec<Line> {
         let (mut lines, mut starts) = (Vec::new(), vec![0; self.nodes.len()]);
         let mut pending = vec![(0, DEAD_END, DEAD_END)];
         while let Some((id, mut fail, mut passed)) = pending.pop() {
             let (Node { line, children }, operation) = (&self.nodes[id], |id: usize| &self.nodes[id].line.operation);
             starts[id] = lines.len();
-            if is_typing && line.operation.may_unify() && fail != DEAD_END {
+            if unifies && line.operation.may_unify() && fail != DEAD_END {
                 lines.push(Line { fail, rules: line.rules.clone(), ..Node::new(Operation::Try, 0, Vec::new()).line });
                 (fail, passed) = (DEAD_END, DEAD_END);
             }
             let last = match line.operation {
                 Operation::Each(_) | Operation::Receive => id,
-                Operation::Try | Operation::Call(_) => DEAD_END,
+                Operation::Try | Operation::Commit | Operation::Call(_) => DEAD_END,
                 _ => passed,
             };
             for (index, &child) in children.iter().enumerate().rev() {

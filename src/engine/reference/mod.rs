@@ -44,6 +44,11 @@ pub enum Failure {
         found: Term,
         clash: Clash,
     },
+    /// The rule applies, but its result is not the one that the question claims.
+    Claim {
+        claimed: Term,
+        found: Term,
+    },
     Limit(Limit),
 }
 
@@ -61,9 +66,24 @@ pub fn apply(evaluator: &mut Evaluator, rules: &RuleSet, goal: &Goal, prove: Pro
         let (rule, entered) = (&rules[id], evaluator.now());
         let (ranges, bindings) = (Range::of_rule(&evaluator.language.notation, rule), Bindings::new(rule));
         let (premises, refusals) = (Vec::new(), &mut refusals);
-        let mut search = Search { id, rule, ranges, goal, entered, bindings, premises, prove, found, refusals };
+        let mut search = Search {
+            rules,
+            is_committed: false,
+            id,
+            rule,
+            ranges,
+            goal,
+            entered,
+            bindings,
+            premises,
+            prove,
+            found,
+            refusals,
+        };
         if let Err(limit) = search.conclusion(evaluator) {
             let _ = search.refuse(Failure::Limit(limit));
+            break;
+        } else if search.is_committed {
             break;
         }
     }
@@ -72,6 +92,9 @@ pub fn apply(evaluator: &mut Evaluator, rules: &RuleSet, goal: &Goal, prove: Pro
 
 /// One rule being tried on one goal.
 struct Search<'a> {
+    rules: &'a RuleSet,
+    /// Whether it is a function's clause, and has been found to fit.
+    is_committed: bool,
     id: RuleId,
     rule: &'a Rule,
     ranges: Vec<Range>,
@@ -130,6 +153,8 @@ impl<'a> Search<'a> {
     fn instruction(&mut self, ev: &mut Evaluator, at: usize) -> Flow {
         let (rule, then) = (self.rule, &mut |this: &mut Self, ev: &mut Evaluator| this.instruction(ev, at + 1));
         deep(|| match rule.program.get(at) {
+            Some(Instruction::Commit) if std::mem::replace(&mut self.is_committed, true) => Ok(()),
+            Some(Instruction::Commit) => then(self, ev),
             Some(&Instruction::Check(index)) => self.condition(ev, index, then),
             Some(&Instruction::Derive(index)) if rule.premises[index].is_repeated => {
                 let state = self.matcher(ev).build(&rule.premises[index].claim.goal.state);
@@ -156,6 +181,14 @@ impl<'a> Search<'a> {
             Ok(value) => value,
             Err(unmet) => return Limit::of(unmet).map_or_else(|| self.refuse(Failure::Condition(index)), Err),
         };
+        if let Condition::Rename { renamed, .. } = condition {
+            let bindings = self.bindings.clone();
+            renamed
+                .iter()
+                .zip(value.kids())
+                .for_each(|(meta, new)| drop(self.bindings.set(meta.number(), new.clone())));
+            return then(self, ev).map(|()| self.bindings = bindings);
+        }
         let Some(pattern) = condition.pattern() else { return then(self, ev) };
         let mut values = if matches!(condition, Condition::Each { .. }) { value.kids().to_vec() } else { vec![value] };
         values.retain(|value| !self.matcher(ev).ways(pattern, value).is_empty());
@@ -212,7 +245,7 @@ impl<'a> Search<'a> {
             answer.result = ev.signature.replace(&goal.subject, hole, part);
         }
         let attempt = Attempt { rule: self.id, bindings: self.bindings.clone() };
-        (self.found)(ev, Rc::new(Derivation::new(attempt, goal, answer, self.premises.clone())))
+        (self.found)(ev, Rc::new(Derivation::new(self.rules, attempt, goal, answer, self.premises.clone())))
     }
 }
 

@@ -3,8 +3,7 @@
 //! The reference tries the rules of that one goal, and the machine answers their premises.
 
 use super::{Attempt, Failure, Found, Refusal, apply};
-use crate::definition::{Answer, Goal, JudgmentId, Language, RuleSet, Style, metavariables};
-use crate::engine::derivation::place_in_term;
+use crate::definition::{Answer, Goal, Language, Origin, RuleSet, Style, metavariables};
 use crate::engine::machine::{Activation, Code, Keep, Query, Remember};
 use crate::engine::run::MAX_TYPING_MOVES;
 use crate::engine::{Derivation, Semantics};
@@ -25,6 +24,8 @@ pub struct Stuck {
     /// Where it stands in the source, or else the nearest goal that waits for it.
     pub span: Option<Span>,
     pub refusals: Vec<Refusal>,
+    /// Whether the run went back from here, and found no other way either.
+    pub had_other_ways: bool,
     /// In a deadlock: each process that has actions to offer, with those.
     pub waits: Vec<(Term, Vec<Term>)>,
 }
@@ -63,13 +64,16 @@ pub(super) fn refusals(query: &mut Query, goal: &Goal, known: &[(Goal, Answer)],
     let (rules, query) = (&*query.code.rules, RefCell::new(query));
     let prove = |ev: &mut Evaluator, premise: &Goal, found: Found| {
         // Only the conclusion of a premise matters here.
-        let leaf = |answer| Rc::new(Derivation::new(Attempt::default(), premise.clone(), answer, Vec::new()));
+        let leaf = |answer| Rc::new(Derivation::new(rules, Attempt::default(), premise.clone(), answer, Vec::new()));
         if let Some((_, answer)) = known.iter().find(|(own, _)| own == premise) {
             return found(ev, leaf(answer.clone()));
         }
         query.borrow_mut().solve(premise, ev, &|_| rules.style != Style::Steps)?;
         let solutions = std::mem::take(&mut query.borrow_mut().found);
-        solutions.into_iter().try_for_each(|own| found(ev, leaf(own.answer)))
+        solutions
+            .into_iter()
+            .filter(|own| rules[own.redex].origin != Origin::Escape)
+            .try_for_each(|own| found(ev, leaf(own.answer)))
     };
     apply(ev, rules, goal, &prove, &mut |_, _| Ok(()))
 }
@@ -94,9 +98,11 @@ impl Semantics {
     }
 
     /// For a goal with no derivation.
-    pub fn why_stuck(&self, goal: Goal) -> Stuck {
+    pub fn why_stuck(&self, mut goal: Goal) -> Stuck {
         if self.rules.is_labelled() {
             return self.deadlock(goal);
+        } else if goal.judgment.0 == 0 {
+            goal.judgment = self.rules.stepper;
         }
         let mut query = Query::new(&self.code, Keep::OpenGoals, Remember::Always);
         let mut refusals = |goal: &Goal| refusals(&mut query, goal, &[], &mut self.code.evaluator());
@@ -118,7 +124,9 @@ impl Semantics {
     fn blocked_premise(&self, refusal: &Refusal) -> Option<(Goal, Option<Path>)> {
         let Failure::Premise(goal, index) = &refusal.failure else { return None };
         let is_done = match goal.judgment {
-            JudgmentId(0) => self.proper_end(&goal.subject).is_some(),
+            // A relation that does not hold, or a call that has no result, is a fault of the rule that asks.
+            own if !self.rules.judgments[own.0].has_state() => return None,
+            own if own.0 == 0 || own == self.rules.stepper => self.proper_end(&goal.subject, &goal.state).is_some(),
             // A sort with steps of its own has no declared values: what no rule is about is taken for one.
             _ => self.rules.candidates(goal).is_empty() && goal.subject.kids().is_empty() && goal.subject.is_closed(),
         };
@@ -128,6 +136,6 @@ impl Semantics {
         let rule = &self.rules[refusal.attempt.rule];
         let (pattern, bindings) = (&rule.conclusion.goal.subject, &refusal.attempt.bindings);
         let place = rule.premises[*index].place.as_ref().filter(|_| !rule.premises[*index].is_repeated);
-        Some((goal.clone(), place.map(|place| place_in_term(self.language.signature(), pattern, place, bindings))))
+        Some((goal.clone(), place.map(|place| bindings.place_in_term(self.language.signature(), pattern, place))))
     }
 }

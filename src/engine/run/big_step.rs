@@ -1,11 +1,11 @@
 //! A big-step run: a step enters a premise, concludes a rule, or gives a branch up.
 
-use super::{Ahead, Chooser, End, Event, Growth, Machine, Purpose, Retry, Tree, View, written};
+use super::{Ahead, Chooser, End, Event, Growth, Machine, Purpose, Retry, Tree, View, claim, written};
 use crate::definition::{Answer, Goal, RuleId};
-use crate::engine::machine::{Activation, Keep, Next, Options, Remember, Search, Solution};
-use crate::engine::{Limit, Semantics};
+use crate::engine::machine::{Activation, Keep, Next, Options, Remember, Search, Setback, Solution};
+use crate::engine::{Attempt, Failure, Limit, Refusal, Semantics, Stuck};
 use crate::matching::Evaluator;
-use crate::term::{Path, Term};
+use crate::term::{Con, Path, Term, Unifier};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -16,7 +16,12 @@ const MAX_ENTERED: usize = 1_000_000;
 pub struct BigSteps {
     semantics: Rc<Semantics>,
     search: Search,
+    /// It is lent to the evaluator while moves are made.
+    unifier: Option<Unifier>,
     result: Option<Solution>,
+    /// The first result that was not as the question claims.
+    wrong_result: Option<Box<Refusal>>,
+    has_given_up: bool,
     /// How it has ended, if with no result.
     end: Option<End>,
     /// The moves that are no step: in a proof, those that enter a premise.
@@ -52,10 +57,15 @@ impl BigSteps {
     /// Gives the result with its rule, and goes back to look for another.
     pub fn take_result(&mut self) -> Option<(Answer, RuleId)> {
         let Solution { answer, rule, .. } = self.result.take()?;
-        if !self.search.go_back(&self.semantics.code, &mut self.semantics.code.evaluator()) {
-            self.end = Some(End::Value);
-        }
-        Some((answer, rule))
+        self.with_evaluator(|this, evaluator| {
+            let answer = answer.map(|part| evaluator.resolve(part));
+            if evaluator.unifier.is_some() {
+                this.search.prune(Setback::Repeated);
+            } else if !this.search.go_back(&this.semantics.code, evaluator) {
+                this.end = Some(End::Value);
+            }
+            Some((answer, rule))
+        })
     }
 
     /// The first goal that was given up for being its own premise.
@@ -64,12 +74,50 @@ impl BigSteps {
     }
 
     fn with(semantics: Rc<Semantics>, goal: Goal, options: Options) -> BigSteps {
-        let mut search = Search::new(options);
-        search.start(&semantics.code, goal.clone(), &mut semantics.code.evaluator());
+        let mut unifier = claim::unifier(&semantics.rules);
+        // An answer is of no use to another goal if it rests on what an unknown stood for.
+        let mut search =
+            Search::new(if unifier.is_some() { Options { remember: Remember::Nothing, ..options } } else { options });
+        search.start(&semantics.code, goal.clone(), &mut Evaluator::new(&semantics.language, unifier.as_mut()));
         let (state, earlier_state) = (goal.state.clone(), goal.state.clone());
         let landmarks = vec![Landmark { goal, depth: 0, entered: 0 }];
-        let (result, end, unseen, circular, may_miss_results) = Default::default();
-        BigSteps { semantics, search, result, end, unseen, landmarks, circular, may_miss_results, state, earlier_state }
+        let (result, wrong_result, has_given_up, end, unseen, circular, may_miss_results) = Default::default();
+        BigSteps {
+            semantics,
+            search,
+            unifier,
+            result,
+            wrong_result,
+            has_given_up,
+            end,
+            unseen,
+            landmarks,
+            circular,
+            may_miss_results,
+            state,
+            earlier_state,
+        }
+    }
+
+    #[inline(always)]
+    fn with_evaluator<T>(&mut self, work: impl FnOnce(&mut Self, &mut Evaluator) -> T) -> T {
+        let (language, mut unifier) = (self.semantics.language.clone(), self.unifier.take());
+        let outcome = work(self, &mut Evaluator::new(&language, unifier.as_mut()));
+        self.unifier = unifier;
+        outcome
+    }
+
+    /// Takes the solution of the first goal, unless the question claims another.
+    #[cold]
+    fn finish(&mut self, solution: Solution, evaluator: &mut Evaluator) {
+        let asked = self.semantics.rules.asked.as_ref();
+        let Some([claimed, found]) = asked.and_then(|asked| claim::difference(asked, &solution.answer, evaluator))
+        else {
+            return self.result = Some(solution);
+        };
+        let attempt = Attempt { rule: solution.rule, ..Attempt::default() };
+        self.wrong_result.get_or_insert(Box::new(Refusal { attempt, failure: Failure::Claim { claimed, found } }));
+        self.search.prune(Setback::NotClaimed);
     }
 
     /// The next step. One of a proof is a rule concluded, and its premises are entered on the way.
@@ -86,7 +134,8 @@ impl BigSteps {
                 Next::Fail => self.fail(evaluator),
                 _ if self.search.given_up.is_some() => {
                     let (subject, rule) = (self.search.top.subject().clone(), self.search.top.rule());
-                    return Ok(Growth::GiveUp(Box::new(Retry { subject, rule, why: None })));
+                    let setback = self.innermost().setback;
+                    return Ok(Growth::GiveUp(Box::new(Retry { subject, rule, setback, why: None })));
                 }
                 Next::Conclude => return Ok(Growth::Conclude(self.search.answer(evaluator))),
                 Next::Enter(goal) if !self.semantics.rules.proves() => return Ok(Growth::Enter(goal)),
@@ -103,13 +152,28 @@ impl BigSteps {
     #[cold]
     fn fail(&mut self, evaluator: &mut Evaluator) {
         let blamed = self.search.blamed.take().or(self.search.given_up.take());
-        // A proof that goes round in a circle is only a wrong turn.
-        if let Some((goal, since)) = self.circular.clone().filter(|_| !self.semantics.rules.proves()) {
+        if let Some((goal, since)) = self.circular.clone() {
             self.search.top = goal;
-            return self.end = Some(End::Loop { since });
+            return self.end =
+                Some(if self.may_miss_results { End::Limit(Limit::Circular) } else { End::Loop { since } });
+        } else if let Some(refusal) = self.wrong_result.take() {
+            let (goal, root) =
+                (self.landmarks[0].goal.clone(), self.search.top.stack().last().map(Activation::restarted));
+            self.search.top = Rc::new(root.unwrap_or_default());
+            let stuck = Stuck { span: goal.subject.span(), goal, refusals: vec![*refusal], ..Stuck::default() };
+            return self.end = Some(End::Stuck(Rc::new(stuck)));
         }
+        let earlier = blamed.as_ref().map(|(_, number)| *number).filter(|number| *number < self.search.dead_ends);
         self.search.top = blamed.map_or(self.search.top.clone(), |(goal, _)| goal);
-        self.end = Some(End::Stuck(Rc::new(self.semantics.code.why_no_rule(&self.search.top, evaluator))));
+        if let Some((unifier, dead_end)) = evaluator.unifier.as_deref_mut().zip(earlier) {
+            // Going back has undone what was known at that goal, so the search is made again up to there.
+            let mut again = BigSteps::with(self.semantics.clone(), self.landmarks[0].goal.clone(), self.search.options);
+            again.search.last_dead_end = dead_end;
+            again.advance(u64::MAX, u64::MAX, &Chooser::default());
+            *unifier = again.unifier.unwrap_or_default();
+        }
+        let stuck = self.semantics.code.why_no_rule(&self.search.top, evaluator);
+        self.end = Some(End::Stuck(Rc::new(Stuck { had_other_ways: self.has_given_up, ..stuck })));
     }
 
     #[inline(always)]
@@ -123,7 +187,7 @@ impl BigSteps {
             self.landmarks.push(Landmark { goal: goal.clone(), depth, entered });
         }
         self.search.enter(&self.semantics.code, goal, evaluator);
-        if let Some(since) = since {
+        if let Some(since) = since.filter(|_| evaluator.unifier.as_ref().is_none_or(|own| !own.is_for_everything)) {
             self.came_back(since);
         }
     }
@@ -131,14 +195,18 @@ impl BigSteps {
     /// The innermost goal is one of its own ancestors, so this branch never ends.
     #[cold]
     fn came_back(&mut self, since: u64) {
-        let options = self.search.options;
+        let (options, rules) = (self.search.options, &self.semantics.rules);
+        // A proof of something that holds or does not has no need of itself, so this is only a wrong turn.
+        if rules.proves() || rules.judgments[self.search.top.goal().judgment.0].is_relation() {
+            return self.search.prune(Setback::Circular);
+        }
         let has_other_ways = self.search.has_choices() || self.circular.is_some();
-        if has_other_ways || options.remember == Remember::AmongChoices || self.semantics.rules.proves() {
+        if has_other_ways || options.remember == Remember::AmongChoices {
             let is_between = |goal: &&Activation| goal.entered.moves >= since;
             let hands_on = |goal: &Activation| goal.last_call().is_some();
             self.may_miss_results |= !self.search.top.stack().skip(1).take_while(is_between).all(hands_on);
             self.circular.get_or_insert((self.search.top.clone(), since));
-            return self.search.prune();
+            return self.search.prune(Setback::Circular);
         }
         let open: Vec<&Activation> = self.search.top.stack().collect();
         if open.len() <= self.search.top.depth {
@@ -154,10 +222,49 @@ impl BigSteps {
         self.search.top = Rc::new(goal.restarted());
     }
 
+    fn run(&mut self, until: u64, work: u64, evaluator: &mut Evaluator) -> Option<End> {
+        let semantics = self.semantics.clone();
+        while self.steps() < until && evaluator.work < work {
+            if self.search.dropped > 0 {
+                let more = self.search.dropped.min(until - self.steps());
+                self.search.counts.moves += more;
+                self.search.counts.concluded += more;
+                self.search.dropped -= more;
+                evaluator.work += 1;
+                continue;
+            }
+            let growth = match self.next(evaluator) {
+                Ok(growth) => growth,
+                Err(end) => return Some(end),
+            };
+            let state = match &growth {
+                Growth::Enter(Goal { state, .. }) | Growth::Conclude(Answer { state, .. }) => state,
+                Growth::GiveUp(_) => self.search.top.state(),
+            };
+            // A function or a relation has no state, and leaves the run's as it is.
+            let state = if state.con() == Con::HOLE { &self.state } else { state }.clone();
+            self.earlier_state = std::mem::replace(&mut self.state, state);
+            match growth {
+                Growth::Enter(goal) => self.enter(goal, evaluator),
+                Growth::Conclude(answer) => {
+                    if let Some(solution) = self.search.conclude(&semantics.code, answer, evaluator) {
+                        self.finish(solution, evaluator);
+                    }
+                }
+                Growth::GiveUp(_) => {
+                    self.search.counts.moves += 1;
+                    (self.search.given_up, self.has_given_up) = (None, true);
+                }
+            }
+        }
+        self.end.clone().filter(|end| matches!(end, End::Loop { .. }))
+    }
+
     /// `fat 0` for the goal `fat (1 - 1)` once both operands are done. A name is kept rather than its closure.
     fn evaluated(&self, goal: &Activation) -> Option<Term> {
         let (rule, notation) = (&self.semantics.rules[goal.rule()?], &self.semantics.language.notation);
-        let mut operands = rule.premises.iter().zip(&goal.premises).peekable();
+        let done = goal.premises.iter().filter(|own| !self.semantics.rules.is_function(own.goal.judgment));
+        let mut operands = rule.written_premises().zip(done).peekable();
         operands.peek()?;
         operands.try_fold(goal.subject().clone(), |subject, (premise, done)| {
             let (place, value) = (premise.place.as_ref().filter(|_| !premise.is_repeated)?, &done.answer.result);
@@ -182,41 +289,12 @@ impl Machine for BigSteps {
     }
 
     fn advance(&mut self, until: u64, work: u64, _: &Chooser) -> Option<End> {
-        let semantics = self.semantics.clone();
-        let evaluator = &mut semantics.code.evaluator();
-        while self.steps() < until && evaluator.work < work {
-            if self.search.dropped > 0 {
-                let more = self.search.dropped.min(until - self.steps());
-                self.search.counts.moves += more;
-                self.search.counts.concluded += more;
-                self.search.dropped -= more;
-                continue;
-            }
-            let growth = match self.next(evaluator) {
-                Ok(growth) => growth,
-                Err(end) => return Some(end),
-            };
-            let state = match &growth {
-                Growth::Enter(Goal { state, .. }) | Growth::Conclude(Answer { state, .. }) => state.clone(),
-                Growth::GiveUp(_) => self.search.top.state().clone(),
-            };
-            self.earlier_state = std::mem::replace(&mut self.state, state);
-            match growth {
-                Growth::Enter(goal) => self.enter(goal, evaluator),
-                Growth::Conclude(answer) => self.result = self.search.conclude(&semantics.code, answer, evaluator),
-                Growth::GiveUp(_) => {
-                    self.search.counts.moves += 1;
-                    self.search.given_up = None;
-                }
-            }
-        }
-        self.end.clone().filter(|end| matches!(end, End::Loop { .. }))
+        self.with_evaluator(|this, evaluator| this.run(until, work, evaluator))
     }
 
     fn probe(&mut self, _: &Chooser, near: bool) -> Result<Event, End> {
-        let semantics = self.semantics.clone();
         // The goals that were dropped have yet to be concluded, and nothing is known of them.
-        let growth = if self.search.dropped == 0 { Some(self.next(&mut semantics.code.evaluator())?) } else { None };
+        let growth = if self.search.dropped == 0 { Some(self.with_evaluator(Self::next)?) } else { None };
         let (goal, depth) = (self.innermost(), self.innermost().depth + 1);
         let mut event = Event { depth, kept: depth, rewrites: depth, choices: 1, ..Event::default() };
         event.redex = (!goal.has_answers).then(|| goal.subject().clone());
@@ -239,14 +317,19 @@ impl Machine for BigSteps {
     }
 
     fn view(&self, reach: usize) -> View {
-        let (mut next, evaluator) = (self.clone(), &mut self.semantics.code.evaluator());
-        let mut ahead = next.next(evaluator).map_or_else(Ahead::End, Ahead::Growth);
-        if let Ahead::Growth(Growth::GiveUp(retry)) = &mut ahead {
-            retry.why = Some(self.semantics.code.why_no_rule(next.innermost(), evaluator));
-        }
+        let mut next = self.clone();
+        let ahead = next.with_evaluator(|next, evaluator| {
+            let mut ahead = next.next(evaluator).map_or_else(Ahead::End, Ahead::Growth);
+            if let Ahead::Growth(Growth::GiveUp(retry)) = &mut ahead
+                && retry.setback == Setback::NoRule
+            {
+                retry.why = Some(self.semantics.code.why_no_rule(next.innermost(), evaluator));
+            }
+            ahead
+        });
         let open = Some(next.innermost()).filter(|_| next.result.is_none());
         let whole = || next.result.as_ref()?.derivation.clone().map(Tree::Complete);
-        View {
+        let mut view = View {
             term: next.configuration().result,
             hidden: open.map_or(0, |goal| (goal.depth + 1).saturating_sub(reach)),
             produced: None,
@@ -256,7 +339,11 @@ impl Machine for BigSteps {
             tree: open.map(|goal| Tree::growing(&self.semantics.code, goal, reach)).or_else(whole),
             labels: Vec::new(),
             ahead,
+        };
+        if let Some(unifier) = &mut next.unifier {
+            view.change_terms(&mut |term| unifier.resolve(self.semantics.language.signature(), term));
         }
+        view
     }
 
     /// The result, or the subject of the innermost open goal.
@@ -264,6 +351,13 @@ impl Machine for BigSteps {
         let has_given_up = self.search.dead_ends > 1 && self.end.is_some();
         let state = if has_given_up { self.innermost().state() } else { &self.state };
         let unfinished = || Answer::unlabelled(self.innermost().subject().clone(), state.clone());
-        self.result.as_ref().map_or_else(unfinished, |own| own.answer.clone())
+        let (signature, goal) = (self.semantics.language.signature(), &self.landmarks[0].goal);
+        let finished = |Solution { answer, .. }: &Solution| Answer {
+            result: self.semantics.rules.concluded(signature, goal, &answer.result),
+            state: if answer.state.con() == Con::HOLE { &goal.state } else { &answer.state }.clone(),
+            label: answer.label.clone(),
+        };
+        let answer = self.result.as_ref().map_or_else(unfinished, finished);
+        self.unifier.clone().map_or(answer.clone(), |mut unifier| answer.map(|part| unifier.resolve(signature, part)))
     }
 }

@@ -1,6 +1,7 @@
 //! Runs of a program: the one trait that the debugger and the commands know, and the data that it hands them.
 
 mod big_step;
+mod claim;
 mod cycle;
 mod scope;
 mod small_step;
@@ -12,7 +13,7 @@ pub use big_step::BigSteps;
 pub use successors::{Configuration, Successors};
 pub use typing::{MAX_TYPING_MOVES, Typing, Verdict};
 
-use super::machine::{Activation, Code, Keep};
+use super::machine::{Activation, Code, Keep, Setback};
 use super::{Attempt, Derivation, Limit, Semantics, Stuck};
 use crate::definition::{Answer, Goal, Origin, RuleId, Style};
 use crate::term::{Path, Span, Term};
@@ -149,6 +150,7 @@ pub struct Retry {
     /// The subject that the run goes back to, and the rule that it then tries.
     pub subject: Term,
     pub rule: Option<RuleId>,
+    pub setback: Setback,
     /// In a view: why the goal that is given up has failed.
     pub why: Option<Stuck>,
 }
@@ -233,7 +235,7 @@ impl Tree {
             let others = if is_axiom || rules.style == Style::Types { Vec::new() } else { goal.candidates(evaluator) };
             let rivals = others.into_iter().skip(1).filter(is_telling);
             let survivors = goal.attempt().into_iter().chain(rivals.map(|rule| Attempt { rule, ..Attempt::default() }));
-            let premises = goal.premises.clone();
+            let premises = goal.premises.iter().filter(|own| !own.is_a_call_of(&goal.goal(), rules)).cloned().collect();
             OpenGoal { goal: goal.goal(), premises, survivors: survivors.collect(), is_backward: rules.proves() }
         };
         let mut goals: Vec<OpenGoal> = top.stack().take(reach).map(open).collect();
@@ -255,6 +257,36 @@ fn written(before: &Term, after: &Term) -> Vec<Term> {
 }
 
 impl View {
+    /// The innermost open goal of a big-step run.
+    pub fn innermost(&self) -> Option<&Goal> {
+        let Some(Tree::Growing(goals)) = &self.tree else { return None };
+        goals.last().map(|open| &open.goal)
+    }
+
+    /// Changes each term of a big-step run's view.
+    fn change_terms(&mut self, change: &mut dyn FnMut(&Term) -> Term) {
+        self.term = change(&self.term);
+        self.scope.iter_mut().for_each(|(_, value)| *value = change(value));
+        match &mut self.ahead {
+            Ahead::Growth(Growth::Enter(goal)) => *goal = goal.map(&mut *change),
+            Ahead::Growth(Growth::Conclude(answer)) => *answer = answer.map(&mut *change),
+            Ahead::Growth(Growth::GiveUp(retry)) => retry.subject = change(&retry.subject),
+            Ahead::Steps(_) | Ahead::End(_) => {}
+        }
+        match &mut self.tree {
+            Some(Tree::Complete(whole)) => *whole = whole.map(change),
+            Some(Tree::Growing(goals)) => {
+                for open in goals {
+                    open.goal = open.goal.map(&mut *change);
+                    open.premises.iter_mut().for_each(|premise| *premise = premise.map(change));
+                    let bound = open.survivors.iter_mut().flat_map(|attempt| &mut attempt.bindings.0);
+                    bound.for_each(|term| *term = change(term));
+                }
+            }
+            None => {}
+        }
+    }
+
     /// The keys that the last step wrote.
     pub fn written(&self) -> Vec<Term> {
         written(&self.earlier_state, &self.state)

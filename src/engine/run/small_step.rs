@@ -37,7 +37,7 @@ impl SmallSteps {
     pub fn new(semantics: Rc<Semantics>, goal: Goal, purpose: Purpose) -> SmallSteps {
         let has_scope = purpose == Purpose::Watching && !semantics.language.notation.has_definitions();
         let scope = has_scope.then(|| Scope::new(&semantics));
-        let (earlier_state, zipper) = (goal.state.clone(), Zipper::new(goal));
+        let (earlier_state, zipper) = (goal.state.clone(), Zipper::new(goal, &semantics.rules));
         let cycles = CycleFinder::new(&zipper);
         let (replay, rounds, inner_step, labels) = Default::default();
         SmallSteps { semantics, purpose, zipper, cycles, replay, rounds, earlier_state, inner_step, scope, labels }
@@ -54,10 +54,11 @@ impl SmallSteps {
     fn end(&self, zipper: &Zipper, hidden: usize) -> End {
         let (semantics, ends) = (&*self.semantics, self.semantics.rules.values | self.semantics.language.exceptions);
         // Unless some values may take steps, a term with a frame is none.
-        let may_be_a_value =
-            ends.without(semantics.code.normal[0]) != Classes::NONE || semantics.rules.values == Classes::NONE;
+        let may_be_a_value = ends.without(semantics.code.normal[semantics.rules.stepper.0]) != Classes::NONE
+            || semantics.rules.values == Classes::NONE
+            || semantics.rules.ending.is_some();
         if (zipper.frames.len() == 0 || may_be_a_value)
-            && let Some(end) = semantics.proper_end(&zipper.whole(semantics.language.signature()))
+            && let Some(end) = semantics.proper_end(&zipper.whole(semantics.language.signature()), zipper.state())
         {
             return end;
         }
@@ -251,7 +252,9 @@ impl Machine for SmallSteps {
         let is_near = zipper.kept >= hidden && self.zipper.frames.len() - hidden <= reach.saturating_mul(2);
         let steps = match searched {
             Ok(()) if query.found.is_empty() => Err(self.end(&zipper, hidden)),
-            _ => searched.and_then(|()| semantics.derivations(&window.goal(), MAX_CHOICES)).map_err(End::Limit),
+            _ => searched
+                .and_then(|()| semantics.derivations(&window.written_goal(&semantics.rules), MAX_CHOICES))
+                .map_err(End::Limit),
         };
         let ahead = steps.map_or_else(Ahead::End, Ahead::Steps);
         let is_over = matches!(ahead, Ahead::End(End::Value | End::Exception));

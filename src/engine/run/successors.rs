@@ -74,12 +74,16 @@ impl<'a> Successors<'a> {
     }
 
     pub fn first(&mut self, term: Term, state: Term) -> Configuration {
-        Configuration::focused(Zipper::new(self.semantics.goal(term, state)), self.query.code, &mut self.evaluator)
+        Configuration::focused(
+            Zipper::new(self.semantics.goal(term, state), &self.semantics.rules),
+            self.query.code,
+            &mut self.evaluator,
+        )
     }
 
     /// In the order of the rules.
     pub fn of(&mut self, from: &Configuration) -> Result<Vec<Successor>, Limit> {
-        let whole = || Zipper::new(self.semantics.goal(from.focus.clone(), from.state.clone()));
+        let whole = || Zipper::new(self.semantics.goal(from.focus.clone(), from.state.clone()), &self.semantics.rules);
         let mut zipper = from.zipper.as_deref().cloned().unwrap_or_else(whole);
         zipper.steps(&mut self.query, &mut self.evaluator, usize::MAX, &|_| false)?;
         let (code, evaluator) = (self.query.code, &mut self.evaluator);

@@ -1,7 +1,7 @@
 //! Infers a term's type from the typing rules, a little at a time.
 
-use super::{Purpose, Tree};
-use crate::definition::{Answer, Goal, JudgmentId, RuleSet};
+use super::{Purpose, Tree, claim};
+use crate::definition::{Answer, Goal, JudgmentId, JudgmentKind, RuleSet};
 use crate::engine::machine::{Code, Keep, MAX_DETOURS, Next, Options, Remember, Search, Solution};
 use crate::engine::{Failure, Refusal, Semantics, Stuck};
 use crate::matching::Evaluator;
@@ -65,20 +65,25 @@ impl Typing {
     }
 
     fn start(code: Rc<Code>, given: [Term; 2], options: Options) -> Typing {
-        let (mut unifier, mut context) = (Unifier::default(), Map::default());
+        let (mut unifier, mut context) = (claim::unifier(&code.rules).unwrap_or_default(), Map::default());
         let mut all = vec![(0, given[0].clone(), None)];
-        for (key, value) in given[1].kids().iter().filter_map(Term::map).flat_map(|store| store.iter().rev()) {
+        let stores = given[1].kids().iter().zip(&code.language.state).filter(|(_, component)| !component.is_part);
+        for (key, value) in stores.filter_map(|(store, _)| store.map()).flat_map(|store| store.iter().rev()) {
             let unknown = unifier.fresh();
             context.insert(key.clone(), unknown.clone());
             // A value that no judgment is about, such as a number where only commands are typed, leaves its type open.
-            let judgment =
-                code.rules.judgments.iter().position(|own| code.language.notation.holds(own.subject, value.con()));
+            let judgment = code.rules.judgments.iter().position(|own| {
+                !own.is_relation()
+                    && matches!(own.kind, JudgmentKind::Infix | JudgmentKind::Form { .. })
+                    && code.language.notation.holds(own.subject, value.con())
+            });
             all.extend(judgment.map(|judgment| (judgment, value.clone(), Some(unknown))));
         }
         let context: Term = context.into();
-        let goal = |(judgment, subject, expected): (usize, _, _)| {
-            let context = code.rules.judgments[judgment].context.as_ref().map(|_| context.clone()).unwrap_or_default();
-            (Goal { judgment: JudgmentId(judgment), context, subject, ..Goal::default() }, expected)
+        let goal = |(judgment, subject, expected): (usize, Term, _)| {
+            let about =
+                code.rules.judgments[judgment].about(JudgmentId(judgment), &code.language.notation, &subject, &context);
+            (about.unwrap_or(Goal { subject, ..Goal::default() }), expected)
         };
         let pending: Vec<_> = all.into_iter().map(goal).collect();
         let (mut search, first) = (Search::new(options), pending[pending.len() - 1].0.clone());

@@ -1,7 +1,7 @@
 //! A term held as a focus and the frames around it. Refocusing finds the next redex from the last one, so a step costs
 //! the same at any depth.
 
-use crate::definition::{Answer, Goal, JudgmentId};
+use crate::definition::{Answer, Goal, JudgmentId, Origin, RuleSet};
 use crate::engine::Limit;
 use crate::engine::machine::{
     CONTEXT, Code, Conclusion, Descent, Enough, Frame, Program, Query, STATE, SUBJECT, Scratch,
@@ -35,8 +35,8 @@ pub struct Level {
 }
 
 impl Zipper {
-    pub fn new(Goal { judgment, context, subject, state }: Goal) -> Zipper {
-        Zipper { registers: vec![context, subject, state], judgment, ..Zipper::default() }
+    pub fn new(Goal { context, subject, state, .. }: Goal, rules: &RuleSet) -> Zipper {
+        Zipper { registers: vec![context, subject, state], judgment: rules.stepper, ..Zipper::default() }
     }
 
     #[inline(always)]
@@ -52,6 +52,11 @@ impl Zipper {
     pub fn goal(&self) -> Goal {
         let [context, subject, state] = [CONTEXT, SUBJECT, STATE].map(|register| self.registers[register].clone());
         Goal { judgment: self.judgment, context, subject, state }
+    }
+
+    /// The goal, for the rules as they are written and not for their copies without contexts.
+    pub fn written_goal(&self, rules: &RuleSet) -> Goal {
+        Goal { judgment: if self.judgment == rules.stepper { JudgmentId(0) } else { self.judgment }, ..self.goal() }
     }
 
     /// Moves the focus to where the next step is to be derived, and gives the program for that.
@@ -195,6 +200,24 @@ impl Zipper {
     /// Leaves in `query` the steps of the focus, up to `most` or `enough` of them. The focus first rises past any frame that
     /// one of them ends.
     pub fn steps(&mut self, query: &mut Query, ev: &mut Evaluator, most: usize, enough: Enough) -> Result<(), Limit> {
+        self.steps_in_frames(query, ev, most, enough)?;
+        // The rules as written decide what becomes of a context, and in which order several steps come.
+        let rules = &*query.code.rules;
+        let needs_its_context = query.found.iter().any(|step| rules[step.redex].origin == Origin::Escape);
+        if rules.stepper.0 == 0 || !needs_its_context && query.found.len() < 2 {
+            return Ok(());
+        }
+        while self.rise(ev.signature) {}
+        query.solve(&self.written_goal(rules), ev, &|found| found.len() >= most || enough(found))
+    }
+
+    fn steps_in_frames(
+        &mut self,
+        query: &mut Query,
+        ev: &mut Evaluator,
+        most: usize,
+        enough: Enough,
+    ) -> Result<(), Limit> {
         // It rises ever faster, so that a step which ends many frames is derived only a few times.
         for levels in (0..usize::BITS).map(|round| 1usize << round) {
             let Some(&Level { frame, .. }) = self.frames.last().filter(|level| level.frame.can_end) else { break };

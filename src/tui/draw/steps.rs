@@ -29,7 +29,7 @@ pub fn step_line(session: &Session, view: &View, step: u64, folds: bool, width: 
         (Ahead::Growth(Growth::GiveUp(_)), _) => (Line::faint("give up"), writer.line(&term, room)),
         (Ahead::Growth(Growth::Conclude(answer)), Some(Tree::Growing(goals))) => {
             let rule = goals.last().and_then(|goal| goal.survivors.first()).map(|attempt| name(attempt.rule));
-            (rule.unwrap_or_default(), writer.concluded(&program.semantics.rules, &term, &answer.result, room))
+            (rule.unwrap_or_default(), writer.concluded(&program.semantics.rules, view, &answer.result, room))
         }
         _ if program.semantics.rules.is_labelled() => (
             next.map(|next| arrow(program.semantics.rules.main(), || writer.line(&next.answer.label, column)))

@@ -1,7 +1,7 @@
 //! The panes, and which of them a program needs.
 
 use crate::debugger::Program;
-use crate::definition::{Condition, JudgmentId, Rule, Style};
+use crate::definition::{Condition, Rule, Style};
 use crate::languages;
 use crate::term::{Con, Term};
 
@@ -42,7 +42,7 @@ impl Needs {
         surveyed().for_each(|part| is_used[part.con().index()] = true);
         let used = || signature.cons().filter(|con| is_used[con.index()]);
         let touches_state = |con| {
-            rules.for_head(JudgmentId(0), con).iter().any(|rule| rules[*rule].conclusion.goal.state.con() == Con::STATE)
+            rules.for_head(rules.stepper, con).iter().any(|rule| rules[*rule].conclusion.goal.state.con() == Con::STATE)
         };
         let has_cells = program.state.kids().iter().any(|part| part.map().is_some_and(|store| store.len() > 0));
         let is_written = |con: &Con| notation.row_of(*con).is_some_and(|row| !row.is_internal);
@@ -55,7 +55,7 @@ impl Needs {
         };
         let start = program.semantics.goal(Term::default(), Term::default());
         let has_names = match notation.has_definitions() {
-            _ if rules.proves() => false,
+            _ if rules.proves() || rules.asked.is_some() || rules.parts(program.language()).next().is_some() => false,
             true => used().any(|con| signature[con].is_function) || surveyed().any(|part| part.folded_name().is_some()),
             false => used().any(|con| !signature[con].binders.is_empty()),
         };
@@ -70,7 +70,8 @@ impl Needs {
                     true => map.iter().any(|(name, meaning)| name.con() == Con::LABEL && !meaning.kids().is_empty()),
                     false => map.len() > 0 || rules.rules.iter().any(declares),
                 }),
-            store: !rules.proves() && (has_cells || used().any(touches_state)),
+            store: !rules.proves()
+                && (has_cells || used().any(touches_state) || rules.parts(program.language()).next().is_some()),
             assertions: languages::assertions(program).map_or(0, |assertions| assertions.count()),
         }
     }

@@ -101,7 +101,7 @@ pub fn give_input(app: &mut App, text: &str) -> Result<(), Diagnostic> {
     let recipe =
         Recipe { queue: app.recipe.queue.iter().cloned().chain(Recipe::items(text)).collect(), ..app.recipe.clone() };
     let state = recipe.state(app.programs[0].language())?;
-    app.programs.iter_mut().for_each(|program| program.state = state.clone());
+    app.programs.iter_mut().for_each(|program| program.with_state(&state));
     app.recipe = recipe;
     restart(app, true);
     Ok(())
@@ -112,7 +112,7 @@ pub fn send(app: &mut App, environment: &Environment, message: &str) -> Result<(
     let Delivery { recipe, choice } = (environment.send)(&app.recipe, app.session(), message)?;
     let (state, step) = (recipe.state(app.programs[0].language())?, app.session().step);
     app.runs.leader_mut().run.choose(choice);
-    app.programs.iter_mut().for_each(|program| program.state = state.clone());
+    app.programs.iter_mut().for_each(|program| program.with_state(&state));
     app.recipe = recipe;
     restart(app, true);
     go(app, Errand::None, |_| step);

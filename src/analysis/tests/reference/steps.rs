@@ -169,7 +169,11 @@ fn is_at(case: &Case, run: &[Stop], machine: &dyn Machine, number: usize) {
 
 #[track_caller]
 fn ends_at(case: &Case, stop: &Stop, end: Option<End>) {
-    let expected = case.program.semantics.proper_end(&stop.goal.subject).map_or("stuck", |end| outcome_word(&end));
+    let expected = case
+        .program
+        .semantics
+        .proper_end(&stop.goal.subject, &stop.goal.state)
+        .map_or("stuck", |end| outcome_word(&end));
     let found = end.as_ref().map(outcome_word);
     case.require(found == Some(expected), || format!("the run ends as {found:?}, not as {expected}"));
 }

@@ -32,12 +32,12 @@ pub fn content(scene: &Scene, room: Room) -> Content {
     if has_context {
         let (view, signature) = (&scene.session.view, scene.session.program.language().signature());
         let context = signature.replace(&view.term, &scene.place, Term::default());
-        parts.push(vec![Line::faint("in  ").and(scene.writer.line_around(
-            &context,
-            &scene.place,
-            view.hidden > 0,
-            room.width.saturating_sub(4),
-        ))]);
+        let rules = &scene.session.program.semantics.rules;
+        let letter = scene.spine.iter().find_map(|step| rules[step.rule].context_letter());
+        let label = Line::faint(letter.map_or("in  ".to_owned(), |letter| format!("{letter} = ")));
+        let line =
+            scene.writer.line_around(&context, &scene.place, view.hidden > 0, room.width.saturating_sub(label.width()));
+        parts.push(vec![label.and(line)]);
     }
     Content::new("Redex", if room.height > 5 { spaced(parts, room.height) } else { parts.concat() })
 }
@@ -99,7 +99,11 @@ fn arrow(scene: &Scene) -> Line {
 
 /// On one line where both sides fit it whole, or where there is no other.
 fn contraction(scene: &Scene, redex: &Derivation, width: usize, height: usize) -> Vec<Line> {
-    let (before, after, arrow) = (&redex.goal.subject.clone().folded(None), &contractum(scene, redex), arrow(scene));
+    let (language, rules, arrow) =
+        (scene.session.program.language(), &scene.session.program.semantics.rules, arrow(scene));
+    let whole = |term: &Term, state: &Term| rules.configuration(language, redex.goal.judgment, term, state);
+    let before = &whole(&redex.goal.subject.clone().folded(None), &redex.goal.state);
+    let after = &whole(&contractum(scene, redex), &redex.answer.state);
     let room = width.saturating_sub(arrow.width());
     let [left, right] = [before, after].map(|term| scene.writer.line(term, 2 * width).width());
     if left + right <= room || height < 2 {

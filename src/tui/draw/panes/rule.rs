@@ -2,7 +2,7 @@
 
 use super::content::{Content, Room, spaced};
 use crate::definition::RuleId;
-use crate::engine::{Ahead, Growth, Retry, Tree};
+use crate::engine::{Ahead, Growth, Retry, Setback, Tree};
 use crate::matching::Bindings;
 use crate::render::{Explainer, Line, RuleWriter, chain, widest};
 use crate::syntax::Role;
@@ -31,12 +31,14 @@ pub fn content(scene: &Scene, room: Room) -> Content {
             let others = others
                 .iter()
                 .fold(Line::default(), |line, other| line.then("   or by ", Role::Faint).and(name(other.rule)));
+            let concluded =
+                |result| view.innermost().map(|goal| rules.concluded(scene.writer.language.signature(), goal, result));
             let (verb, term) = match growth {
-                Growth::Enter(goal) => ("next, derive  ", &goal.subject),
-                Growth::Conclude(answer) => ("next, conclude with  ", &answer.result),
-                Growth::GiveUp(retry) => ("next, go back to  ", &retry.subject),
+                Growth::Enter(goal) => ("next, derive  ", goal.subject.clone()),
+                Growth::Conclude(answer) => ("next, conclude with  ", concluded(&answer.result).unwrap_or_default()),
+                Growth::GiveUp(retry) => ("next, go back to  ", retry.subject.clone()),
             };
-            let term = scene.writer.line(term, room.width.saturating_sub(verb.len() + others.width()).max(8));
+            let term = scene.writer.line(&term, room.width.saturating_sub(verb.len() + others.width()).max(8));
             (attempt.rule, &attempt.bindings, Some(Line::faint(verb).and(term).and(others)))
         }
         _ => return Content::default(),
@@ -55,7 +57,13 @@ fn dead_end(scene: &Scene, retry: &Retry, room: Room) -> Content {
     let (program, term_width) = (&scene.session.program, room.width / 2);
     let (explainer, rules) = (Explainer { writer: &scene.writer, program, term_width }, &program.semantics.rules);
     let subject = scene.writer.line(&scene.session.view.term, term_width);
-    let head = Line::new("Dead end: ", Role::Bad).say("no rule is left for ").and(subject).say(".");
+    let head = Line::new("Dead end: ", Role::Bad).and(match retry.setback {
+        Setback::NoRule => Line::plain("no rule is left for ").and(subject).say("."),
+        Setback::Repeated => subject.say(" has given that result before, and what followed failed."),
+        Setback::Circular => subject.say(" is needed to derive itself."),
+        Setback::TooDeep => subject.say(" is past the depth that the search has allowed itself so far."),
+        Setback::NotClaimed => Line::plain("this is not the result that was asked about."),
+    });
     let by = retry.rule.map(|rule| Line::faint("  and try ").then(&rules[rule].name, Role::RuleName));
     let back = Line::faint("next, go back to  ")
         .and(scene.writer.line(&retry.subject, term_width))

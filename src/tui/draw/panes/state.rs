@@ -83,14 +83,37 @@ pub fn store(scene: &Scene, room: Room) -> Content {
     let (view, written) = (&scene.session.view, scene.session.view.written());
     let is_new = |index: usize| view.earlier_state.kid(index).identity() != view.state.kid(index).identity();
     let mut queues = Vec::new();
-    for (index, queue) in
-        view.state.kids().iter().enumerate().filter(|(_, part)| matches!(part.con(), Con::FRONT | Con::BACK))
-    {
+    for (index, queue) in view.state.kids().iter().enumerate().filter(|(index, part)| {
+        matches!(part.con(), Con::FRONT | Con::BACK) && !scene.writer.language.state[*index].is_part
+    }) {
         let line = scene.writer.component(index, queue, room.width);
         queues.push(if is_new(index) && queue.con() == Con::BACK { line.marked(Mark::Produced) } else { line });
     }
+    let (language, rules) = (scene.session.program.language(), &scene.session.program.semantics.rules);
+    let part = |index: usize| {
+        let letter = Line::new(&language.state[index].letter, Role::Heading);
+        let key = if is_new(index) { Line::new("▸ ", Role::Key).and(letter) } else { letter.indented(2) };
+        let share = (room.most_lines() / rules.parts(language).count()).max(1);
+        let head = key.then(" = ", Role::Symbol);
+        head.clone().hanging(scene.writer.block(
+            view.state.kid(index),
+            &[],
+            false,
+            room.width.saturating_sub(head.width()),
+            share,
+        ))
+    };
+    queues.extend(rules.parts(language).flat_map(part));
+    let stores = || {
+        view.state
+            .kids()
+            .iter()
+            .zip(&language.state)
+            .filter(|(_, own)| !own.is_part)
+            .filter_map(|(store, _)| store.map())
+    };
     let (mut entries, most) = (Vec::new(), room.most_lines().saturating_sub(queues.len()).max(1));
-    for store in view.state.kids().iter().filter_map(Term::map) {
+    for store in stores() {
         // Where not all fit, those written last are shown, still in the store's order.
         let mut cells: Vec<(&Term, &Term)> = store.latest().take(most).collect();
         cells.sort_by_key(|(key, _)| (key.con().index(), key.number()));
@@ -106,9 +129,14 @@ pub fn store(scene: &Scene, room: Room) -> Content {
             )
         }));
     }
-    let cells: usize = view.state.kids().iter().filter_map(Term::map).map(|store| store.len()).sum();
+    let cells: usize = stores().map(|store| store.len()).sum();
     let count =
         if cells > entries.len() { Line::faint(format!("  {} of {cells}", entries.len())) } else { Line::default() };
     let lines = [entry_lines(scene, entries, Room { height: most, ..room }), queues].concat();
-    Content { title: Line::new("Store", Role::Heading).and(count), lines, anchor: 0 }
+    Content {
+        title: Line::new(if rules.parts(language).next().is_some() { "State" } else { "Store" }, Role::Heading)
+            .and(count),
+        lines,
+        anchor: 0,
+    }
 }

@@ -1,0 +1,98 @@
+//! What rules work out on strings, lists, sets and names.
+
+use super::{Evaluator, Unmet};
+use crate::syntax::{Operation, SortId};
+use crate::term::{Con, Name, Substitution, Term};
+
+/// A longer string is past the limit on the size of data.
+const MAX_STRING_BYTES: usize = 1_000_000;
+
+/// The maps that a term is or, if it is a state, holds.
+fn maps(term: &Term) -> impl Iterator<Item = &crate::term::Map> {
+    let parts = if term.con() == Con::STATE { term.kids() } else { std::slice::from_ref(term) };
+    parts.iter().filter_map(Term::map)
+}
+
+impl Evaluator<'_> {
+    pub(super) fn operate(&mut self, operation: Operation, operands: &[Term]) -> Result<Term, Unmet> {
+        let signature = self.signature;
+        self.work += operands.iter().map(|operand| operand.kids().len() as u64).sum::<u64>();
+        let is_in = |set: &Term, member: &Term| set.kids().iter().any(|own| signature.alpha_equal(own, member));
+        Ok(match (operation, operands) {
+            (Operation::Append, [a, b]) => match a.text().zip(b.text()) {
+                Some((a, b)) if a.len() + b.len() > MAX_STRING_BYTES => return Err(Unmet::TooLong),
+                Some((a, b)) => {
+                    self.work += (a.len() + b.len()) as u64 / 16;
+                    signature.string(&[&*a, &*b].concat())
+                }
+                None if a.con() == b.con() && signature[a.con()].stride.is_some() => {
+                    signature.node(a.con(), [a.kids(), b.kids()].concat())
+                }
+                None => return Err(Unmet::False),
+            },
+            (Operation::Union, [a, b]) => signature.set([a.kids(), b.kids()].concat()),
+            (Operation::Intersection, [a, b]) => signature.set(a.kids().iter().filter(|own| is_in(b, own)).cloned()),
+            (Operation::Difference, [a, b]) => signature.set(a.kids().iter().filter(|own| !is_in(b, own)).cloned()),
+            (Operation::Insert, [set, member]) => signature.set(set.kids().iter().chain([member]).cloned()),
+            (Operation::Set, [members]) => signature.set(members.kids().iter().cloned()),
+            (Operation::Domain, [map]) => {
+                signature.set(map.map().ok_or(Unmet::False)?.iter().map(|(key, _)| key.clone()))
+            }
+            (Operation::FreeNames, [of]) => {
+                signature.set(self.free_names(of).into_iter().map(|name| signature.variable(name)))
+            }
+            _ => return Err(Unmet::False),
+        })
+    }
+
+    /// Those of a map are those of its values.
+    fn free_names(&mut self, term: &Term) -> Vec<Name> {
+        let values: Vec<&Term> = maps(term).flat_map(|map| map.iter().map(|(_, value)| value)).chain([term]).collect();
+        self.work += values.len() as u64;
+        values.into_iter().flat_map(|value| self.resolve(value).free_names()).collect()
+    }
+
+    /// Whether a name is a key of one of some maps, or is free in them or in other terms.
+    fn is_taken(&self, terms: &[Term], free: &[Name], name: Name) -> bool {
+        let key = self.signature.variable(name);
+        free.contains(&name) || terms.iter().flat_map(maps).any(|map| map.get(&key).is_some())
+    }
+
+    pub(super) fn fresh(&mut self, sort: SortId, letter: Name, avoided: &[Term]) -> Term {
+        if self.language.notation[sort].kind.leaf() == Some(Con::LOCATION) {
+            let first = avoided.iter().flat_map(maps).map(|map| map.fresh_location()).max().unwrap_or(1);
+            let is_free = |own: &Term| avoided.iter().flat_map(maps).all(|map| map.get(own).is_none());
+            return (first..).map(|number| self.signature.location(number)).find(is_free).unwrap_or_default();
+        }
+        let free: Vec<Name> = avoided.iter().flat_map(|term| self.free_names(term)).collect();
+        let (first, is_taken) =
+            (self.language.notation.name(sort, &letter.text()), |name| self.is_taken(avoided, &free, name));
+        self.signature.variable(if is_taken(first) { first.variant(is_taken) } else { first })
+    }
+
+    /// The bound name that comes first and the parts of its scope, as a sequence. They are renamed if the name is taken.
+    pub(super) fn apart(&mut self, mut renamed: Vec<Term>, avoided: &[Term]) -> Term {
+        let free: Vec<Name> = avoided.iter().flat_map(|term| self.free_names(term)).collect();
+        if let Some(old) = renamed[0].name().filter(|old| self.is_taken(avoided, &free, *old)) {
+            let new = old
+                .variant(|name| self.is_taken(avoided, &free, name) || renamed.iter().any(|part| part.has_free(name)));
+            for part in &mut renamed {
+                *part = Substitution::new(self.signature, old, self.signature.variable(new)).apply(part.clone());
+            }
+        }
+        self.signature.node(Con::SEQUENCE, renamed)
+    }
+
+    /// `[X ↦ T]Γ`, or a substitution in terms with unknown parts.
+    #[cold]
+    pub(super) fn substitute_with_care(&mut self, name: Name, value: Term, body: Term) -> Term {
+        let (value, body) = (self.resolve(&value), self.resolve(&body));
+        if body.has_unknowns() {
+            self.doubt();
+        }
+        let apply = |term: Term| Substitution::new(self.signature, name, value.clone()).apply(term);
+        let Some(map) = body.map() else { return apply(body) };
+        let changed = map.iter().filter(|(_, own)| own.has_free(name));
+        changed.fold(body.clone(), |all, (key, own)| all.with_entry(key.clone(), apply(own.clone())))
+    }
+}
