@@ -49,7 +49,7 @@ fn a_substitution_is_read_and_shown_as_the_file_spells_it() {
         ("e[v/x]", "(0 e){v/x}", ""),
         ("e[x := v]", "(0 e)[x:=v]", "(0 e)[x := v]"),
         ("e[x := v]", "0 {v/x}e", "0 e[x := v]"),
-        ("{v/x}e", "0 {v/x, v/x1}e", "0 {v/x, v/x1}e"),
+        ("{v/x}e", "0 {v/x, v/x1}e", "0 {v/x, v/x₁}e"),
     ] {
         let rule = format!("  --- let\n  let x1 = n in let x = v in e --> {written}\n");
         let definition = language(2, &format!("substitution  {spelling}"), forms, &rule);
@@ -69,7 +69,7 @@ fn a_substitution_is_read_and_shown_as_the_file_spells_it() {
 fn format_1_reads_a_longer_form_only_where_nothing_else_could_be_meant() {
     let (forms, rule) = ("  e.k  left 90\n  e.k(e1)  left 90", "  --- call\n  e.k(e1) --> e1\n");
     assert_gives(&language(1, "", forms, rule), "1.m(2)", "2");
-    assert_gives(&language(1, "", &format!("{forms}\n  e1 e2  left 80"), ""), "1.m(2)", "1.m 2");
+    assert_gives(&language(1, "", &format!("{forms}\n  e1 e2  left 80"), ""), "1.m(2)", "(1.m) 2");
 }
 
 #[test]

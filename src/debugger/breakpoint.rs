@@ -62,7 +62,7 @@ impl Breakpoint {
         let language = program.language();
         let cell = language.state.iter().find_map(|component| match language.notation[component.sort].kind {
             SortKind::Map { key, .. } if language.notation[key].kind == SortKind::Location => location(language, spec),
-            SortKind::Map { .. } => Some(Name::new(spec))
+            SortKind::Map { key, .. } => Some(language.notation.name(key, spec))
                 .filter(|name| program.term.has_free(*name))
                 .map(|name| language.signature().variable(name)),
             _ => None,

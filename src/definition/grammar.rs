@@ -5,11 +5,10 @@ use super::production::{Attribute, Production, heading, of_section};
 use super::{Component, Library};
 use super::{names, unreadable};
 use crate::syntax::{
-    Comment, Diagnostic, Format, HookAction, Meaning, Mode, Notation, Parser, Reservation, Row, RowId, SortId,
-    SortKind, Stem, did_you_mean, greek, is_word_start,
+    Comment, Diagnostic, Format, HookAction, Meaning, Notation, Reservation, Row, RowId, SortId, SortKind, Stem,
+    did_you_mean, greek, is_word_start,
 };
 use crate::term::{Con, Constructor, Term};
-use std::cell::RefCell;
 
 /// A notation table in the making.
 #[derive(Default)]
@@ -28,7 +27,7 @@ pub struct Grammar {
     /// Each row that a definition has written, with its text.
     written: Vec<(RowId, Text)>,
     /// Sugar, whose meaning can be read only once the classes are known.
-    sugar: Vec<(Vec<RowId>, Vec<String>, Text)>,
+    pub(super) sugar: Vec<(Vec<RowId>, Vec<String>, Text)>,
 }
 
 pub fn of_kind(sections: &[Section], kind: Kind) -> impl Iterator<Item = &Section> {
@@ -305,41 +304,5 @@ impl Grammar {
     /// A sort may begin with another, but not with one that begins with it: the parser would never take a token.
     pub fn refuse_left_recursion(&self, row: &Row, form: &Text) -> Result<(), Diagnostic> {
         if self.notation.is_left_recursive(row) { Err(unreadable::left_recursion(form)) } else { Ok(()) }
-    }
-
-    /// Reads what each `means` says. A name that is no hole of the form stands for itself.
-    pub fn read_sugar(&mut self) -> Result<(), Diagnostic> {
-        for (rows, holes, text) in std::mem::take(&mut self.sugar) {
-            let notation = &self.notation;
-            let metas = RefCell::new(Vec::new());
-            let parser = Parser::new(
-                notation,
-                &text.source,
-                text.span,
-                Mode::Rule { metas: &metas, operator: None, format: text.format },
-            )?;
-            let pattern = parser.whole(|at| parser.term(notation[rows[0]].sort, at))?;
-            let mut problem = None;
-            let template = notation.signature.rewrite(&pattern, &mut |part| {
-                let meta = (part.con() == Con::META).then(|| metas.borrow()[part.number()].clone());
-                match meta.map(|meta| (holes.iter().position(|hole| **hole == *meta.name), meta)) {
-                    Some((Some(kid), _)) => return Term::marker(Con::META, kid),
-                    Some((None, meta)) if notation[meta.sort].kind == SortKind::Name => {
-                        return notation.signature.variable(notation.name(meta.sort, &meta.name));
-                    }
-                    Some((None, meta)) => problem = Some(format!("the form has no `{}`", meta.name)),
-                    None if matches!(part.con(), Con::HOLE | Con::SUBSTITUTE | Con::REPEATED) => {
-                        problem = Some("sugar stands for plain forms, or for sugar declared above it".to_owned());
-                    }
-                    None => {}
-                }
-                part
-            });
-            if let Some(problem) = problem {
-                return Err(text.error(problem));
-            }
-            rows.iter().for_each(|row| self.notation.rows[row.0].meaning = Meaning::Template(template.clone()));
-        }
-        Ok(())
     }
 }

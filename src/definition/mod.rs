@@ -31,6 +31,7 @@ mod renaming;
 mod rule;
 mod rule_set;
 mod schedule;
+mod sugar;
 mod unreadable;
 
 pub use condition::{Condition, Connective, Expression, Relation};

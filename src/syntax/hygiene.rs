@@ -10,7 +10,15 @@ impl Notation {
     /// Whether the top of `term` binds a name that [`Notation::unshadowed`] may have to rename.
     #[inline]
     pub fn may_shadow(&self, term: &Term) -> bool {
-        self.binders(term).any(|(_, name)| self.can_hide(name))
+        self.binders(term).any(|(_, name)| self.can_hide(name)) || !self.risky_in_patterns(term).is_empty()
+    }
+
+    #[inline]
+    fn risky_in_patterns(&self, term: &Term) -> Vec<Name> {
+        let has_patterns = self.signature[term.con()].has_patterns();
+        let mut names = if has_patterns { self.signature.bound_by(term) } else { Vec::new() };
+        names.retain(|name| self.can_hide(*name));
+        names
     }
 
     /// `term` must be small enough to walk as a tree.
@@ -39,6 +47,16 @@ impl Notation {
     }
 
     fn rename_hiding_binders(&self, term: Term) -> Term {
+        let term = self.risky_in_patterns(&term).into_iter().fold(term, |term, old| {
+            if !term.subterms().any(|part| self.begins_with(part, &old.text())) {
+                return term;
+            }
+            self.signature.rename_bound(
+                &term,
+                old,
+                old.variant(|name| term.kids().iter().any(|kid| kid.has_free(name))),
+            )
+        });
         let risky: Vec<_> = self.binders(&term).filter(|(_, name)| self.can_hide(*name)).collect();
         risky.into_iter().fold(term, |term, (binder, old)| {
             let (scope, word) =

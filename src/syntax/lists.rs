@@ -1,6 +1,7 @@
 //! Reads the items that a form repeats.
 
-use super::rows::{Kids, attempt, empty_kids};
+use super::items::{Kids, empty_kids};
+use super::rows::{attempt, miss};
 use super::{At, Format, Parsed, Parser, Placement, Repeat, Row};
 use crate::term::Con;
 use rustc_hash::FxHashSet;
@@ -46,7 +47,7 @@ impl Parser<'_> {
         }
         match &all[..] {
             [only] if repeat.marks_single && only.con() != Con::REPEATED => {
-                self.separator(repeat, at).map_or(super::rows::miss(), |end| Ok((end, all)))
+                self.separator(repeat, at).map_or(miss(), |end| Ok((end, all)))
             }
             _ => Ok((at, all)),
         }

@@ -1,12 +1,12 @@
-//! The parser's state and its smallest steps: keywords, names, numbers and whole programs.
+//! The parser's state and its smallest steps: keywords, names and literals.
 //!
 //! Its input is a position in a list of tokens, so that nom's combinators can backtrack for free. The rows of the
 //! table are read in [`super::rows`].
 
 use super::expected::{Expected, Misses};
 use super::lexer::{self, Token, TokenKind};
-use super::{Diagnostic, HookAction, Keyword, Meta, Notation, Reservation, SortId, SortKind, Source};
-use crate::term::{Classes, Con, MAX_INTEGER_BITS, Name, Signature, Span, Term};
+use super::{Diagnostic, Keyword, Meta, Notation, Reservation, SortId, SortKind, Source};
+use crate::term::{Con, MAX_INTEGER_BITS, Name, Signature, Span, Term};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
@@ -114,63 +114,6 @@ impl<'a> Parser<'a> {
             rebound,
             until,
         })
-    }
-
-    /// The programs of a file that holds nothing else.
-    pub(super) fn programs(notation: &Notation, source: &Source) -> Result<Vec<Term>, Diagnostic> {
-        let parser = Parser::new(notation, source, source.whole(), Mode::Program)?;
-        let is_separator = |at| notation.separator.is_some_and(|separator| parser.is_keyword(at, separator));
-        let (mut programs, mut at) = (Vec::new(), At(0));
-        loop {
-            while is_separator(at) {
-                at = at.next();
-            }
-            if parser.token(at).is_none() {
-                break;
-            }
-            let reader = notation.hooks.iter().rev().find_map(|(hook, cons)| match hook.action {
-                HookAction::Read(read) => Some(read(&parser, cons, at)),
-                _ => None,
-            });
-            let is_end = |end| parser.token(end).is_none() || is_separator(end);
-            let read = reader.unwrap_or_else(|| parser.program(at, is_end).map(|(end, program)| (end, vec![program])));
-            let (end, read) = read.map_err(|_| parser.diagnose(at, at))?;
-            if !is_end(end) {
-                return Err(parser.diagnose(at, end));
-            }
-            let revised = |program| {
-                notation.hooks.iter().fold(program, |program, (hook, cons)| match hook.action {
-                    HookAction::Revise(revise) => revise(&notation.signature, cons, program),
-                    _ => program,
-                })
-            };
-            programs.extend(read.into_iter().map(revised));
-            parser.forget();
-            at = end;
-        }
-        Ok(programs)
-    }
-
-    /// Format 1 takes a parenthesis for one of the outer sort. Only if that fails may it be one of an included sort.
-    fn program(&self, at: At, is_end: impl Fn(At) -> bool) -> Parsed<Term> {
-        let read = || self.term(self.notation.program_sort(), at);
-        let is_whole = |read: &Parsed<Term>| read.as_ref().is_ok_and(|(end, _)| is_end(*end));
-        let first = read();
-        if is_whole(&first) || matches!(first, Err(nom::Err::Failure(_))) || !self.notation.hooks.is_empty() {
-            return first;
-        }
-        let misses = self.misses.take();
-        self.forget();
-        self.looks_past_parentheses.set(true);
-        let second = read();
-        self.looks_past_parentheses.set(false);
-        self.misses.replace(misses);
-        if is_whole(&second) { second } else { first }
-    }
-
-    fn forget(&self) {
-        self.operands.take();
-        self.terms.take();
     }
 
     /// Cuts each word for which `parts` gives slices of it.
@@ -349,32 +292,6 @@ impl<'a> Parser<'a> {
     fn metavariable(&self, word: &str, sort: SortId, metas: &mut Vec<Meta>) -> Option<Term> {
         self.notation.stem(word).filter(|stem| stem.sort == sort)?;
         self.notation.metavariable(word, metas)
-    }
-}
-
-impl Notation {
-    /// The leaf for a metavariable, which is added to `metas` if it is new. Its classes are those of all it matches.
-    pub fn metavariable(&self, word: &str, metas: &mut Vec<Meta>) -> Option<Term> {
-        let stem = self.stem(word)?;
-        let decoration = &word[word.trim_end_matches('\'').trim_end_matches(char::is_numeric).len()..];
-        let digit =
-            |c: char| if ('₀'..='₉').contains(&c) { char::from(b'0' + (c as u32 - '₀' as u32) as u8) } else { c };
-        let name: String = stem.text.chars().chain(decoration.chars().map(digit)).collect();
-        let slot = metas.iter().position(|meta| *meta.name == name).unwrap_or_else(|| {
-            let leaf = self[stem.sort].kind.leaf();
-            metas.push(Meta {
-                name: name.into(),
-                sort: stem.sort,
-                class: stem.class,
-                leaf,
-                is_hidden: false,
-                stands_for: None,
-            });
-            metas.len() - 1
-        });
-        let literal = self[stem.sort].kind.leaf().map_or(Classes::NONE, |con| self.signature.classes_of(con));
-        let implied = stem.class.map_or(Classes::NONE, |class| self.signature.implied_by(class));
-        Some(Term::classed_marker(Con::META, literal | implied, slot))
     }
 }
 

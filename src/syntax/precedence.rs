@@ -113,6 +113,13 @@ impl Notation {
         }
     }
 
+    /// In `{e1; … e2}`, the `;` at which `e2` would be taken for one more item.
+    #[inline]
+    pub(super) fn terminator_before(&self, row: &Row, index: usize) -> Option<Keyword> {
+        let Part::Hole { sort, .. } = row.items.get(index.checked_sub(1)?)?.part else { return None };
+        self.hidden_row(sort)?.repeat.as_ref().filter(|repeat| repeat.placement == Placement::After)?.separator
+    }
+
     /// What an item of a row begins with.
     #[inline]
     pub(super) fn start_of(&self, row: &Row, index: usize) -> Follow {
@@ -136,6 +143,9 @@ impl Notation {
         match (last, row.optional.iter().find(|run| run.end == row.items.len())) {
             (Some(Part::Hole { kid, .. }), Some(run)) if term.kid(kid).con() == Con::OMITTED => {
                 row.keyword(run.start).map(Follow::Keyword) == Some(follow)
+            }
+            (Some(Part::Hole { sort, .. }), _) if row.format == Format::Two && self[sort].kind.leaf().is_some() => {
+                false
             }
             (Some(Part::Hole { sort, .. }), _) => follow == Follow::Operand || self.pull(sort, follow).is_some(),
             // A constant that is also a prefix word, as `raise` is.

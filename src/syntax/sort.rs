@@ -1,6 +1,6 @@
 //! Sorts, and the metavariables that range over them.
 
-use super::{Keyword, RowId, SortId};
+use super::{Keyword, Notation, RowId, SortId};
 use crate::term::{Classes, Con, Term};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -71,6 +71,32 @@ impl Sort {
     /// Whether it is only a part of one form: a list, or a binder with its scope in an item of one.
     pub fn is_hidden(&self) -> bool {
         self.only_row.is_some()
+    }
+}
+
+impl Notation {
+    /// The leaf for a metavariable, which is added to `metas` if it is new. Its classes are those of all it matches.
+    pub fn metavariable(&self, word: &str, metas: &mut Vec<Meta>) -> Option<Term> {
+        let stem = self.stem(word)?;
+        let decoration = &word[word.trim_end_matches('\'').trim_end_matches(char::is_numeric).len()..];
+        let digit =
+            |c: char| if ('₀'..='₉').contains(&c) { char::from(b'0' + (c as u32 - '₀' as u32) as u8) } else { c };
+        let name: String = stem.text.chars().chain(decoration.chars().map(digit)).collect();
+        let slot = metas.iter().position(|meta| *meta.name == name).unwrap_or_else(|| {
+            let leaf = self[stem.sort].kind.leaf();
+            metas.push(Meta {
+                name: name.into(),
+                sort: stem.sort,
+                class: stem.class,
+                leaf,
+                is_hidden: false,
+                stands_for: None,
+            });
+            metas.len() - 1
+        });
+        let literal = self[stem.sort].kind.leaf().map_or(Classes::NONE, |con| self.signature.classes_of(con));
+        let implied = stem.class.map_or(Classes::NONE, |class| self.signature.implied_by(class));
+        Some(Term::classed_marker(Con::META, literal | implied, slot))
     }
 }
 

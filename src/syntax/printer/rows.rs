@@ -54,20 +54,27 @@ impl<'a> Printer<'a> {
             }
             index
         };
-        let first = shown_from(self, items.start);
-        let mut next = first;
+        let (mut next, mut is_glued) = (shown_from(self, items.start), true);
         while next < items.end {
             let index = next;
             let list = repeat.filter(|repeat| repeat.items.start == index);
             next = shown_from(self, list.map_or(index + 1, |repeat| repeat.items.end));
+            // An empty list after a bracket leaves no space there.
+            let hugs_an_empty_list = row.format == Format::Two
+                && next > index + 1
+                && list.is_none()
+                && row.keyword(index).is_some()
+                && row.optional.iter().all(|run| run.start != index + 1)
+                && row.items[index + 1].gap == Gap::None;
+            let is_first = std::mem::replace(&mut is_glued, hugs_an_empty_list);
             let follow = || if next < items.end { notation.start_of(row, next) } else { place.follow };
             match (list, row.items[index].part) {
                 (Some(repeat), _) => {
-                    self.gap(row, index, index == first || row.format == Format::One);
+                    self.gap(row, index, is_first || row.format == Format::One);
                     self.repeated(row, repeat, kids, follow());
                 }
                 (_, Part::Keyword(keyword)) => {
-                    self.gap(row, index, index == first);
+                    self.gap(row, index, is_first);
                     self.keyword(row, keyword);
                 }
                 (_, Part::Hole { kid, power, .. }) => {
@@ -79,8 +86,9 @@ impl<'a> Printer<'a> {
                     } else {
                         place.until.filter(|_| index == 0 && row.repeat.is_none() || index + 1 == items.end)
                     };
+                    let until = notation.terminator_before(row, index).or(until);
                     let inner = Place { power, follow, until, parent: Some((row, index)) };
-                    let is_grouped = self.before_hole(row, index, index == first, &kids[kid]);
+                    let is_grouped = self.before_hole(row, index, is_first, &kids[kid]);
                     if is_tail {
                         self.owed.extend(is_grouped.then_some(Owed::Close));
                         return Some((&kids[kid], inner));
