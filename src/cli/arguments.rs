@@ -56,6 +56,9 @@ pub enum Command {
         /// The small step whose tree to print, counted from 1
         #[arg(long, value_name = "N", value_parser = from_one)]
         step: Option<u64>,
+        /// Show the calls of functions too
+        #[arg(long)]
+        calls: bool,
     },
     /// Find every reachable configuration and every outcome, with a shortest path to each
     Explore {

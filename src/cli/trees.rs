@@ -7,7 +7,7 @@ use super::output::Output;
 use super::running::{TRACE_STEPS, drive, to_the_end, type_error};
 use crate::debugger::Program;
 use crate::definition::Style;
-use crate::engine::{Ahead, End, Purpose, Verdict};
+use crate::engine::{Ahead, End, Purpose, Tree, Verdict};
 use crate::render::{Branch, Line, Row, TreeWriter, Writer, outcome_word};
 use crate::syntax::{Diagnostic, list_of};
 use serde_json::{Value, json};
@@ -28,7 +28,7 @@ pub fn types(
     let mut status = Status::Yes;
     for program in options.load(file)? {
         if program.semantics.rules.asked.is_some() {
-            status = status.max(big_step(output, options, &program)?);
+            status = status.max(big_step(output, options, &program, false)?);
             continue;
         }
         let untyped = || Diagnostic::new(format!("{} has no typing rules", program.language().title));
@@ -109,6 +109,7 @@ pub fn derive(
     options: &Options,
     file: Option<&Path>,
     step: Option<u64>,
+    with_calls: bool,
 ) -> anyhow::Result<Status> {
     output.allow("derive")?;
     let mut status = Status::Yes;
@@ -119,8 +120,8 @@ pub fn derive(
             None => in_style(program, Style::Evaluates, options, "without --step, derive needs a big-step semantics")?,
         };
         status = status.max(match step {
-            Some(step) => small_step(output, options, &program, step)?,
-            None => big_step(output, options, &program)?,
+            Some(step) => small_step(output, options, &program, step, with_calls)?,
+            None => big_step(output, options, &program, with_calls)?,
         });
     }
     Ok(status)
@@ -156,9 +157,12 @@ fn print(output: &mut Output, program: &Program, root: Branch, folds: bool, extr
     output.section()?.tree(&TreeWriter::new(&writer, rules), root)
 }
 
-fn big_step(output: &mut Output, options: &Options, program: &Program) -> anyhow::Result<Status> {
+fn big_step(output: &mut Output, options: &Options, program: &Program, with_calls: bool) -> anyhow::Result<Status> {
     let (machine, end) = to_the_end(program, Purpose::Tree, &options.limits(TRACE_STEPS));
-    let view = machine.view(usize::MAX);
+    let mut view = machine.view(usize::MAX);
+    if let (true, Some(Tree::Complete(whole))) = (with_calls, &mut view.tree) {
+ *whole = whole.with_calls();
+ }
     let extra = json!({"outcome": outcome_word(&end), "reason": json::reason(program, &end, &view.term, None)});
     view.tree.iter().try_for_each(|tree| print(output, program, Branch::root(tree), !options.unfold, &extra))?;
     if output.format != Format::Json && !matches!(end, End::Value) {
@@ -167,14 +171,15 @@ fn big_step(output: &mut Output, options: &Options, program: &Program) -> anyhow
     Ok(Status::from(&end))
 }
 
-fn small_step(output: &mut Output, options: &Options, program: &Program, step: u64) -> anyhow::Result<Status> {
+fn small_step(output: &mut Output, options: &Options, program: &Program, step: u64, with_calls: bool) -> anyhow::Result<Status> {
     let (mut machine, limits) = (program.start(Purpose::Outcome), options.limits(TRACE_STEPS.max(step)));
     let end =
         drive(program, &mut *machine, &limits, step - 1).or_else(|| limits.out_of_steps(&*machine, &program.chooser));
     let end = match end.map_or_else(|| machine.view(usize::MAX).ahead, Ahead::End) {
         Ahead::Steps(steps) => {
             let derivation = &steps[program.chooser.pick(step - 1, steps.len())];
-            print(output, program, Branch::Done(derivation), !options.unfold, &Value::Null)?;
+            let derivation = if with_calls { derivation.with_calls() } else { derivation.clone() };
+            print(output, program, Branch::Done(&derivation), !options.unfold, &Value::Null)?;
             return Ok(Status::Yes);
         }
         Ahead::End(end) => end,

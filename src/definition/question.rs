@@ -107,7 +107,7 @@ impl Language {
                 (scope.reader(), if subject.con() == Con::SUBSTITUTE { "substitution" } else { "definition" });
             let written = Written {
                 judgment,
-                subject: Term::marker(subject.con(), 0),
+                subject: Term::default(),
                 result: subject.clone(),
                 ..Written::default()
             };

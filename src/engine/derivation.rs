@@ -143,6 +143,15 @@ impl Derivation {
         Derivation { rule: self.rule, goal, answer, bindings, premises, calls, size: self.size, focused }
     }
 
+    /// A copy that has the calls of functions among its premises.
+    pub fn with_calls(&self) -> Rc<Derivation> {
+        let premises: Vec<_> = deep(|| self.premises.iter().chain(&self.calls).map(|own| own.with_calls()).collect());
+        let mut copy = self.pruned(0);
+        copy.size = premises.iter().fold(1, |size: u64, premise| size.saturating_add(premise.size)).max(self.size);
+        copy.premises = premises;
+        Rc::new(copy)
+    }
+
     /// A copy with each of its terms changed.
     pub(super) fn map(&self, change: &mut dyn FnMut(&Term) -> Term) -> Rc<Derivation> {
         let mut all = |inner: &[Rc<Derivation>]| deep(|| inner.iter().map(|own| own.map(change)).collect());

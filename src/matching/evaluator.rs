@@ -14,6 +14,8 @@ pub struct Evaluator<'a> {
     pub entered: Moment,
     /// The effort so far, in about the time that one node takes.
     pub work: u64,
+    /// How many items the loops of one goal have taken since its last move.
+    pub turns: u32,
     /// If present, it collects the binders that substitutions rename, old name first.
     pub renamed: Option<Vec<(Name, Name)>>,
 }
@@ -36,7 +38,7 @@ impl<F: FnMut(&mut Evaluator, &Term) -> Term> Build for F {}
 impl<'a> Evaluator<'a> {
     pub fn new(language: &'a Language, unifier: Option<&'a mut Unifier>) -> Self {
         let (signature, entered) = (language.signature(), Moment::default());
-        Evaluator { language, signature, unifier, entered, work: 0, renamed: None }
+        Evaluator { language, signature, unifier, entered, work: 0, turns: 0, renamed: None }
     }
 
     #[inline]

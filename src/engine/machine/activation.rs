@@ -110,7 +110,7 @@ impl Activation {
     /// Goes on to a premise, a conclusion, a `Try` or a dead end.
     #[inline(always)]
     pub(super) fn execute(&mut self, evaluator: &mut Evaluator, mode: Mode) -> Result<(), Limit> {
-        evaluator.entered = self.types;
+        (evaluator.entered, evaluator.turns) = (self.types, 0);
         loop {
             self.line = self.program.execute(self.line, &mut self.registers, evaluator, mode)?;
             if !matches!(self.current(), Some(Line { operation: Operation::Receive, .. })) {

@@ -83,6 +83,16 @@ impl Search {
         (top.line, top.setback, self.pruned) = (DEAD_END, setback, self.counts.moves);
     }
 
+    /// After a failure: a relation that does not hold, or a call with no result, is the fault of the goal that asked.
+    pub fn rise_to_blame(&mut self, code: &Code) {
+        let asks = |goal: &&Rc<Activation>| {
+            let judgment = goal.program.judgment;
+            !code.rules.is_function(judgment) && !code.rules.judgments[judgment.0].is_relation()
+        };
+        let mut open = std::iter::successors(Some(&self.top), |goal| goal.caller.as_ref());
+        self.top = open.find(asks).unwrap_or(&self.top).clone();
+    }
+
     /// Passes a `Commit`. If the clause fits only by a guess at an unknown, a later one might have been the right one.
     pub(super) fn commit(&mut self, evaluator: &mut Evaluator) {
         let (top, signature) = (Rc::make_mut(&mut self.top), evaluator.signature);

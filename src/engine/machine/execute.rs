@@ -5,6 +5,9 @@ use crate::engine::Limit;
 use crate::matching::{Bindings, Evaluator, Matcher};
 use crate::term::{Con, Term};
 
+/// Loops within loops can take any time, so between two moves they may take only so many items.
+const MAX_TURNS: u32 = 20_000_000;
+
 /// How far [`Program::execute`] goes.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
@@ -83,6 +86,7 @@ impl Program {
         let line = &self.lines[at];
         let value = match &line.operation {
             Operation::Each(_) if mode == Mode::LookAheadInPlace => return Ok(None),
+            Operation::Each(_) if ev.turns > MAX_TURNS => return if mode == Mode::Run { Err(Limit::Search) } else { Ok(None) },
             Operation::Ways(_) if mode != Mode::Run => return Ok(None),
             other if mode != Mode::Run && ev.unifier.is_some() && other.may_unify() => return Ok(None),
             Operation::Calculate(operation, [a, b]) => ev.calculate(*operation, a.get(registers), b.get(registers)),
@@ -117,7 +121,7 @@ impl Program {
                 // Once the list is used up the count is zero again, for the next time that the loop is reached.
                 let taken = std::mem::take(&mut registers[own + 1]).number();
                 registers[*own] = list.get(registers).kids().get(taken)?.clone();
-                registers[own + 1] = number(taken + 1);
+                (registers[own + 1], ev.turns) = (number(taken + 1), ev.turns + 1);
             }
             Operation::Ways(pattern) => {
                 let (mut bindings, term) = (pattern.bindings(registers, ev), pattern.place.get(registers));

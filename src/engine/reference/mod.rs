@@ -208,7 +208,7 @@ impl<'a> Search<'a> {
             self.premises.pop();
             Ok(())
         })?;
-        if has_any { Ok(()) } else { self.refuse(Failure::Premise(goal.clone(), index)) }
+        if has_any { Ok(()) } else { self.refuse(Failure::Premise(goal.map(|part| ev.resolve(part)), index)) }
     }
 
     /// A premise followed by `…`. Its derivations so far are those from `first` on, and each hands its state to the next.

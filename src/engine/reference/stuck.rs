@@ -87,6 +87,7 @@ impl Code {
         let known = if unifier.is_some() { Vec::new() } else { open.answered(evaluator) };
         query.budget = if unifier.is_some() { MAX_TYPING_MOVES } else { query.budget };
         let refusals = refusals(&mut query, &goal, &known, &mut Evaluator::new(&self.language, unifier.as_mut()));
+        let goal = goal.map(|part| evaluator.resolve(part));
         Stuck { span: open.stack().find_map(|goal| goal.subject().span()), goal, refusals, ..Stuck::default() }
     }
 }

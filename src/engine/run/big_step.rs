@@ -172,6 +172,7 @@ impl BigSteps {
             again.advance(u64::MAX, u64::MAX, &Chooser::default());
             *unifier = again.unifier.unwrap_or_default();
         }
+        self.search.rise_to_blame(&self.semantics.code);
         let stuck = self.semantics.code.why_no_rule(&self.search.top, evaluator);
         self.end = Some(End::Stuck(Rc::new(Stuck { had_other_ways: self.has_given_up, ..stuck })));
     }

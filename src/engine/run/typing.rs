@@ -1,11 +1,11 @@
 //! Infers a term's type from the typing rules, a little at a time.
 
 use super::{Purpose, Tree, claim};
-use crate::definition::{Answer, Goal, JudgmentId, JudgmentKind, RuleSet};
-use crate::engine::machine::{Code, Keep, MAX_DETOURS, Next, Options, Remember, Search, Solution};
+use crate::definition::{Answer, Goal, JudgmentId, JudgmentKind, RuleSet, Unifies};
+use crate::engine::machine::{Code, Keep, MAX_DETOURS, Next, Options, Query, Remember, Search, Solution};
 use crate::engine::{Failure, Refusal, Semantics, Stuck};
 use crate::matching::Evaluator;
-use crate::term::{Clash, Identity, Map, Term, Unifier};
+use crate::term::{Clash, Con, Identity, Map, Term, Unifier};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -25,6 +25,8 @@ pub struct Typing {
     pending: Vec<(Goal, Option<Term>)>,
     result: Option<Solution>,
     stuck: Option<Rc<Stuck>>,
+    /// At so many dead ends it asks whether going back can help at all.
+    next_review: u64,
     /// Closed subterms that may occur again. Each is held, so that no other takes its identity.
     seen: FxHashMap<Identity, (Term, Seen)>,
 }
@@ -54,6 +56,16 @@ impl Verdict {
         let lacks = |refusal: &Refusal| matches!(refusal.failure, Failure::Result { clash: Clash::Undetermined, .. });
         matches!(self, Verdict::IllTyped(stuck) if stuck.refusals.iter().any(lacks))
     }
+}
+
+/// Whether a goal fails whatever types its context gives to the names, and even if each use of one may have another.
+fn has_no_type(code: &Code, goal: Goal) -> bool {
+    let (Some(context), Some(mut unifier)) = (goal.context.map(), claim::unifier(&code.rules)) else { return false };
+    let any = code.language.signature().node(Con::OMITTED, []);
+    let context = context.iter().fold(goal.context.clone(), |all, (name, _)| all.with_entry(name.clone(), any.clone()));
+    let mut query = Query::new(code, Keep::Answer, Remember::Nothing);
+    let outcome = query.solve(&Goal { context, ..goal }, &mut Evaluator::new(&code.language, Some(&mut unifier)), &|_| true);
+    outcome.is_ok() && query.found.is_empty() && !unifier.is_in_doubt
 }
 
 impl Typing {
@@ -88,7 +100,7 @@ impl Typing {
         let pending: Vec<_> = all.into_iter().map(goal).collect();
         let (mut search, first) = (Search::new(options), pending[pending.len() - 1].0.clone());
         search.start(&code, first, &mut Evaluator::new(&code.language, Some(&mut unifier)));
-        Typing { unifier, code, search, given, pending, result: None, stuck: None, seen: FxHashMap::default() }
+        Typing { unifier, code, search, given, pending, result: None, stuck: None, next_review: 1_000, seen: FxHashMap::default() }
     }
 
     pub fn finish(&mut self) -> Verdict {
@@ -143,12 +155,21 @@ impl Typing {
         } else if self.result.is_some() || self.stuck.is_some() {
             return self.settle(evaluator).map(Ok);
         }
+        if self.search.dead_ends >= self.next_review {
+            self.next_review = self.search.dead_ends * 4;
+            if let Some((_, number)) = self.search.blamed.as_ref().filter(|(goal, _)| code.rules.unifies == Unifies::Types && !goal.subject().has_unknowns() && has_no_type(code, goal.goal())) {
+                return Some(Err(*number));
+            }
+        }
         match self.search.next(code, evaluator) {
             Ok(Next::Enter(goal)) => self.enter(code, goal, evaluator),
             Ok(Next::Conclude) => self.conclude(code, evaluator),
             Ok(Next::Fail) => match self.search.blamed.as_ref().map(|(_, number)| *number) {
                 Some(earlier) if earlier < self.search.dead_ends => return Some(Err(earlier)),
-                _ => self.stuck = Some(Rc::new(code.why_no_rule(&self.search.top, evaluator))),
+                _ => {
+ self.search.rise_to_blame(code);
+ self.stuck = Some(Rc::new(code.why_no_rule(&self.search.top, evaluator)));
+}
             },
             Err(_) => return Some(Ok(Verdict::Undecided)),
         }
