@@ -135,6 +135,35 @@ fn definitions_in_released_formats_still_load() {
 }
 
 #[test]
+fn a_definition_with_all_of_format_2_still_loads() {
+    let definition = std::fs::read_to_string("tests/released/format-2.sem").unwrap();
+    for (program, result) in [
+        ("size (\"a\" ^ \"bc\")", "3"),
+        ("size ([1] ^ [2; 1 + 2])", "3"),
+        ("(ΛA. λ(a:A, c:A). a + c)@Int(1, 2)", "3"),
+        ("let [a; [c]] = [1; [2]] in a + c", "3"),
+        ("with a = 1 and c = 2 do a + c", "3"),
+        ("{a = 1 + 1, m = λ(o:Top, z:Int). o.a + z}.m(3)", "5"),
+        ("let r = ref 1 in [r := 5; !r]", "[5; 5]"),
+        ("1 + reset (2 + shift c. c(c(3)))", "8"),
+        ("1 + halt 2", "2"),
+    ] {
+        assert_eq!(run_in(&definition, program).json()["term"], result, "{program}");
+    }
+    for claim in [
+        "gcd(12, 18) = 6",
+        "⟦a + 1⟧{a ↦ 2} = 3",
+        "shared(a + c, c) = {c}",
+        "a + c within {a, c}",
+        "7 over 2 is 3 rest 1",
+        "Bool below Text",
+        "∅ ⊢ ΛA. λ(a:A). ΛA. a : ∀B. (B) -> ∀C. B",
+    ] {
+        assert_eq!(run_in(&definition, claim).code, Some(0), "{claim}");
+    }
+}
+
+#[test]
 fn optional_parts_may_overlap() {
     let definition =
         "semdbg 1\nlanguage Mine extends arith\nsyntax t\n  one t1 or t2 end    optional or t2    optional or\n";
