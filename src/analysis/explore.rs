@@ -125,6 +125,10 @@ impl StateSpace {
             if bounds.states.is_some_and(|most| state >= most) {
                 break End::Limit(Limit::States(state as u64));
             }
+            // Results may come too quickly for the run itself to look at the memory.
+            if let Some(end) = bounds.limits.out_of_memory(64) {
+                break end;
+            }
             let step = Transition { label: 0, target: state as u32, rule };
             space.states[0].successors.push(step);
             space.states.push(State::new(Configuration::whole(answer.result, answer.state), Some((0, step))));
@@ -141,7 +145,7 @@ impl StateSpace {
             space.endings.push(Ending { state: space.states.len(), end: End::Loop { since: 0 } });
             space.states.push(State::new(Configuration::whole(goal.subject, goal.state), None));
         }
-        space.cut_short = space.cut_short.or(run.may_miss_results.then_some(Limit::Search));
+        space.cut_short = space.cut_short.or(run.may_miss_results.then_some(Limit::Circular));
         space
     }
 

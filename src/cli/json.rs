@@ -155,6 +155,8 @@ pub fn steps(out: &mut dyn Write, program: &Program, mut trace: Trace) -> io::Re
     while let Some(entry) = trace.next_entry() {
         let Some(Answer { result, label, state }) = &entry.answer else { continue };
         let (step, redex) = (entry.number + u64::from(!entry.concludes), entry.redex(program).cloned());
+        let concluded = |goal| all.concluded(program.language().signature(), goal, result);
+        let result = &entry.view.innermost().map_or(result.clone(), concluded);
         let write = |term: &Term| write(step, term, &entry.rules, redex.as_ref(), state, Some(label));
         enclosed(entry.frames, result.clone(), program.language().signature(), write)?;
     }

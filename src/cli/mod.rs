@@ -80,7 +80,9 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
         Some(Command::Type { file, derivation, logic }) => {
             trees::types(&mut output, options, file.as_deref(), *derivation || *logic, *logic)
         }
-        Some(Command::Derive { file, step, calls }) => trees::derive(&mut output, options, file.as_deref(), *step, *calls),
+        Some(Command::Derive { file, step, calls }) => {
+            trees::derive(&mut output, options, file.as_deref(), *step, *calls)
+        }
         Some(Command::Explore { file, minimize }) => {
             exploring::explore(&mut output, options, file.as_deref(), *minimize)
         }

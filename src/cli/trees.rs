@@ -6,7 +6,7 @@ use super::json::{self, OUTCOME_PARTS, Terms};
 use super::output::Output;
 use super::running::{TRACE_STEPS, drive, to_the_end, type_error};
 use crate::debugger::Program;
-use crate::definition::Style;
+use crate::definition::{Style, Unifies};
 use crate::engine::{Ahead, End, Purpose, Tree, Verdict};
 use crate::render::{Branch, Line, Row, TreeWriter, Writer, outcome_word};
 use crate::syntax::{Diagnostic, list_of};
@@ -161,9 +161,15 @@ fn big_step(output: &mut Output, options: &Options, program: &Program, with_call
     let (machine, end) = to_the_end(program, Purpose::Tree, &options.limits(TRACE_STEPS));
     let mut view = machine.view(usize::MAX);
     if let (true, Some(Tree::Complete(whole))) = (with_calls, &mut view.tree) {
- *whole = whole.with_calls();
- }
+        *whole = whole.with_calls();
+    }
     let extra = json!({"outcome": outcome_word(&end), "reason": json::reason(program, &end, &view.term, None)});
+    // Where a search with a growing bound happens to stand says nothing.
+    view.tree.take_if(|_| {
+        matches!(end, End::Limit(_))
+            && program.semantics.rules.unifies == Unifies::Everything
+            && output.format != Format::Json
+    });
     view.tree.iter().try_for_each(|tree| print(output, program, Branch::root(tree), !options.unfold, &extra))?;
     if output.format != Format::Json && !matches!(end, End::Value) {
         output.section()?.outcome(program, &*machine, &end, None)?;
@@ -171,7 +177,13 @@ fn big_step(output: &mut Output, options: &Options, program: &Program, with_call
     Ok(Status::from(&end))
 }
 
-fn small_step(output: &mut Output, options: &Options, program: &Program, step: u64, with_calls: bool) -> anyhow::Result<Status> {
+fn small_step(
+    output: &mut Output,
+    options: &Options,
+    program: &Program,
+    step: u64,
+    with_calls: bool,
+) -> anyhow::Result<Status> {
     let (mut machine, limits) = (program.start(Purpose::Outcome), options.limits(TRACE_STEPS.max(step)));
     let end =
         drive(program, &mut *machine, &limits, step - 1).or_else(|| limits.out_of_steps(&*machine, &program.chooser));

@@ -17,7 +17,7 @@ macro_rules! samples {
     };
 }
 
-/// In the order of the course.
+/// In the order of the course, and then those of the library.
 pub const SAMPLES: &[Sample] = samples![
     "factorial.l1",
     "stuck.l1",
@@ -66,13 +66,43 @@ pub const SAMPLES: &[Sample] = samples![
     "relay.csp",
     "kept-secret.pi",
     "leaked-secret.pi" under "labelled",
+    "library/no-instance.sysf",
+    "library/twice.sysf",
+    "library/joins.sub",
+    "library/missing-field.sub",
+    "library/aliasing.ref",
+    "library/strong-update.ref",
+    "library/bad-cast.fj",
+    "library/pair.fj",
+    "library/double.pcf",
+    "library/not-a-number.pcf",
+    "library/escape.callcc",
+    "library/wrong-answer.callcc",
+    "library/black-hole.need",
+    "library/sharing.need",
+    "library/closures.cek",
+    "library/not-a-function.cek",
+    "library/add-a-function.secd",
+    "library/twice.secd",
+    "library/self-application.ski",
+    "library/swap.ski",
+    "library/stuck.cl1",
+    "library/sum.cl1",
+    "library/false-sum.peano",
+    "library/subtraction.peano",
 ];
 
 /// The files of the tutorial on definitions. They are not listed, since most are no programs.
 const OWN_RULES: &[Sample] = samples![
     "own-rules/boolean-equality.sem",
+    "own-rules/lists.sem",
+    "own-rules/mini-1.sem",
+    "own-rules/mini-2.sem",
+    "own-rules/mini-3.sem",
+    "own-rules/mini-4.sem",
     "own-rules/plus.sem",
     "own-rules/powers.tally",
+    "own-rules/ranks.sem",
     "own-rules/right-to-left.sem",
     "own-rules/tally.sem",
     "own-rules/unsound.sem",

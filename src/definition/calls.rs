@@ -26,6 +26,9 @@ pub fn extract(rule: &mut Rule, notation: &Notation, functions: JudgmentId, text
     rule.conclusion.goal.subject = subject.as_ref().map_or(rule.conclusion.goal.subject.clone(), |_| Term::default());
     for premise in &mut rule.premises {
         premise.claim = premise.claim.map(|term| this.term(term));
+        if premise.is_repeated {
+            premise.claim.goal = premise.claim.goal.map(|term| this.whole_lists(term));
+        }
     }
     for condition in &mut rule.conditions {
         let (reads, pattern) = condition.terms_mut();
@@ -57,6 +60,8 @@ impl Extractor<'_> {
         let term = self.within(term);
         if let Some(row) = self.notation.row_of(term.con()).filter(|row| row.is_call) {
             let (result, is_new) = self.hidden(&term, row.sort);
+            let arguments: Vec<Term> = term.kids().iter().map(|kid| self.whole_lists(kid)).collect();
+            let term = if arguments.is_empty() { term } else { self.notation.signature.rebuild(&term, arguments) };
             let goal = Goal { judgment: self.functions, subject: term, ..Goal::default() };
             self.calls
                 .extend(is_new.then(|| Claim { goal, answer: Answer::unlabelled(result.clone(), Term::default()) }));
@@ -78,6 +83,22 @@ impl Extractor<'_> {
             pattern_first: true,
         }));
         pattern
+    }
+
+    /// In what may be done for each item of one list, another list is whole each time. So that is built beforehand.
+    fn whole_lists(&mut self, term: &Term) -> Term {
+        if term.kids().iter().any(|kid| kid.con() == Con::REPEATED) {
+            let (pattern, is_new) = self.hidden(term, self.notation.program_sort());
+            let value = Expression::Term(term.clone());
+            self.conditions.extend(is_new.then(|| Condition::Matches {
+                pattern: pattern.clone(),
+                value,
+                pattern_first: true,
+            }));
+            return pattern;
+        }
+        let kids: Vec<Term> = crate::term::deep(|| term.kids().iter().map(|kid| self.whole_lists(kid)).collect());
+        if kids.is_empty() { term.clone() } else { self.notation.signature.rebuild(term, kids) }
     }
 
     /// Arithmetic on naturals has a natural for its result, so it fails below zero. Other results need no sort.

@@ -111,7 +111,15 @@ impl Declared {
                         text.span,
                         Mode::Rule { metas: &metas, operator: None, format: text.format },
                     )?;
-                    parser.whole(|at| parser.term(sort, at))
+                    let help = format!(
+                        "if these are not programs, name their sort: `{} of t ::= …`",
+                        enumeration.letter.str()
+                    );
+                    let has_other_sort =
+                        |_: &String| enumeration.sort.is_none() && parser.whole(|at| parser.any_term(at)).is_ok();
+                    parser
+                        .whole(|at| parser.term(sort, at))
+                        .map_err(|error| error.maybe_help(Some(help).filter(has_other_sort)))
                 })?;
                 if pattern.subterms().nth(MAX_PARTS).is_some() {
                     return Err(text.error("this is over the limit of 5,000 parts for one alternative of a class"));

@@ -100,7 +100,10 @@ fn alternative(notation: &Notation, own: SortId, text: &Text) -> Result<Vec<Laye
         text.span,
         Mode::Rule { metas: &metas, operator: None, format: text.format },
     )?;
-    let written = parser.whole(|at| parser.term(whole, at))?;
+    let help = || "if these contexts are not programs, name their sort, as in `contexts E of t ::= …`".to_owned();
+    let written = parser.whole(|at| parser.term(whole, at));
+    let written =
+        written.map_err(|error| error.maybe_help(parser.whole(|at| parser.any_term(at)).is_ok().then(help)))?;
     let metas = metas.take();
     let kind = |term: &Term| {
         let sort = metas.get(term.number()).filter(|_| term.con() == Con::META)?.sort;

@@ -105,12 +105,7 @@ impl Language {
             // It is the one clause of a function that has no other.
             let (reader, name) =
                 (scope.reader(), if subject.con() == Con::SUBSTITUTE { "substitution" } else { "definition" });
-            let written = Written {
-                judgment,
-                subject: Term::default(),
-                result: subject.clone(),
-                ..Written::default()
-            };
+            let written = Written { judgment, subject: Term::default(), result: subject.clone(), ..Written::default() };
             match reader.rule(name, Hypotheses::default(), written, text) {
                 Ok(mut rule) => {
                     rule.conclusion.goal.subject = Term::marker(Con::META, rule.metas.len());

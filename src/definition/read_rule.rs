@@ -5,7 +5,10 @@ use super::document::Text;
 use super::drawing::Drawing;
 use super::read_claim::Written;
 use super::schedule::{Setting, schedule};
-use super::{Answer, Claim, Condition, Goal, Judgment, JudgmentId, JudgmentKind, Language, Premise, Rule, congruences};
+use super::{
+    Answer, Claim, Condition, Goal, Judgment, JudgmentId, JudgmentKind, Language, Premise, Rule, congruences,
+    metavariables,
+};
 use crate::syntax::{Diagnostic, Format, Keyword, Meta, Mode, Parser, SortId, SortKind};
 use crate::term::{Con, Term};
 use std::cell::RefCell;
@@ -92,20 +95,30 @@ impl Reader<'_> {
 
     /// What follows `where`. In format 2 that may be judgments too, and `and` may stand for a comma.
     pub fn add_provisos(&self, texts: &[Text], hypotheses: &mut Hypotheses) -> Result<(), Diagnostic> {
-        for text in texts {
-            let read = |text: &Text, hypotheses: &mut Hypotheses| match self.add_conditions(text, hypotheses) {
-                Err(error) if text.format == Format::Two => self.add_premise(text, hypotheses).or(Err(error)),
-                other => other,
-            };
-            let (parts, mut apart): (Vec<Text>, _) =
-                (text.split(" and ").iter().flat_map(|part| part.split(" ∧ ")).collect(), Hypotheses::default());
-            let is_a_statement = |part: &Text| part.words().len() > 1 && read(part, &mut apart).is_ok();
-            if text.format == Format::Two && parts.len() > 1 && parts.iter().all(is_a_statement) {
-                hypotheses.premises.extend(apart.premises);
-                hypotheses.conditions.extend(apart.conditions);
-            } else {
-                read(text, hypotheses)?;
-            }
+        let mut texts = texts.iter();
+        while let Some(first) = texts.next() {
+            let Err(error) = self.add_proviso(first, hypotheses) else { continue };
+            // The comma may have been one within a term, in brackets that only the language knows.
+            let fits =
+                |last: &Text| first.format == Format::Two && self.add_proviso(&first.to(last), hypotheses).is_ok();
+            texts.position(fits).ok_or(error)?;
+        }
+        Ok(())
+    }
+
+    fn add_proviso(&self, text: &Text, hypotheses: &mut Hypotheses) -> Result<(), Diagnostic> {
+        let read = |text: &Text, hypotheses: &mut Hypotheses| match self.add_conditions(text, hypotheses) {
+            Err(error) if text.format == Format::Two => self.add_premise(text, hypotheses).or(Err(error)),
+            other => other,
+        };
+        let (parts, mut apart): (Vec<Text>, _) =
+            (text.split(" and ").iter().flat_map(|part| part.split(" ∧ ")).collect(), Hypotheses::default());
+        let is_a_statement = |part: &Text| part.words().len() > 1 && read(part, &mut apart).is_ok();
+        if text.format == Format::Two && parts.len() > 1 && parts.iter().all(is_a_statement) {
+            hypotheses.premises.extend(apart.premises);
+            hypotheses.conditions.extend(apart.conditions);
+        } else {
+            read(text, hypotheses)?;
         }
         Ok(())
     }
@@ -138,6 +151,9 @@ impl Reader<'_> {
             let functions = self.judgments.iter().position(|own| own.kind == JudgmentKind::Function);
             extract(&mut rule, notation, JudgmentId(functions.unwrap_or(usize::MAX)), text)?;
         }
+        if matches!(kind, JudgmentKind::Form { .. }) {
+            self.drop_needless_classes(&mut rule);
+        }
         let setting = Setting {
             premises: &premise_texts,
             conditions: &condition_texts,
@@ -151,6 +167,35 @@ impl Reader<'_> {
         let is_circular = rule.premises.first().is_some_and(|premise| premise.claim.goal == rule.conclusion.goal);
         rule.searches = schedule(&mut rule, notation, &setting)? || setting.may_search && is_circular;
         Ok(rule)
+    }
+
+    /// A sort that another includes is a class of that. Where only that sort can stand there is nothing to test, so the
+    /// metavariable can stand for an unknown.
+    fn drop_needless_classes(&self, rule: &mut Rule) {
+        let (notation, signature) = (&self.language.notation, self.language.signature());
+        let mut tested: Vec<usize> =
+            rule.conditions.iter().filter_map(Condition::pattern).flat_map(metavariables).collect();
+        let mut note = |term: &Term, sort: Option<SortId>| {
+            tested.extend(
+                (term.con() == Con::META && Some(rule.metas[term.number()].sort) != sort).then(|| term.number()),
+            );
+        };
+        for Claim { goal, answer } in rule.claims() {
+            let judgment = &self.judgments[goal.judgment.0];
+            let whole = judgment.filled(signature, &goal.subject, &answer.result);
+            if whole.is_none() {
+                note(&goal.subject, Some(judgment.subject));
+                note(&answer.result, Some(judgment.result));
+            }
+            for form in [whole.as_ref().unwrap_or(&goal.subject), &answer.result].into_iter().flat_map(Term::subterms) {
+                let sort = |index| Some(notation.row_of(form.con())?.holes().find(|(kid, _)| *kid == index)?.1);
+                form.kids().iter().enumerate().for_each(|(index, kid)| note(kid, sort(index)));
+            }
+        }
+        for (_, meta) in rule.metas.iter_mut().enumerate().filter(|(slot, _)| !tested.contains(slot)) {
+            let of_its_sort = notation.stems.iter().find(|stem| stem.sort == meta.sort).and_then(|stem| stem.class);
+            meta.class = meta.class.filter(|class| Some(*class) != of_its_sort);
+        }
     }
 
     pub fn parser<'p>(&'p self, text: &'p Text) -> Result<Parser<'p>, Diagnostic> {

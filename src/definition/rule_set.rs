@@ -6,7 +6,7 @@ use super::drawing::after_bar;
 use super::grammar::of_kind;
 use super::preamble::Preamble;
 use super::{Asked, Goal, Judgment, JudgmentId, JudgmentKind, Language, Origin, Rule, RuleId, Side};
-use crate::syntax::{Diagnostic, Format, Notation, SortId, did_you_mean};
+use crate::syntax::{Diagnostic, Format, Notation, SortId, SortKind, did_you_mean};
 use crate::term::{Classes, Con, Signature, Term};
 
 #[derive(Clone)]
@@ -182,6 +182,12 @@ impl RuleSet {
     pub fn parts<'a>(&'a self, language: &'a Language) -> impl Iterator<Item = usize> + 'a {
         let all = self.main().sides[0].iter().flat_map(|side| side.parts.iter().flatten().copied());
         all.filter(|index| language.state[*index].is_part)
+    }
+
+    /// The sort of what the context of its first judgment holds, if no type is of that sort, as for `l : intref`.
+    pub fn assumed_sort(&self, notation: &Notation) -> Option<SortId> {
+        let SortKind::Map { value, .. } = notation[self.judgments[0].context.as_ref()?.1].kind else { return None };
+        notation.within(value).all(|sort| sort != self.judgments[0].result).then_some(value)
     }
 
     pub fn is_function(&self, judgment: JudgmentId) -> bool {

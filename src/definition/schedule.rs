@@ -100,11 +100,12 @@ impl Flow<'_> {
         }
     }
 
-    /// The items among a term's children that are followed by `…`. In `{v/x …}e`, that is the value with the name.
+    /// The items among a term's children that are followed by `…`. In `{v/x …}e`, that is the value with the name, and in `Γ, x:T …` the entry.
     fn runs<'t>(&self, term: &'t Term) -> impl Iterator<Item = &'t [Term]> + use<'t> {
         let stride = if term.con() == Con::SUBSTITUTE { Some(2) } else { self.notation.signature[term.con()].stride };
         let items = stride.map(|stride| term.kids().chunks_exact(stride));
-        items.into_iter().flatten().filter(|item| item[0].con() == Con::REPEATED)
+        let entry = term.kids().get(1..3).filter(|entry| term.con().is_operation() && entry[1].con() == Con::REPEATED);
+        items.into_iter().flatten().filter(|item| item[0].con() == Con::REPEATED).chain(entry)
     }
 
     fn add(&mut self, condition: Condition) {

@@ -49,6 +49,18 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn::new("ccs", &["ccs"], include_str!("ccs/ccs.sem"), &ccs::HOOKS),
     BuiltIn::new("csp", &["csp", "cspm"], include_str!("csp/csp.sem"), &csp::HOOKS),
     BuiltIn::new("pi", &["pi"], include_str!("pi/pi.sem"), &pi::HOOKS),
+    BuiltIn::new("system-f", &["sysf"], include_str!("library/system-f.sem"), &[]),
+    BuiltIn::new("subtyping", &["sub"], include_str!("library/subtyping.sem"), &[]),
+    BuiltIn::new("references", &["ref"], include_str!("library/references.sem"), &[]),
+    BuiltIn::new("fj", &["fj"], include_str!("library/fj.sem"), &[]),
+    BuiltIn::new("pcf", &["pcf"], include_str!("library/pcf.sem"), &[]),
+    BuiltIn::new("callcc", &["callcc"], include_str!("library/callcc.sem"), &[]),
+    BuiltIn::new("need", &["need"], include_str!("library/need.sem"), &[]),
+    BuiltIn::new("cek", &["cek"], include_str!("library/cek.sem"), &[]),
+    BuiltIn::new("secd", &["secd"], include_str!("library/secd.sem"), &[]),
+    BuiltIn::new("ski", &["ski"], include_str!("library/ski.sem"), &[]),
+    BuiltIn::new("cambridge", &["cl1"], include_str!("library/cambridge.sem"), &[]),
+    BuiltIn::new("peano", &["peano"], include_str!("library/peano.sem"), &[]),
 ];
 
 const LOGICS: &[ProgramLogic] = &[r#while::HOARE_LOGIC];

@@ -16,8 +16,17 @@ pub struct Evaluator<'a> {
     pub work: u64,
     /// How many items the loops of one goal have taken since its last move.
     pub turns: u32,
+    /// Present in a big step, where a fresh name must be new to the whole derivation.
+    pub names: Option<NamesInUse>,
     /// If present, it collects the binders that substitutions rename, old name first.
     pub renamed: Option<Vec<(Name, Name)>>,
+}
+
+/// Those that are free in the program, and as many as have been chosen fresh.
+#[derive(Clone)]
+pub struct NamesInUse {
+    pub program: Term,
+    pub chosen: u64,
 }
 
 /// Why a condition does not hold.
@@ -38,7 +47,7 @@ impl<F: FnMut(&mut Evaluator, &Term) -> Term> Build for F {}
 impl<'a> Evaluator<'a> {
     pub fn new(language: &'a Language, unifier: Option<&'a mut Unifier>) -> Self {
         let (signature, entered) = (language.signature(), Moment::default());
-        Evaluator { language, signature, unifier, entered, work: 0, turns: 0, renamed: None }
+        Evaluator { language, signature, unifier, entered, work: 0, turns: 0, names: None, renamed: None }
     }
 
     #[inline]

@@ -8,6 +8,6 @@ mod head_test;
 mod operations;
 mod pattern;
 
-pub use evaluator::{Evaluator, Unmet};
+pub use evaluator::{Evaluator, NamesInUse, Unmet};
 pub use head_test::HeadTest;
 pub use pattern::{Bindings, Matcher, Mismatch, Range};

@@ -65,9 +65,18 @@ impl Evaluator<'_> {
             return (first..).map(|number| self.signature.location(number)).find(is_free).unwrap_or_default();
         }
         let free: Vec<Name> = avoided.iter().flat_map(|term| self.free_names(term)).collect();
-        let (first, is_taken) =
-            (self.language.notation.name(sort, &letter.text()), |name| self.is_taken(avoided, &free, name));
-        self.signature.variable(if is_taken(first) { first.variant(is_taken) } else { first })
+        let numbered = |number: u64| {
+            let digits = if number == 0 { String::new() } else { number.to_string() };
+            self.language.notation.name(sort, &format!("{letter}{digits}"))
+        };
+        let is_in_program = |name| self.names.as_ref().is_some_and(|names| names.program.has_free(name));
+        let is_free =
+            |number: &u64| !self.is_taken(avoided, &free, numbered(*number)) && !is_in_program(numbered(*number));
+        let number = (self.names.as_ref().map_or(0, |names| names.chosen)..).find(is_free).unwrap_or_default();
+        let name = numbered(number);
+        self.names.iter_mut().for_each(|names| names.chosen = number + 1);
+        self.work += number / 8;
+        self.signature.variable(name)
     }
 
     /// The bound name that comes first and the parts of its scope, as a sequence. They are renamed if the name is taken.

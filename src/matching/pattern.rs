@@ -176,6 +176,12 @@ impl<'a, 'e> Matcher<'a, 'e> {
         self.matches(pattern, term, &way).ok()
     }
 
+    /// The deepest place in a term that a pattern's context reaches, and whose subterm is wanted.
+    pub fn innermost(&mut self, pattern: &Term, term: &Term, is_wanted: &dyn Fn(&Term) -> bool) -> Option<Path> {
+        let kind = self.ranges[pattern.kid(0).number()].context?;
+        contexts::places(self.evaluator, kind, term, is_wanted).into_iter().rev().max_by_key(|path| path.len())
+    }
+
     /// [`Evaluator::check`], of a condition as its rule writes it.
     pub fn check(&mut self, condition: &Condition) -> Result<Term, Unmet> {
         self.evaluator
@@ -340,7 +346,8 @@ impl<'a, 'e> Matcher<'a, 'e> {
             }
             (Con::SUBSTITUTE, _) => self.substitute(template),
             (Con::UPDATE | Con::BIND | Con::ASSUME, [map, key, value]) => {
-                self.build(map).with_entry(self.build(key), self.build(value))
+                let (map, entries) = (self.build(map), self.build_item(&[value.clone(), key.clone()]));
+                entries.chunks(2).fold(map, |map, entry| map.with_entry(entry[1].clone(), entry[0].clone()))
             }
             (Con::REMOVE, [map, key]) => self.build(map).without_entry(&self.build(key)),
             (Con::REPEATED, [inner]) => self.build(inner),

@@ -104,14 +104,12 @@ impl<'a> Trace<'a> {
     }
 
     fn conclusion(&mut self) -> Option<Entry<'static>> {
-        let rules = &self.program.semantics.rules;
         let mut view = (self.machine.steps() < self.last).then(|| self.machine.view(1))?;
         if matches!(view.ahead, Ahead::Growth(Growth::GiveUp(_))) {
             self.open_rules.clear();
         }
         let Ahead::Growth(Growth::Conclude(answer)) = &view.ahead else { return None };
-        let concluded = |goal| rules.concluded(self.program.language().signature(), goal, &answer.result);
-        let answer = view.innermost().map(|goal| Answer { result: concluded(goal), ..answer.clone() });
+        let answer = Some(answer.clone());
         if self.is_whole && view.hidden > self.open_rules.len() {
             view = self.machine.view(view.hidden + 1 - self.open_rules.len());
         }

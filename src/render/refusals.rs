@@ -2,10 +2,11 @@
 
 use super::{Explainer, limit_text};
 use super::{Line, RuleWriter};
-use crate::definition::{Condition, Expression, Origin, RuleSet, Style, metavariables};
+use crate::definition::{Condition, Expression, Origin, Rule, RuleSet, Style, metavariables};
 use crate::engine::{End, Failure, Refusal, Stuck};
+use crate::matching::HeadTest;
 use crate::syntax::{Role, SortKind, list_of};
-use crate::term::{Clash, Classes, Con, Term};
+use crate::term::{Clash, Classes, Con, Term, deep};
 
 const MAX_WAITS: usize = 40;
 
@@ -15,19 +16,30 @@ impl Explainer<'_> {
         if rules.is_labelled() {
             return self.waits(rules, stuck);
         }
+        let has_parts = rules.is_step(stuck.goal.judgment) && rules.parts(self.program.language()).next().is_some();
         let is_telling = |refusal: &&Refusal| {
             let rule = &rules[refusal.attempt.rule];
             let lets_exception_out = rule.conclusion.goal.subject.con() != Con::META
                 && rule.conclusion.answer.result.con() == Con::META
                 && rule.conclusion.answer.result.is(self.program.language().exceptions);
             let subject = &rule.conclusion.goal.subject;
-            let is_about_a_class = subject.con() == Con::META && rule.metas[subject.number()].leaf.is_none();
+            let is_about_a_class =
+                !has_parts && subject.con() == Con::META && rule.metas[subject.number()].leaf.is_none();
             let is_drawn = matches!(rule.origin, Origin::Written | Origin::Escape);
             let is_told_already = rule.origin == Origin::Hidden || matches!(refusal.failure, Failure::Claim { .. });
             is_drawn && !lets_exception_out && !is_about_a_class && !is_told_already
                 || stuck.refusals.len() == 1 && !is_told_already
         };
         let mut telling: Vec<&Refusal> = stuck.refusals.iter().filter(is_telling).collect();
+        // All the rules of a machine are about the whole of it, so only those that come nearest are worth a word.
+        let nearness = |refusal: &Refusal| {
+            let (rule, goal) = (&rules[refusal.attempt.rule], &stuck.goal);
+            let parts = [(&rule.conclusion.goal.subject, &goal.subject), (&rule.conclusion.goal.state, &goal.state)];
+            let has_matched = !matches!(refusal.failure, Failure::Form { .. });
+            (has_matched, parts.map(|(pattern, term)| likeness(rule, pattern, term)).iter().sum::<isize>())
+        };
+        let nearest = telling.iter().map(|refusal| nearness(refusal)).max();
+        telling.retain(|refusal| !has_parts || Some(nearness(refusal)) == nearest);
         telling.dedup_by_key(|refusal| refusal.attempt.rule);
         telling.sort_by_key(|refusal| rules.style == Style::Steps && !rules[refusal.attempt.rule].premises.is_empty());
         let hint = |refusal: &Refusal| refusal.hint(rules);
@@ -281,5 +293,21 @@ fn look_up(condition: &Condition) -> Option<(&Term, &Term)> {
         Condition::Member { key, map, wanted: true } => Some((map, key)),
         Condition::Holds(value) | Condition::Matches { value, .. } => within(value),
         _ => None,
+    }
+}
+
+/// How many of a pattern's forms a term has, less those that it lacks.
+fn likeness(rule: &Rule, pattern: &Term, term: &Term) -> isize {
+    match pattern.con() {
+        Con::META | Con::PLUG | Con::REPEATED => -isize::from(!HeadTest::of(rule, pattern).passes(term.head())),
+        con if con != term.con() => -1,
+        _ => {
+            2 + pattern
+                .kids()
+                .iter()
+                .zip(term.kids())
+                .map(|(own, kid)| deep(|| likeness(rule, own, kid)))
+                .sum::<isize>()
+        }
     }
 }

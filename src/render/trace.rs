@@ -129,7 +129,8 @@ impl TraceWriter<'_> {
         let is_a_part = |index: usize| self.program.semantics.rules.parts(writer.language).any(|own| own == index);
         let is_new = |index: usize| {
             before.map_or(is_a_part(index) || !is_empty(state.kid(index)), |before| {
-                before.kid(index).identity() != state.kid(index).identity()
+                let (old, new) = (before.kid(index), state.kid(index));
+                old.identity() != new.identity() && !(is_a_part(index) && old == new)
             })
         };
         (0..state.kids().len())

@@ -203,7 +203,11 @@ impl Parser<'_> {
             let from = At(at.0 + usize::from(matches!(self.text(at), "+" | "⊕" | "∪")));
             let more =
                 self.entries(&map, parts, ["{", "}"], from).or_else(|_| self.entries(&map, parts, ["[", "]"], from));
-            let Ok(more) = more else { return Ok((at, map)) };
+            let assumption = || {
+                let found = (self.text(at) == ",").then(|| self.entry(&map, parts, at.next()).ok()).flatten();
+                found.filter(|(_, entry)| entry.con() == Con::ASSUME || entry.kid(2).con() == Con::REPEATED)
+            };
+            let Some(more) = more.ok().or_else(assumption) else { return Ok((at, map)) };
             (at, map) = more;
         }
     }
@@ -235,6 +239,9 @@ impl Parser<'_> {
             self.plain_operand(key, 0, at.next()).ok().map(|(end, key)| (end, Con::UPDATE, key, value))
         };
         let Some((end, con, key, value)) = key_first().or_else(value_first) else { return MISS };
+        let is_repeated = self.is_in_a_rule() && matches!(self.text(end), "…" | "...");
+        let (end, value) =
+            if is_repeated { (end.next(), self.signature().node(Con::REPEATED, [value])) } else { (end, value) };
         Ok((end, self.signature().node(con, [map.clone(), key, value]).with_span(self.span(start, end))))
     }
 }

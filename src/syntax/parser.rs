@@ -251,6 +251,13 @@ impl<'a> Parser<'a> {
             });
         let leaf = match (self.mode, self.notation[sort].kind) {
             (Mode::Search, _) if text == "_" => Term::marker(Con::WILDCARD, 0),
+            // A soft keyword, such as `this`, is the one way for a rule to mention a particular name.
+            (Mode::Rule { format: Format::Two, .. }, SortKind::Name)
+                if token.keyword.is_some_and(|keyword| self.notation[keyword].reservation == Reservation::Soft)
+                    && self.notation.stem(text).is_none() =>
+            {
+                signature.variable(self.notation.name(sort, text))
+            }
             (Mode::Rule { metas, .. }, _) if token.kind == TokenKind::Word && text != "_" => {
                 match self.metavariable(text, sort, &mut metas.borrow_mut()) {
                     Some(meta) => meta,

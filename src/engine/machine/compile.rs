@@ -113,7 +113,10 @@ impl<'a> Compiler<'a> {
             |types| meta.map_or_else(|| notation.holds(types, con), |meta| notation.reaches(types, meta.sort));
         let unifies = match self.code.rules.unifies {
             Unifies::Nothing => false,
-            Unifies::Types => known.is_some() || notation.type_sort.is_some_and(may_be_a_type),
+            Unifies::Types => {
+                known.is_some()
+                    || notation.type_sort.into_iter().chain(self.code.rules.assumed_sort(notation)).any(may_be_a_type)
+            }
             Unifies::Everything => true,
         };
         if matches!(con, Con::OMITTED | Con::HOLE) {
@@ -300,7 +303,9 @@ impl<'a> Compiler<'a> {
             {
                 Template::Substitute(three([a, b, body]))
             }
-            (Con::UPDATE | Con::BIND | Con::ASSUME, [a, b, c]) if !is_large => Template::Update(three([a, b, c])),
+            (Con::UPDATE | Con::BIND | Con::ASSUME, [a, b, c]) if !is_large && c.con() != Con::REPEATED => {
+                Template::Update(three([a, b, c]))
+            }
             (con, kids)
                 if !is_large
                     && !con.is_operation()

@@ -86,7 +86,9 @@ impl Program {
         let line = &self.lines[at];
         let value = match &line.operation {
             Operation::Each(_) if mode == Mode::LookAheadInPlace => return Ok(None),
-            Operation::Each(_) if ev.turns > MAX_TURNS => return if mode == Mode::Run { Err(Limit::Search) } else { Ok(None) },
+            Operation::Each(_) if ev.turns > MAX_TURNS => {
+                return if mode == Mode::Run { Err(Limit::Search) } else { Ok(None) };
+            }
             Operation::Ways(_) if mode != Mode::Run => return Ok(None),
             other if mode != Mode::Run && ev.unifier.is_some() && other.may_unify() => return Ok(None),
             Operation::Calculate(operation, [a, b]) => ev.calculate(*operation, a.get(registers), b.get(registers)),

@@ -7,7 +7,7 @@ use crate::definition::{Answer, Goal, Language, Origin, RuleSet, Style, metavari
 use crate::engine::machine::{Activation, Code, Keep, Query, Remember};
 use crate::engine::run::MAX_TYPING_MOVES;
 use crate::engine::{Derivation, Semantics};
-use crate::matching::Evaluator;
+use crate::matching::{Bindings, Evaluator, Matcher, Range};
 use crate::syntax::SortKind;
 use crate::term::{Con, Path, Span, Term};
 use std::cell::RefCell;
@@ -117,6 +117,28 @@ impl Semantics {
             }
             stuck.span = inner.subject.span().or(stuck.span);
             (stuck.refusals, stuck.goal) = (refusals(&inner), inner);
+        }
+        self.within_contexts(stuck)
+    }
+
+    /// Where contexts have no frames, a rule about `E[l]` fails on the whole term. The fault is at the innermost place
+    /// that `E` reaches and that is no value.
+    fn within_contexts(&self, mut stuck: Stuck) -> Stuck {
+        let is_elsewhere =
+            |own: &mut Refusal| matches!(&own.failure, Failure::Form { pattern, .. } if pattern.con() == Con::PLUG);
+        let Some(last) = stuck.refusals.extract_if(.., is_elsewhere).last() else { return stuck };
+        let (rule, evaluator) = (&self.rules[last.attempt.rule], &mut self.code.evaluator());
+        let (ranges, pattern) = (Range::of_rule(&self.language.notation, rule), &rule.conclusion.goal.subject);
+        let is_unfinished = |part: &Term| self.proper_end(part, &stuck.goal.state).is_none();
+        let bindings = &mut Bindings::new(rule);
+        let found = (pattern.con() == Con::PLUG).then(|| {
+            Matcher::new(evaluator, &ranges, bindings).innermost(pattern, &stuck.goal.subject, &is_unfinished)
+        });
+        if let Some((part, place)) =
+            found.flatten().and_then(|place| Some((stuck.goal.subject.at(&place)?.clone(), place)))
+        {
+            (stuck.span, stuck.place, stuck.goal.subject) =
+                (part.span().or(stuck.span), stuck.place.join(&place), part);
         }
         stuck
     }

@@ -4,7 +4,7 @@ use super::{Ahead, Chooser, End, Event, Growth, Machine, Purpose, Retry, Tree, V
 use crate::definition::{Answer, Goal, RuleId};
 use crate::engine::machine::{Activation, Keep, Next, Options, Remember, Search, Setback, Solution};
 use crate::engine::{Attempt, Failure, Limit, Refusal, Semantics, Stuck};
-use crate::matching::Evaluator;
+use crate::matching::{Evaluator, NamesInUse};
 use crate::term::{Con, Path, Term, Unifier};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -16,8 +16,9 @@ const MAX_ENTERED: usize = 1_000_000;
 pub struct BigSteps {
     semantics: Rc<Semantics>,
     search: Search,
-    /// It is lent to the evaluator while moves are made.
+    /// These two are lent to the evaluator while moves are made.
     unifier: Option<Unifier>,
+    names: Option<NamesInUse>,
     result: Option<Solution>,
     /// The first result that was not as the question claims.
     wrong_result: Option<Box<Refusal>>,
@@ -80,12 +81,14 @@ impl BigSteps {
             Search::new(if unifier.is_some() { Options { remember: Remember::Nothing, ..options } } else { options });
         search.start(&semantics.code, goal.clone(), &mut Evaluator::new(&semantics.language, unifier.as_mut()));
         let (state, earlier_state) = (goal.state.clone(), goal.state.clone());
+        let names = Some(NamesInUse { program: goal.subject.clone(), chosen: 0 });
         let landmarks = vec![Landmark { goal, depth: 0, entered: 0 }];
         let (result, wrong_result, has_given_up, end, unseen, circular, may_miss_results) = Default::default();
         BigSteps {
             semantics,
             search,
             unifier,
+            names,
             result,
             wrong_result,
             has_given_up,
@@ -102,7 +105,9 @@ impl BigSteps {
     #[inline(always)]
     fn with_evaluator<T>(&mut self, work: impl FnOnce(&mut Self, &mut Evaluator) -> T) -> T {
         let (language, mut unifier) = (self.semantics.language.clone(), self.unifier.take());
-        let outcome = work(self, &mut Evaluator::new(&language, unifier.as_mut()));
+        let mut evaluator = Evaluator { names: self.names.take(), ..Evaluator::new(&language, unifier.as_mut()) };
+        let outcome = work(self, &mut evaluator);
+        self.names = evaluator.names;
         self.unifier = unifier;
         outcome
     }
@@ -342,7 +347,7 @@ impl Machine for BigSteps {
             ahead,
         };
         if let Some(unifier) = &mut next.unifier {
-            view.change_terms(&mut |term| unifier.resolve(self.semantics.language.signature(), term));
+            view.change_terms(&mut |term| claim::resolve(unifier, self.semantics.language.signature(), term));
         }
         view
     }
@@ -359,6 +364,8 @@ impl Machine for BigSteps {
             label: answer.label.clone(),
         };
         let answer = self.result.as_ref().map_or_else(unfinished, finished);
-        self.unifier.clone().map_or(answer.clone(), |mut unifier| answer.map(|part| unifier.resolve(signature, part)))
+        self.unifier
+            .clone()
+            .map_or(answer.clone(), |mut unifier| answer.map(|part| claim::resolve(&mut unifier, signature, part)))
     }
 }

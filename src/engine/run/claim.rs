@@ -2,7 +2,7 @@
 
 use crate::definition::{Answer, Asked, RuleSet, Unifies};
 use crate::matching::Evaluator;
-use crate::term::{Con, Term, Unifier};
+use crate::term::{Con, Signature, Term, Unifier};
 
 /// For a run of these rules, if they need one. Its first variables are the unknowns of the question.
 pub fn unifier(rules: &RuleSet) -> Option<Unifier> {
@@ -28,4 +28,17 @@ pub fn difference(Asked { claimed, unknowns, .. }: &Asked, found: &Answer, ev: &
     let (claimed, found) = parts.find(|(a, b)| a.con() != Con::HOLE && unifier.unify(signature, a, b).is_err())?;
     unifier.undo(before);
     Some([claimed.clone(), unifier.resolve(signature, found)])
+}
+
+/// [`Unifier::resolve`], which also goes into a map, or the maps among a judgment's inputs.
+pub fn resolve(unifier: &mut Unifier, signature: &Signature, term: &Term) -> Term {
+    if let Some(map) = term.map() {
+        let open = map.iter().filter(|(_, value)| value.has_unknowns());
+        return open
+            .fold(term.clone(), |all, (key, value)| all.with_entry(key.clone(), unifier.resolve(signature, value)));
+    } else if term.kids().iter().any(|kid| kid.con() == Con::MAP) {
+        return signature
+            .rebuild(term, term.kids().iter().map(|kid| resolve(unifier, signature, kid)).collect::<Vec<_>>());
+    }
+    unifier.resolve(signature, term)
 }

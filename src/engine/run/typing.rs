@@ -64,7 +64,8 @@ fn has_no_type(code: &Code, goal: Goal) -> bool {
     let any = code.language.signature().node(Con::OMITTED, []);
     let context = context.iter().fold(goal.context.clone(), |all, (name, _)| all.with_entry(name.clone(), any.clone()));
     let mut query = Query::new(code, Keep::Answer, Remember::Nothing);
-    let outcome = query.solve(&Goal { context, ..goal }, &mut Evaluator::new(&code.language, Some(&mut unifier)), &|_| true);
+    let outcome =
+        query.solve(&Goal { context, ..goal }, &mut Evaluator::new(&code.language, Some(&mut unifier)), &|_| true);
     outcome.is_ok() && query.found.is_empty() && !unifier.is_in_doubt
 }
 
@@ -86,6 +87,7 @@ impl Typing {
             // A value that no judgment is about, such as a number where only commands are typed, leaves its type open.
             let judgment = code.rules.judgments.iter().position(|own| {
                 !own.is_relation()
+                    && code.rules.assumed_sort(&code.language.notation).is_none_or(|sort| sort == own.result)
                     && matches!(own.kind, JudgmentKind::Infix | JudgmentKind::Form { .. })
                     && code.language.notation.holds(own.subject, value.con())
             });
@@ -100,7 +102,17 @@ impl Typing {
         let pending: Vec<_> = all.into_iter().map(goal).collect();
         let (mut search, first) = (Search::new(options), pending[pending.len() - 1].0.clone());
         search.start(&code, first, &mut Evaluator::new(&code.language, Some(&mut unifier)));
-        Typing { unifier, code, search, given, pending, result: None, stuck: None, next_review: 1_000, seen: FxHashMap::default() }
+        Typing {
+            unifier,
+            code,
+            search,
+            given,
+            pending,
+            result: None,
+            stuck: None,
+            next_review: 1_000,
+            seen: FxHashMap::default(),
+        }
     }
 
     pub fn finish(&mut self) -> Verdict {
@@ -157,7 +169,9 @@ impl Typing {
         }
         if self.search.dead_ends >= self.next_review {
             self.next_review = self.search.dead_ends * 4;
-            if let Some((_, number)) = self.search.blamed.as_ref().filter(|(goal, _)| code.rules.unifies == Unifies::Types && !goal.subject().has_unknowns() && has_no_type(code, goal.goal())) {
+            if let Some((_, number)) = self.search.blamed.as_ref().filter(|(goal, _)| {
+                code.rules.unifies == Unifies::Types && !goal.subject().has_unknowns() && has_no_type(code, goal.goal())
+            }) {
                 return Some(Err(*number));
             }
         }
@@ -167,9 +181,9 @@ impl Typing {
             Ok(Next::Fail) => match self.search.blamed.as_ref().map(|(_, number)| *number) {
                 Some(earlier) if earlier < self.search.dead_ends => return Some(Err(earlier)),
                 _ => {
- self.search.rise_to_blame(code);
- self.stuck = Some(Rc::new(code.why_no_rule(&self.search.top, evaluator)));
-}
+                    self.search.rise_to_blame(code);
+                    self.stuck = Some(Rc::new(code.why_no_rule(&self.search.top, evaluator)));
+                }
             },
             Err(_) => return Some(Ok(Verdict::Undecided)),
         }

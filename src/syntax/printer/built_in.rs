@@ -58,6 +58,10 @@ impl<'a> Printer<'a> {
                 self.marked(mark, inner, place);
             }
             Con::REPEATED => self.placed(term.kid(0), place),
+            Con::UPDATE | Con::BIND | Con::ASSUME if term.kid(2).con() == Con::REPEATED => {
+                self.placed(&self.notation.signature.replace(term, &[2], term.kid(2).kid(0).clone()), place);
+                self.text(" …", Role::Faint);
+            }
             Con::SUBSTITUTE => self.substitution(term, place),
             Con::SCHEME => self.scheme(term.kid(0)),
             Con::MAP => {

@@ -8,7 +8,8 @@ use crate::engine::{Code, Keep, Purpose, Query, Remember};
 use std::rc::Rc;
 
 pub const KEEP: [Keep; 4] = [Keep::Answer, Keep::OpenGoals, Keep::Recent, Keep::Everything];
-const REMEMBER: [Remember; 5] = [Remember::Nothing, Remember::WhenLong, Remember::AfterDeadEnds, Remember::AmongChoices, Remember::Always];
+const REMEMBER: [Remember; 5] =
+    [Remember::Nothing, Remember::WhenLong, Remember::AfterDeadEnds, Remember::AmongChoices, Remember::Always];
 pub const PURPOSES: [Purpose; 4] = [Purpose::Outcome, Purpose::Trace, Purpose::Watching, Purpose::Tree];
 /// How many moves the machine has for a goal that the reference has finished.
 pub const MOVES: u64 = 200_000;
