@@ -1,5 +1,5 @@
 //! Speed and memory, as ratios to other tools measured in the same run. `cargo bench -- WORD` runs the parts that
-//! WORD names: `steps`, `definitions`, `growth`, `church`, `states`, `rounds`, `frames` or `memory`.
+//! WORD names: `steps`, `definitions`, `contexts`, `growth`, `church`, `states`, `rounds`, `frames` or `memory`.
 
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -148,6 +148,26 @@ fn definitions() {
         let rate = outcome["steps"].as_f64().expect("it counts its steps") / time.as_secs_f64();
         let (name, share) = (language.rsplit('/').next().unwrap_or(language), rate / *first.get_or_insert(rate));
         println!("{name}, {semantics}: {:.1} million steps or rules a second, {share:.2} of L1's rate", rate / 1e6);
+    }
+}
+
+/// One language with congruence rules, with contexts and as a machine, on a shallow term and on a deep one.
+fn contexts() {
+    for (title, program) in [
+        ("a loop", "(fun f x. if0 x then 0 else f (x + -1)) 1000000"),
+        ("a sum 1,000,000 deep", "(fun f x. if0 x then 0 else x + f (x + -1)) 1000000"),
+    ] {
+        let [congruences, contexts, machine] = ["congruences", "contexts", "machine"].map(|semantics| {
+            let arguments =
+                ["run", "--lang", "three-ways.sem", "--semantics", semantics, "--max-steps", "0", "-e", program];
+            let (time, output) = fastest(ROUNDS, SEMDBG, &arguments, "").expect("semdbg runs");
+            assert!(output.contains("value after"), "{arguments:?}");
+            time.as_secs_f64()
+        });
+        let [contexts, machine] = [contexts, machine].map(|time| time / congruences);
+        println!(
+            "{title}: {congruences:.2} s with congruence rules, {contexts:.2}× that with contexts, {machine:.2}× as a machine"
+        );
     }
 }
 
@@ -343,9 +363,10 @@ fn cost(arguments: &[&str]) -> (f64, String) {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, fn()); 8] = [
+    let parts: [(&str, fn()); 9] = [
         ("steps", steps),
         ("definitions", definitions),
+        ("contexts", contexts),
         ("growth", growth),
         ("church", church),
         ("states", states),

@@ -1,9 +1,10 @@
 //! A program that is ready to run: its term and state, under one semantics.
 
+use super::recipe::with_locations;
 use crate::definition::{Language, Question, RuleSet};
 use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
 use crate::syntax::{Diagnostic, Source, Unfit};
-use crate::term::Term;
+use crate::term::{Con, Term};
 use std::any::Any;
 use std::rc::Rc;
 
@@ -71,8 +72,11 @@ impl Program {
         let is_short = source.text.len() < if is_surely_one { MAX_JUDGMENT_BYTES } else { MAX_JUDGMENT_BYTES / 16 };
         match (is_short.then(|| language.question(source, rules, state)).flatten(), error) {
             (Some(Ok(Question { rules, goal })), _) => {
+                // A location is declared by any map of the judgment, as by `Σ` in `Γ; Σ ⊢ t : T`.
+                let maps = [goal.state.kids(), goal.subject.kids(), std::slice::from_ref(&goal.context)].concat();
+                let term = with_locations(language, goal.subject, &language.signature().node(Con::STATE, maps));
                 let semantics = Semantics::new(language.clone(), rules).in_context(goal.context);
-                let (written, term, state) = (goal.subject.clone(), goal.subject, goal.state);
+                let (written, state) = (term.clone(), goal.state);
                 Ok(Program { source: source.clone(), written, term, state, semantics, typing: None, ..self.clone() })
             }
             (Some(Err(error)), _) if is_surely_one => Err(error),

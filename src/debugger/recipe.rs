@@ -194,7 +194,7 @@ pub fn location(language: &Language, name: &str) -> Option<Term> {
 }
 
 /// Makes locations of the free names that the store declares, or of all that look like one if programs may write them.
-fn with_locations(language: &Language, term: Term, state: &Term) -> Term {
+pub(super) fn with_locations(language: &Language, term: Term, state: &Term) -> Term {
     let notation = &language.notation;
     let is_writable = notation.has_written_locations();
     let is_declared =

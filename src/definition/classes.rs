@@ -2,7 +2,7 @@
 
 use super::document::{Kind, Section, Text};
 use super::grammar::Grammar;
-use crate::syntax::{Diagnostic, Keyword, Meta, Mode, Notation, Parser, Row, SortId, SortKind, Stem};
+use crate::syntax::{Diagnostic, Format, Keyword, Meta, Mode, Notation, Parser, Row, SortId, SortKind, Stem};
 use crate::term::{Classes, Con, Shape, Term};
 use std::cell::RefCell;
 
@@ -115,11 +115,8 @@ impl Declared {
                         "if these are not programs, name their sort: `{} of t ::= …`",
                         enumeration.letter.str()
                     );
-                    let has_other_sort =
-                        |_: &String| enumeration.sort.is_none() && parser.whole(|at| parser.any_term(at)).is_ok();
-                    parser
-                        .whole(|at| parser.term(sort, at))
-                        .map_err(|error| error.maybe_help(Some(help).filter(has_other_sort)))
+                    let help = (enumeration.sort.is_none() && text.format == Format::Two).then_some(help);
+                    parser.whole(|at| parser.term(sort, at)).map_err(|error| error.maybe_help(help))
                 })?;
                 if pattern.subterms().nth(MAX_PARTS).is_some() {
                     return Err(text.error("this is over the limit of 5,000 parts for one alternative of a class"));

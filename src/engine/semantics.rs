@@ -20,6 +20,8 @@ pub enum Limit {
     Growth,
     Integer,
     Length,
+    /// A search with a growing bound on its depth was stopped at this one.
+    Depth(u32),
     /// A search has failed where it could not tell, since a part of its goal was still unknown.
     Unknowns,
     /// A search has failed after it gave up a goal that was among its own premises, and might have had results.

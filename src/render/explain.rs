@@ -143,11 +143,13 @@ pub fn limit_text(limit: Limit) -> String {
         }
         Limit::Integer => format!("the next integer would have more than {} bits.", grouped(MAX_INTEGER_BITS)),
         Limit::Length => "the next string would have more than 1,000,000 bytes.".to_owned(),
-        Limit::Unknowns => {
-            "no derivation was found, but there may be one: a rule needs to know a part that is still unknown."
-                .to_owned()
+        Limit::Depth(depth) => {
+            format!("the search was stopped at depth {}, and may have missed a derivation.", grouped(depth.into()))
         }
-        Limit::Circular => "no result was found, but there may be one: a goal is among its own premises.".to_owned(),
+        Limit::Unknowns => {
+            "a rule needs to know a part that is still unknown, so the search may have missed a derivation.".to_owned()
+        }
+        Limit::Circular => "a goal is among its own premises, so the search may have missed a result.".to_owned(),
         Limit::WeakTransitions(most) => format!("there are more than {} weak transitions.", grouped(most)),
         Limit::Mistake(what) => format!("{what}."),
         Limit::Growth => {

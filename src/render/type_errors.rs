@@ -24,7 +24,12 @@ impl Explainer<'_> {
         };
         let inner = if let Failure::Result { goal, .. } = &refusal.failure { term(goal).span() } else { None };
         let name = Line::new(&rules[refusal.attempt.rule].name, Role::RuleName);
-        (name.say(" ").and(self.refusal(rules, refusal)), inner.or(term(&stuck.goal).span()))
+        (
+            name.say(" ").and(self.refusal(rules, refusal)),
+            inner
+                .or(term(&stuck.goal).span())
+                .or(stuck.span.filter(|_| rules.judgments[stuck.goal.judgment.0].is_relation())),
+        )
     }
 
     /// What may have been meant by a name that nothing binds.

@@ -46,7 +46,10 @@ impl Notation {
     /// A text without the comments before it and after it.
     pub fn without_comments(&self, source: &Source) -> Span {
         let tokens = lexer::tokens(self, source, source.whole(), false).unwrap_or_default();
-        tokens.first().zip(tokens.last()).map_or(source.whole(), |(first, last)| first.span.to(last.span))
+        let Some((first, last)) = tokens.first().zip(tokens.last()) else { return source.whole() };
+        // Where `--` begins a comment, the arrow of a step is still an arrow.
+        let rest = source.text[last.span.end as usize..].lines().next().unwrap_or_default().trim();
+        first.span.to(if rest.starts_with("--> ") { source.span_of(rest) } else { last.span })
     }
 }
 

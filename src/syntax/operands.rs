@@ -179,7 +179,11 @@ impl Parser<'_> {
         let insert = |set, member, end| self.operation(Operation::Insert, [set, member], start, end);
         let alone = |(end, member)| (end, insert(self.signature().node(Con::SET, []), member, end));
         let (mut at, mut set) = self.set(Some(item), start).or_else(|_| self.term(item, start).map(alone))?;
+        // Within a form, as in `f(A, x)`, the comma is the form's, unless the set has parentheses of its own.
+        let before = |back: usize| start.0.checked_sub(back).map_or("", |at| self.text(At(at)));
+        let is_alone = before(1).is_empty() || before(1) == "(" && matches!(before(2), "" | "(" | ",");
         while self.text(at) == ","
+            && is_alone
             && let Some((end, member)) = attempt(self.term(item, at.next()))?
         {
             (at, set) = (end, insert(set, member, end));

@@ -9,7 +9,7 @@ use super::{Counts, Setback, Solution};
 use crate::definition::{Answer, Goal, RuleId};
 use crate::engine::{Attempt, Derivation, Limit};
 use crate::matching::{Bindings, Evaluator, HeadTest};
-use crate::term::{Moment, Term};
+use crate::term::{Moment, Span, Term};
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -73,6 +73,15 @@ impl Activation {
 
     pub fn subject(&self) -> &Term {
         &self.registers[SUBJECT]
+    }
+
+    /// Where its subject stands in the source. For a judgment that is written as a form, that is the first input which
+    /// its caller did not have too.
+    pub fn place(&self) -> Option<Span> {
+        let inherited = self.caller.as_ref().map_or(&[][..], |caller| caller.subject().kids());
+        let is_new = |input: &&Term| inherited.iter().all(|own| own.span() != input.span());
+        let inputs = self.subject().kids().iter().filter(|_| self.program.is_about_a_form);
+        self.subject().span().or_else(|| inputs.filter(is_new).find_map(Term::span))
     }
 
     pub fn goal(&self) -> Goal {

@@ -3,7 +3,7 @@
 use super::program::{Cut, DEAD_END};
 use super::table::{Key, Recording};
 use super::{Activation, Code, Keep, Remember, Search, Setback, Solution};
-use crate::definition::{Answer, Goal, Style};
+use crate::definition::{Answer, Goal, JudgmentId, Rule, Style};
 use crate::matching::Evaluator;
 use crate::term::{Moment, Term};
 use std::cell::RefCell;
@@ -83,11 +83,15 @@ impl Search {
         (top.line, top.setback, self.pruned) = (DEAD_END, setback, self.counts.moves);
     }
 
-    /// After a failure: a relation that does not hold, or a call with no result, is the fault of the goal that asked.
+    /// After a failure: a call with no result, or a relation that does not hold, is the fault of the goal that asked.
+    /// A relation whose rules find results, as `M OK` finds the type of a body, answers for itself.
     pub fn rise_to_blame(&mut self, code: &Code) {
+        let rules = &*code.rules;
+        let has_results = |id: JudgmentId| !rules.is_function(id) && !rules.judgments[id.0].is_relation();
         let asks = |goal: &&Rc<Activation>| {
-            let judgment = goal.program.judgment;
-            !code.rules.is_function(judgment) && !code.rules.judgments[judgment.0].is_relation()
+            let own = rules.rules.iter().filter(|rule| rule.conclusion.goal.judgment == goal.program.judgment);
+            has_results(goal.program.judgment)
+                || own.flat_map(Rule::claims).any(|claim| has_results(claim.goal.judgment))
         };
         let mut open = std::iter::successors(Some(&self.top), |goal| goal.caller.as_ref());
         self.top = open.find(asks).unwrap_or(&self.top).clone();

@@ -40,7 +40,7 @@ impl Search {
     pub(super) fn deepen(&mut self, has_gone_back: bool, evaluator: &mut Evaluator) -> Result<bool, Limit> {
         let Some(deepening) = &mut self.deepening else { return Ok(has_gone_back) };
         if self.counts.moves - deepening.root.entered.moves > MAX_MOVES {
-            return Err(Limit::Search);
+            return Err(Limit::Depth(deepening.bound));
         } else if has_gone_back || self.dead_ends >= self.last_dead_end {
             return Ok(has_gone_back);
         } else if !std::mem::take(&mut deepening.has_met_bound) {

@@ -26,6 +26,7 @@ pub struct Program {
     pub(super) lines: Vec<Line>,
     pub registers: usize,
     pub has_premises: bool,
+    pub(super) is_about_a_form: bool,
     /// Whether a rule may ask for a premise that an earlier one has asked for.
     pub(super) repeats_premises: bool,
     pub descent: Descent,

@@ -3,7 +3,7 @@
 use super::program::{Call, Conclusion, Cut, DEAD_END, Line, Operation, Program, STATE, SUBJECT};
 use super::template::Place;
 use super::{Code, Key, compile, frames};
-use crate::definition::{JudgmentId, RuleId, Style, Unifies, needs_another_result};
+use crate::definition::{JudgmentId, JudgmentKind, RuleId, Style, Unifies, needs_another_result};
 use crate::matching::HeadTest;
 use crate::term::Signature;
 
@@ -40,6 +40,7 @@ pub(super) fn program(code: &Code, judgment: JudgmentId, key: Key, rules: &[Rule
         judgment,
         registers: tree.registers,
         has_premises: !calls.is_empty(),
+        is_about_a_form: matches!(code.rules.judgments[judgment.0].kind, JudgmentKind::Form { .. }),
         repeats_premises: !unifies && (0..calls.len()).any(is_repeat),
         descent: frames::descent(code, judgment, key, rules, &lines),
         lines,

@@ -88,7 +88,7 @@ impl Code {
         query.budget = if unifier.is_some() { MAX_TYPING_MOVES } else { query.budget };
         let refusals = refusals(&mut query, &goal, &known, &mut Evaluator::new(&self.language, unifier.as_mut()));
         let goal = goal.map(|part| evaluator.resolve(part));
-        Stuck { span: open.stack().find_map(|goal| goal.subject().span()), goal, refusals, ..Stuck::default() }
+        Stuck { span: open.stack().find_map(Activation::place), goal, refusals, ..Stuck::default() }
     }
 }
 

@@ -57,9 +57,8 @@ impl BigSteps {
 
     /// Gives the result with its rule, and goes back to look for another.
     pub fn take_result(&mut self) -> Option<(Answer, RuleId)> {
-        let Solution { answer, rule, .. } = self.result.take()?;
+        let (answer, rule) = (self.configuration(), self.result.take()?.rule);
         self.with_evaluator(|this, evaluator| {
-            let answer = answer.map(|part| evaluator.resolve(part));
             if evaluator.unifier.is_some() {
                 this.search.prune(Setback::Repeated);
             } else if !this.search.go_back(&this.semantics.code, evaluator) {
