@@ -85,6 +85,7 @@ fn forms_that_begin_alike_are_read_once_at_any_depth() {
     let definition = language(2, "", "  e0(e1)  left 90\n  e0(e1)!  left 90\n  e0(e1; e2)  left 90", "");
     let program = format!("{}1{}", "f(".repeat(2_000), ")".repeat(2_000));
     assert_eq!(run_in(&definition, &program).json()["outcome"], "stuck");
+    assert!(run_in(&definition, &"f(".repeat(2_000)).error.contains("the text ends here"));
 }
 
 #[test]

@@ -99,7 +99,8 @@ impl Parser<'_> {
             return known.clone();
         }
         let term = deep(|| self.term_above(sort, power, at));
-        if self.notation.reads_longest && !term.as_ref().is_ok_and(|(end, _)| *end <= at.next()) {
+        // Even a term of one token may have been found only after a long attempt at more.
+        if self.notation.reads_longest {
             self.terms.borrow_mut().insert(key, term.clone());
         }
         term
