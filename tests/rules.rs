@@ -174,3 +174,39 @@ fn a_failure_under_a_thousand_operators_is_found_at_once() {
         }
     }
 }
+
+#[test]
+fn a_goal_that_is_its_own_premise_and_may_have_results_is_no_loop() {
+    let definition = "semdbg 1
+language P
+metavariables
+  n m  integer
+syntax e
+  n
+  two e  prefix 80
+  pick
+values v ::= n
+semantics natural
+  evaluates  e ⇓ v
+
+  pick ⇓ n
+  --- More  where m = n + 1
+  pick ⇓ m
+
+  --- Zero
+  pick ⇓ 0
+
+  e ⇓ n
+  --- Two  where n = 2
+  two e ⇓ n
+";
+    assert_eq!([outcome(definition, "pick"), outcome(definition, "two pick")], ["value", "limit"]);
+}
+
+#[test]
+fn a_type_error_is_found_after_many_rules_that_overlap() {
+    let definition = include_str!("../samples/own-rules/boolean-equality.sem");
+    let each = |text: fn(usize) -> String| (0..30).map(text).collect::<String>();
+    let program = each(|n| format!("fn x{n} => ")) + &each(|n| format!("x{n} = x{n} and ")) + "1";
+    assert_eq!(under(definition, "type", &["-e", &program]).code, Some(1));
+}
