@@ -1,7 +1,9 @@
 //! Random well-typed programs, made by running the typing rules backward: from a type to a term that has it.
 
 use super::grammar::Grammar;
-use crate::definition::{Condition, Instruction, JudgmentId, Language, Premise, Rule, RuleId, RuleSet, metavariables};
+use crate::definition::{
+    Claim, Condition, Instruction, JudgmentId, JudgmentKind, Language, Premise, Rule, RuleId, RuleSet, metavariables,
+};
 use crate::matching::{Bindings, Evaluator, Matcher, Range};
 use crate::syntax::SortKind;
 use crate::term::{Con, Map, Term, Unifier};
@@ -25,7 +27,7 @@ pub struct Generator<'a> {
 
 impl<'a> Generator<'a> {
     pub fn new(language: &'a Language, rules: Option<&'a RuleSet>, seed: u64) -> Self {
-        let grammar = Grammar { notation: &language.notation, rng: fastrand::Rng::with_seed(seed) };
+        let grammar = Grammar::new(&language.notation, seed);
         let is_usable = |rule: &Rule| match &rule.conclusion.goal.subject {
             subject if subject.con() == Con::META => {
                 rule.metas[subject.number()].leaf.is_none_or(|con| grammar.is_writable(con))
@@ -34,6 +36,16 @@ impl<'a> Generator<'a> {
         };
         let usable = rules.iter().flat_map(|rules| rules.ids().filter(|id| is_usable(&rules[*id]))).collect();
         Generator { language, rules, grammar, unifier: Unifier::default(), usable, weights: Vec::new(), fuel: 0 }
+    }
+
+    /// Whether the typing rules can be run backward: they only give types to terms, and work nothing out on types.
+    pub fn can_invert(rules: &RuleSet) -> bool {
+        let is_plain = |claim: &Claim| {
+            rules.judgments[claim.goal.judgment.0].kind == JudgmentKind::Infix
+                && !claim.answer.result.contains(Con::SUBSTITUTE)
+        };
+        let mut typing = rules.rules.iter().filter(|rule| !rules.is_function(rule.conclusion.goal.judgment));
+        typing.all(|rule| !rule.searches && rule.claims().all(is_plain))
     }
 
     /// A program of any type or none.

@@ -1,6 +1,6 @@
 //! Random terms from a notation table alone, with no regard for types.
 
-use crate::syntax::{Notation, Row, SortId, SortKind};
+use crate::syntax::{Format, Notation, Row, SortId, SortKind};
 use crate::term::{Classes, Con, Name, Shape, Term};
 use fastrand::Rng;
 
@@ -17,13 +17,48 @@ pub struct Grammar<'a> {
     pub rng: Rng,
 }
 
+pub fn has_format_two(notation: &Notation) -> bool {
+    notation.rows.iter().any(|row| row.format == Format::Two)
+}
+
+/// Books take it for granted that the labels of one list differ, and so do the names in a list of declarations.
+pub fn repeats_a_label(notation: &Notation, term: &Term) -> bool {
+    let is_label = |sort: SortId| notation[sort].kind == SortKind::Label;
+    // A declaration is the one form of its sort, and cannot be nested. Its name is its label, or else its first part.
+    let name_in = |declaration: &Term| {
+        let row = notation.row_of(declaration.con())?;
+        let is_nested = row.holes().any(|(_, sort)| sort == row.sort || notation.reaches(sort, row.sort));
+        let has_siblings = notation
+            .rows
+            .iter()
+            .any(|own| own.sort == row.sort && own.con().is_some_and(|con| con != declaration.con()) && !own.is_call);
+        let (kid, _) = row.holes().find(|(_, sort)| is_label(*sort)).or_else(|| row.holes().next())?;
+        declaration.kids().get(kid).filter(|_| !is_nested && !has_siblings).cloned()
+    };
+    term.subterms().any(|list| {
+        let (Some(stride), Some(row)) = (notation.signature[list.con()].stride, notation.row_of(list.con())) else {
+            return false;
+        };
+        row.holes().any(|(kid, sort)| {
+            let column = list.kids().iter().skip(kid).step_by(stride);
+            let names: Vec<Term> =
+                column.filter_map(|own| if is_label(sort) { Some(own.clone()) } else { name_in(own) }).collect();
+            (1..names.len()).any(|index| names[..index].contains(&names[index]))
+        })
+    })
+}
+
 /// Whether a row has a hole of this sort, itself or in one of its lists.
 fn has_hole_for(notation: &Notation, row: &Row, sort: SortId) -> bool {
     row.holes()
         .any(|(_, own)| own == sort || notation.hidden_row(own).is_some_and(|list| has_hole_for(notation, list, sort)))
 }
 
-impl Grammar<'_> {
+impl<'a> Grammar<'a> {
+    pub fn new(notation: &'a Notation, seed: u64) -> Self {
+        Grammar { notation, rng: Rng::with_seed(seed) }
+    }
+
     pub fn pick<T: Clone>(&mut self, items: &[T]) -> Option<T> {
         (!items.is_empty()).then(|| items[self.rng.usize(..items.len())].clone())
     }
@@ -58,13 +93,14 @@ impl Grammar<'_> {
         if notation[sort].kind != SortKind::Forms || size < OVERRUN {
             let leaf = self.leaf(notation[sort].kind)?;
             return Some(match leaf.name().filter(|_| leaf.con() == Con::VARIABLE) {
-                Some(name) => notation.signature.variable(notation.name(sort, &name.text())),
+                Some(name) => notation.signature.variable(notation.name(sort, &self.spelled(sort, &name.text()))),
                 None => leaf,
             });
         }
         let is_form = |row: &&Row| {
             row.sort == sort
                 && !row.is_internal
+                && !row.is_call
                 && !row.is_annotation
                 && (row.con().is_some() || row.included().is_some())
         };
@@ -76,6 +112,15 @@ impl Grammar<'_> {
             Some(con) => self.node(con, &[], size),
             None => self.term(row.holes().next()?.1, size - 1),
         }
+    }
+
+    /// In capitals if the sort's metavariable is, so that a reader can tell a type variable from a term's.
+    fn spelled(&self, sort: SortId, name: &str) -> String {
+        let (notation, capital) = (self.notation, name.to_uppercase());
+        let stem = notation.stems.iter().find(|stem| stem.sort == sort);
+        let is_capital = stem.is_some_and(|stem| stem.text.starts_with(char::is_uppercase));
+        let is_free = notation.keyword(&capital).is_none();
+        if is_capital && is_free && has_format_two(notation) { capital } else { name.to_owned() }
     }
 
     /// A node whose children have these shapes, as far as any are given.

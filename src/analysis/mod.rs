@@ -1,18 +1,27 @@
 //! Questions about all runs rather than one: state spaces, the solver, and random tests of a definition.
 
+mod coverage;
 mod explore;
 mod generate;
 mod grammar;
+mod hidden;
+mod instance;
 pub mod lts;
+mod questions;
 mod shrink;
 mod solver;
 mod soundness;
+mod subtyping;
 #[cfg(test)]
 mod tests;
+mod trial;
+mod vary;
 
 pub use explore::{Bounds, Ending, State, StateSpace, Surveyor, Transition, Visit};
+pub use hidden::HiddenRule;
 pub use solver::{Reply, Solver, stop_solver};
-pub use soundness::{Counterexample, Fault, Property, Tester};
+pub use soundness::{Counterexample, Tester, Untestable};
+pub use trial::{Fault, Property};
 
 /// What has been found of a claim.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

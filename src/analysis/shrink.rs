@@ -37,9 +37,9 @@ fn constants(notation: &Notation, sort: SortId) -> Vec<Term> {
 }
 
 /// Each part of the term with its place and sort, and whether it may be left out.
-fn parts<'t>(notation: &Notation, term: &'t Term) -> Vec<(Path, &'t Term, SortId, bool)> {
+pub fn parts_of<'t>(notation: &Notation, term: &'t Term, sort: SortId) -> Vec<(Path, &'t Term, SortId, bool)> {
     let hole = |path: &Path| {
-        let Some((index, above)) = path.split_last() else { return Some((notation.program_sort(), false)) };
+        let Some((index, above)) = path.split_last() else { return Some((sort, false)) };
         let row = notation.row_of(term.at(above)?.con())?;
         let (kid, sort) = row.holes().find(|(kid, _)| *kid == index % row.holes().count())?;
         Some((sort, row.is_optional(kid)))
@@ -51,7 +51,7 @@ fn parts<'t>(notation: &Notation, term: &'t Term) -> Vec<(Path, &'t Term, SortId
 
 /// Programs with one part replaced by a constant or by a part of its own, or with an item or an annotation less.
 pub fn simpler(notation: &Notation, term: &Term) -> Vec<Term> {
-    let (signature, parts) = (&notation.signature, parts(notation, term));
+    let (signature, parts) = (&notation.signature, parts_of(notation, term, notation.program_sort()));
     let mut found = Vec::new();
     for (path, part, sort, is_optional) in &parts {
         let inner = parts

@@ -4,7 +4,7 @@ use super::Status;
 use super::arguments::{Format, Options};
 use super::output::Output;
 use super::progress::Progress;
-use crate::analysis::{Counterexample, Fault, Property, Tester};
+use crate::analysis::{Counterexample, Fault, HiddenRule, Property, Tester, Untestable};
 use crate::debugger::{Input, Recipe};
 use crate::engine::{End, Verdict};
 use crate::languages;
@@ -38,16 +38,18 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
         let message = format!("the search for a step or a type of `{}` does not end", program.source.text);
         super::report(&Diagnostic::new(message).help("a rule may be calling itself for ever"));
     }
+    let hidden = tester.hidden_rules();
     let (mut lines, mut status) = (vec![summary(&tester)], Status::Yes);
     for property in Property::ALL {
         let found: Vec<&Counterexample> =
             tester.found.iter().filter(|found| found.fault.property() == property).collect();
         let tested = if property == Property::Determinism { tester.tried } else { tester.well_typed };
-        let is_decided = tested > 0 && (tester.endless.is_none() || !found.is_empty());
-        let is_askable = property == Property::Determinism || tester.model().typing_rules().is_some();
+        let untestable = tester.untestable(property);
+        let is_decided = untestable.is_none() && tested > 0 && (tester.endless.is_none() || !found.is_empty());
+        let subtyping = tester.subtyping().filter(|_| property == Property::Preservation && untestable.is_none());
         status = status.max(if !found.is_empty() {
             Status::No
-        } else if is_askable && !is_decided {
+        } else if untestable.is_none() && !is_decided {
             Status::Undecided
         } else {
             Status::Yes
@@ -55,7 +57,7 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
         if output.format == Format::Json {
             let describe = |found: &&Counterexample| json!({"counterexample": &*found.program.source.text, "reason": reason(found).text(), "command": command(language, found)});
             let first = found.first().map(describe).unwrap_or_default();
-            output.json(&json!({
+            let mut line = json!({
                 "property": name(property),
                 "holds": is_decided.then_some(found.is_empty()),
                 "counterexample": first["counterexample"],
@@ -64,15 +66,23 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
                 "others": found.iter().skip(1).map(describe).collect::<Vec<_>>(),
                 "programs": tested,
                 "never_fired": tester.never_fired(),
-            }))?;
+            });
+            if let Some(symbol) = subtyping {
+                line["up_to"] = json!(symbol);
+            }
+            if !hidden.is_empty() {
+                line["hidden"] = hidden.iter().map(|rule| json!({"rule": rule.name, "by": rule.by})).collect();
+            }
+            output.json(&line)?;
             continue;
         }
         lines.push(Line::default());
-        lines.push(Line::plain(format!("{}: ", name(property))).say(match found.len() {
-            0 if !is_askable => "not tested, since the language has no typing rules".to_owned(),
-            0 if tester.endless.is_some() => "undecided, since testing had to stop".to_owned(),
-            0 if tested == 0 => "not tested, since no program could be made for it".to_owned(),
-            0 => format!("no counterexample in {}", counted(tested, "program")),
+        let up_to = subtyping.map(|symbol| format!(" (up to {symbol})")).unwrap_or_default();
+        lines.push(Line::plain(format!("{}{up_to}: ", name(property))).say(match (found.len(), untestable) {
+            (_, Some(why)) => format!("not tested, since {}", excuse(why)),
+            (0, _) if tester.endless.is_some() => "undecided, since testing had to stop".to_owned(),
+            (0, _) if tested == 0 => "not tested, since no program could be made for it".to_owned(),
+            (0, _) => format!("no counterexample in {}", counted(tested, noun(&tester))),
             _ => "FAILS".to_owned(),
         }));
         for found in found {
@@ -91,10 +101,28 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
             format!("Never fired: {}.", unused.join(", "))
         };
         lines.extend([Line::default()].into_iter().chain(Line::plain(unused).wrapped(super::output::width(), 2)));
+        lines.extend(hidden.iter().flat_map(|rule| warning(rule).wrapped(super::output::width(), 2)));
         lines.push(Line::plain("These are tests, not proofs. --seed and --programs try others."));
         output.section()?.lines(&lines)?;
     }
     Ok(status)
+}
+
+fn excuse(why: Untestable) -> &'static str {
+    match why {
+        Untestable::NoRun => "this semantics has only judgments, and no run",
+        Untestable::NoTypes => "the language has no typing rules",
+        Untestable::Machine => "the typing rules give no type to a configuration",
+    }
+}
+
+/// What each test is made on.
+fn noun(tester: &Tester) -> &'static str {
+    if tester.has_run() { "program" } else { "question" }
+}
+
+fn warning(HiddenRule { name, by }: &HiddenRule) -> Line {
+    Line::plain(format!("Warning: {name} is hidden by {by}, which comes first and applies wherever it does."))
 }
 
 fn summary(tester: &Tester) -> Line {
@@ -107,7 +135,7 @@ fn summary(tester: &Tester) -> Line {
         "{} · {}: {}{typed}",
         model.language().title,
         model.semantics.rules.name,
-        counted(tester.tried, "random program")
+        counted(tester.tried, &format!("random {}", noun(tester)))
     ))
 }
 
