@@ -1,7 +1,7 @@
 //! What a run can be told to stop at: a rule, a term pattern, a source line, a store cell or a false assertion.
 
-use super::{Monitor, Program, location};
-use crate::engine::Event;
+use super::{Monitor, Part, Parts, Program, location};
+use crate::engine::{Ahead, Event, Machine};
 use crate::syntax::{Diagnostic, Mode, Parser, SortKind, Source, ascii, did_you_mean};
 use crate::term::{Con, Name, Span, Term, deep};
 use rustc_hash::FxHashSet;
@@ -12,6 +12,8 @@ pub struct Breakpoint {
     /// As the user would write it.
     pub text: String,
     pub(super) target: Target,
+    /// Where the program runs on a machine, a term or a line is looked for in all of these.
+    parts: Option<Parts>,
 }
 
 #[derive(Clone)]
@@ -21,6 +23,8 @@ pub(super) enum Target {
     Pattern(Term),
     Line(Span),
     Cell(Term),
+    /// A part of a machine, which a step changes.
+    Part(Part),
     Label(Term),
     /// An assertion that must hold, and does not.
     Lapse(Rc<dyn Monitor>),
@@ -44,7 +48,7 @@ impl Breakpoint {
         };
         let monitor =
             monitor.ok_or_else(|| Diagnostic::new(format!("{} stops at an assertion, and {why}", Self::LAPSE)))?;
-        Ok(Breakpoint { text: Self::LAPSE.to_owned(), target: Target::Lapse(monitor) })
+        Ok(Breakpoint { text: Self::LAPSE.to_owned(), target: Target::Lapse(monitor), parts: None })
     }
 
     /// A lone number is a line, and a lone key of the store is a cell.
@@ -57,7 +61,15 @@ impl Breakpoint {
                 .source
                 .line(number)
                 .ok_or_else(|| Diagnostic::new(format!("{} has no line {number}", program.source.name)))?;
-            return Ok(Breakpoint { text: format!("line {number}"), target: Target::Line(span) });
+            return Ok(Breakpoint {
+                text: format!("line {number}"),
+                target: Target::Line(span),
+                parts: Parts::of(program),
+            });
+        }
+        let mut parts = Parts::of(program).into_iter().flat_map(|parts| parts.all);
+        if let Some(part) = parts.find(|part| part.letter == spec && !program.written.has_free(Name::new(spec))) {
+            return Ok(Breakpoint { text: spec.to_owned(), target: Target::Part(part), parts: None });
         }
         let language = program.language();
         let cell = language.state.iter().find_map(|component| match language.notation[component.sort].kind {
@@ -68,7 +80,7 @@ impl Breakpoint {
             _ => None,
         });
         match cell {
-            Some(key) => Ok(Breakpoint { text: spec.to_owned(), target: Target::Cell(key) }),
+            Some(key) => Ok(Breakpoint { text: spec.to_owned(), target: Target::Cell(key), parts: None }),
             None => Breakpoint::search(spec, program),
         }
     }
@@ -81,6 +93,7 @@ impl Breakpoint {
             return Ok(Breakpoint {
                 text: rule.name.clone(),
                 target: Target::Rule(rules.iter().map(|own| own.name == rule.name).collect()),
+                parts: None,
             });
         }
         // `E-Bta` would also read as a subtraction, which is never what was meant.
@@ -108,9 +121,13 @@ impl Breakpoint {
                 .is_some_and(|map| map.get(label).is_some_and(|meaning| !meaning.kids().is_empty()))
         };
         if let Some(label) = label.filter(|label| !is_process(label)) {
-            return Ok(Breakpoint { text: spec.to_owned(), target: Target::Label(label) });
+            return Ok(Breakpoint { text: spec.to_owned(), target: Target::Label(label), parts: None });
         }
-        let mut sorts = program.semantics.rules.judgments.iter().map(|judgment| judgment.subject);
+        let parts = Parts::of(program);
+        let of_parts =
+            parts.iter().flat_map(|parts| [notation.program_sort()].into_iter().chain(parts.sorts.iter().copied()));
+        let of_parts = of_parts.filter(|sort| notation[*sort].kind == SortKind::Forms);
+        let mut sorts = program.semantics.rules.judgments.iter().map(|judgment| judgment.subject).chain(of_parts);
         let pattern = sorts.find_map(|sort| read(sort).ok()).map_or_else(|| read(notation.program_sort()), Ok)?;
         let defined = program
             .semantics
@@ -122,6 +139,7 @@ impl Breakpoint {
         let names: FxHashSet<Name> = program
             .term
             .distinct_subterms()
+            .chain(parts.iter().flat_map(|_| program.written.distinct_subterms()))
             .chain(defined)
             .filter_map(|part| part.name().or(part.folded_name()))
             .collect();
@@ -136,13 +154,13 @@ impl Breakpoint {
             return Err(Diagnostic::new(format!("there is no rule `{name}`, and the program has no such name"))
                 .maybe_help(help));
         }
-        Ok(Breakpoint { text: spec.to_owned(), target: Target::Pattern(pattern) })
+        Ok(Breakpoint { text: spec.to_owned(), target: Target::Pattern(pattern), parts })
     }
 
     /// Whether the step that comes next is the one named. The rules of the context, and assertions, are left to the caller.
     pub(super) fn is_hit(&self, event: &Event) -> bool {
         match &self.target {
-            Target::Lapse(_) => false,
+            Target::Lapse(_) | Target::Part(_) => false,
             Target::Label(pattern) => fits(pattern, &event.label),
             Target::Rule(named) => event.rules.iter().any(|rule| named[rule.0 as usize]),
             Target::Pattern(pattern) => {
@@ -152,14 +170,36 @@ impl Breakpoint {
                         .as_ref()
                         .is_some_and(|[written, evaluated]| fits(pattern, evaluated) && !fits(pattern, written))
             }
-            Target::Line(line) => event
-                .redex
-                .as_ref()
-                .and_then(Term::span)
-                .is_some_and(|span| line.range().contains(&(span.start as usize))),
+            Target::Line(line) => event.redex.as_ref().is_some_and(|redex| begins_on(*line, redex)),
             Target::Cell(key) => event.written.contains(key),
         }
     }
+
+    /// Whether it is met in the parts of a machine, which an event does not hold.
+    pub(super) fn is_hit_in_a_part(&self, machine: &dyn Machine) -> bool {
+        let is_exposed = |is_it: &dyn Fn(&Term) -> bool| {
+            self.parts.as_ref().is_some_and(|parts| {
+                let whole = machine.configuration();
+                parts.exposed(&whole.result, &whole.state).any(is_it)
+            })
+        };
+        match &self.target {
+            Target::Pattern(pattern) => is_exposed(&|term| fits(pattern, term)),
+            Target::Line(line) => is_exposed(&|term| begins_on(*line, term)),
+            Target::Part(part) => {
+                let view = machine.view(0);
+                let Ahead::Steps(steps) = &view.ahead else { return false };
+                steps
+                    .iter()
+                    .any(|step| part.differs((&view.term, &view.state), (&step.answer.result, &step.answer.state)))
+            }
+            _ => false,
+        }
+    }
+}
+
+fn begins_on(line: Span, term: &Term) -> bool {
+    term.span().is_some_and(|span| line.range().contains(&(span.start as usize)))
 }
 
 /// A name in a pattern also stands for a function that is folded to it, and for a location that is written so.

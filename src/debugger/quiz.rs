@@ -1,6 +1,6 @@
 //! Judges a guess at the next step: a subterm, and a rule for it.
 
-use crate::definition::{Goal, JudgmentId, Origin, RuleId};
+use crate::definition::{Goal, JudgmentId, Origin, RuleId, RuleSet};
 use crate::engine::{Ahead, Refusal, Semantics, View};
 use crate::term::{Path, Term};
 
@@ -47,6 +47,14 @@ pub fn rules(semantics: &Semantics, subterm: &Term) -> Vec<RuleId> {
     let all = semantics.rules.for_head(semantics.rules.stepper, subterm.con()).iter().copied();
     let is_offered = |origin| origin != Origin::Hidden && (has_exception || origin != Origin::Propagation);
     all.filter(|id| is_offered(semantics.rules[*id].origin)).collect()
+}
+
+/// The rule as its file has it. A run steps by copies of the rules about a context, which leave the context out.
+pub fn as_written(rules: &RuleSet, rule: RuleId) -> RuleId {
+    let is_copy = |id: &RuleId| rules.stepper != JudgmentId(0) && rules[*id].conclusion.goal.judgment == rules.stepper;
+    let namesakes = || rules.ids().filter(|id| rules[*id].name == rules[rule].name);
+    let nth = namesakes().filter(is_copy).position(|id| id == rule);
+    nth.and_then(|nth| namesakes().filter(|id| !is_copy(id)).nth(nth)).unwrap_or(rule)
 }
 
 pub fn judge(semantics: &Semantics, view: &View, place: &Path, rule: RuleId) -> Option<Judgement> {

@@ -98,7 +98,7 @@ impl Watcher {
         let previous = self.previous;
         self.previous = event.place.or(previous);
         self.inside.is_some()
-            || breakpoints.iter().any(|breakpoint| breakpoint.is_hit(event))
+            || breakpoints.iter().any(|breakpoint| breakpoint.is_hit(event) || breakpoint.is_hit_in_a_part(machine))
             || has_lapsed(breakpoints, Point::new(machine.steps(), previous, Ok(event)), machine)
     }
 }

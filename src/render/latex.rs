@@ -34,7 +34,7 @@ pub fn closing(standalone: bool) -> &'static str {
 }
 
 fn math(c: char) -> Option<&'static str> {
-    const SYMBOLS: [(char, &str); 57] = [
+    const SYMBOLS: [(char, &str); 59] = [
         ('⟶', "longrightarrow"),
         ('→', "to"),
         ('⇓', "Downarrow"),
@@ -57,6 +57,8 @@ fn math(c: char) -> Option<&'static str> {
         ('∅', "varnothing"),
         ('…', "ldots"),
         ('·', "cdot"),
+        ('•', "bullet"),
+        ('Θ', "Theta"),
         ('×', "times"),
         ('□', "square"),
         ('›', "triangleright"),

@@ -2,7 +2,7 @@
 
 use super::entries::Entry;
 use super::{Line, Replacement, Writer, enclosed, redexes};
-use crate::debugger::Program;
+use crate::debugger::{Parts, Program};
 use crate::definition::{RuleId, RuleSet};
 use crate::engine::{Ahead, Derivation, End, View};
 use crate::syntax::{Mark, Role, SortKind};
@@ -66,12 +66,17 @@ pub struct Written {
     /// Names that appear here for the first time, and the state if it has changed.
     pub notes: Vec<Line>,
     pub rules: Line,
+    /// Whether the step rewrites all the parts of a machine, so that its rule is named below them.
+    is_of_a_machine: bool,
 }
 
 impl TraceWriter<'_> {
     pub fn write(&mut self, entry: &mut Entry) -> Written {
         let (language, rules, view) = (self.program.language(), &self.program.semantics.rules, &entry.view);
+        let label = Parts::of(self.program).map(|parts| Line::faint(format!("{}: ", parts.term_letter())));
         let (term, centre) = match (&entry.step, &view.ahead) {
+            // A machine steps as a whole, so no one part is its redex.
+            _ if label.is_some() => (view.term.clone(), Path::default()),
             (None, Ahead::End(End::Stuck(_))) | (Some(_), _) if !entry.concludes => {
                 marked_term(self.program, view, entry.step.as_deref())
             }
@@ -103,8 +108,14 @@ impl TraceWriter<'_> {
             let replacement =
                 entry.step.as_ref().and_then(|step| Replacement::of(step.spine(semantics).0.pop()?, semantics));
             notes.splice(..0, replacement.iter().flat_map(|own| &own.renamed).map(renaming));
-            let block = |term: &Term| writer.block(term, &centre, view.hidden > 0, self.width, MAX_LINES);
+            let width = self.width.saturating_sub(label.as_ref().map_or(0, Line::width));
+            let block = |term: &Term| writer.block(term, &centre, view.hidden > 0, width, MAX_LINES);
             let term = enclosed(entry.frames, term, language.signature(), block);
+            let is_of_a_machine = label.is_some();
+            let term = match label {
+                Some(label) => label.hanging(term),
+                None => term,
+            };
             let rules = match entry.step.as_ref().filter(|_| rules.is_labelled()) {
                 Some(step) => super::arrow(rules.main(), || writer.line(&step.answer.label, self.width / 3))
                     .say("  ")
@@ -114,11 +125,11 @@ impl TraceWriter<'_> {
                     chain_of_runs(runs.map(|run| (name(&run[0]), run.len())), self.width)
                 }
             };
-            return Written { term, notes, rules };
+            return Written { term, notes, rules, is_of_a_machine };
         };
         notes.extend(self.changes(&writer, Some(&view.state), &answer.state));
         let term = vec![writer.concluded(rules, view, &answer.result, self.width)];
-        Written { term, notes, rules: entry.rules.last().map(name).unwrap_or_default() }
+        Written { term, notes, rules: entry.rules.last().map(name).unwrap_or_default(), is_of_a_machine: false }
     }
 
     /// The components that differ from `before`, or at the start those that hold anything.
@@ -203,12 +214,13 @@ impl Written {
     pub fn lines(self, number: u64, margin: usize, width: usize) -> Vec<Line> {
         let mut lines: Vec<Line> = Vec::new();
         let is_marked = self.term.iter().any(|line| line.has(Mark::Redex));
+        let has_rules = !self.rules.spans.is_empty();
         let last_marked =
             self.term.iter().rposition(|line| line.has(Mark::Redex)).unwrap_or(self.term.len().saturating_sub(1));
         for (index, line) in self.term.into_iter().enumerate() {
             let under = line.underline(&[Mark::Redex, Mark::Stuck]);
             lines.extend([line].into_iter().chain(under));
-            if index == last_marked && !self.rules.spans.is_empty() {
+            if index == last_marked && has_rules && !self.is_of_a_machine {
                 let beside = lines.pop_if(|last| margin + 5 + last.width() + self.rules.width() <= width);
                 lines.push(
                     beside
@@ -218,6 +230,7 @@ impl Written {
             }
         }
         lines.extend(self.notes);
+        lines.extend((has_rules && self.is_of_a_machine).then(|| Line::faint("⟶ by ").and(self.rules)));
         Line::faint(format!("{number:>margin$}  ")).hanging(lines)
     }
 }

@@ -209,6 +209,7 @@ impl<'a> TreeWriter<'a> {
             None if self.rules.proves() => self.writer.claim(term, width),
             None => self.writer.line(term, width),
         };
+        let least_aside = if self.has_parts(branch) { 1 } else { 10 };
         move |subject: usize, result: usize, context: usize| {
             self.halves(branch, &|term, share| match share {
                 Share::Subject => side(term, Mark::Redex, subject),
@@ -219,9 +220,14 @@ impl<'a> TreeWriter<'a> {
                         .filter(|line| room >= 10 || room > 0 && !line.is_cut_short())
                         .unwrap_or_default()
                 }
-                Share::Aside => self.writer.line(term, context.max(10)),
+                Share::Aside => self.writer.line(term, context.max(least_aside)),
             })
         }
+    }
+
+    /// Whether the branch is a step between configurations that have several parts.
+    fn has_parts(&self, branch: Branch) -> bool {
+        self.rules.is_step(branch.goal().judgment) && self.rules.parts(self.writer.language).next().is_some()
     }
 
     /// A transition that is too long for one line, on two. Its processes are often as long as the line each.
@@ -243,6 +249,11 @@ impl<'a> TreeWriter<'a> {
         let roomy = attempt(width, width, width);
         if roomy.width() <= width {
             return roomy;
+        }
+        if self.has_parts(branch) {
+            let shares = std::iter::successors(Some(width), |share| (*share > 1).then_some(share * 5 / 6));
+            let fitting = shares.map(|share| attempt(share, share, share)).find(|line| line.width() <= width);
+            return fitting.unwrap_or_else(|| attempt(1, 1, 1).clipped(width));
         }
         // The subject and the result come first. The context, which has a pane of its own, gets what they leave.
         let (bare, least_context) = (attempt(0, 0, 0).width(), if width > 60 { width / 4 } else { 0 });

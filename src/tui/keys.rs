@@ -21,6 +21,7 @@ pub enum Action {
     Faster,
     Slower,
     Derivation,
+    Calls,
     Typing,
     History,
     Rules,
@@ -106,6 +107,7 @@ pub const GROUPS: &[Group] = {
         ] },
         Group { title: "Looking", bindings: &[
             bind(A::Derivation, &[letter('d')], "derivation", "this step's derivation"),
+            bind(A::Calls, &[letter('F')], "calls", "show or hide function calls"),
             bind(A::Typing, &[letter('t')], "typing", "this term's typing derivation"),
             bind(A::Rules, &[letter('R')], "rules", "all the rules"),
             bind(A::Fold, &[letter('f')], "fold", "fold functions to names, or not"),

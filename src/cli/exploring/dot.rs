@@ -25,7 +25,7 @@ pub(super) fn write(out: &mut dyn Write, program: &Program, space: &StateSpace, 
         let border = if ending.is_some() { ", peripheries=2" } else { "" };
         let term =
             writer.block(&state.configuration.term(program.language().signature()), &[], false, DOT_COLUMNS, DOT_LINES);
-        let lines = term.into_iter().chain(holdings(&writer, state, DOT_COLUMNS)).chain(ending);
+        let lines = term.into_iter().chain(holdings(&writer, program, state, DOT_COLUMNS)).chain(ending);
         writeln!(
             out,
             "  s{index} [label=\"{}\"{border}];",

@@ -132,8 +132,9 @@ fn as_json(program: &Program, space: &StateSpace, shown: &Shown) -> Value {
     })
 }
 
-/// The parts of a state that hold anything.
-fn holdings(writer: &Writer, state: &State, width: usize) -> Vec<Line> {
+/// The parts of a configuration, and the stores and queues that hold anything.
+fn holdings(writer: &Writer, program: &Program, state: &State, width: usize) -> Vec<Line> {
+    let is_a_part = |index: usize| program.semantics.rules.parts(writer.language).any(|own| own == index);
     let is_empty = |part: &crate::term::Term| part.con() == Con::EMPTY || part.map().is_some_and(|map| map.len() == 0);
     state
         .configuration
@@ -141,7 +142,7 @@ fn holdings(writer: &Writer, state: &State, width: usize) -> Vec<Line> {
         .kids()
         .iter()
         .enumerate()
-        .filter(|(_, part)| !is_empty(part))
+        .filter(|(index, part)| is_a_part(*index) || !is_empty(part))
         .map(|(index, part)| writer.component(index, part, width))
         .collect()
 }
@@ -173,9 +174,13 @@ fn as_text(handout: &mut Handout, program: &Program, space: &StateSpace, shown: 
         let head = Line::plain(format!("{} after {}: ", outcome_word(end), counted(path.len() as u64, "step")));
         lines
             .extend([Line::default(), head.clone().and(writer.line(&whole(last), width.saturating_sub(head.width())))]);
-        lines.extend(holdings(&writer, last, width.saturating_sub(2)).into_iter().map(|line| line.indented(2)));
+        lines
+            .extend(holdings(&writer, program, last, width.saturating_sub(2)).into_iter().map(|line| line.indented(2)));
         let column = path.iter().map(|step| step_name(&writer, program, space, step).width()).max().unwrap_or(0) + 8;
-        let term = |state: usize| writer.line(&whole(&space.states[state]), width.saturating_sub(column));
+        let term = |state: usize| {
+            let state = &space.states[state];
+            writer.line(&program.headline(&whole(state), &state.configuration.state), width.saturating_sub(column))
+        };
         lines.extend((!path.is_empty()).then(|| term(0).indented(column)));
         for (index, step) in path.iter().enumerate() {
             if index < SHOWN_STEPS / 2 || index + SHOWN_STEPS / 2 >= path.len() {

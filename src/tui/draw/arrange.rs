@@ -60,6 +60,9 @@ pub fn arrange(needs: Needs, area: Rect, focus: Pane) -> Placed {
     let placed = if needs.is_tree {
         let (rule, aside) = columns(bottom, aside_width(needs, area));
         [vec![(Pane::Term, top), (Pane::Rule, rule)], aside_panes(needs, aside)].concat()
+    } else if needs.is_machine && !needs.environment {
+        let (machine, next) = rows(top, (top.height / 4).clamp(3, 6).max(if focus == Pane::Redex { 4 } else { 0 }));
+        vec![(Pane::Term, machine), (Pane::Redex, next), (Pane::Rule, bottom)]
     } else if area.width >= WIDE {
         let ((term, aside), (redex, rule)) =
             (columns(top, aside_width(needs, area)), columns(bottom, area.width / 20 * 11));
@@ -84,8 +87,9 @@ pub fn arrange(needs: Needs, area: Rect, focus: Pane) -> Placed {
         }
         [vec![(Pane::Term, term), (Pane::Redex, redex), (Pane::Rule, bottom)], aside_panes(needs, aside)].concat()
     };
+    let tall = if needs.is_machine { 2 * TALL } else { TALL };
     let with_trail = |(pane, area): (Pane, Rect)| match rows(area, (area.height * 2 / 5).min(12)) {
-        (term, trail) if pane == Pane::Term && !needs.is_tree && area.height >= TALL => {
+        (term, trail) if pane == Pane::Term && !needs.is_tree && area.height >= tall => {
             vec![(pane, term), (Pane::Trail, trail)]
         }
         _ => vec![(pane, area)],

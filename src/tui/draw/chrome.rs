@@ -142,15 +142,16 @@ pub fn footer(app: &App, width: usize) -> Line {
             let speed = Line::new(format!("Playing {} a second", Player::SPEEDS[app.player.speed]), Role::Heading);
             (speed, vec![(Action::Play, "pause"), (Action::Faster, ""), (Action::Slower, "")])
         }
-        (_, _, Some(view), _) => (Line::default(), [vec![(Action::Escape, "")], views::hints(view)].concat()),
+        (_, _, Some(view), _) => {
+            (Line::default(), [vec![(Action::Escape, "")], views::hints(view, app.needs[0].has_calls)].concat())
+        }
         (_, _, _, Some(quiz)) if quiz.pointer().is_some() => (
             Line::default(),
-            vec![
-                (Action::Step, "subterm"),
-                (Action::Down, "rule"),
-                (Action::Accept, "answer"),
-                (Action::Quiz, "leave"),
-            ],
+            (!quiz.asks_only_the_rule)
+                .then_some((Action::Step, "subterm"))
+                .into_iter()
+                .chain([(Action::Down, "rule"), (Action::Accept, "answer"), (Action::Quiz, "leave")])
+                .collect(),
         ),
         (_, _, _, Some(_)) => {
             (Line::default(), vec![(Action::Step, "next question"), (Action::Back, ""), (Action::Quiz, "leave")])
@@ -198,6 +199,13 @@ fn usual_hints(app: &App) -> Vec<Action> {
     };
     let to_breakpoint = (!app.breakpoints.is_empty()).then_some(Action::Continue);
     let others = [Action::Semantics, Action::Rules, Action::Quiz, Action::Compare, Action::Play, Action::Samples];
+    let has_other_semantics = app.session().program.language().semantics_names().len() > 1;
+    let is_of_use = |action: &Action| match action {
+        Action::Quiz => !(is_labelled || app.needs[0].is_tree),
+        Action::Semantics | Action::Compare => has_other_semantics,
+        Action::Over => !app.needs[0].is_machine,
+        _ => true,
+    };
     moves
         .iter()
         .copied()
@@ -205,7 +213,8 @@ fn usual_hints(app: &App) -> Vec<Action> {
         .chain(to_breakpoint)
         .chain(app.proving.offers_a_run().then_some(Action::Counterexample))
         .chain(moves.iter().copied().skip(2))
-        .chain(others.into_iter().filter(|action| *action != Action::Quiz || !(is_labelled || app.needs[0].is_tree)))
+        .chain(others)
+        .filter(is_of_use)
         .collect()
 }
 
@@ -219,6 +228,9 @@ pub fn advice(app: &App, question: &Question) -> Line {
             None => "The program wants to read. Type a value, or several with commas.".to_owned(),
         },
         Question::File { .. } => "Edit this name, or type another. One that ends in .tex gets LaTeX.".to_owned(),
+        Question::Breakpoint if app.breakpoints.is_empty() && app.needs[0].is_machine => {
+            "A rule, a term like _ + _, a line or a part's letter. Enter: this rule.".to_owned()
+        }
         Question::Breakpoint if app.breakpoints.is_empty() => {
             let lapse = if languages::assertions(&app.session().program).is_some() { "FALSE, " } else { "" };
             format!("A rule, a term like _ * _, {lapse}a line or a cell. Enter: this rule.")

@@ -1,6 +1,6 @@
 //! A step of a run on one line, for the lists of them.
 
-use crate::debugger::Session;
+use crate::debugger::{Parts, Session};
 use crate::engine::{Ahead, Growth, Tree, View};
 use crate::render::{Line, Writer, arrow, marked_term, outcome_word};
 use crate::syntax::Role;
@@ -18,8 +18,11 @@ pub fn step_line(session: &Session, view: &View, step: u64, folds: bool, width: 
     } else {
         None
     };
-    let (term, centre) =
-        if view.tree.is_some() { (view.term.clone(), Default::default()) } else { marked_term(program, view, next) };
+    let (term, centre) = if view.tree.is_some() || Parts::of(program).is_some() {
+        (program.headline(&view.term, &view.state), Default::default())
+    } else {
+        marked_term(program, view, next)
+    };
     let writer = if folds { writer.folding([&view.term], &centre) } else { writer };
     let room = width.saturating_sub(column + 1);
     let whole = || writer.line_around(&term, &centre, view.tree.is_none() && view.hidden > 0, room);

@@ -1,7 +1,7 @@
 //! The panes, and which of them a program needs.
 
-use crate::debugger::Program;
-use crate::definition::{Condition, Rule, Style};
+use crate::debugger::{Parts, Program};
+use crate::definition::{Condition, JudgmentId, Rule, Style};
 use crate::languages;
 use crate::term::{Con, Term};
 
@@ -24,6 +24,10 @@ pub enum Pane {
 #[derive(Clone, Copy)]
 pub struct Needs {
     pub is_tree: bool,
+    /// The Term pane then has all the parts of the configuration.
+    pub is_machine: bool,
+    /// Whether any rule calls a function.
+    pub has_calls: bool,
     pub environment: bool,
     pub store: bool,
     pub is_labelled: bool,
@@ -57,9 +61,15 @@ impl Needs {
         let has_names = match notation.has_definitions() {
             _ if rules.proves() || rules.asked.is_some() || rules.parts(program.language()).next().is_some() => false,
             true => used().any(|con| signature[con].is_function) || surveyed().any(|part| part.folded_name().is_some()),
+            // The Redex pane shows the context, so only functions that fold to their names need a pane.
+            false if rules.stepper != JudgmentId(0) => used().any(|con| signature[con].is_function),
             false => used().any(|con| !signature[con].binders.is_empty()),
         };
+        let is_machine = Parts::of(program).is_some();
+        let all_rules = rules.rules.iter().chain(program.typing_rules().into_iter().flat_map(|typing| &typing.rules));
         Needs {
+            is_machine,
+            has_calls: all_rules.flat_map(|rule| &rule.premises).any(|premise| premise.is_call),
             is_tree: rules.style != Style::Steps,
             is_labelled: rules.is_labelled(),
             has_few_rules: rules.rules.len() <= FEW_RULES
@@ -71,6 +81,7 @@ impl Needs {
                     false => map.len() > 0 || rules.rules.iter().any(declares),
                 }),
             store: !rules.proves()
+                && !is_machine
                 && (has_cells || used().any(touches_state) || rules.parts(program.language()).next().is_some()),
             assertions: languages::assertions(program).map_or(0, |assertions| assertions.count()),
         }

@@ -1,7 +1,7 @@
 //! The quiz: the redex and the rule are hidden, the class picks them, and then the answer shows.
 
-use crate::debugger::Session;
 use crate::debugger::quiz::{self, Judgement};
+use crate::debugger::{Parts, Session};
 use crate::definition::RuleId;
 use crate::term::Path;
 
@@ -9,6 +9,8 @@ pub struct Quiz {
     pub subterms: Vec<Path>,
     pub subterm: usize,
     pub rule: usize,
+    /// A machine steps as a whole, so there is no subterm to pick.
+    pub asks_only_the_rule: bool,
     /// Present once the answer shows.
     pub judgement: Option<Judgement>,
     /// Right answers, and all answers.
@@ -17,12 +19,15 @@ pub struct Quiz {
 
 impl Quiz {
     pub fn new(session: &Session, folds: bool) -> Quiz {
+        let asks_only_the_rule = Parts::of(&session.program).is_some();
         let subterms = if session.end().is_some() {
             Vec::new()
+        } else if asks_only_the_rule {
+            vec![Path::default()]
         } else {
             quiz::subterms(&session.program.semantics, &session.view.term, folds)
         };
-        Quiz { subterms, subterm: 0, rule: 0, judgement: None, score: (0, 0) }
+        Quiz { subterms, subterm: 0, rule: 0, asks_only_the_rule, judgement: None, score: (0, 0) }
     }
 
     pub fn next(self, session: &Session, folds: bool) -> Quiz {

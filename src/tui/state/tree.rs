@@ -22,6 +22,8 @@ pub enum TreeKind {
 pub struct TreeView {
     pub kind: TreeKind,
     pub cursor: Cursor,
+    /// Whether the calls of functions are among the premises.
+    pub shows_calls: bool,
     /// The paths of the branches that the user has folded or unfolded, and of the one at the cursor.
     pub flipped: FxHashSet<Vec<usize>>,
     pub pointed: Vec<usize>,
@@ -30,7 +32,19 @@ pub struct TreeView {
 
 impl TreeView {
     pub fn new(kind: TreeKind) -> TreeView {
-        TreeView { kind, cursor: Cursor::default(), flipped: FxHashSet::default(), pointed: Vec::new(), typing: None }
+        TreeView {
+            kind,
+            shows_calls: false,
+            cursor: Cursor::default(),
+            flipped: FxHashSet::default(),
+            pointed: Vec::new(),
+            typing: None,
+        }
+    }
+
+    /// From its root again, with nothing folded.
+    pub fn reset(&mut self, shows_calls: bool) {
+        *self = TreeView { shows_calls, ..TreeView::new(self.kind) };
     }
 
     pub fn fold(&mut self) {
@@ -59,6 +73,10 @@ impl TreeView {
     /// Calls `show` with the tree, if there is one to show.
     pub fn with_tree<T>(&self, scene: &Scene, show: impl FnOnce(&TreeWriter, Branch) -> T) -> Option<T> {
         let (session, program) = (scene.session, &scene.session.program);
+        let show = |writer: &TreeWriter, tree: &Tree| match tree {
+            Tree::Complete(whole) if self.shows_calls => show(writer, Branch::Done(&whole.with_calls())),
+            _ => show(writer, Branch::root(tree)),
+        };
         if let Some((typing, verdict)) = self.typing.as_deref() {
             let tree = verdict
                 .as_ref()
@@ -71,7 +89,7 @@ impl TreeView {
             };
             // The type is written first, so that its variables are X, Y and Z here as in the header.
             verdict.iter().filter_map(Verdict::type_of).for_each(|found| drop(scene.writer.line(found, 80)));
-            return Some(show(&writer, Branch::root(&tree)));
+            return Some(show(&writer, &tree));
         }
         let validity_of = &|condition: &Term| scene.verifier?.validity_of(condition);
         let writer = TreeWriter {
@@ -80,6 +98,6 @@ impl TreeView {
             ..TreeWriter::new(&scene.writer, &program.semantics.rules)
         };
         let step = session.next_step().map(|step| Tree::Complete(step.clone()));
-        session.view.tree.as_ref().or(step.as_ref()).map(|tree| show(&writer, Branch::root(tree)))
+        session.view.tree.as_ref().or(step.as_ref()).map(|tree| show(&writer, tree))
     }
 }

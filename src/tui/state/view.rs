@@ -21,7 +21,7 @@ impl View {
     /// The run has moved.
     pub fn forget(&mut self) {
         if let View::Tree(tree) = self {
-            *tree = TreeView::new(tree.kind);
+            tree.reset(tree.shows_calls);
         }
     }
 

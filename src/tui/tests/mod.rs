@@ -7,6 +7,7 @@ mod hoare;
 mod imperative;
 mod keys;
 mod lambda;
+mod library;
 mod processes;
 mod themes;
 

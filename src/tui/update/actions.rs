@@ -41,6 +41,9 @@ pub fn act(app: &mut App, action: Action) {
         }
         Action::End => go(app, Errand::Forward, |_| u64::MAX),
         Action::Start => go(app, Errand::None, |_| 0),
+        Action::Over | Action::Out if app.needs[0].is_machine && app.compare.is_none() => {
+            app.say("A machine steps as a whole, so there is no subterm to finish.")
+        }
         Action::Over => look(app, Errand::Forward, Watch::Leave { levels: 0 }, true, times),
         Action::Out => look(app, Errand::Forward, Watch::Leave { levels: times as usize }, true, 1),
         Action::Continue | Action::ContinueBack => seek_breakpoint(app, action == Action::Continue, times),
@@ -62,6 +65,8 @@ pub fn act(app: &mut App, action: Action) {
         Action::NewTerm => app.prompt = Some(Prompt::new(Question::Term, "")),
         Action::Write => app.prompt = Some(Prompt::new(Question::File { overwrites: None }, &suggested_file(app))),
         Action::Derivation => toggle(app, View::Tree(TreeView::new(TreeKind::Step))),
+        Action::Calls if !app.needs[0].has_calls => app.say("No rule of this language calls a function."),
+        Action::Calls => toggle_calls(app),
         Action::Typing if app.session().program.typing_rules().is_none() => {
             app.say("This language has no typing rules.")
         }
@@ -106,6 +111,14 @@ pub fn act(app: &mut App, action: Action) {
 
 fn toggle(app: &mut App, view: View) {
     app.view = Some(view).filter(|view| !app.view.as_ref().is_some_and(|open| open.is_like(view)));
+}
+
+/// Where no tree is open, this opens the step's derivation with its calls.
+fn toggle_calls(app: &mut App) {
+    match &mut app.view {
+        Some(View::Tree(tree)) => tree.reset(!tree.shows_calls),
+        view => *view = Some(View::Tree(TreeView { shows_calls: true, ..TreeView::new(TreeKind::Step) })),
+    }
 }
 
 fn change_speed(app: &mut App, faster: bool) {

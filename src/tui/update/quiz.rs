@@ -29,7 +29,7 @@ pub fn act(app: &mut App, action: Action) -> bool {
                 choose(app, choice);
             }
         }
-        Action::Derivation | Action::History => app.say("That would give the answer away."),
+        Action::Derivation | Action::Calls | Action::History => app.say("That would give the answer away."),
         Action::Fold => {
             app.folds = !app.folds;
             moved(app);

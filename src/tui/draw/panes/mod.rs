@@ -1,6 +1,7 @@
 //! What each pane says, as lines that fit it. A pane sees only the scene.
 
 mod content;
+mod machine;
 mod proof;
 mod quiz;
 mod redex;
@@ -20,7 +21,9 @@ use content::{Content, spaced};
 
 pub fn content(scene: &Scene, quiz: Option<&Quiz>, pane: Pane, room: Room) -> Content {
     let asked = quiz.and_then(|quiz| quiz::content(quiz, scene, pane, room));
-    if let Some(content) = asked.or_else(|| proof::content(scene, pane, room)) {
+    if let Some(content) =
+        asked.or_else(|| proof::content(scene, pane, room)).or_else(|| machine::content(scene, pane, room))
+    {
         return content;
     }
     match (pane, scene.session.end()) {

@@ -2,7 +2,7 @@
 
 use super::content::{Content, Room};
 use crate::debugger::Session;
-use crate::debugger::quiz::Judgement;
+use crate::debugger::quiz::{Judgement, as_written};
 use crate::definition::RuleId;
 use crate::render::{Line, RuleWriter};
 use crate::syntax::{Mark, Role};
@@ -29,8 +29,10 @@ fn question(quiz: &Quiz, scene: &Scene, room: Room) -> Content {
     let name = |rule: RuleId| Line::new(&rules[rule].name, Role::RuleName);
     let subterm = quiz.subterms.get(quiz.subterm).and_then(|path| session.view.term.at(path));
     let subterm = subterm.map(|subterm| scene.writer.line(subterm, room.width / 3)).unwrap_or_default();
+    let subterm = if quiz.asks_only_the_rule { Line::plain("the machine") } else { subterm };
     let (wrong, guess) = (Line::new("✗ No. ", Role::Bad), picked.map(name).unwrap_or_default());
     let sentence = match &quiz.judgement {
+        None if quiz.asks_only_the_rule => Line::plain("By which rule does the machine step next?"),
         None => Line::plain("Which subterm steps next, and by which rule?"),
         Some(Judgement::Right(_)) => {
             Line::new("✓ Right: ", Role::Good).and(subterm).say(" steps by ").and(guess).say(".")
@@ -56,7 +58,9 @@ fn options(quiz: &Quiz, session: &Session, room: Room) -> Content {
     let column = ids.iter().map(|id| Line::plain(&rules[*id].name).width() + 6).max().unwrap_or(0);
     let drawn = ids.get(quiz.rule).filter(|_| room.width >= column + 24);
     let drawn = drawn
-        .map(|id| RuleWriter::new(session.program.language(), rules, &rules[*id]).draw(room.width - column))
+        .map(|id| {
+            RuleWriter::new(session.program.language(), rules, &rules[as_written(rules, *id)]).draw(room.width - column)
+        })
         .unwrap_or_default();
     let first = (quiz.rule + 1).saturating_sub(room.height);
     let line = |row: usize| {

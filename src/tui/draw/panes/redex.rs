@@ -1,7 +1,7 @@
 //! The Redex pane: the redex and what it becomes, the substitution it makes, and the context around it.
 
 use super::content::{Content, Room, spaced};
-use crate::debugger::{Chain, Rest};
+use crate::debugger::{Chain, Parts, Rest};
 use crate::definition::{Answer, RuleId};
 use crate::engine::Derivation;
 use crate::render::{Line, Replacement, chain, renaming};
@@ -101,7 +101,13 @@ fn arrow(scene: &Scene) -> Line {
 fn contraction(scene: &Scene, redex: &Derivation, width: usize, height: usize) -> Vec<Line> {
     let (language, rules, arrow) =
         (scene.session.program.language(), &scene.session.program.semantics.rules, arrow(scene));
-    let whole = |term: &Term, state: &Term| rules.configuration(language, redex.goal.judgment, term, state);
+    // A part that is only consulted, as a class table is, would crowd out the redex.
+    let changes_a_part = rules.parts(language).next().is_some() && redex.goal.state != redex.answer.state;
+    let shows_parts = changes_a_part || Parts::of(&scene.session.program).is_some();
+    let whole = |term: &Term, state: &Term| match shows_parts {
+        true => rules.configuration(language, redex.goal.judgment, term, state),
+        false => term.clone(),
+    };
     let before = &whole(&redex.goal.subject.clone().folded(None), &redex.goal.state);
     let after = &whole(&contractum(scene, redex), &redex.answer.state);
     let room = width.saturating_sub(arrow.width());

@@ -81,7 +81,10 @@ pub fn environment(scene: &Scene, room: Room) -> Content {
 
 pub fn store(scene: &Scene, room: Room) -> Content {
     let (view, written) = (&scene.session.view, scene.session.view.written());
-    let is_new = |index: usize| view.earlier_state.kid(index).identity() != view.state.kid(index).identity();
+    let is_new = |index: usize| {
+        let (old, new) = (view.earlier_state.kid(index), view.state.kid(index));
+        old.identity() != new.identity() && !(scene.writer.language.state[index].is_part && old == new)
+    };
     let mut queues = Vec::new();
     for (index, queue) in view.state.kids().iter().enumerate().filter(|(index, part)| {
         matches!(part.con(), Con::FRONT | Con::BACK) && !scene.writer.language.state[*index].is_part

@@ -3,12 +3,13 @@
 use super::page::Page;
 use crate::render::{Line, widest};
 use crate::syntax::Role;
-use crate::tui::keys::{Binding, COUNTS, GROUPS, Group};
+use crate::tui::keys::{Action, Binding, COUNTS, GROUPS, Group};
 
 const GAP: usize = 2;
 
 /// With `is_full`, every key of a binding; without, only its first.
-fn group(group: &Group, is_full: bool) -> Vec<Line> {
+fn group(group: &Group, is_full: bool, has_calls: bool) -> Vec<Line> {
+    let bindings = || group.bindings.iter().filter(|binding| has_calls || binding.action != Action::Calls);
     let keys = |binding: &Binding| {
         binding
             .keys
@@ -18,15 +19,15 @@ fn group(group: &Group, is_full: bool) -> Vec<Line> {
             .collect::<Vec<_>>()
             .join(" ")
     };
-    let names: Vec<Line> = group.bindings.iter().map(|binding| Line::new(keys(binding), Role::Key)).collect();
+    let names: Vec<Line> = bindings().map(|binding| Line::new(keys(binding), Role::Key)).collect();
     let column = widest(&names) + 1;
-    let lines = names.into_iter().zip(group.bindings).map(|(name, binding)| name.padded(column).say(binding.help));
+    let lines = names.into_iter().zip(bindings()).map(|(name, binding)| name.padded(column).say(binding.help));
     [Line::new(group.title, Role::Heading)].into_iter().chain(lines).collect()
 }
 
 /// The groups in columns of about equal length.
-fn columns(count: usize, is_full: bool) -> Vec<Line> {
-    let groups: Vec<Vec<Line>> = GROUPS.iter().map(|own| group(own, is_full)).collect();
+fn columns(count: usize, is_full: bool, has_calls: bool) -> Vec<Line> {
+    let groups: Vec<Vec<Line>> = GROUPS.iter().map(|own| group(own, is_full, has_calls)).collect();
     let share = groups.iter().map(|lines| lines.len() + 1).sum::<usize>() / count;
     let mut columns: Vec<Vec<Line>> = Vec::new();
     for lines in groups {
@@ -41,11 +42,12 @@ fn columns(count: usize, is_full: bool) -> Vec<Line> {
     (0..columns.iter().map(Vec::len).max().unwrap_or(0)).map(row).collect()
 }
 
-pub fn page(first: &mut usize, width: usize, height: usize) -> Page {
+pub fn page(first: &mut usize, has_calls: bool, width: usize, height: usize) -> Page {
     let layouts = [(3, true), (2, true), (2, false), (1, true), (1, false)]
         .into_iter()
-        .map(|(count, is_full)| columns(count, is_full));
-    let mut lines = layouts.into_iter().find(|lines| widest(lines) <= width).unwrap_or_else(|| columns(1, false));
+        .map(|(count, is_full)| columns(count, is_full, has_calls));
+    let mut lines =
+        layouts.into_iter().find(|lines| widest(lines) <= width).unwrap_or_else(|| columns(1, false, has_calls));
     let others = GROUPS[0].bindings.iter().take(4).map(|binding| {
         let keys: Vec<String> = binding.keys.iter().skip(1).map(|key| key.name()).collect();
         Line::new(keys.join(" "), Role::Key).say(format!(" {}", binding.hint))

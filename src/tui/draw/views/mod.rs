@@ -12,7 +12,7 @@ use page::Page;
 
 pub fn page(app: &mut App, width: usize, height: usize) -> Option<Page> {
     Some(match app.view.as_mut()? {
-        View::Help { first } => help::page(first, width, height),
+        View::Help { first } => help::page(first, app.needs[0].has_calls, width, height),
         View::Tree(tree) => tree::page(
             tree,
             &Scene::new(app.runs.leader(), app.folds, app.proving.verifier()),
@@ -25,12 +25,15 @@ pub fn page(app: &mut App, width: usize, height: usize) -> Option<Page> {
     })
 }
 
-pub fn hints(view: &View) -> Vec<(Action, &'static str)> {
+pub fn hints(view: &View, has_calls: bool) -> Vec<(Action, &'static str)> {
     let scroll = (Action::Down, "move");
     match view {
         View::Help { .. } => vec![(Action::Down, "scroll")],
-        View::Tree(_) => {
-            vec![(Action::Step, ""), (Action::Back, ""), scroll, (Action::Accept, "fold"), (Action::Write, "")]
+        View::Tree(tree) => {
+            let calls =
+                has_calls.then_some((Action::Calls, if tree.shows_calls { "hide calls" } else { "show calls" }));
+            let moves = [(Action::Step, ""), (Action::Back, "")].into_iter();
+            moves.chain(calls).chain([scroll, (Action::Accept, "fold"), (Action::Write, "")]).collect()
         }
         View::Steps(_) => vec![scroll, (Action::Step, "page"), (Action::Accept, "go there"), (Action::Write, "")],
         View::Menu(menu) if menu.kind == MenuKind::Rules => {
