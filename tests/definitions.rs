@@ -29,7 +29,7 @@ fn what_rules_prints_loads_again_as_it_is() {
 fn a_wrong_definition_is_told_the_place_and_the_reason() {
     let rule = |text: &str| extending("arith", &format!("semantics small-step\n{text}"));
     for (definition, place, reason) in [
-        ("language X\n".to_owned(), "1:1", "begins with the line `semdbg 1`"),
+        ("language X\n".to_owned(), "1:1", "begins with the line `semdbg 2`"),
         ("semdbg 2\n".to_owned(), "1:8", "format 2"),
         (extending("arth", ""), "2:22", "did you mean `arith`?"),
         (extending("own.sem", ""), "2:22", "extends itself"),

@@ -115,7 +115,7 @@ fn a_failed_relation_is_blamed_on_the_rule_that_needs_it() {
 
 #[test]
 fn a_question_fills_in_what_it_asks() {
-    mentions(&built_in("derive", "l1", &["-e", "x:? |- x + 1 : ?"]).json()["conclusion"], "x:int ⊢");
+    mentions(&built_in("derive", "l1", &["-e", "x:? |- x + 1 : ?"]).json()["conclusion"], "x:int |-");
     mentions(&built_in("derive", "cek", &["-e", "⟨1 2, {}, mt⟩ --> ?"]).json()["conclusion"], "arg");
     mentions(&built_in("derive", "references", &["-e", "x:Nat; l1:Nat ⊢ l1 := x : ?"]).json()["conclusion"], ": Unit");
     assert_eq!(built_in("run", "peano", &["-e", "? plus Z is S(Z)"]).json()["term"], "S(Z) plus Z is S(Z)");

@@ -1,5 +1,6 @@
 //! The notation of format 2: lists, strings, substitutions and forms that begin alike.
 
+#[allow(dead_code)]
 #[path = "support/command.rs"]
 mod command;
 

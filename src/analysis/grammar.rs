@@ -134,7 +134,8 @@ impl<'a> Grammar<'a> {
         let items = if row.repeat.is_some() { self.rng.usize(..3) } else { 1 };
         let share =
             (size - 1) / holes.iter().filter(|(_, sort)| notation[*sort].kind == SortKind::Forms).count().max(1) as i32;
-        let share = if notation[row.sort].is_hidden() { size / items.max(1) as i32 } else { share };
+        // Division would bring a size that is below zero back up, and the term might then never end.
+        let share = if notation[row.sort].is_hidden() { size / items.max(1) as i32 } else { share }.min(size);
         let kid = |(kid, sort): (usize, SortId)| match shapes.get(kid) {
             Some(Shape::Class(class)) => self.member(*class, share),
             Some(Shape::Node(con, inner)) => self.node(*con, inner, share),

@@ -31,14 +31,10 @@ enum Beginning {
 impl Preamble {
     pub(super) fn read(
         language: &Language,
-        rules: &[Rule],
         lines: impl Iterator<Item = (Text, Text)>,
     ) -> Result<Preamble, Diagnostic> {
         let (mut this, notation) = (Preamble::default(), &language.notation);
         for (word, rest) in lines {
-            if word.format == Format::Two {
-                check_names(word.str(), &rest, rules)?;
-            }
             match (word.str(), &rest.cells()[..]) {
                 ("refuses", [words, reason]) => {
                     for word in words.words() {
@@ -133,7 +129,7 @@ impl Preamble {
 }
 
 /// Refuses a `hint` or a `chain` that names no rule.
-fn check_names(directive: &str, line: &Text, rules: &[Rule]) -> Result<(), Diagnostic> {
+pub(super) fn check_names(directive: &str, line: &Text, rules: &[Rule]) -> Result<(), Diagnostic> {
     let names = match directive {
         "hint" => line.cells().first().map(Text::words).unwrap_or_default(),
         "chain" => line.words(),

@@ -147,7 +147,11 @@ impl Reader<'_> {
             conditions,
             ..Rule::axiom(name, self.metas.take(), conclusion)
         };
-        if text.format == Format::Two {
+        // A file of format 1 may extend one that has functions.
+        let is_call = |part: &Term| notation.row_of(part.con()).is_some_and(|row| row.is_call);
+        let terms = rule.claims().flat_map(Claim::terms).chain(rule.conditions.iter().flat_map(|own| own.terms().0));
+        let has_calls = terms.flat_map(Term::subterms).any(is_call);
+        if text.format == Format::Two || has_calls {
             let functions = self.judgments.iter().position(|own| own.kind == JudgmentKind::Function);
             extract(&mut rule, notation, JudgmentId(functions.unwrap_or(usize::MAX)), text)?;
         }

@@ -3,7 +3,7 @@
 use super::document::{Kind, Section, Text};
 use super::drawing::Drawing;
 use super::grammar::of_kind;
-use super::preamble::Preamble;
+use super::preamble::{Preamble, check_names};
 use super::read_rule::Scope;
 use super::rule_set::{directives, index, split};
 use super::{
@@ -61,7 +61,13 @@ impl RuleSet {
         }
         rules.extend(beginning.zip(begins).map(|(line, id)| scope.beginning(id, &line)).transpose()?);
 
-        let preamble = Preamble::read(language, &rules, layers.iter().flat_map(|section| directives(section)))?;
+        // An inherited line may name a rule that has been dropped here, or one that only another heir has.
+        let last = &layers[layers.len() - 1].head;
+        let is_own = |head: &Text| head.source.name == last.source.name && head.str() == last.str();
+        for section in layers.iter().filter(|section| section.head.format == Format::Two && is_own(&section.head)) {
+            directives(section).try_for_each(|(word, rest)| check_names(word.str(), &rest, &rules))?;
+        }
+        let preamble = Preamble::read(language, layers.iter().flat_map(|section| directives(section)))?;
         let stepper =
             (style == Style::Steps).then(|| congruences::for_runs(language, &mut judgments, &mut rules)).flatten();
         let steps: Vec<bool> =
