@@ -30,7 +30,7 @@ fn a_wrong_definition_is_told_the_place_and_the_reason() {
     let rule = |text: &str| extending("arith", &format!("semantics small-step\n{text}"));
     for (definition, place, reason) in [
         ("language X\n".to_owned(), "1:1", "begins with the line `semdbg 2`"),
-        ("semdbg 2\n".to_owned(), "1:8", "format 2"),
+        ("semdbg 3\n".to_owned(), "1:8", "format 3"),
         (extending("arth", ""), "2:22", "did you mean `arith`?"),
         (extending("own.sem", ""), "2:22", "extends itself"),
         (extending("arith", "syntx t\n"), "3:1", "did you mean `syntax`?"),

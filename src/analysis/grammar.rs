@@ -1,6 +1,6 @@
 //! Random terms from a notation table alone, with no regard for types.
 
-use crate::syntax::{Format, Notation, Row, SortId, SortKind};
+use crate::syntax::{Notation, Row, SortId, SortKind};
 use crate::term::{Classes, Con, Name, Shape, Term};
 use fastrand::Rng;
 
@@ -15,10 +15,6 @@ const OVERRUN: i32 = -6;
 pub struct Grammar<'a> {
     pub notation: &'a Notation,
     pub rng: Rng,
-}
-
-pub fn has_format_two(notation: &Notation) -> bool {
-    notation.rows.iter().any(|row| row.format == Format::Two)
 }
 
 /// Books take it for granted that the labels of one list differ, and so do the names in a list of declarations.
@@ -120,7 +116,7 @@ impl<'a> Grammar<'a> {
         let stem = notation.stems.iter().find(|stem| stem.sort == sort);
         let is_capital = stem.is_some_and(|stem| stem.text.starts_with(char::is_uppercase));
         let is_free = notation.keyword(&capital).is_none();
-        if is_capital && is_free && has_format_two(notation) { capital } else { name.to_owned() }
+        if is_capital && is_free && notation.has_format_two() { capital } else { name.to_owned() }
     }
 
     /// A node whose children have these shapes, as far as any are given.

@@ -2,7 +2,7 @@
 
 use super::coverage::Coverage;
 use super::generate::Generator;
-use super::grammar::{has_format_two, repeats_a_label};
+use super::grammar::repeats_a_label;
 use super::hidden::{HiddenRule, hidden_rules};
 use super::questions::Questioner;
 use super::shrink::{complexity, simpler};
@@ -107,7 +107,7 @@ impl Tester {
         let mut generator = Generator::new(model.language(), model.typing_rules(), seed);
         let (mut varier, mut questioner) = (Varier::new(&model, seed), Questioner::new(&model, seed));
         let can_invert = model.typing_rules().is_none_or(Generator::can_invert);
-        let mut varies = !can_invert || has_format_two(&model.language().notation);
+        let mut varies = !can_invert || model.language().notation.has_format_two();
         let mut halfway = Some(programs / 2);
         for round in 0..programs.saturating_mul(8) {
             if halfway.take_if(|half| self.tried >= *half).is_some() {
@@ -155,7 +155,7 @@ impl Tester {
     /// The term as a user would have to write it, read back. A counterexample is then always one that opens.
     fn written(&self, recipe: &Recipe, term: &Term) -> Option<(Recipe, Program)> {
         let notation = &self.model.language().notation;
-        if has_format_two(notation) && repeats_a_label(notation, term) {
+        if notation.has_format_two() && repeats_a_label(notation, term) {
             return None;
         }
         let text = plain_text(&Printer::new(notation, Parentheses::Needed).print(term));

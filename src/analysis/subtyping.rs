@@ -2,7 +2,7 @@
 
 use super::coverage::nodes;
 use crate::debugger::{Limits, Program};
-use crate::definition::{Answer, Asked, JudgmentId, JudgmentKind, RuleSet, Unifies};
+use crate::definition::{JudgmentId, JudgmentKind, RuleSet};
 use crate::engine::{Derivation, End, Purpose, Semantics};
 use crate::syntax::{Notation, Row, SortId};
 use crate::term::{Con, Map, Term};
@@ -46,10 +46,7 @@ impl Subtyping {
             if REVERSED.contains(&symbol.as_str()) {
                 sides.reverse();
             }
-            let mut asked = rules.clone();
-            asked.asked = Some(Asked { judgment, claimed: Answer::default(), unknowns: 0 });
-            asked.unifies = if rules.searching_rule(judgment).is_some() { Unifies::Everything } else { Unifies::Types };
-            let semantics = Semantics::new(model.semantics.language.clone(), Rc::new(asked));
+            let semantics = Semantics::new(model.semantics.language.clone(), Rc::new(rules.asking(judgment)));
             Some(Subtyping { semantics, row: row.clone(), con: row.con()?, sides, symbol })
         })
     }

@@ -42,7 +42,7 @@ impl Parts {
         let (language, rules) = (program.language(), &program.semantics.rules);
         rules.parts(language).next()?;
         let steps_inside = |rule: &Rule| {
-            rule.context_letter().is_some()
+            rule.conclusion.goal.subject.contains(Con::PLUG)
                 || rule.premises.iter().any(|premise| rules.is_step(premise.claim.goal.judgment))
         };
         let has_a_store = language.state.iter().any(|component| !component.is_part);

@@ -1,10 +1,10 @@
 //! A program that is ready to run: its term and state, under one semantics.
 
 use super::recipe::with_locations;
-use crate::definition::{Language, Question, RuleSet};
+use crate::definition::{JudgmentId, Language, Question, RuleSet};
 use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
 use crate::syntax::{Diagnostic, Source, Unfit};
-use crate::term::{Con, Term};
+use crate::term::{Con, Map, Term};
 use std::any::Any;
 use std::rc::Rc;
 
@@ -87,6 +87,19 @@ impl Program {
         }
     }
 
+    /// In a language that has typing rules and nothing to run, the run is the search for the program's type.
+    pub(super) fn or_its_typing(self) -> Program {
+        let (language, own) = (self.semantics.language.clone(), &self.semantics.rules);
+        let has_nothing_to_run = own.asked.is_none() && !own.takes_programs(&language.notation);
+        let Some(typing) = self.typing.as_ref().filter(|_| has_nothing_to_run) else { return self };
+        let Some(goal) = typing.main().about(JudgmentId(0), &language.notation, &self.written, &Map::default().into())
+        else {
+            return self;
+        };
+        let semantics = Semantics::new(language, Rc::new(typing.asking(goal.judgment)));
+        Program { term: goal.subject, semantics: semantics.in_context(goal.context), ..self }
+    }
+
     /// The same with another store or input. The other parts of its configuration stay as they begin.
     pub fn with_state(&mut self, state: &Term) {
         let (language, own) = (self.semantics.language.clone(), self.state.clone());
@@ -142,7 +155,8 @@ impl Program {
     /// The typing of the program as it starts, if the language has types.
     pub fn typing(&self, purpose: Purpose) -> Option<Typing> {
         let rules = &self.semantics.rules;
-        let term = if rules.preamble.erases() || rules.beginning.is_some() { &self.written } else { &self.term };
+        let is_changed = rules.preamble.erases() || rules.beginning.is_some() || rules.asked.is_some();
+        let term = if is_changed { &self.written } else { &self.term };
         self.typing_of(term.clone(), &self.state, purpose)
     }
 

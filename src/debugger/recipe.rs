@@ -55,7 +55,7 @@ impl Recipe {
 
     /// Every program of the file; there is at least one.
     pub fn load(&self) -> Result<Vec<Program>, Diagnostic> {
-        self.programs_like(&self.model(self.language.load()?)?)
+        Ok(self.programs_like(&self.model(self.language.load()?)?)?.into_iter().map(Program::or_its_typing).collect())
     }
 
     /// All of a program but its text.

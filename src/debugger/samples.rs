@@ -129,7 +129,7 @@ impl Sample {
     /// By its name, with the extension or without.
     pub fn named(name: &str) -> Result<&'static Sample, Diagnostic> {
         let is_called =
-            |own: &str| [own, own.trim_start_matches("own-rules/")].iter().any(|own| own.eq_ignore_ascii_case(name));
+            |own: &str| [own, own.rsplit('/').next().unwrap_or(own)].iter().any(|own| own.eq_ignore_ascii_case(name));
         let found = SAMPLES.iter().chain(OWN_RULES).find(|sample| is_called(sample.name) || is_called(sample.stem()));
         found.ok_or_else(|| {
             let help = did_you_mean(name, SAMPLES.iter().flat_map(|sample| [sample.stem(), sample.name]));

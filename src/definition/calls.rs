@@ -36,6 +36,7 @@ pub fn extract(rule: &mut Rule, notation: &Notation, functions: JudgmentId, text
     }
     rule.conclusion = rule.conclusion.map(|term| this.term(term));
     rule.conclusion.goal.subject = subject.unwrap_or(rule.conclusion.goal.subject.clone());
+    rule.conclusion.goal = rule.conclusion.goal.map(|pattern| this.matched_maps(pattern));
     if this.stray_hole {
         return Err(text
             .error("this rule has a `[]`, which only the alternatives of a context may have")
@@ -83,6 +84,15 @@ impl Extractor<'_> {
             pattern_first: true,
         }));
         pattern
+    }
+
+    /// A map that is matched as `Γ, x:T` is matched whole, and then taken apart.
+    fn matched_maps(&mut self, pattern: &Term) -> Term {
+        if matches!(pattern.con(), Con::BIND | Con::ASSUME) {
+            return self.hidden(pattern, self.notation.program_sort()).0;
+        }
+        let kids: Vec<Term> = crate::term::deep(|| pattern.kids().iter().map(|kid| self.matched_maps(kid)).collect());
+        if kids.is_empty() { pattern.clone() } else { self.notation.signature.rebuild(pattern, kids) }
     }
 
     /// In what may be done for each item of one list, another list is whole each time. So that is built beforehand.

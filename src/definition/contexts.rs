@@ -102,8 +102,8 @@ fn alternative(notation: &Notation, own: SortId, text: &Text) -> Result<Vec<Laye
     )?;
     let help = || "if these contexts are not programs, name their sort, as in `contexts E of t ::= …`".to_owned();
     let written = parser.whole(|at| parser.term(whole, at));
-    let written =
-        written.map_err(|error| error.maybe_help(parser.whole(|at| parser.any_term(at)).is_ok().then(help)))?;
+    let has_others = notation.sorts.iter().filter(|sort| sort.kind == SortKind::Forms && !sort.is_hidden()).count() > 1;
+    let written = written.map_err(|error| error.maybe_help((has_others && whole == notation.program_sort()).then(help)))?;
     let metas = metas.take();
     let kind = |term: &Term| {
         let sort = metas.get(term.number()).filter(|_| term.con() == Con::META)?.sort;

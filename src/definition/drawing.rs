@@ -42,7 +42,12 @@ impl Drawing {
                 return Err(beside.error("only `where` or `if` can follow a rule's name").help(help));
             }
         };
-        let below = &lines[bar + 1..];
+        // In format 2 the conditions may also stand beside the conclusion.
+        let apart = |line: &Text| match line.str().find("  where ").filter(|_| line.format == Format::Two) {
+            Some(at) => vec![line.part(line.str()[..at].trim_end()), line.part(&line.str()[at + 2..])],
+            None => vec![line.clone()],
+        };
+        let below: Vec<Text> = lines[bar + 1..].iter().flat_map(apart).collect();
         let (conclusion, clauses) = below.split_at(below.iter().position(is_where).unwrap_or(below.len()));
         let (Some(first), Some(last)) = (conclusion.first(), conclusion.last()) else {
             return Err(name.error("this rule has no conclusion").help("write it right under the bar"));

@@ -232,10 +232,14 @@ impl<'a> FormRows<'a> {
         let is_printed =
             self.form.span == self.production.get(Attribute::Printed).unwrap_or(&self.production.form).span;
         match (attribute, &text.words()[..]) {
-            (Attribute::Binds, [name, word, scope @ ..]) if word.str() == "in" && !scope.is_empty() => {
-                self.bind(name, scope)?
-            }
-            (Attribute::Binds, _) => return Err(text.error("expected something like `binds x in e1 e2`")),
+            (Attribute::Binds, words) => match words.iter().position(|word| word.str() == "in") {
+                Some(at) if at > 0 && at + 1 < words.len() => {
+                    let bare = |word: &Text| word.part(word.str().trim_end_matches(','));
+                    let scope: Vec<Text> = words[at + 1..].iter().map(bare).collect();
+                    words[..at].iter().try_for_each(|name| self.bind(&bare(name), &scope))?
+                }
+                _ => return Err(text.error("expected something like `binds x in e1 e2`")),
+            },
             (Attribute::Level, [number, word, name]) if word.str() == "for" => {
                 let (path, least) = (self.path_to(name)?, 2 * level(number, 0)? + 1);
                 if let Some(Part::Hole { power, .. }) = self.part_at(&path) {

@@ -3,6 +3,7 @@
 mod built_in_rows;
 mod calls;
 mod classes;
+mod collections;
 mod condition;
 mod congruences;
 mod contexts;

@@ -33,7 +33,10 @@ pub fn renamings(rule: &Rule, notation: &Notation) -> Vec<Condition> {
                 // In `λx. M x --> M  where x ∉ fv(M)`, the condition is about the scope, and no renaming can meet it.
                 let is_about_the_scope =
                     !matches!(condition, Condition::New { .. }) && slots.iter().any(|slot| renamed[1..].contains(slot));
-                Some(outside).filter(|outside| !is_about_the_scope && outside.iter().all(|slot| given.contains(slot)))
+                // What a premise is yet to give is made from what the rule is given, so the name avoids all of that.
+                let all_outside = || given.iter().copied().filter(|slot| !renamed.contains(slot)).collect();
+                let is_given = outside.iter().all(|slot| given.contains(slot));
+                (!is_about_the_scope).then(|| if is_given { outside } else { all_outside() })
             };
             let avoided: Vec<usize> =
                 rule.conditions.iter().filter(|own| keeps_apart(own, name)).filter_map(others).flatten().collect();

@@ -142,6 +142,13 @@ impl RuleSet {
         self.asked.as_ref().map(|asked| asked.judgment).unwrap_or_default()
     }
 
+    /// The same rules, for a goal of this judgment whose inputs are all known and of whose result nothing is claimed.
+    pub fn asking(&self, judgment: JudgmentId) -> RuleSet {
+        let unifies = if self.searching_rule(judgment).is_some() { Unifies::Everything } else { self.unifies };
+        let asked = Some(super::Asked { judgment, claimed: Default::default(), unknowns: 0 });
+        RuleSet { asked, unifies, ..self.clone() }
+    }
+
     /// Whether a program can be run or typed by it. If not, it has only judgments to ask about.
     pub fn takes_programs(&self, notation: &Notation) -> bool {
         let about = || self.main().about(JudgmentId(0), notation, &Default::default(), &Default::default());

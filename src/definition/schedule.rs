@@ -1,5 +1,6 @@
 //! Orders a rule's premises and conditions so that each metavariable is bound before it is used, or says why it can't.
 
+use super::collections::Collection;
 use super::document::Text;
 use super::renaming::renamings;
 use super::{Claim, Condition, Expression, Instruction, Relation, Rule, metavariables};
@@ -21,12 +22,14 @@ pub struct Setting<'a> {
 /// Returns whether it takes a search by unification to find some metavariable.
 pub fn schedule(rule: &mut Rule, notation: &Notation, setting: &Setting) -> Result<bool, Diagnostic> {
     let (bound, conditions) = (vec![None; rule.metas.len()], rule.conditions.clone());
-    let (program, repeated_calls, lengths, searches) = Default::default();
-    let mut flow = Flow { rule, notation, setting, bound, program, conditions, repeated_calls, lengths, searches };
+    let (program, repeated_calls, lengths, collections, searches) = Default::default();
+    let mut flow =
+        Flow { rule, notation, setting, bound, program, conditions, repeated_calls, lengths, collections, searches };
     let (goal, conclusion) = (&rule.conclusion.goal, setting.conclusion);
     for pattern in [&goal.context, &goal.subject, &goal.state] {
-        flow.bind(pattern, false, conclusion)?;
+        flow.bind_whole(pattern, false, conclusion)?;
     }
+    flow.take_apart(conclusion)?;
     if conclusion.format == Format::Two {
         renamings(rule, notation).into_iter().for_each(|renaming| flow.add(renaming));
     }
@@ -84,6 +87,8 @@ struct Flow<'a> {
     repeated_calls: Vec<usize>,
     /// Sets of metavariables that are known to stand for equally many.
     lengths: Vec<Vec<usize>>,
+    /// The sets and maps that have been matched whole, and are yet to be taken apart.
+    collections: Vec<(Term, Collection)>,
     searches: bool,
 }
 
@@ -132,6 +137,33 @@ impl Flow<'_> {
     }
 
     fn bind(&mut self, pattern: &Term, repeated: bool, text: &Text) -> Result<(), Diagnostic> {
+        self.bind_whole(pattern, repeated, text)?;
+        self.take_apart(text)
+    }
+
+    fn take_apart(&mut self, text: &Text) -> Result<(), Diagnostic> {
+        for (whole, collection) in std::mem::take(&mut self.collections) {
+            if self.bound[whole.number()] == Some(Depth::Repeated) {
+                return Err(text.error("a set or a map that stands for many cannot be taken apart"));
+            }
+            let (rule, signature) = (self.rule, &self.notation.signature);
+            let is_used = |rest: &Term| {
+                let written = rule.conditions[..rule.written_conditions].iter().flat_map(|own| own.terms().0);
+                let mut others = rule.claims().flat_map(Claim::terms).chain(written).flat_map(metavariables);
+                let uses_it = |slot| slot != whole.number() && self.mentions(&Term::marker(Con::META, slot), rest);
+                others.any(uses_it)
+            };
+            let is_set = collection.is_a_set(rule, self.notation);
+            for condition in collection.conditions(signature, &whole, is_set, |key| self.is_known(key), is_used) {
+                let pattern = condition.pattern().cloned().unwrap_or_default();
+                self.add(condition);
+                self.bind(&pattern, false, text)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn bind_whole(&mut self, pattern: &Term, repeated: bool, text: &Text) -> Result<(), Diagnostic> {
         for part in pattern.subterms() {
             if part.con().is_operation() {
                 let help = "match the map by its letter, and say what it holds in a condition, such as `Γ(x) = T`";
@@ -141,6 +173,10 @@ impl Flow<'_> {
                 && self.rule.metas[part.number()].stands_for.is_some()
                 && self.bound[part.number()].is_none()
             {
+                if let Some(collection) = Collection::of(self.rule, part.number()) {
+                    self.collections.push((part.clone(), collection));
+                    continue;
+                }
                 let help = "write a metavariable here, and say in a condition what it must equal";
                 return Err(text
                     .source
@@ -245,11 +281,18 @@ impl Flow<'_> {
         Ok(())
     }
 
-    /// One that occurs only once is more likely a slip than something to find.
+    /// One that occurs only once is more likely a slip than something to find, unless a premise has it within a form,
+    /// as `A ∧ B true` has the `B` that its conclusion drops.
     fn may_be_searched_for(&self, slot: usize) -> bool {
         let uses = self.rule.claims().flat_map(Claim::terms).flat_map(metavariables).filter(|own| *own == slot).count();
         let meta = &self.rule.metas[slot];
-        self.setting.may_search && uses > 1 && meta.class.is_none() && self.notation[meta.sort].kind == SortKind::Forms
+        let is_within = |premise: &super::Premise| {
+            let depth = 1 + usize::from(self.notation.row_of(premise.claim.goal.subject.con()).is_some_and(|row| row.is_internal));
+            let mut places = premise.claim.goal.subject.places();
+            places.any(|(path, part)| path.len() >= depth && part.con() == Con::META && part.number() == slot)
+        };
+        let is_meant = uses > 1 || self.rule.written_premises().any(is_within);
+        self.setting.may_search && is_meant && meta.class.is_none() && self.notation[meta.sort].kind == SortKind::Forms
     }
 
     fn mentions(&self, term: &Term, meta: &Term) -> bool {
@@ -345,8 +388,14 @@ impl Flow<'_> {
         match condition {
             Condition::Holds(whole @ Expression::Compare(Relation::EQUAL, sides)) => {
                 // What a premise is about to give is waited for and compared, not guessed beforehand.
-                let is_awaited = |slot: usize| self.bound[slot].is_none() && later(slot);
-                if whole.terms().into_iter().flat_map(metavariables).any(is_awaited) {
+                let is_awaited = |slot: usize| {
+                    let is_mentioned = |term: &Term| self.mentions(term, &Term::marker(Con::META, slot));
+                    self.bound[slot].is_none() && later(slot) && whole.terms().into_iter().any(is_mentioned)
+                };
+                let is_worked_out_later = |slot: usize| {
+                    self.rule.metas[slot].stands_for.is_some() && !self.is_known(&Term::marker(Con::META, slot))
+                };
+                if (0..self.bound.len()).any(is_awaited) || whole.terms().into_iter().flat_map(metavariables).any(is_worked_out_later) {
                     return None;
                 }
                 let as_pattern =

@@ -1,7 +1,7 @@
 //! Derivation trees. A small step is one, and so is a big step or a typing.
 
 use super::{Attempt, Semantics};
-use crate::definition::{Answer, Goal, Origin, RuleId, RuleSet};
+use crate::definition::{Answer, Claim, Goal, Origin, RuleId, RuleSet};
 use crate::matching::Bindings;
 use crate::term::{Con, Path, Signature, Term, deep};
 use std::cell::OnceCell;
@@ -43,13 +43,15 @@ impl Derivation {
 
     /// Whether its premise is about what fills its context, as `e ~> e'` is over `E[e] --> E[e']`.
     fn carries_a_step(&self, rules: &RuleSet) -> bool {
-        let rule = &rules[self.rule];
-        let is_in_the_hole = rule.premises.first().is_some_and(|premise| premise.place.as_deref() == Some(&[1][..]));
-        rule.context_letter().is_some()
-            && is_in_the_hole
-            && self.premises.len() == 1
-            && self.keeps_its_context(rules)
-            && rule.premises[0].claim.answer.result == *rule.conclusion.answer.result.kid(1)
+        let (rule, [_]) = (&rules[self.rule], &self.premises[..]) else { return false };
+        let (premise, Claim { goal, answer }) = (&rule.premises[0], &rule.conclusion);
+        let Some((1, above)) = premise.place.as_deref().and_then(|place| place.split_last()) else { return false };
+        match (goal.subject.at(above), answer.result.at(above)) {
+            (Some(before), Some(after)) if before.con() == Con::PLUG && after.con() == Con::PLUG => {
+                before.kid(0) == after.kid(0) && *after.kid(1) == premise.claim.answer.result
+            }
+            _ => false,
+        }
     }
 
     /// False if its rule is about `E[e]`, and its result is not in that same `E`.

@@ -39,6 +39,7 @@ impl Limit {
             Unmet::False => None,
             Unmet::TooLarge => Some(Limit::Integer),
             Unmet::TooLong => Some(Limit::Length),
+            Unmet::TooMany => Some(Limit::Search),
             Unmet::Mistake(message) => Some(Limit::Mistake(message)),
         }
     }

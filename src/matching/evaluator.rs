@@ -36,6 +36,8 @@ pub enum Unmet {
     TooLarge,
     /// So would a string.
     TooLong,
+    /// There are too many ways to split a map or a set.
+    TooMany,
     /// A hook's function has found this wrong with the program.
     Mistake(Name),
 }
@@ -133,7 +135,8 @@ impl<'a> Evaluator<'a> {
             matches!(
                 condition,
                 Condition::Matches {
-                    value: Expression::Term(_) | Expression::Operation(Operation::Insert | Operation::Set, _),
+                    value: Expression::Term(_)
+                        | Expression::Operation(Operation::Insert | Operation::Set | Operation::Join, _),
                     ..
                 } | Condition::Each { .. }
             ),

@@ -2,13 +2,26 @@
 
 use super::{Evaluator, Unmet};
 use crate::syntax::{Operation, SortId};
-use crate::term::{Con, Name, Substitution, Term};
+use crate::term::{Con, Map, Name, Substitution, Term};
 
 /// A longer string is past the limit on the size of data.
 const MAX_STRING_BYTES: usize = 1_000_000;
+/// So many members can be split in 65,536 ways.
+const MAX_SPLIT: usize = 16;
+
+/// A map's entries, in the order in which they were written.
+fn entries(map: &Term) -> Vec<(&Term, &Term)> {
+    let mut all: Vec<_> = map.map().into_iter().flat_map(Map::latest).collect();
+    all.reverse();
+    all
+}
+
+fn with_entries<'t>(map: Term, entries: impl IntoIterator<Item = (&'t Term, &'t Term)>) -> Term {
+    entries.into_iter().fold(map, |map, (key, value)| map.with_entry(key.clone(), value.clone()))
+}
 
 /// The maps that a term is or, if it is a state, holds.
-fn maps(term: &Term) -> impl Iterator<Item = &crate::term::Map> {
+fn maps(term: &Term) -> impl Iterator<Item = &Map> {
     let parts = if term.con() == Con::STATE { term.kids() } else { std::slice::from_ref(term) };
     parts.iter().filter_map(Term::map)
 }
@@ -41,8 +54,84 @@ impl Evaluator<'_> {
             (Operation::FreeNames, [of]) => {
                 signature.set(self.free_names(of).into_iter().map(|name| signature.variable(name)))
             }
+            (Operation::Join | Operation::Override | Operation::Compose, _) => self.join(operation, operands),
+            (Operation::Apply, [map, body]) => self.apply(map, body.clone()),
+            (Operation::Entries, [map]) => {
+                let pair = |(key, value): (&Term, &Term)| signature.node(Con::SEQUENCE, [key.clone(), value.clone()]);
+                signature.node(Con::SEQUENCE, entries(map).into_iter().rev().map(pair).collect::<Vec<_>>())
+            }
+            (Operation::Around, [map, key]) => {
+                let all = entries(map);
+                let at = all.iter().position(|(own, _)| *own == key).ok_or(Unmet::False)?;
+                let sides = [&all[..at], &all[at + 1..]];
+                signature.node(Con::SEQUENCE, sides.map(|side| with_entries(Map::default().into(), side.to_vec())))
+            }
+            (Operation::Splits, [map]) => {
+                self.splits(&entries(map), |side| with_entries(Map::default().into(), side))?
+            }
+            (Operation::Splits, [set, taken]) => {
+                let members: Vec<&Term> = set.kids().iter().filter(|own| !is_in(taken, own)).collect();
+                self.splits(&members, |side| signature.set(side.into_iter().cloned()))?
+            }
             _ => return Err(Unmet::False),
         })
+    }
+
+    fn join(&mut self, operation: Operation, operands: &[Term]) -> Term {
+        let each = operands.iter().flat_map(|own| match own.con() {
+            Con::SEQUENCE => own.kids(),
+            _ => std::slice::from_ref(own),
+        });
+        let joined = each.cloned().reduce(|left, right| {
+            self.work += right.map().map_or(0, Map::len) as u64;
+            match operation {
+                _ if left.con() == Con::SET => self.signature.set([left.kids(), right.kids()].concat()),
+                Operation::Compose => entries(&right)
+                    .into_iter()
+                    .fold(left.clone(), |all, (key, value)| all.with_entry(key.clone(), self.apply(&left, value.clone()))),
+                _ => with_entries(left, entries(&right)),
+            }
+        });
+        joined.unwrap_or_else(|| Map::default().into())
+    }
+
+    fn apply(&mut self, map: &Term, body: Term) -> Term {
+        let pairs = entries(map).into_iter().filter_map(|(key, value)| Some((key.name()?, value.clone())));
+        self.substitute_all(pairs.collect(), body)
+    }
+
+    /// A sequence of pairs: each way to put some of the items on the left, and the others on the right.
+    fn splits<T: Copy>(&mut self, items: &[T], side: impl Fn(Vec<T>) -> Term) -> Result<Term, Unmet> {
+        if items.len() > MAX_SPLIT {
+            return Err(Unmet::TooMany);
+        }
+        self.work += (items.len() as u64) << items.len();
+        let split = |bits: usize| {
+            let on = |bit| (0..items.len()).filter(|at| bits >> at & 1 == bit).map(|at| items[at]).collect();
+            self.signature.node(Con::SEQUENCE, [side(on(0)), side(on(1))])
+        };
+        Ok(self.signature.node(Con::SEQUENCE, (0..1 << items.len()).map(split).collect::<Vec<_>>()))
+    }
+
+    /// The substitutions are simultaneous: none reaches into another's value.
+    pub(super) fn substitute_all(&mut self, mut pairs: Vec<(Name, Term)>, mut body: Term) -> Term {
+        let signature = self.signature;
+        while let Some((name, value)) = pairs.pop() {
+            for index in 0..pairs.len() {
+                let outer = pairs[index].0;
+                if value.has_free(outer) {
+                    let is_free = |new| body.has_free(new) || value.has_free(new);
+                    let is_in_a_pair = |new| pairs.iter().any(|(own, value)| *own == new || value.has_free(new));
+                    let apart = outer.variant(|new| new == name || is_free(new) || is_in_a_pair(new));
+                    if outer != name {
+                        body = Substitution::new(signature, outer, signature.variable(apart)).apply(body);
+                    }
+                    pairs[index].0 = apart;
+                }
+            }
+            body = self.substitute(name, value, body);
+        }
+        body
     }
 
     /// Those of a map are those of its values.

@@ -5,7 +5,7 @@ use super::contexts;
 use super::evaluator::Unmet;
 use crate::definition::{Condition, Rule, metavariables};
 use crate::syntax::{Meta, Notation, SortId, SortKind};
-use crate::term::{Clash, Classes, Con, Name, Path, Signature, Substitution, Term, deep};
+use crate::term::{Clash, Classes, Con, Name, Path, Signature, Term, deep};
 use std::rc::Rc;
 
 /// What each metavariable of a rule stands for. One that stands for nothing yet holds a hole.
@@ -344,7 +344,10 @@ impl<'a, 'e> Matcher<'a, 'e> {
                 }
                 self.bindings.get(template.number()).unwrap_or(template).clone()
             }
-            (Con::SUBSTITUTE, _) => self.substitute(template),
+            (Con::SUBSTITUTE, _) => {
+                let (pairs, body) = self.substitutions(template);
+                self.evaluator.substitute_all(pairs, body)
+            }
             (Con::UPDATE | Con::BIND | Con::ASSUME, [map, key, value]) => {
                 let (map, entries) = (self.build(map), self.build_item(&[value.clone(), key.clone()]));
                 entries.chunks(2).fold(map, |map, entry| map.with_entry(entry[1].clone(), entry[0].clone()))
@@ -388,25 +391,4 @@ impl<'a, 'e> Matcher<'a, 'e> {
         (pairs, self.build(template))
     }
 
-    /// Substitutions written side by side are simultaneous: none reaches into another's value.
-    fn substitute(&mut self, template: &Term) -> Term {
-        let signature = self.evaluator.signature;
-        let (mut pairs, mut body) = self.substitutions(template);
-        while let Some((name, value)) = pairs.pop() {
-            for index in 0..pairs.len() {
-                let outer = pairs[index].0;
-                if value.has_free(outer) {
-                    let is_free = |new| body.has_free(new) || value.has_free(new);
-                    let is_in_a_pair = |new| pairs.iter().any(|(own, value)| *own == new || value.has_free(new));
-                    let apart = outer.variant(|new| new == name || is_free(new) || is_in_a_pair(new));
-                    if outer != name {
-                        body = Substitution::new(signature, outer, signature.variable(apart)).apply(body);
-                    }
-                    pairs[index].0 = apart;
-                }
-            }
-            body = self.evaluator.substitute(name, value, body);
-        }
-        body
-    }
 }

@@ -123,6 +123,7 @@ impl Explainer<'_> {
         let mut parts = vec![self.ending(end, term).wrapped(width, 0)];
         if let End::Stuck(stuck) = end {
             parts.push(self.refusal_table(stuck, width));
+            let verdict = verdict.filter(|_| self.program.semantics.rules.asked.is_none());
             parts.extend(verdict.and_then(|verdict| self.hindsight(verdict)).map(|line| line.wrapped(width, 0)));
         }
         parts.retain(|lines| !lines.is_empty());

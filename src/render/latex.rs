@@ -33,69 +33,23 @@ pub fn closing(standalone: bool) -> &'static str {
     if standalone { "\\end{document}\n" } else { "" }
 }
 
+/// Each symbol, followed by its command.
+const SYMBOLS: &str = "\
+    ⟶longrightarrow →to ⇓Downarrow ⇒Rightarrow ↦mapsto ⊢vdash ⊨models ✓checkmark ΣSigma ─relbar ⟨langle \
+    ⟩rangle ≤leq ≥geq ≠neq ∈in ∉notin ∀forall ∃exists ∅varnothing …ldots ·cdot •bullet ΘTheta ×times □square \
+    ›triangleright ‹triangleleft ∧land ∨lor ¬lnot ⊥bot ⊤top ≡equiv ∘circ ←leftarrow ↪hookrightarrow \
+    ⇛Rrightarrow ↘searrow ξxi ΛLambda αalpha βbeta γgamma δdelta εvarepsilon ιiota κkappa λlambda μmu νnu πpi \
+    ρrho σsigma τtau ωomega ΓGamma ΔDelta ΩOmega ⇐Leftarrow ⇔Leftrightarrow ↔leftrightarrow ⟹Longrightarrow \
+    ⟼longmapsto ⇝rightsquigarrow ↝leadsto ↠twoheadrightarrow ⇑Uparrow ↑uparrow ↓downarrow ⇀rightharpoonup \
+    ⇉rightrightarrows ⊣dashv ⊩Vdash ⊬nvdash ⊸multimap ⊗otimes ⊕oplus ⊙odot ⊖ominus ∥parallel ‖Vert ∣mid ÷div \
+    ±pm ⊑sqsubseteq ⊒sqsupseteq ⊏sqsubset ⊔sqcup ⊓sqcap ⊆subseteq ⊈nsubseteq ⊂subset ⊃supset ⊇supseteq ∪cup \
+    ∩cap ⊎uplus ∖setminus ∋ni ∼sim ≃simeq ≈approx ≅cong ≜triangleq ≐doteq ≺prec ≻succ ⪯preceq ≪ll ≫gg ⋆star \
+    ★bigstar ∗ast ◇Diamond ⋄diamond ▷triangleright ◁triangleleft ⊳vartriangleright ⊲vartriangleleft ⌊lfloor \
+    ⌋rfloor ⌈lceil ⌉rceil ∞infty †dagger ♯sharp ♭flat ∂partial ∇nabla ℓell ⋯cdots ζzeta ηeta θtheta υupsilon \
+    φvarphi ϕphi χchi ψpsi ϵepsilon ςvarsigma ΞXi ΠPi ΦPhi ΨPsi ΥUpsilon";
+
 fn math(c: char) -> Option<&'static str> {
-    const SYMBOLS: [(char, &str); 59] = [
-        ('⟶', "longrightarrow"),
-        ('→', "to"),
-        ('⇓', "Downarrow"),
-        ('⇒', "Rightarrow"),
-        ('↦', "mapsto"),
-        ('⊢', "vdash"),
-        ('⊨', "models"),
-        ('✓', "checkmark"),
-        ('Σ', "Sigma"),
-        ('─', "relbar"),
-        ('⟨', "langle"),
-        ('⟩', "rangle"),
-        ('≤', "leq"),
-        ('≥', "geq"),
-        ('≠', "neq"),
-        ('∈', "in"),
-        ('∉', "notin"),
-        ('∀', "forall"),
-        ('∃', "exists"),
-        ('∅', "varnothing"),
-        ('…', "ldots"),
-        ('·', "cdot"),
-        ('•', "bullet"),
-        ('Θ', "Theta"),
-        ('×', "times"),
-        ('□', "square"),
-        ('›', "triangleright"),
-        ('‹', "triangleleft"),
-        ('∧', "land"),
-        ('∨', "lor"),
-        ('¬', "lnot"),
-        ('⊥', "bot"),
-        ('⊤', "top"),
-        ('≡', "equiv"),
-        ('∘', "circ"),
-        ('←', "leftarrow"),
-        ('↪', "hookrightarrow"),
-        ('⇛', "Rrightarrow"),
-        ('↘', "searrow"),
-        ('ξ', "xi"),
-        ('Λ', "Lambda"),
-        ('α', "alpha"),
-        ('β', "beta"),
-        ('γ', "gamma"),
-        ('δ', "delta"),
-        ('ε', "varepsilon"),
-        ('ι', "iota"),
-        ('κ', "kappa"),
-        ('λ', "lambda"),
-        ('μ', "mu"),
-        ('ν', "nu"),
-        ('π', "pi"),
-        ('ρ', "rho"),
-        ('σ', "sigma"),
-        ('τ', "tau"),
-        ('ω', "omega"),
-        ('Γ', "Gamma"),
-        ('Δ', "Delta"),
-        ('Ω', "Omega"),
-    ];
-    SYMBOLS.iter().find(|(own, _)| *own == c).map(|(_, command)| *command)
+    (!c.is_ascii()).then(|| SYMBOLS.split(' ').find_map(|entry| entry.strip_prefix(c))).flatten()
 }
 
 /// A letter with accents that TeX has a command for.

@@ -226,6 +226,12 @@ impl Explainer<'_> {
                 }
                 _ => self.unmet(rule, refusal, condition),
             },
+            Condition::Each { pattern, list } => {
+                let whole = list.terms().into_iter().flat_map(metavariables).next();
+                let whole = whole.and_then(|slot| refusal.attempt.bindings.get(slot)).cloned().unwrap_or_default();
+                let wanted = Line::joined(if pattern.con() == Con::SEQUENCE { pattern.kids() } else { std::slice::from_ref(pattern) }.iter().map(|part| rule.pattern(part)), &Line::plain(" with "));
+                wanted.say(" in ").and(self.term(&whole)).say(", but nothing there fits")
+            }
             Condition::Matches { pattern, .. } if look_up(condition).is_none() => Line::plain("a result for ")
                 .and(rule.pattern(pattern))
                 .say(", but ")
@@ -241,7 +247,9 @@ impl Explainer<'_> {
 
     /// What the metavariables of a condition stand for.
     fn facts(&self, rule: &RuleWriter, refusal: &Refusal, condition: &Condition) -> Line {
-        let mut slots: Vec<usize> = condition.terms().0.into_iter().flat_map(metavariables).collect();
+        // What a pattern has been given earlier is half of why it does not match.
+        let compared = condition.pattern().filter(|_| self.program.language().notation.has_format_two());
+        let mut slots: Vec<usize> = compared.into_iter().chain(condition.terms().0).flat_map(metavariables).collect();
         slots.dedup();
         let fact = |slot| Some(rule.meta(slot).say(" is ").and(self.term(refusal.attempt.bindings.get(slot)?)));
         Line::joined(slots.into_iter().filter_map(fact), &Line::plain(" and "))
@@ -265,7 +273,9 @@ impl Explainer<'_> {
                 }
                 _ => ", but it is not: --set puts it there".to_owned(),
             };
-            return self.term(wanted).say(" to be in ").and(rule.pattern(map)).say(why);
+            let is_taken_apart = rule.rule.metas[map.number()].stands_for.is_some();
+            let map = value(map).filter(|_| is_taken_apart).map_or_else(|| rule.pattern(map), |map| self.term(map));
+            return self.term(wanted).say(" to be in ").and(map).say(why);
         }
         let stated = rule.condition(condition).say(", but ");
         let is_natural = matches!(

@@ -81,6 +81,10 @@ impl Notation {
         SortId(self.sorts.iter().position(|sort| sort.kind == SortKind::Forms).unwrap_or(0))
     }
 
+    pub fn has_format_two(&self) -> bool {
+        self.rows.iter().any(|row| row.format == super::Format::Two)
+    }
+
     #[inline]
     pub fn is_in_words(&self, c: char) -> bool {
         if super::is_word_char(c) { !self.symbol_letters.contains(&c) } else { self.name_characters.contains(&c) }

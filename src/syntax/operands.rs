@@ -174,21 +174,62 @@ impl Parser<'_> {
         }
     }
 
-    /// `Γ, A, B` or `A, B`, as hypotheses are written.
+    /// `Γ, A, B`, `A, Γ` or `Γ, Δ`, as hypotheses are written.
     fn set_with_items(&self, item: SortId, start: At) -> Parsed<Term> {
         let insert = |set, member, end| self.operation(Operation::Insert, [set, member], start, end);
         let alone = |(end, member)| (end, insert(self.signature().node(Con::SET, []), member, end));
         let (mut at, mut set) = self.set(Some(item), start).or_else(|_| self.term(item, start).map(alone))?;
-        // Within a form, as in `f(A, x)`, the comma is the form's, unless the set has parentheses of its own.
-        let before = |back: usize| start.0.checked_sub(back).map_or("", |at| self.text(At(at)));
-        let is_alone = before(1).is_empty() || before(1) == "(" && matches!(before(2), "" | "(" | ",");
-        while self.text(at) == ","
-            && is_alone
-            && let Some((end, member)) = attempt(self.term(item, at.next()))?
-        {
-            (at, set) = (end, insert(set, member, end));
+        while self.text(at) == "," && self.stands_by_itself(start) {
+            (at, set) = match (attempt(self.term(item, at.next()))?, self.set(Some(item), at.next())) {
+                (Some((end, member)), _) => (end, insert(set, member, end)),
+                (None, Ok((end, other))) => (end, self.operation(Operation::Join, [set, other], start, end)),
+                (None, Err(_)) => break,
+            };
         }
         Ok((at, set))
+    }
+
+    /// Within a form, as in `f(A, x)`, a comma is the form's, unless what begins here has parentheses of its own.
+    fn stands_by_itself(&self, start: At) -> bool {
+        let before = |back: usize| start.0.checked_sub(back).map_or("", |at| self.text(At(at)));
+        let follows_a_word = before(2).starts_with(super::is_word_char);
+        before(1).is_empty() || before(1) == "(" && !follows_a_word
+    }
+
+    /// `σ t` or `match(p, v) t`, where nothing that the language has begins so.
+    pub(super) fn map_applied(&self, sort: SortId, start: At) -> Parsed<Term> {
+        let notation = self.notation;
+        let keyword = self.token(start).and_then(|token| token.keyword);
+        let begins_here = |own: &SortId| {
+            let mut rows = keyword.and_then(|keyword| notation[*own].leading.get(&keyword)).into_iter().flatten();
+            matches!(notation[*own].kind, SortKind::Map { key, .. } if notation[key].kind == SortKind::Name)
+                && (notation.stem(self.text(start)).is_some_and(|stem| stem.sort == *own)
+                    || rows.any(|row| notation[*row].is_call))
+        };
+        let Some(maps) = (0..notation.sorts.len()).map(SortId).find(begins_here) else { return MISS };
+        let (at, map) = self.plain_operand(maps, 0, start)?;
+        let (end, body) = self.operand(sort, u32::MAX, at)?;
+        Ok((end, self.operation(Operation::Apply, [map, body], start, end)))
+    }
+
+    /// `map` with another of its sort after it, or with `…` for all that it stands for.
+    fn joined(&self, sort: SortId, map: &Term, start: At, at: At) -> Option<(At, Term)> {
+        let keyword = self.token(at)?.keyword;
+        let is_own = |row: &super::RowId| self.notation[*row].is_call;
+        let operation = [Operation::Join, Operation::Override, Operation::Compose]
+            .into_iter()
+            .find(|own| own.spellings().contains(&self.text(at)))
+            .filter(|own| *own != Operation::Join || self.stands_by_itself(start))
+            .filter(|_| !self.notation[sort].following.get(&keyword).is_some_and(|rows| rows.iter().any(is_own)))?;
+        let many = |map: Term| self.signature().node(Con::SEQUENCE, [self.signature().node(Con::REPEATED, [map])]);
+        let has_dots = |at: At| self.is_in_a_rule() && matches!(self.text(at), "…" | "...");
+        if has_dots(at.next()) {
+            let end = at.next().next();
+            return Some((end, self.operation(operation, [many(map.clone())], start, end)));
+        }
+        let (end, other) = self.plain_operand(sort, 0, at.next()).ok()?;
+        let (end, other) = if has_dots(end) { (end.next(), many(other)) } else { (end, other) };
+        Some((end, self.operation(operation, [map.clone(), other], start, end)))
     }
 
     /// `x ↦ 1`, `x:T` or `{x ↦ 1, y ↦ 2}`; and `s + {l ↦ n}`, `σ{x ↦ n}`, `σ[x := n]` or `σ[n/x]`.
@@ -197,6 +238,7 @@ impl Parser<'_> {
         let first = self
             .entries(&empty(), parts, ["{", "}"], start)
             .or_else(|_| self.entries(&empty(), parts, ["[", "]"], start));
+        let begins_with_an_entry = self.entry(&empty(), parts, start).is_ok();
         let (mut at, mut map) =
             match first.or_else(|_| self.entry(&empty(), parts, start)).or_else(|_| self.parenthesised(sort, start)) {
                 Ok(found) => found,
@@ -211,7 +253,9 @@ impl Parser<'_> {
                 let found = (self.text(at) == ",").then(|| self.entry(&map, parts, at.next()).ok()).flatten();
                 found.filter(|(_, entry)| entry.con() == Con::ASSUME || entry.kid(2).con() == Con::REPEATED)
             };
-            let Some(more) = more.ok().or_else(assumption) else { return Ok((at, map)) };
+            // In `Γ, x:T, Δ ⊢ e`, where a judgment has two maps, the first comma must not be taken for the judgment's.
+            let joined = || self.joined(sort, &map, start, at).filter(|_| !begins_with_an_entry);
+            let Some(more) = more.ok().or_else(assumption).or_else(joined) else { return Ok((at, map)) };
             (at, map) = more;
         }
     }

@@ -20,10 +20,24 @@ pub enum Operation {
     Set,
     FreeNames,
     Domain,
+    /// `Γ, Δ`: of two sets, or of two maps, where the second wins. An operand may be a sequence of them.
+    Join,
+    /// `σ1 + σ2`: the same, for maps.
+    Override,
+    /// `σ1 ∘ σ2`: the substitution that does the second and then the first.
+    Compose,
+    /// `σ t`: a map as a substitution.
+    Apply,
+    /// The last three take apart what a pattern has matched, and no rule writes them. This gives a map's entries.
+    Entries,
+    /// Each way to share a map out between two, or the members of a set that are not in a second.
+    Splits,
+    /// The entries of a map that were written before a key's, and those after.
+    Around,
 }
 
 /// Each with its spellings, of which the first is shown; and if it is infix, how tightly it holds.
-const OPERATIONS: [(Operation, &[&str], u32); 15] = [
+const OPERATIONS: [(Operation, &[&str], u32); 22] = [
     (Operation::Calculate(Arithmetic::Add), &["+"], 1),
     (Operation::Calculate(Arithmetic::Subtract), &["-", "−"], 1),
     (Operation::Calculate(Arithmetic::Multiply), &["*", "×"], 2),
@@ -39,6 +53,13 @@ const OPERATIONS: [(Operation, &[&str], u32); 15] = [
     (Operation::Lookup, &[""], 0),
     (Operation::Length, &["|"], 0),
     (Operation::Set, &["{"], 0),
+    (Operation::Join, &[","], 1),
+    (Operation::Override, &["+", "⊕", "∪", "⊎"], 1),
+    (Operation::Compose, &["∘"], 1),
+    (Operation::Apply, &[""], 0),
+    (Operation::Entries, &["entries"], 0),
+    (Operation::Splits, &["splits"], 0),
+    (Operation::Around, &["around"], 0),
 ];
 
 impl Operation {

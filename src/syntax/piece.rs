@@ -174,7 +174,11 @@ pub fn plain_text(printed: &Printed) -> String {
 
 /// A word in ASCII, unless it is a name. Those stay as their authors wrote them.
 pub fn ascii_symbols(word: &str, role: Role) -> Cow<'_, str> {
-    if matches!(role, Role::Name | Role::Folded | Role::Keyword | Role::Type) { word.into() } else { ascii(word) }
+    if matches!(role, Role::Name | Role::Folded | Role::Keyword | Role::Type) {
+        return word.into();
+    }
+    // A symbol that has no stand-in stays too, since a `?` would lose it.
+    in_ascii(word, |c| c)
 }
 
 /// `e₁` for `e1`
@@ -216,7 +220,31 @@ fn stand_in(c: char) -> Option<&'static str> {
         '↑' | '▲' => "^",
         '↓' | '▼' | '▾' => "v",
         '⇓' => "==>",
-        '⇒' => "=>",
+        '⇒' | '⟹' => "=>",
+        '⇐' => "<=",
+        '⇔' => "<=>",
+        '↔' => "<->",
+        '⇝' | '↝' | '⤳' => "~>",
+        '↠' => "->>",
+        '⇑' => "^^",
+        '⊣' => "-|",
+        '⊸' => "-o",
+        '⊗' => "(x)",
+        '⊕' => "(+)",
+        '∥' | '‖' => "||",
+        '÷' => "-:-",
+        '⊑' => "[=",
+        '⊒' => "=]",
+        '⊆' => "subset",
+        '∪' => "union",
+        '∩' => "inter",
+        '∖' => "\\",
+        '∋' => "has",
+        '∼' => "~",
+        '≈' => "~~",
+        '•' | '⋆' | '★' => "*",
+        '⊃' | '▷' | '⊳' => "|>",
+        '◁' | '⊲' => "<|",
         '↦' => "|->",
         '⊢' => "|-",
         '⊓' => "|~|",
@@ -262,6 +290,10 @@ fn stand_in(c: char) -> Option<&'static str> {
 
 /// The nearest text in ASCII.
 pub fn ascii(text: &str) -> Cow<'_, str> {
+    in_ascii(text, |_| '?')
+}
+
+fn in_ascii(text: &str, otherwise: fn(char) -> char) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();
     }
@@ -269,7 +301,7 @@ pub fn ascii(text: &str) -> Cow<'_, str> {
     for c in text.chars().filter(|c| !unicode_normalization::char::is_combining_mark(*c)) {
         match stand_in(c) {
             Some(stand_in) => result.push_str(stand_in),
-            None => result.push(std::iter::once(c).nfkd().find(char::is_ascii).unwrap_or('?')),
+            None => result.push(std::iter::once(c).nfkd().find(char::is_ascii).unwrap_or(otherwise(c))),
         }
     }
     result.into()

@@ -166,6 +166,11 @@ impl Notation {
 
 /// Parentheses that an argument needs, or that the parser could do without and a reader could not.
 fn is_unclear(row: &Row, parent: &Row, item: usize, place: Place, style: Parentheses) -> bool {
+    // `un (T1 → T2)`, where types and what they qualify are two sorts that hold each other.
+    let is_outer_sort = |item: Option<&super::Item>| matches!(item.map(|own| own.part), Some(Part::Hole { sort, .. }) if sort == parent.sort);
+    if row.sort != parent.sort && row.format == Format::Two && (parent.items.len(), item) == (2, 1) {
+        return row.items.len() > 1 && is_outer_sort(row.items.first()) && is_outer_sort(row.items.last());
+    }
     let (Some(level), Some(outer)) = (row.fixity.level(), parent.fixity.level()) else { return false };
     if row.sort != parent.sort {
         return false;

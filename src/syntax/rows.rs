@@ -230,7 +230,12 @@ impl<'a> Parser<'a> {
             return Ok(hole);
         }
         let leaf = attempt(self.numeral(sort, at))?.map_or_else(|| self.leaf(sort, at, false), Ok);
-        attempt(leaf)?.or(empty).map_or_else(miss, Ok)
+        match attempt(leaf)?.or(empty) {
+            None if self.is_format_2() && self.is_in_a_rule() && table.kind == SortKind::Forms => {
+                self.map_applied(sort, at)
+            }
+            found => found.map_or_else(miss, Ok),
+        }
     }
 
     fn operand_among(&self, rows: impl Iterator<Item = &'a Row>, at: At) -> Result<Option<(At, Term)>, nom::Err<Miss>> {

@@ -9,7 +9,7 @@ use crate::engine::run::MAX_TYPING_MOVES;
 use crate::engine::{Derivation, Semantics};
 use crate::matching::{Bindings, Evaluator, Matcher, Range};
 use crate::syntax::SortKind;
-use crate::term::{Con, Path, Span, Term};
+use crate::term::{Classes, Con, Path, Span, Term};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -109,7 +109,7 @@ impl Semantics {
         let mut refusals = |goal: &Goal| refusals(&mut query, goal, &[], &mut self.code.evaluator());
         let mut stuck = Stuck { span: goal.subject.span(), refusals: refusals(&goal), goal, ..Stuck::default() };
         let mut detours = 0;
-        while let Some((inner, place)) = stuck.refusals.iter().find_map(|refusal| self.blocked_premise(refusal)) {
+        while let Some((inner, place)) = self.first_blocked(&stuck.refusals) {
             match place.filter(|_| detours == 0) {
                 Some(place) => stuck.place.0.extend(place.0),
                 None if detours == MAX_DETOURS => break,
@@ -141,6 +141,21 @@ impl Semantics {
                 (part.span().or(stuck.span), stuck.place.join(&place), part);
         }
         stuck
+    }
+
+    /// The first premise that is blocked. A rule with a context has one for each place that the context reaches, and
+    /// then it is the innermost at which some rule was hoped for.
+    fn first_blocked(&self, refusals: &[Refusal]) -> Option<(Goal, Option<Path>)> {
+        let rule = refusals.iter().find(|refusal| self.blocked_premise(refusal).is_some())?.attempt.rule;
+        let mut blocked = refusals.iter().filter(|own| own.attempt.rule == rule).filter_map(|own| self.blocked_premise(own));
+        if !self.rules[rule].conclusion.goal.subject.contains(Con::PLUG) {
+            return blocked.next();
+        }
+        blocked.rev().max_by_key(|(goal, place)| {
+            let is_unfinished = !goal.subject.is(self.rules.values);
+            let is_hoped_for = !self.rules.candidates(goal).is_empty();
+            (is_unfinished, is_hoped_for, goal.subject.classes() == Classes::NONE, place.as_ref().map(|place| place.len()))
+        })
     }
 
     /// A premise that should have a derivation and has none. That a value takes no step is no such fault.

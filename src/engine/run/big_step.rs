@@ -345,6 +345,12 @@ impl Machine for BigSteps {
             labels: Vec::new(),
             ahead,
         };
+        // A false claim is shown with the rule that gave another result.
+        if let (Some(Tree::Growing(goals)), Some(End::Stuck(stuck))) = (&mut view.tree, &next.end)
+            && let [Refusal { attempt, failure: Failure::Claim { .. } }] = &stuck.refusals[..]
+        {
+            goals[0].survivors = vec![attempt.clone()];
+        }
         if let Some(unifier) = &mut next.unifier {
             view.change_terms(&mut |term| claim::resolve(unifier, self.semantics.language.signature(), term));
         }

@@ -51,11 +51,16 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Whether an item of a row is a list with nothing in it, which takes no space.
+    /// Whether an item of a row is a list with nothing in it, which takes no space. A reader of a judgment or
+    /// a call needs to see each part, so there it is shown as `∅`.
     pub(super) fn is_empty_list(&self, row: &Row, index: usize, kids: &[Term]) -> bool {
         let Part::Hole { kid, .. } = row.items[index].part else { return false };
+        let is_shown = |list: &Row| {
+            self.is_for_people() && (row.is_internal || row.is_call) && !self.notation[list.sort].is_hidden()
+        };
         kids.get(kid).map(Mark::strip).is_some_and(|list| {
-            list.kids().is_empty() && self.notation.row_of(list.con()).is_some_and(Row::is_bare_list)
+            list.kids().is_empty()
+                && self.notation.row_of(list.con()).is_some_and(|list| list.is_bare_list() && !is_shown(list))
         })
     }
 }

@@ -128,6 +128,9 @@ impl<'a> Printer<'a> {
         let (notation, own) = (self.notation, &self.notation[keyword]);
         if let Some((_, other)) = self.respelled.iter().find(|(word, _)| **word == *own.text) {
             return other;
+        } else if self.prefers_ascii && self.is_for_people() && own.others.is_empty() && &*own.text == "λ" {
+            // Spelled out, it would run into its variable.
+            return "\\";
         } else if own.others.is_empty() || !self.prefers_ascii || own.text.is_ascii() {
             return &own.text;
         }

@@ -16,14 +16,25 @@ impl Printer<'_> {
             }
             (Operation::Length, [measured]) => self.bracketed("|", measured, "|"),
             (Operation::Set, [members]) => self.bracketed("{", members, "}"),
+            (Operation::Apply, [map, body]) => {
+                self.side(map, Some(u32::MAX));
+                self.push(Piece::Space);
+                if body.kids().is_empty() { self.term(body) } else { self.bracketed("(", body, ")") }
+            }
+            (Operation::Join | Operation::Override | Operation::Compose, [many]) => {
+                self.term(many.kid(0));
+                (operation != Operation::Join).then(|| self.push(Piece::Space));
+                self.text(symbol, Role::Symbol);
+                self.text(" …", Role::Faint);
+            }
             (_, [of]) => {
                 self.text(symbol, Role::Keyword);
                 self.bracketed("(", of, ")");
             }
-            (_, [_, _]) if is_operand && operation != Operation::Insert => self.bracketed("(", term, ")"),
+            (_, [_, _]) if is_operand && symbol != "," => self.bracketed("(", term, ")"),
             (_, [left, right]) => {
                 self.side(left, operation.level());
-                if operation != Operation::Insert {
+                if symbol != "," {
                     self.push(Piece::Space);
                 }
                 self.text(symbol, Role::Symbol);

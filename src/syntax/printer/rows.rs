@@ -11,6 +11,10 @@ use std::ops::Range;
 impl<'a> Printer<'a> {
     #[inline(always)]
     pub(super) fn row<'t>(&mut self, row: &'a Row, term: &'t Term, place: Place<'a>) -> Tail<'t, 'a> {
+        if term.kids().is_empty() && row.is_bare_list() && self.is_for_people() {
+            self.text("∅", Role::Symbol);
+            return None;
+        }
         let shares_group = place.parent.is_some_and(|(parent, item)| {
             let is_edge = item == 0 || item + 1 == parent.items.len();
             is_edge && place.power > 0 && parent.fixity == row.fixity && row.left_power().is_some()

@@ -158,8 +158,10 @@ fn every_sample_can_be_stepped_under_every_semantics() {
             while !screen.app.runs.has_ended() && screen.app.runs.step() < most {
                 let is_underlined =
                     screen.buffer.content.iter().any(|cell| cell.modifier.contains(Modifier::UNDERLINED));
-                assert!(!screen.marked(Mark::Redex).is_empty(), "{}", screen.text());
-                assert!(is_underlined || screen.rows()[2..20].iter().any(|row| row.contains('━')), "{}", screen.text());
+                let has_a_bar = is_underlined || screen.rows()[2..20].iter().any(|row| row.contains('━'));
+                // A machine steps as a whole.
+                let is_marked = has_a_bar && !screen.marked(Mark::Redex).is_empty();
+                assert!(is_marked || screen.app.needs[0].is_machine, "{}", screen.text());
                 assert!(screen.rows()[1..22].iter().all(|row| row.ends_with(['│', '╮', '╯'])), "{}", screen.text());
                 screen = screen.press("→");
             }

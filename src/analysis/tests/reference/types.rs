@@ -3,7 +3,7 @@
 use super::derivations::Reference;
 use super::harness::{Case, KEEP, MOVES, PURPOSES, Tally};
 use crate::analysis::tests::source;
-use crate::definition::Goal;
+use crate::definition::{Goal, JudgmentId};
 use crate::engine::{Keep, Query, Remember, Typing, Verdict};
 use crate::matching::Evaluator;
 use crate::term::{Map, Term, Unifier};
@@ -12,8 +12,8 @@ const MAX_DERIVATIONS: usize = 24;
 
 pub fn compare(case: &Case, tally: &mut Tally) {
     let (program, rules) = (case.program, &case.code.rules);
-    let context = rules.main().context.as_ref().map(|_| Map::default().into()).unwrap_or_default();
-    let goal = Goal { context, subject: program.written.clone(), ..Goal::default() };
+    let goal = rules.main().about(JudgmentId(0), &program.language().notation, &program.written, &Map::default().into());
+    let goal = goal.unwrap();
     let expected = Reference::new(program.language(), rules).types(&goal);
     let Some(expected) = expected.filter(|types| types.len() <= MAX_DERIVATIONS) else { return tally.undecided += 1 };
     tally.count(expected.len());
@@ -29,7 +29,7 @@ pub fn compare(case: &Case, tally: &mut Tally) {
         case.require(agrees, || format!("a query gives the types {:?}, not {:?}", show(&found), show(&expected)));
     }
     for (purpose, moves) in PURPOSES.into_iter().flat_map(|purpose| [(purpose, 1), (purpose, MOVES)]) {
-        let mut typing = Typing::new(&program.semantics, rules, goal.subject.clone(), &Term::default(), purpose);
+        let mut typing = Typing::new(&program.semantics, rules, program.written.clone(), &Term::default(), purpose);
         match (0..MOVES / moves).find_map(|_| typing.work(moves)) {
             Some(Verdict::Typed(found)) => case.require(is_among(&found, &expected), || {
                 format!("typing gives {}, not one of {:?}", source(program.language(), &found), show(&expected))
