@@ -125,7 +125,7 @@ fn a_choice_and_a_last_clause_for_all_the_rest_hide_nothing() {
 
 #[test]
 fn a_rule_or_a_clause_after_a_more_general_one_is_hidden() {
-    let rule = format!("{COINS}\n  --------------------- FlipTails\n  flip(tails) --> heads\n");
+    let rule = format!("{COINS}\n  --------------------- FlipTails\n  flip(tails) --> heads\n").replace("--> other(t)", "--> t");
     assert_says(&check_text(&rule), "Warning: FlipTails is hidden by Flip,");
     let clause = COINS.replace("semantics", "  other(tails)  =  heads\nsemantics");
     assert_says(&check_text(&clause), "Warning: other-3 is hidden by other-2,");

@@ -86,7 +86,10 @@ impl<'a> Grammar<'a> {
 
     pub fn term(&mut self, sort: SortId, size: i32) -> Option<Term> {
         let notation = self.notation;
-        if notation[sort].kind != SortKind::Forms || size < OVERRUN {
+        if let SortKind::Set(item) = notation[sort].kind {
+            let members: Option<Vec<Term>> = (0..self.rng.usize(..3)).map(|_| self.term(item, size)).collect();
+            return Some(notation.signature.set(members?));
+        } else if notation[sort].kind != SortKind::Forms || size < OVERRUN {
             let leaf = self.leaf(notation[sort].kind)?;
             return Some(match leaf.name().filter(|_| leaf.con() == Con::VARIABLE) {
                 Some(name) => notation.signature.variable(notation.name(sort, &self.spelled(sort, &name.text()))),

@@ -4,7 +4,7 @@ use super::grammar::Grammar;
 use super::shrink::parts_of;
 use crate::definition::{Condition, Expression, Language, Relation, Rule, RuleSet, metavariables};
 use crate::matching::{Bindings, Evaluator, Matcher, Range};
-use crate::syntax::{Meta, SortId, SortKind};
+use crate::syntax::{Meta, Operation, SortId, SortKind};
 use crate::term::{Con, Term};
 
 /// How many pieces are looked at for one that fits.
@@ -97,6 +97,16 @@ impl Filler<'_, '_> {
     pub fn instance(&mut self, rule: &Rule, pattern: &Term, bindings: &mut Bindings) -> Option<Term> {
         let signature = self.language.signature();
         match pattern.con() {
+            Con::META if rule.metas[pattern.number()].stands_for.is_some() => {
+                let (operation, operands) = Operation::of(rule.metas[pattern.number()].stands_for.as_ref()?)?;
+                let [set, more] = &self.each(rule, operands, bindings)?[..] else { return None };
+                let more = match operation {
+                    Operation::Insert => std::slice::from_ref(more),
+                    Operation::Join if set.con() == Con::SET => more.kids(),
+                    _ => return None,
+                };
+                Some(signature.set([set.kids(), more].concat()))
+            }
             Con::META => {
                 let known = bindings.get(pattern.number()).filter(|term| term.con() != Con::SEQUENCE).cloned();
                 let term = match (known, required_form(rule, pattern)) {
@@ -133,7 +143,9 @@ impl Filler<'_, '_> {
     /// The items for one `…`. Its metavariables then stand for sequences, so that a later run of them agrees with it.
     fn run(&mut self, rule: &Rule, item: &[Term], bindings: &mut Bindings) -> Option<Vec<Term>> {
         let known = bindings.sequences(item);
-        let length = known.iter().map(|(_, own)| own.kids().len()).min().unwrap_or_else(|| self.grammar.rng.usize(..3));
+        // The fewer the items, the likelier that they agree with the rest of the program.
+        let short = |rng: &mut fastrand::Rng| [0, 0, 0, 1, 1, 2][rng.usize(..6)];
+        let length = known.iter().map(|(_, own)| own.kids().len()).min().unwrap_or_else(|| short(&mut self.grammar.rng));
         let (mut kids, mut rows) = (Vec::new(), Vec::new());
         for index in 0..length {
             let mut own = bindings.clone();

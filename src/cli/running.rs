@@ -6,6 +6,7 @@ use super::output::Output;
 use super::progress::Progress;
 use super::{Status, report};
 use crate::debugger::{Limits, Program};
+use crate::definition::JudgmentKind;
 use crate::engine::{End, Machine, Purpose, Verdict};
 use crate::render::{Explainer, Handout, Line, Trace, Writer};
 use crate::syntax::Diagnostic;
@@ -80,6 +81,10 @@ fn outcomes(output: &mut Output, options: &Options, file: Option<&Path>, traces:
     let (mut status, is_json) = (Status::Yes, output.format == Format::Json);
     for program in options.programs(file)? {
         let verdict = type_and_warn(output, &program)?;
+        let rules = &program.semantics.rules;
+        if program.term.has_unknowns() && !matches!(rules.judgments[rules.first().0].kind, JudgmentKind::Form { .. }) {
+            report(&Diagnostic::new("this shows only the result").help("`semdbg derive` shows what each `?` stands for").note());
+        }
         let mut limits = options.limits(if traces { TRACE_STEPS } else { RUN_STEPS });
         limits.patience = (limits.steps.is_some() && program.semantics.rules.is_labelled()).then_some(PATIENCE);
         let (machine, end) = to_the_end(&program, Purpose::Outcome, &limits);

@@ -93,7 +93,8 @@ impl Recipe {
             }
         };
         let state = state?;
-        let (notes, claims): (Rc<[_]>, Rc<[_]>) = (contents.notes.into(), contents.claims.into());
+        let notes = contents.notes.into_iter().chain(arrow_in_a_comment(language, &source)).collect();
+        let (notes, claims): (Rc<[_]>, Rc<[_]>) = (notes, contents.claims.into());
         let semantics = contents.definitions.map_or(model.semantics.clone(), |map| model.semantics.in_context(map));
         let program = |term| Program {
             written: with_locations(language, term, &state),
@@ -142,6 +143,15 @@ impl Recipe {
             _ => Err(Diagnostic::new(format!("{} has no store, so --set means nothing to it", language.title))),
         }
     }
+}
+
+/// Where `--` begins a comment, `e --> e'` is the program `e`, though it was likely meant as a claim.
+fn arrow_in_a_comment(language: &Language, source: &Source) -> Option<Diagnostic> {
+    let is_a_symbol = language.notation.keyword("-->").is_some_and(|own| !language.notation[own].is_internal);
+    let text = (!is_a_symbol && source.text.contains("--> ")).then(|| source.slice(language.notation.without_comments(source)))?;
+    let arrow = text.lines().last()?.matches("-->").next()?;
+    let note = source.error(source.span_of(arrow), "`--` begins a comment here, so the text before it is run as a program");
+    Some(note.help("to ask about one step, write `→`").note())
 }
 
 fn store(language: &Language, empty: Map, cells: &[String], key: SortId, value: SortId) -> Result<Term, Diagnostic> {

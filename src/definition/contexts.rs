@@ -43,14 +43,22 @@ pub fn declare(grammar: &mut Grammar, sections: &[Section]) -> Result<(), Diagno
 }
 
 pub fn read(notation: &Notation, sections: &[Section]) -> Result<Vec<ContextKind>, Diagnostic> {
-    let mut kinds: Vec<ContextKind> = Vec::new();
+    let (mut kinds, mut inside_out) = (Vec::<ContextKind>::new(), rustc_hash::FxHashMap::default());
     for section in of_kind(sections, Kind::Contexts) {
         let Enumeration { letter, alternatives, .. } = Enumeration::read(section)?;
         let Some(sort) = notation.stem(letter.str()).map(|stem| stem.sort) else { continue };
         let at = kinds.iter().position(|kind| kind.sort == sort).unwrap_or(kinds.len());
         kinds.extend((at == kinds.len()).then(|| ContextKind { sort, alternatives: Vec::new() }));
         for text in alternatives {
-            kinds[at].alternatives.push(alternative(notation, sort, &text)?);
+            let mut layers = alternative(notation, sort, &text)?;
+            // `E[F]` adds frames at the inner end, and `F[E]` at the outer. Around a bare hole, they make the same contexts.
+            let is_inside_out = layers.len() > 1 && matches!(layers[0], Layer::Context(first) if first == sort);
+            if !layers.is_empty() && *inside_out.entry(sort.0).or_insert(is_inside_out) != is_inside_out {
+                let message = format!("`{0}` has some alternatives that begin with `{0}[…]`, and some that do not", letter.str());
+                return Err(text.error(message).help("write them all from the outside in, as `E e` and `F[E]` are"));
+            }
+            layers.rotate_left(usize::from(is_inside_out));
+            kinds[at].alternatives.push(layers);
             if begins_with(&kinds, sort, sort, kinds.len()) {
                 let help = "put a form around the inner context, as in `E e`";
                 return Err(text.error(format!("`{}` would begin with itself", letter.str())).help(help));
@@ -143,10 +151,6 @@ fn alternative(notation: &Notation, own: SortId, text: &Text) -> Result<Vec<Laye
             layers.extend(kind(if depth == path.len() { hole } else { here.kid(0) }).map(Layer::Context));
             start = depth + 1;
         }
-    }
-    // `E[F]` adds frames at the inner end, and `F[E]` at the outer. They make the same contexts.
-    if layers.len() > 1 && matches!(layers[0], Layer::Context(first) if first == own) {
-        layers.rotate_left(1);
     }
     Ok(layers)
 }

@@ -144,7 +144,8 @@ pub(super) fn check_names(directive: &str, line: &Text, rules: &[Rule]) -> Resul
         rules.iter().any(|rule| rule.name == name.str() || has_it(rule))
     };
     names.iter().find(|name| !is_known(name)).map_or(Ok(()), |name| {
-        let help = did_you_mean(name.str(), rules.iter().map(|rule| rule.name.as_str()));
+        let help = did_you_mean(name.str(), rules.iter().map(|rule| rule.name.as_str()))
+            .or_else(|| Some("name a rule of this semantics, as it stands after its bar".to_owned()));
         Err(name.error(format!("there is no rule, or condition of a rule, `{}`", name.str())).maybe_help(help))
     })
 }

@@ -198,8 +198,27 @@ impl Plain<'_> {
         Ok(if kids.is_empty() { term.clone() } else { self.language.signature().rebuild(term, kids) })
     }
 
+    fn substituted(&mut self, mut term: &Term) -> Result<Term, Diagnostic> {
+        let (signature, mut pairs) = (self.language.signature(), Vec::new());
+        while let (Con::SUBSTITUTE, [value, name, body]) = (term.con(), term.kids()) {
+            pairs.extend(name.name().zip(Some(self.term(value)?)));
+            term = body;
+        }
+        let substitute = |name, value, body| Substitution::new(signature, name, value).apply(body);
+        Ok(signature.simultaneously(pairs, self.term(term)?, substitute))
+    }
+
     fn term(&mut self, term: &Term) -> Result<Term, Diagnostic> {
-        let (term, signature) = (self.within(term, &[])?, self.language.signature());
+        let signature = self.language.signature();
+        if term.con() == Con::SUBSTITUTE && !term.contains(Con::SOUGHT) {
+            return self.substituted(term);
+        }
+        let term = self.within(term, &[])?;
+        let is_open = |kid: &Term| kid.map().is_some_and(|map| map.iter().any(|(_, value)| value.has_unknowns()));
+        if !term.con().is_built_in() && term.kids().iter().any(is_open) {
+            let place = term.span().unwrap_or(self.text.span);
+            return Err(self.text.source.error(place, "a `?` cannot stand in a map within a term").help("ask for the whole map"));
+        }
         Ok(match (term.con(), term.kids(), Operation::of(&term)) {
             (Con::SOUGHT, ..) => {
                 self.unknowns += 1;
@@ -210,9 +229,7 @@ impl Plain<'_> {
             {
                 map.clone().with_entry(key.clone(), value.clone())
             }
-            (Con::SUBSTITUTE, [value, name, body], _) if !term.has_unknowns() => name
-                .name()
-                .map_or(body.clone(), |name| Substitution::new(signature, name, value.clone()).apply(body.clone())),
+            (.., Some((Operation::Group, [inner]))) => inner.clone(),
             (.., Some((Operation::Set, [members]))) => signature.set(members.kids().iter().cloned()),
             (.., Some((Operation::Insert, [set, member]))) if set.con() == Con::SET => {
                 signature.set(set.kids().iter().chain([member]).cloned())

@@ -19,6 +19,8 @@ const RELATIONS: [(&str, Relation); 9] = [
     (">=", Relation::AT_LEAST),
 ];
 
+const ONE_SORT: &str = "compare two terms of one sort";
+
 type Read = Option<Result<Condition, Diagnostic>>;
 
 impl Reader<'_> {
@@ -119,7 +121,7 @@ impl Reader<'_> {
                     } else {
                         format!("`{symbol}` compares numbers, and these are not both numbers")
                     };
-                    return Some(Err(text.error(message)));
+                    return Some(Err(text.error(message).help(ONE_SORT)));
                 }
             }
         }
@@ -136,16 +138,36 @@ impl Reader<'_> {
             .or(furthest(errors).map(Err))
     }
 
+    /// Whether some term is of both sorts.
+    fn may_be_equal(&self, a: SortId, b: SortId) -> bool {
+        let notation = &self.language.notation;
+        let is_alike = |a: SortId, b: SortId| match (notation[a].kind, notation[b].kind) {
+            (SortKind::Forms, _) | (_, SortKind::Forms) => a == b,
+            (a, b) => a.leaf() == b.leaf() && (a.leaf().is_some() || std::mem::discriminant(&a) == std::mem::discriminant(&b)),
+        };
+        notation.within(a).any(|a| notation.within(b).any(|b| is_alike(a, b)))
+    }
+
     /// Refuses arithmetic on what is never a number, and an entry of what is no map.
     pub(super) fn check_sorts(&self, expression: &Expression, text: &Text) -> Result<(), Diagnostic> {
         let notation = &self.language.notation;
         let wrong = |term: &Term, what: &str| {
             let meta = self.meta(term);
-            Err(text.error(format!("`{}` is {}, and this needs {what}", meta.name, notation[meta.sort].noun)))
+            let error = text.error(format!("`{}` is {}, and this needs {what}", meta.name, notation[meta.sort].noun));
+            Err(error.help(format!("match {what} in the rule, and use its metavariable here")))
         };
         let needs_numbers = matches!(expression, Expression::Calculate(..))
             || matches!(expression, Expression::Compare(relation, _) if !relation.is_equality());
+        let sort_of = |side: &Expression| match side {
+            Expression::Term(term) if term.con() == Con::META => Some(self.meta(term).sort),
+            _ => None,
+        };
         match expression {
+            Expression::Compare(_, sides)
+                if sort_of(&sides[0]).zip(sort_of(&sides[1])).is_some_and(|(a, b)| !self.may_be_equal(a, b)) =>
+            {
+                Err(text.error("these two are of different sorts, so they are never equal").help(ONE_SORT))
+            }
             Expression::Lookup { map, .. } if map.con() != Con::META => {
                 Err(text.error("only a map has entries to look up"))
             }

@@ -155,6 +155,11 @@ impl Reader<'_> {
             let functions = self.judgments.iter().position(|own| own.kind == JudgmentKind::Function);
             extract(&mut rule, notation, JudgmentId(functions.unwrap_or(usize::MAX)), text)?;
         }
+        let (result, wanted) = (&rule.conclusion.answer.result, self.judgments[rule.conclusion.goal.judgment.0].result);
+        let is_a_context = |sort: SortId| matches!(notation[sort].kind, SortKind::Context(_));
+        if *kind == JudgmentKind::Infix && result.con() == Con::META && is_a_context(rule.metas[result.number()].sort) && !is_a_context(wanted) {
+            return Err(text.error("this gives a context, whose hole is not filled").help("write `E[e]`"));
+        }
         if matches!(kind, JudgmentKind::Form { .. }) {
             self.drop_needless_classes(&mut rule);
         }

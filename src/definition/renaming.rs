@@ -13,9 +13,8 @@ pub fn renamings(rule: &Rule, notation: &Notation) -> Vec<Condition> {
         for binder in &signature[form.con()].binders {
             let name = form.kid(binder.position);
             let inside = form.kids().iter().enumerate().filter(|(index, _)| binder.covers(*index)).map(|(_, kid)| kid);
-            let is_plain = |part: &Term| {
-                signature[part.con()].binders.is_empty() && !matches!(part.con(), Con::REPEATED | Con::PLUG)
-            };
+            // A context may bind the name anew, and what fills it would be renamed all the same.
+            let is_plain = |part: &Term| part.con() != Con::PLUG;
             if name.con() != Con::META
                 || rule.metas[name.number()].leaf != Some(Con::VARIABLE)
                 || !inside.clone().flat_map(Term::subterms).all(is_plain)
@@ -38,8 +37,13 @@ pub fn renamings(rule: &Rule, notation: &Notation) -> Vec<Condition> {
                 let is_given = outside.iter().all(|slot| given.contains(slot));
                 (!is_about_the_scope).then(|| if is_given { outside } else { all_outside() })
             };
-            let avoided: Vec<usize> =
+            let mut avoided: Vec<usize> =
                 rule.conditions.iter().filter(|own| keeps_apart(own, name)).filter_map(others).flatten().collect();
+            // A premise's result that binds the same name, as `{∃X, T}` does, may have free any name that is given.
+            let binds_it = |form: &Term| signature[form.con()].binders.iter().any(|own| form.kids().get(own.position) == Some(name));
+            if rule.premises.iter().flat_map(|own| own.claim.answer.result.subterms()).any(binds_it) {
+                avoided.extend(given.iter().filter(|slot| !renamed.contains(slot)));
+            }
             let [renamed, avoided] = [renamed, avoided]
                 .map(|slots| slots.into_iter().map(|slot| Term::marker(Con::META, slot)).collect::<Vec<_>>());
             found.extend((!avoided.is_empty()).then_some(Condition::Rename { renamed, avoided }));

@@ -3,7 +3,7 @@
 use super::{Bindings, Evaluator, Matcher, Range};
 use crate::definition::{FramePattern, Layer};
 use crate::syntax::SortId;
-use crate::term::{Con, Path, Signature, Term, deep};
+use crate::term::{Con, Name, Path, Signature, Term, deep};
 
 /// What a metavariable stands for that has matched `term` around the place `path`.
 pub fn context(signature: &Signature, term: &Term, path: &[usize]) -> Term {
@@ -14,6 +14,31 @@ pub fn context(signature: &Signature, term: &Term, path: &[usize]) -> Term {
 /// Where a context has its hole.
 pub fn context_place(context: &Term) -> Path {
     Path(context.kids().get(1).map_or(&[][..], Term::kids).iter().map(Term::number).collect())
+}
+
+/// The names that a context binds around its hole. Any other term gives none.
+pub fn binds(signature: &Signature, context: &Term) -> Vec<Name> {
+    let (Con::CONTEXT, [outer, place]) = (context.con(), context.kids()) else { return Vec::new() };
+    let (mut here, mut names) = (outer, Vec::new());
+    for index in place.kids().iter().map(Term::number) {
+        names.extend(signature.bound_in(here, index));
+        here = here.kid(index);
+    }
+    names
+}
+
+/// `term` with the names that it binds around the place `path` changed, where they are taken.
+pub fn kept_apart(signature: &Signature, term: &Term, path: &[usize], is_taken: &dyn Fn(Name) -> bool) -> Term {
+    let (mut whole, mut here) = (term.clone(), term.clone());
+    for (depth, &index) in path.iter().enumerate() {
+        for old in signature.bound_in(&here, index).into_iter().filter(|old| is_taken(*old)) {
+            let new = old.variant(|name| is_taken(name) || here.kids().iter().any(|kid| kid.has_free(name)));
+            here = signature.rename_bound(&here, old, new);
+            whole = signature.replace(&whole, &path[..depth], here.clone());
+        }
+        here = here.kid(index).clone();
+    }
+    whole
 }
 
 /// The layers that are still to be matched, the outermost first.

@@ -10,4 +10,4 @@ mod pattern;
 
 pub use evaluator::{Evaluator, NamesInUse, Unmet};
 pub use head_test::HeadTest;
-pub use pattern::{Bindings, Matcher, Mismatch, Range};
+pub use pattern::{Bindings, Matcher, Mismatch, Range, binders_of};

@@ -1,6 +1,6 @@
 //! What rules work out on strings, lists, sets and names.
 
-use super::{Evaluator, Unmet};
+use super::{Evaluator, Unmet, contexts};
 use crate::syntax::{Operation, SortId};
 use crate::term::{Con, Map, Name, Substitution, Term};
 
@@ -55,6 +55,7 @@ impl Evaluator<'_> {
                 signature.set(self.free_names(of).into_iter().map(|name| signature.variable(name)))
             }
             (Operation::Join | Operation::Override | Operation::Compose, _) => self.join(operation, operands),
+            (Operation::Group, [inner]) => inner.clone(),
             (Operation::Apply, [map, body]) => self.apply(map, body.clone()),
             (Operation::Entries, [map]) => {
                 let pair = |(key, value): (&Term, &Term)| signature.node(Con::SEQUENCE, [key.clone(), value.clone()]);
@@ -113,25 +114,8 @@ impl Evaluator<'_> {
         Ok(self.signature.node(Con::SEQUENCE, (0..1 << items.len()).map(split).collect::<Vec<_>>()))
     }
 
-    /// The substitutions are simultaneous: none reaches into another's value.
-    pub(super) fn substitute_all(&mut self, mut pairs: Vec<(Name, Term)>, mut body: Term) -> Term {
-        let signature = self.signature;
-        while let Some((name, value)) = pairs.pop() {
-            for index in 0..pairs.len() {
-                let outer = pairs[index].0;
-                if value.has_free(outer) {
-                    let is_free = |new| body.has_free(new) || value.has_free(new);
-                    let is_in_a_pair = |new| pairs.iter().any(|(own, value)| *own == new || value.has_free(new));
-                    let apart = outer.variant(|new| new == name || is_free(new) || is_in_a_pair(new));
-                    if outer != name {
-                        body = Substitution::new(signature, outer, signature.variable(apart)).apply(body);
-                    }
-                    pairs[index].0 = apart;
-                }
-            }
-            body = self.substitute(name, value, body);
-        }
-        body
+    pub(super) fn substitute_all(&mut self, pairs: Vec<(Name, Term)>, body: Term) -> Term {
+        self.signature.simultaneously(pairs, body, |name, value, body| self.substitute(name, value, body))
     }
 
     /// Those of a map are those of its values.
@@ -139,6 +123,18 @@ impl Evaluator<'_> {
         let values: Vec<&Term> = maps(term).flat_map(|map| map.iter().map(|(_, value)| value)).chain([term]).collect();
         self.work += values.len() as u64;
         values.into_iter().flat_map(|value| self.resolve(value).free_names()).collect()
+    }
+
+    /// The names that a new one must differ from: the free ones, and those that a context binds around its hole.
+    fn names_in(&mut self, terms: &[Term]) -> Vec<Name> {
+        terms.iter().flat_map(|term| [self.free_names(term), contexts::binds(self.signature, term)]).flatten().collect()
+    }
+
+    /// What is still unknown in `terms` must never turn out to have this name in it.
+    fn keep_out(&mut self, name: &Term, terms: &[Term]) {
+        let Some(unifier) = &mut self.unifier else { return };
+        let values = terms.iter().flat_map(maps).flat_map(|map| map.iter().map(|(_, value)| value));
+        values.chain(terms).filter(|term| term.has_unknowns()).for_each(|term| unifier.keep_out(self.signature, name, term));
     }
 
     /// Whether a name is a key of one of some maps, or is free in them or in other terms.
@@ -153,7 +149,7 @@ impl Evaluator<'_> {
             let is_free = |own: &Term| avoided.iter().flat_map(maps).all(|map| map.get(own).is_none());
             return (first..).map(|number| self.signature.location(number)).find(is_free).unwrap_or_default();
         }
-        let free: Vec<Name> = avoided.iter().flat_map(|term| self.free_names(term)).collect();
+        let free = self.names_in(avoided);
         let numbered = |number: u64| {
             let digits = if number == 0 { String::new() } else { number.to_string() };
             self.language.notation.name(sort, &format!("{letter}{digits}"))
@@ -170,7 +166,7 @@ impl Evaluator<'_> {
 
     /// The bound name that comes first and the parts of its scope, as a sequence. They are renamed if the name is taken.
     pub(super) fn apart(&mut self, mut renamed: Vec<Term>, avoided: &[Term]) -> Term {
-        let free: Vec<Name> = avoided.iter().flat_map(|term| self.free_names(term)).collect();
+        let free = self.names_in(avoided);
         if let Some(old) = renamed[0].name().filter(|old| self.is_taken(avoided, &free, *old)) {
             let new = old
                 .variant(|name| self.is_taken(avoided, &free, name) || renamed.iter().any(|part| part.has_free(name)));
@@ -178,6 +174,7 @@ impl Evaluator<'_> {
                 *part = Substitution::new(self.signature, old, self.signature.variable(new)).apply(part.clone());
             }
         }
+        self.keep_out(&renamed[0], avoided);
         self.signature.node(Con::SEQUENCE, renamed)
     }
 

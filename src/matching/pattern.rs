@@ -44,6 +44,8 @@ pub struct Matcher<'a, 'e> {
     used: usize,
     /// The places that contexts can reach, by the number of the split that chooses among them.
     places: Vec<(usize, Rc<[Path]>)>,
+    /// The whole pattern that is being matched, and the whole term.
+    whole: [Term; 2],
 }
 
 impl Range {
@@ -120,6 +122,12 @@ impl Bindings {
     }
 }
 
+/// The metavariables that a pattern has for bound names, as often as they are bound.
+pub fn binders_of<'t>(signature: &'t Signature, pattern: &'t Term) -> impl Iterator<Item = &'t Term> {
+    let of_form = |form: &'t Term| signature[form.con()].binders.iter().filter_map(|own| form.kids().get(own.position));
+    pattern.subterms().flat_map(of_form).filter(|name| name.con() == Con::META)
+}
+
 /// A quick test that every term passes which a pattern matches.
 fn may_fit(ranges: &[Range], pattern: &Term, term: &Term) -> bool {
     match pattern.unrepeated().con() {
@@ -137,7 +145,7 @@ fn mismatch<T>(pattern: &Term, found: &Term, clash: Clash) -> Result<T, Mismatch
 
 impl<'a, 'e> Matcher<'a, 'e> {
     pub fn new(evaluator: &'a mut Evaluator<'e>, ranges: &'a [Range], bindings: &'a mut Bindings) -> Self {
-        Matcher { evaluator, bindings, ranges, splits: Vec::new(), used: 0, places: Vec::new() }
+        Matcher { evaluator, bindings, ranges, splits: Vec::new(), used: 0, places: Vec::new(), whole: Default::default() }
     }
 
     /// Every way in which `term` matches. It leaves the bindings and the type variables as they were.
@@ -145,6 +153,7 @@ impl<'a, 'e> Matcher<'a, 'e> {
         let (mut ways, bindings, types) = (Vec::new(), self.bindings.clone(), self.evaluator.now());
         self.splits.clear();
         self.places.clear();
+        self.whole = [pattern.clone(), term.clone()];
         loop {
             self.used = 0;
             if self.fit(pattern, term).is_ok() {
@@ -164,6 +173,7 @@ impl<'a, 'e> Matcher<'a, 'e> {
     pub fn matches(&mut self, pattern: &Term, term: &Term, splits: &[usize]) -> Result<(), Mismatch> {
         (self.splits, self.used) = (splits.iter().map(|taken| (*taken, *taken)).collect(), 0);
         self.places.clear();
+        self.whole = [pattern.clone(), term.clone()];
         self.fit(pattern, term)
     }
 
@@ -213,9 +223,32 @@ impl<'a, 'e> Matcher<'a, 'e> {
             (con, _) => match self.evaluator.signature[con].stride {
                 Some(stride) => self.fit_list(pattern, term, stride),
                 None if pattern.kids().is_empty() && pattern != term => mismatch(pattern, term, Clash::Different),
-                None => deep(|| self.fit_all(pattern.kids(), term.kids())),
+                None => match self.with_the_rules_names(pattern, term) {
+                    Some(renamed) => deep(|| self.fit_all(pattern.kids(), renamed.kids())),
+                    None => deep(|| self.fit_all(pattern.kids(), term.kids())),
+                },
             },
         }
+    }
+
+    /// In `∀X. S <: ∀X. T` one name is bound twice, and any two bound names can be made that one. `None` if none changes.
+    fn with_the_rules_names(&mut self, pattern: &Term, term: &Term) -> Option<Term> {
+        let (signature, [whole_pattern, whole]) = (self.evaluator.signature, &self.whole);
+        let mut renamed: Option<Term> = None;
+        for binder in &signature[pattern.con()].binders {
+            let (meta, node) = (pattern.kid(binder.position), renamed.as_ref().unwrap_or(term));
+            let Some(old) = node.kid(binder.position).name().filter(|_| meta.con() == Con::META) else { continue };
+            let occurs = |name: Name| node.kids().iter().any(|kid| kid.has_free(name));
+            let new = match self.bindings.get(meta.number()) {
+                Some(known) => known.name().filter(|new| !occurs(*new) && !node.has_unknowns()),
+                None if whole.has_free(old) && binders_of(signature, whole_pattern).filter(|own| *own == meta).count() > 1 => {
+                    Some(old.variant(|name| whole.has_free(name) || occurs(name)))
+                }
+                None => None,
+            };
+            renamed = new.map(|new| signature.rename_bound(node, old, new)).or(renamed);
+        }
+        renamed
     }
 
     /// Whether a pattern asks more of its new metavariables than an unknown can promise.
@@ -236,6 +269,13 @@ impl<'a, 'e> Matcher<'a, 'e> {
             self.places[self.places.len() - 1].1.clone()
         });
         let chosen = self.choose(|| places.len().saturating_sub(1));
+        // Within a larger pattern, a context must not bind a name that the rule has from outside it.
+        let is_outside = |name: Name| {
+            self.whole[1].has_free(name)
+                || self.bindings.0.iter().any(|own| own.has_free(name) || contexts::binds(self.evaluator.signature, own).contains(&name))
+        };
+        let apart = places.get(chosen).filter(|_| !self.whole[0].is_identical(pattern));
+        let term = &apart.map_or(term.clone(), |path| contexts::kept_apart(self.evaluator.signature, term, path, &is_outside));
         let Some((path, filling)) = places.get(chosen).and_then(|path| Some((path, term.at(path)?))) else {
             return mismatch(pattern, term, Clash::Different);
         };

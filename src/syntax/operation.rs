@@ -28,6 +28,8 @@ pub enum Operation {
     Compose,
     /// `σ t`: a map as a substitution.
     Apply,
+    /// A substitution that is finished before the one around it begins.
+    Group,
     /// The last three take apart what a pattern has matched, and no rule writes them. This gives a map's entries.
     Entries,
     /// Each way to share a map out between two, or the members of a set that are not in a second.
@@ -37,7 +39,7 @@ pub enum Operation {
 }
 
 /// Each with its spellings, of which the first is shown; and if it is infix, how tightly it holds.
-const OPERATIONS: [(Operation, &[&str], u32); 22] = [
+const OPERATIONS: [(Operation, &[&str], u32); 23] = [
     (Operation::Calculate(Arithmetic::Add), &["+"], 1),
     (Operation::Calculate(Arithmetic::Subtract), &["-", "−"], 1),
     (Operation::Calculate(Arithmetic::Multiply), &["*", "×"], 2),
@@ -57,6 +59,7 @@ const OPERATIONS: [(Operation, &[&str], u32); 22] = [
     (Operation::Override, &["+", "⊕", "∪", "⊎"], 1),
     (Operation::Compose, &["∘"], 1),
     (Operation::Apply, &[""], 0),
+    (Operation::Group, &["("], 0),
     (Operation::Entries, &["entries"], 0),
     (Operation::Splits, &["splits"], 0),
     (Operation::Around, &["around"], 0),

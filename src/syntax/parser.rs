@@ -269,7 +269,7 @@ impl<'a> Parser<'a> {
             (_, SortKind::String) if token.kind == TokenKind::String => {
                 signature.string(&super::string::unquote(text).map(|(string, _)| string).unwrap_or_default())
             }
-            (_, SortKind::Location) if self.notation.reads_locations => match location_number(text) {
+            (_, SortKind::Location) if self.notation.reads_locations || matches!(self.mode, Mode::Query) => match location_number(text) {
                 Some(number) => signature.location(number),
                 None => return miss,
             },

@@ -2,7 +2,7 @@
 
 use super::lexer::TokenKind;
 use super::rows::{attempt, miss};
-use super::{At, Keyword, Mode, Notation, Parsed, Parser, SortId, SortKind, ascii};
+use super::{At, Keyword, Mode, Notation, Operation, Parsed, Parser, SortId, SortKind, ascii};
 use crate::term::{Con, Term};
 
 /// `[x ↦ v]t`, `e[v/x]`: a pair in brackets, on one side of the body.
@@ -50,15 +50,22 @@ impl Parser<'_> {
         }
         let (start, pairs) = self.bracketed_pairs(sort, false, at)?;
         let (end, body) = self.operand(sort, 0, start)?;
+        let body = if self.text(start) == "(" { self.finished_first(body) } else { body };
         Ok((end, self.substituted(pairs, body, at, end)))
     }
 
     /// `body`, which began at `start`, with the substitutions that follow it.
     pub(super) fn with_substitutions(&self, sort: SortId, mut body: Term, start: At, mut at: At) -> Parsed<Term> {
         while let Some((end, pairs)) = attempt(self.bracketed_pairs(sort, true, at))? {
-            (at, body) = (end, self.substituted(pairs, body, start, end));
+            (at, body) = (end, self.substituted(pairs, self.finished_first(body), start, end));
         }
         Ok((at, body))
+    }
+
+    /// Substitutions side by side before a body are simultaneous. One in parentheses, or after the body, has its own turn.
+    fn finished_first(&self, body: Term) -> Term {
+        let span = body.span().unwrap_or_default();
+        if body.con() == Con::SUBSTITUTE { Operation::Group.on(self.signature(), [body]).with_span(span) } else { body }
     }
 
     fn substituted(&self, pairs: Vec<Pair>, body: Term, start: At, end: At) -> Term {

@@ -226,6 +226,31 @@ fn is_set(mask: u32, index: usize) -> bool {
 }
 
 impl Signature {
+    /// Makes several substitutions at once, each by `substitute`, so that none reaches into another's value.
+    pub fn simultaneously(
+        &self,
+        mut pairs: Vec<(Name, Term)>,
+        mut body: Term,
+        mut substitute: impl FnMut(Name, Term, Term) -> Term,
+    ) -> Term {
+        while let Some((name, value)) = pairs.pop() {
+            for index in 0..pairs.len() {
+                let outer = pairs[index].0;
+                if value.has_free(outer) {
+                    let is_free = |new| body.has_free(new) || value.has_free(new);
+                    let is_in_a_pair = |new| pairs.iter().any(|(own, value)| *own == new || value.has_free(new));
+                    let apart = outer.variant(|new| new == name || is_free(new) || is_in_a_pair(new));
+                    if outer != name {
+                        body = Substitution::new(self, outer, self.variable(apart)).apply(body);
+                    }
+                    pairs[index].0 = apart;
+                }
+            }
+            body = substitute(name, value, body);
+        }
+        body
+    }
+
     /// Replaces any number of free names in one walk, in a term that shares no node and could capture nothing of the values.
     pub fn substitute_all(&self, term: &Term, values: &mut FxHashMap<Name, Term>) -> Term {
         if term.is_closed() || term.kids().is_empty() {

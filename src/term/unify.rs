@@ -26,6 +26,8 @@ pub struct Unifier {
 struct Variable {
     value: Option<Term>,
     level: usize,
+    /// A term whose free names its value must not have, as `X ∉ fv(Γ)` asks of what is unknown in Γ.
+    kept_out: Term,
 }
 
 /// A moment to go back to, or to generalise from.
@@ -50,7 +52,7 @@ impl Unifier {
     }
 
     pub fn fresh(&mut self) -> Term {
-        self.variables.push(Variable { value: None, level: self.variables.len() });
+        self.variables.push(Variable { value: None, level: self.variables.len(), kept_out: Term::default() });
         Term::unknown(self.variables.len() - 1)
     }
 
@@ -125,9 +127,14 @@ impl Unifier {
         self.work += 1;
         match (a.con(), b.con()) {
             (Con::UNKNOWN, Con::UNKNOWN) if a.number() == b.number() => Ok(()),
-            (Con::UNKNOWN, Con::UNKNOWN) if a.number() < b.number() => self.assign(b.number(), a),
-            (Con::UNKNOWN, _) => self.assign(a.number(), b),
-            (_, Con::UNKNOWN) => self.assign(b.number(), a),
+            (Con::UNKNOWN, Con::UNKNOWN) if a.number() < b.number() => self.assign(signature, b.number(), a),
+            (Con::UNKNOWN, _) => self.assign(signature, a.number(), b),
+            (_, Con::UNKNOWN) => self.assign(signature, b.number(), a),
+            // A map does not say whether it holds an unknown.
+            (Con::MAP, Con::MAP) if !signature.alpha_equal(&a, &b) => {
+                let (a, b) = a.map().zip(b.map()).filter(|(a, b)| a.len() == b.len()).ok_or(Clash::Different)?;
+                a.iter().try_for_each(|(key, own)| self.unify_once(signature, own, b.get(key).ok_or(Clash::Different)?, seen))
+            }
             _ if !a.has_unknowns() && !b.has_unknowns() => {
                 signature.alpha_equal(&a, &b).then_some(()).ok_or(Clash::Different)
             }
@@ -136,8 +143,16 @@ impl Unifier {
             _ if signature[a.con()].binders.is_empty() => {
                 deep(|| a.kids().iter().zip(b.kids()).try_for_each(|(a, b)| self.unify_once(signature, a, b, seen)))
             }
-            _ => {
-                let [a, b] = self.with_like_binders(signature, [&a, &b]);
+            (con, _) => {
+                let (old, [a, b]) = ([signature.bound_by(&a), signature.bound_by(&b)], self.with_like_binders(signature, [&a, &b]));
+                // What is found for an unknown would have the new name, and its binder still has the old.
+                let is_changed = |(kids, old): (&Vec<Term>, &Vec<_>)| {
+                    kids.iter().any(Term::has_unknowns) && signature.bound_by(&signature.node(con, kids.clone())) != *old
+                };
+                if self.is_for_everything && [&a, &b].into_iter().zip(&old).any(is_changed) {
+                    self.is_in_doubt = true;
+                    return Err(Clash::Different);
+                }
                 deep(|| a.iter().zip(&b).try_for_each(|(a, b)| self.unify(signature, a, b)))
             }
         }
@@ -174,8 +189,15 @@ impl Unifier {
         sides
     }
 
-    fn assign(&mut self, number: usize, value: Term) -> Result<(), Clash> {
-        let level = self.variables[number].level;
+    fn assign(&mut self, signature: &Signature, number: usize, value: Term) -> Result<(), Clash> {
+        let Variable { level, kept_out, .. } = self.variables[number].clone();
+        if !kept_out.is_closed() {
+            let value = self.resolve(signature, &value);
+            if kept_out.free_names().into_iter().any(|name| value.has_free(name)) {
+                return Err(Clash::Different);
+            }
+            self.keep_out(signature, &kept_out, &value);
+        }
         let (mut pending, mut seen) = (vec![value.clone()], FxHashSet::default());
         while let Some(part) = pending.pop() {
             let part = self.head(&part);
@@ -186,11 +208,20 @@ impl Unifier {
             } else if part.number() == number {
                 return Err(Clash::Infinite);
             } else if self.variables[part.number()].level > level {
-                self.set(part.number(), Variable { value: None, level });
+                self.set(part.number(), Variable { level, ..self.variables[part.number()].clone() });
             }
         }
-        self.set(number, Variable { value: Some(value), level });
+        self.set(number, Variable { value: Some(value), level, kept_out });
         Ok(())
+    }
+
+    /// From now on, no variable of `term` may stand for anything that has a free name of `names`.
+    pub fn keep_out(&mut self, signature: &Signature, names: &Term, term: &Term) {
+        let term = self.resolve(signature, term);
+        for number in term.distinct_subterms().filter(|part| part.con() == Con::UNKNOWN).map(Term::number) {
+            let old = self.variables[number].clone();
+            self.set(number, Variable { kept_out: signature.node(Con::SEQUENCE, [names.clone(), old.kept_out]), ..old });
+        }
     }
 
     fn set(&mut self, number: usize, variable: Variable) {

@@ -5,7 +5,7 @@ use super::table::{Key, Recording};
 use super::{Activation, Code, Keep, Remember, Search, Setback, Solution};
 use crate::definition::{Answer, Goal, JudgmentId, Rule, Style};
 use crate::matching::Evaluator;
-use crate::term::{Moment, Term};
+use crate::term::{Con, Moment, Term};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -125,7 +125,11 @@ impl Search {
         // A typing has no state, but it has what it found out about the type variables that it was given.
         let found_out = evaluator.unifier.as_mut().map(|unifier| unifier.learnt_since(signature, self.top.types));
         let Some(state) = found_out.unwrap_or_else(|| Some(answer.state.clone())) else { return false };
-        let answer = [evaluator.resolve(&answer.result), state];
+        let result = match answer.label.con() {
+            Con::HOLE => answer.result.clone(),
+            _ => signature.node(Con::SEQUENCE, [answer.result.clone(), answer.label.clone()]),
+        };
+        let answer = [evaluator.resolve(&result), state];
         let mut given = self.given.borrow_mut();
         let alike = given.entry((self.top.entered.moves, answer[0].hash_code() ^ answer[1].hash_code())).or_default();
         let is_same = |other: &[Term; 2]| other.iter().zip(&answer).all(|(a, b)| signature.alpha_equal(a, b));

@@ -5,7 +5,7 @@ use super::template::{Place, Template};
 use super::tree::{Node, Tree};
 use super::{Code, Key};
 use crate::definition::{Condition, Instruction, Origin, Premise, Rule, RuleId, Unifies, metavariables};
-use crate::matching::{HeadTest, Range};
+use crate::matching::{HeadTest, Range, binders_of};
 use crate::syntax::SortKind;
 use crate::term::{Classes, Con, Signature, Term, deep};
 use std::collections::BTreeSet;
@@ -119,10 +119,14 @@ impl<'a> Compiler<'a> {
             }
             Unifies::Everything => true,
         };
+        // A name that is bound twice may have to be changed in one place, so that it is the same in both.
+        let names: Vec<usize> = binders_of(self.signature, pattern).map(Term::number).collect();
+        let may_rename = (0..names.len()).any(|at| self.places[names[at]].is_some() || names[..at].contains(&names[at]));
         if matches!(con, Con::OMITTED | Con::HOLE) {
             return;
         } else if unifies
-            || con == Con::PLUG
+            || may_rename
+            || pattern.contains(Con::PLUG)
             || self.signature[con].stride.is_some()
             || pattern.subterms().nth(MAX_PARTS).is_some()
         {

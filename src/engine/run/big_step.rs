@@ -205,6 +205,10 @@ impl BigSteps {
         if rules.proves() || rules.judgments[self.search.top.goal().judgment.0].is_relation() {
             return self.search.prune(Setback::Circular);
         }
+        // A call that does not end has not failed, so no later clause may answer in its place.
+        if rules.is_function(self.search.top.goal().judgment) {
+            return self.end = Some(End::Limit(Limit::Circular));
+        }
         let has_other_ways = self.search.has_choices() || self.circular.is_some();
         if has_other_ways || options.remember == Remember::AmongChoices {
             let is_between = |goal: &&Activation| goal.entered.moves >= since;

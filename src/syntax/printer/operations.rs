@@ -16,6 +16,7 @@ impl Printer<'_> {
             }
             (Operation::Length, [measured]) => self.bracketed("|", measured, "|"),
             (Operation::Set, [members]) => self.bracketed("{", members, "}"),
+            (Operation::Group, [inner]) => self.bracketed("(", inner, ")"),
             (Operation::Apply, [map, body]) => {
                 self.side(map, Some(u32::MAX));
                 self.push(Piece::Space);
