@@ -145,7 +145,8 @@ impl Filler<'_, '_> {
         let known = bindings.sequences(item);
         // The fewer the items, the likelier that they agree with the rest of the program.
         let short = |rng: &mut fastrand::Rng| [0, 0, 0, 1, 1, 2][rng.usize(..6)];
-        let length = known.iter().map(|(_, own)| own.kids().len()).min().unwrap_or_else(|| short(&mut self.grammar.rng));
+        let length =
+            known.iter().map(|(_, own)| own.kids().len()).min().unwrap_or_else(|| short(&mut self.grammar.rng));
         let (mut kids, mut rows) = (Vec::new(), Vec::new());
         for index in 0..length {
             let mut own = bindings.clone();

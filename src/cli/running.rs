@@ -83,7 +83,11 @@ fn outcomes(output: &mut Output, options: &Options, file: Option<&Path>, traces:
         let verdict = type_and_warn(output, &program)?;
         let rules = &program.semantics.rules;
         if program.term.has_unknowns() && !matches!(rules.judgments[rules.first().0].kind, JudgmentKind::Form { .. }) {
-            report(&Diagnostic::new("this shows only the result").help("`semdbg derive` shows what each `?` stands for").note());
+            report(
+                &Diagnostic::new("this shows only the result")
+                    .help("`semdbg derive` shows what each `?` stands for")
+                    .note(),
+            );
         }
         let mut limits = options.limits(if traces { TRACE_STEPS } else { RUN_STEPS });
         limits.patience = (limits.steps.is_some() && program.semantics.rules.is_labelled()).then_some(PATIENCE);

@@ -148,9 +148,11 @@ impl Recipe {
 /// Where `--` begins a comment, `e --> e'` is the program `e`, though it was likely meant as a claim.
 fn arrow_in_a_comment(language: &Language, source: &Source) -> Option<Diagnostic> {
     let is_a_symbol = language.notation.keyword("-->").is_some_and(|own| !language.notation[own].is_internal);
-    let text = (!is_a_symbol && source.text.contains("--> ")).then(|| source.slice(language.notation.without_comments(source)))?;
+    let text = (!is_a_symbol && source.text.contains("--> "))
+        .then(|| source.slice(language.notation.without_comments(source)))?;
     let arrow = text.lines().last()?.matches("-->").next()?;
-    let note = source.error(source.span_of(arrow), "`--` begins a comment here, so the text before it is run as a program");
+    let note =
+        source.error(source.span_of(arrow), "`--` begins a comment here, so the text before it is run as a program");
     Some(note.help("to ask about one step, write `→`").note())
 }
 

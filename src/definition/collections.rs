@@ -57,7 +57,9 @@ impl Collection {
         let matches = |pattern: Term, value| Condition::Matches { pattern, value, pattern_first: true };
         let set_without = |count: usize| vec![whole.clone(), signature.node(Con::SET, self.members[..count].to_vec())];
         let map_without = |count: usize| {
-            self.entries[..count].iter().fold(whole.clone(), |map, [key, _]| signature.node(Con::REMOVE, [map, key.clone()]))
+            self.entries[..count]
+                .iter()
+                .fold(whole.clone(), |map, [key, _]| signature.node(Con::REMOVE, [map, key.clone()]))
         };
         let member = |(index, member): (usize, &Term)| Condition::Each {
             pattern: member.clone(),
@@ -93,11 +95,18 @@ impl Collection {
                 list: Expression::Operation(Operation::Splits, left_over.clone()),
             }),
         };
-        self.members.iter().enumerate().map(member).chain(self.entries.iter().enumerate().map(entry)).chain(rest).collect()
+        self.members
+            .iter()
+            .enumerate()
+            .map(member)
+            .chain(self.entries.iter().enumerate().map(entry))
+            .chain(rest)
+            .collect()
     }
 
     pub fn is_a_set(&self, rule: &Rule, notation: &crate::syntax::Notation) -> bool {
-        let is_set = |rest: &Term| matches!(notation[rule.metas[rest.number()].sort].kind, crate::syntax::SortKind::Set(_));
+        let is_set =
+            |rest: &Term| matches!(notation[rule.metas[rest.number()].sort].kind, crate::syntax::SortKind::Set(_));
         !self.members.is_empty() || self.rests.iter().any(|(rest, _)| is_set(rest))
     }
 }

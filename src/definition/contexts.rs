@@ -54,7 +54,8 @@ pub fn read(notation: &Notation, sections: &[Section]) -> Result<Vec<ContextKind
             // `E[F]` adds frames at the inner end, and `F[E]` at the outer. Around a bare hole, they make the same contexts.
             let is_inside_out = layers.len() > 1 && matches!(layers[0], Layer::Context(first) if first == sort);
             if !layers.is_empty() && *inside_out.entry(sort.0).or_insert(is_inside_out) != is_inside_out {
-                let message = format!("`{0}` has some alternatives that begin with `{0}[…]`, and some that do not", letter.str());
+                let message =
+                    format!("`{0}` has some alternatives that begin with `{0}[…]`, and some that do not", letter.str());
                 return Err(text.error(message).help("write them all from the outside in, as `E e` and `F[E]` are"));
             }
             layers.rotate_left(usize::from(is_inside_out));
@@ -111,7 +112,8 @@ fn alternative(notation: &Notation, own: SortId, text: &Text) -> Result<Vec<Laye
     let help = || "if these contexts are not programs, name their sort, as in `contexts E of t ::= …`".to_owned();
     let written = parser.whole(|at| parser.term(whole, at));
     let has_others = notation.sorts.iter().filter(|sort| sort.kind == SortKind::Forms && !sort.is_hidden()).count() > 1;
-    let written = written.map_err(|error| error.maybe_help((has_others && whole == notation.program_sort()).then(help)))?;
+    let written =
+        written.map_err(|error| error.maybe_help((has_others && whole == notation.program_sort()).then(help)))?;
     let metas = metas.take();
     let kind = |term: &Term| {
         let sort = metas.get(term.number()).filter(|_| term.con() == Con::META)?.sort;

@@ -197,8 +197,12 @@ impl Grammar {
 
     /// Lets the usual ASCII be typed for the symbols of format 2's forms, where the language gives it no other meaning.
     pub fn add_ascii_spellings(&mut self) {
-        for (symbol, typed) in [("→", "->"), ("⇒", "=>"), ("≤", "<="), ("≥", ">="), ("≠", "!="), ("×", "*"), ("∥", "||")] {
-            let has_it = |row: &Row, own| row.format == Format::Two && !row.is_internal && row.keywords().any(|word| word == own);
+        for (symbol, typed) in
+            [("→", "->"), ("⇒", "=>"), ("≤", "<="), ("≥", ">="), ("≠", "!="), ("×", "*"), ("∥", "||")]
+        {
+            let has_it = |row: &Row, own| {
+                row.format == Format::Two && !row.is_internal && row.keywords().any(|word| word == own)
+            };
             if let (Some(own), None) = (self.notation.keyword(symbol), self.notation.keyword(typed))
                 && self.notation.rows.iter().any(|row| has_it(row, own))
             {

@@ -29,10 +29,7 @@ enum Beginning {
 }
 
 impl Preamble {
-    pub(super) fn read(
-        language: &Language,
-        lines: impl Iterator<Item = (Text, Text)>,
-    ) -> Result<Preamble, Diagnostic> {
+    pub(super) fn read(language: &Language, lines: impl Iterator<Item = (Text, Text)>) -> Result<Preamble, Diagnostic> {
         let (mut this, notation) = (Preamble::default(), &language.notation);
         for (word, rest) in lines {
             match (word.str(), &rest.cells()[..]) {

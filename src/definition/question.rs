@@ -217,7 +217,11 @@ impl Plain<'_> {
         let is_open = |kid: &Term| kid.map().is_some_and(|map| map.iter().any(|(_, value)| value.has_unknowns()));
         if !term.con().is_built_in() && term.kids().iter().any(is_open) {
             let place = term.span().unwrap_or(self.text.span);
-            return Err(self.text.source.error(place, "a `?` cannot stand in a map within a term").help("ask for the whole map"));
+            return Err(self
+                .text
+                .source
+                .error(place, "a `?` cannot stand in a map within a term")
+                .help("ask for the whole map"));
         }
         Ok(match (term.con(), term.kids(), Operation::of(&term)) {
             (Con::SOUGHT, ..) => {

@@ -143,7 +143,9 @@ impl Reader<'_> {
         let notation = &self.language.notation;
         let is_alike = |a: SortId, b: SortId| match (notation[a].kind, notation[b].kind) {
             (SortKind::Forms, _) | (_, SortKind::Forms) => a == b,
-            (a, b) => a.leaf() == b.leaf() && (a.leaf().is_some() || std::mem::discriminant(&a) == std::mem::discriminant(&b)),
+            (a, b) => {
+                a.leaf() == b.leaf() && (a.leaf().is_some() || std::mem::discriminant(&a) == std::mem::discriminant(&b))
+            }
         };
         notation.within(a).any(|a| notation.within(b).any(|b| is_alike(a, b)))
     }

@@ -157,7 +157,11 @@ impl Reader<'_> {
         }
         let (result, wanted) = (&rule.conclusion.answer.result, self.judgments[rule.conclusion.goal.judgment.0].result);
         let is_a_context = |sort: SortId| matches!(notation[sort].kind, SortKind::Context(_));
-        if *kind == JudgmentKind::Infix && result.con() == Con::META && is_a_context(rule.metas[result.number()].sort) && !is_a_context(wanted) {
+        if *kind == JudgmentKind::Infix
+            && result.con() == Con::META
+            && is_a_context(rule.metas[result.number()].sort)
+            && !is_a_context(wanted)
+        {
             return Err(text.error("this gives a context, whose hole is not filled").help("write `E[e]`"));
         }
         if matches!(kind, JudgmentKind::Form { .. }) {

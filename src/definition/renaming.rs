@@ -40,7 +40,9 @@ pub fn renamings(rule: &Rule, notation: &Notation) -> Vec<Condition> {
             let mut avoided: Vec<usize> =
                 rule.conditions.iter().filter(|own| keeps_apart(own, name)).filter_map(others).flatten().collect();
             // A premise's result that binds the same name, as `{∃X, T}` does, may have free any name that is given.
-            let binds_it = |form: &Term| signature[form.con()].binders.iter().any(|own| form.kids().get(own.position) == Some(name));
+            let binds_it = |form: &Term| {
+                signature[form.con()].binders.iter().any(|own| form.kids().get(own.position) == Some(name))
+            };
             if rule.premises.iter().flat_map(|own| own.claim.answer.result.subterms()).any(binds_it) {
                 avoided.extend(given.iter().filter(|slot| !renamed.contains(slot)));
             }

@@ -287,7 +287,9 @@ impl Flow<'_> {
         let uses = self.rule.claims().flat_map(Claim::terms).flat_map(metavariables).filter(|own| *own == slot).count();
         let meta = &self.rule.metas[slot];
         let is_within = |premise: &super::Premise| {
-            let depth = 1 + usize::from(self.notation.row_of(premise.claim.goal.subject.con()).is_some_and(|row| row.is_internal));
+            let depth = 1 + usize::from(
+                self.notation.row_of(premise.claim.goal.subject.con()).is_some_and(|row| row.is_internal),
+            );
             let mut places = premise.claim.goal.subject.places();
             places.any(|(path, part)| path.len() >= depth && part.con() == Con::META && part.number() == slot)
         };
@@ -395,7 +397,9 @@ impl Flow<'_> {
                 let is_worked_out_later = |slot: usize| {
                     self.rule.metas[slot].stands_for.is_some() && !self.is_known(&Term::marker(Con::META, slot))
                 };
-                if (0..self.bound.len()).any(is_awaited) || whole.terms().into_iter().flat_map(metavariables).any(is_worked_out_later) {
+                if (0..self.bound.len()).any(is_awaited)
+                    || whole.terms().into_iter().flat_map(metavariables).any(is_worked_out_later)
+                {
                     return None;
                 }
                 let as_pattern =

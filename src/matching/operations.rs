@@ -87,9 +87,9 @@ impl Evaluator<'_> {
             self.work += right.map().map_or(0, Map::len) as u64;
             match operation {
                 _ if left.con() == Con::SET => self.signature.set([left.kids(), right.kids()].concat()),
-                Operation::Compose => entries(&right)
-                    .into_iter()
-                    .fold(left.clone(), |all, (key, value)| all.with_entry(key.clone(), self.apply(&left, value.clone()))),
+                Operation::Compose => entries(&right).into_iter().fold(left.clone(), |all, (key, value)| {
+                    all.with_entry(key.clone(), self.apply(&left, value.clone()))
+                }),
                 _ => with_entries(left, entries(&right)),
             }
         });
@@ -134,7 +134,10 @@ impl Evaluator<'_> {
     fn keep_out(&mut self, name: &Term, terms: &[Term]) {
         let Some(unifier) = &mut self.unifier else { return };
         let values = terms.iter().flat_map(maps).flat_map(|map| map.iter().map(|(_, value)| value));
-        values.chain(terms).filter(|term| term.has_unknowns()).for_each(|term| unifier.keep_out(self.signature, name, term));
+        values
+            .chain(terms)
+            .filter(|term| term.has_unknowns())
+            .for_each(|term| unifier.keep_out(self.signature, name, term));
     }
 
     /// Whether a name is a key of one of some maps, or is free in them or in other terms.

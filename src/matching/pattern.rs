@@ -145,7 +145,15 @@ fn mismatch<T>(pattern: &Term, found: &Term, clash: Clash) -> Result<T, Mismatch
 
 impl<'a, 'e> Matcher<'a, 'e> {
     pub fn new(evaluator: &'a mut Evaluator<'e>, ranges: &'a [Range], bindings: &'a mut Bindings) -> Self {
-        Matcher { evaluator, bindings, ranges, splits: Vec::new(), used: 0, places: Vec::new(), whole: Default::default() }
+        Matcher {
+            evaluator,
+            bindings,
+            ranges,
+            splits: Vec::new(),
+            used: 0,
+            places: Vec::new(),
+            whole: Default::default(),
+        }
     }
 
     /// Every way in which `term` matches. It leaves the bindings and the type variables as they were.
@@ -241,7 +249,9 @@ impl<'a, 'e> Matcher<'a, 'e> {
             let occurs = |name: Name| node.kids().iter().any(|kid| kid.has_free(name));
             let new = match self.bindings.get(meta.number()) {
                 Some(known) => known.name().filter(|new| !occurs(*new) && !node.has_unknowns()),
-                None if whole.has_free(old) && binders_of(signature, whole_pattern).filter(|own| *own == meta).count() > 1 => {
+                None if whole.has_free(old)
+                    && binders_of(signature, whole_pattern).filter(|own| *own == meta).count() > 1 =>
+                {
                     Some(old.variant(|name| whole.has_free(name) || occurs(name)))
                 }
                 None => None,
@@ -272,10 +282,15 @@ impl<'a, 'e> Matcher<'a, 'e> {
         // Within a larger pattern, a context must not bind a name that the rule has from outside it.
         let is_outside = |name: Name| {
             self.whole[1].has_free(name)
-                || self.bindings.0.iter().any(|own| own.has_free(name) || contexts::binds(self.evaluator.signature, own).contains(&name))
+                || self
+                    .bindings
+                    .0
+                    .iter()
+                    .any(|own| own.has_free(name) || contexts::binds(self.evaluator.signature, own).contains(&name))
         };
         let apart = places.get(chosen).filter(|_| !self.whole[0].is_identical(pattern));
-        let term = &apart.map_or(term.clone(), |path| contexts::kept_apart(self.evaluator.signature, term, path, &is_outside));
+        let term =
+            &apart.map_or(term.clone(), |path| contexts::kept_apart(self.evaluator.signature, term, path, &is_outside));
         let Some((path, filling)) = places.get(chosen).and_then(|path| Some((path, term.at(path)?))) else {
             return mismatch(pattern, term, Clash::Different);
         };
@@ -430,5 +445,4 @@ impl<'a, 'e> Matcher<'a, 'e> {
         }
         (pairs, self.build(template))
     }
-
 }

@@ -229,7 +229,12 @@ impl Explainer<'_> {
             Condition::Each { pattern, list } => {
                 let whole = list.terms().into_iter().flat_map(metavariables).next();
                 let whole = whole.and_then(|slot| refusal.attempt.bindings.get(slot)).cloned().unwrap_or_default();
-                let wanted = Line::joined(if pattern.con() == Con::SEQUENCE { pattern.kids() } else { std::slice::from_ref(pattern) }.iter().map(|part| rule.pattern(part)), &Line::plain(" with "));
+                let wanted = Line::joined(
+                    if pattern.con() == Con::SEQUENCE { pattern.kids() } else { std::slice::from_ref(pattern) }
+                        .iter()
+                        .map(|part| rule.pattern(part)),
+                    &Line::plain(" with "),
+                );
                 wanted.say(" in ").and(self.term(&whole)).say(", but nothing there fits")
             }
             Condition::Matches { pattern, .. } if look_up(condition).is_none() => Line::plain("a result for ")

@@ -74,7 +74,8 @@ pub fn tokens(notation: &Notation, source: &Source, span: Span, internal: bool) 
         let symbol = notation.symbols_from(first).find(|(symbol, keyword)| text.starts_with(symbol) && usable(keyword));
         let symbol_length = symbol.map_or(0, |(symbol, _)| symbol.len());
         // In format 2 the arrow of a step begins no comment, so that a claim is never taken for a program.
-        let unbroken = if text.starts_with("-->") && notation.has_format_two() { symbol_length.max(3) } else { symbol_length };
+        let unbroken =
+            if text.starts_with("-->") && notation.has_format_two() { symbol_length.max(3) } else { symbol_length };
         if let Some(rest) = skip_comment(comments, source, text, unbroken)? {
             text = rest.trim_start();
             continue;

@@ -36,7 +36,8 @@ impl Parser<'_> {
             let operand = |at| self.plain_operand(inner, 0, at).or_else(|_| self.parenthesised(inner, at));
             let found = attempt(self.infix(operations, 1, &operand, &is_own, at))?;
             // Within parentheses alone, it is for the sort that is expected to say again whose `+` that is.
-            let is_only_grouped = |end: At| inner != sort && self.parenthesised(inner, at).is_ok_and(|(own, _)| own == end);
+            let is_only_grouped =
+                |end: At| inner != sort && self.parenthesised(inner, at).is_ok_and(|(own, _)| own == end);
             if let Some(found) = found.filter(|(end, term)| term.con() == Con::OPERATION && !is_only_grouped(*end)) {
                 return Ok(found);
             }

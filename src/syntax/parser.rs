@@ -269,10 +269,12 @@ impl<'a> Parser<'a> {
             (_, SortKind::String) if token.kind == TokenKind::String => {
                 signature.string(&super::string::unquote(text).map(|(string, _)| string).unwrap_or_default())
             }
-            (_, SortKind::Location) if self.notation.reads_locations || matches!(self.mode, Mode::Query) => match location_number(text) {
-                Some(number) => signature.location(number),
-                None => return miss,
-            },
+            (_, SortKind::Location) if self.notation.reads_locations || matches!(self.mode, Mode::Query) => {
+                match location_number(text) {
+                    Some(number) => signature.location(number),
+                    None => return miss,
+                }
+            }
             (_, SortKind::Integer) if text == "-" && !binds => return self.number(at, at.next()),
             (_, SortKind::Integer | SortKind::Natural) => return self.number(at, at),
             _ => return miss,

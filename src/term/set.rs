@@ -7,7 +7,9 @@ impl Signature {
     /// Free names go by their letters, bound ones by their binders, and numbers by their size. `bound` has the names
     /// that are bound around each term.
     fn order(&self, a: &Term, b: &Term, bound: &mut [Vec<Name>; 2]) -> Ordering {
-        let binder = |term: &Term, names: &[Name]| names.iter().rposition(|name| term.con() == Con::VARIABLE && term.name() == Some(*name));
+        let binder = |term: &Term, names: &[Name]| {
+            names.iter().rposition(|name| term.con() == Con::VARIABLE && term.name() == Some(*name))
+        };
         let text = |term: &Term| term.name().map(|name| name.text()).or_else(|| term.text());
         match (binder(a, &bound[0]), binder(b, &bound[1])) {
             _ if a.con() != b.con() => return a.con().index().cmp(&b.con().index()),
@@ -20,7 +22,11 @@ impl Signature {
         let kid = |index: usize| {
             let outer = bound.each_ref().map(Vec::len);
             for (names, term) in bound.iter_mut().zip([a, b]) {
-                names.extend(if self[a.con()].is_binder(index) { self.bound_by(term) } else { self.bound_in(term, index) });
+                names.extend(if self[a.con()].is_binder(index) {
+                    self.bound_by(term)
+                } else {
+                    self.bound_in(term, index)
+                });
             }
             let order = deep(|| self.order(a.kid(index), b.kid(index), bound));
             bound.iter_mut().zip(outer).for_each(|(names, length)| names.truncate(length));

@@ -133,7 +133,9 @@ impl Unifier {
             // A map does not say whether it holds an unknown.
             (Con::MAP, Con::MAP) if !signature.alpha_equal(&a, &b) => {
                 let (a, b) = a.map().zip(b.map()).filter(|(a, b)| a.len() == b.len()).ok_or(Clash::Different)?;
-                a.iter().try_for_each(|(key, own)| self.unify_once(signature, own, b.get(key).ok_or(Clash::Different)?, seen))
+                a.iter().try_for_each(|(key, own)| {
+                    self.unify_once(signature, own, b.get(key).ok_or(Clash::Different)?, seen)
+                })
             }
             _ if !a.has_unknowns() && !b.has_unknowns() => {
                 signature.alpha_equal(&a, &b).then_some(()).ok_or(Clash::Different)
@@ -144,10 +146,12 @@ impl Unifier {
                 deep(|| a.kids().iter().zip(b.kids()).try_for_each(|(a, b)| self.unify_once(signature, a, b, seen)))
             }
             (con, _) => {
-                let (old, [a, b]) = ([signature.bound_by(&a), signature.bound_by(&b)], self.with_like_binders(signature, [&a, &b]));
+                let (old, [a, b]) =
+                    ([signature.bound_by(&a), signature.bound_by(&b)], self.with_like_binders(signature, [&a, &b]));
                 // What is found for an unknown would have the new name, and its binder still has the old.
                 let is_changed = |(kids, old): (&Vec<Term>, &Vec<_>)| {
-                    kids.iter().any(Term::has_unknowns) && signature.bound_by(&signature.node(con, kids.clone())) != *old
+                    kids.iter().any(Term::has_unknowns)
+                        && signature.bound_by(&signature.node(con, kids.clone())) != *old
                 };
                 if self.is_for_everything && [&a, &b].into_iter().zip(&old).any(is_changed) {
                     self.is_in_doubt = true;
@@ -220,7 +224,10 @@ impl Unifier {
         let term = self.resolve(signature, term);
         for number in term.distinct_subterms().filter(|part| part.con() == Con::UNKNOWN).map(Term::number) {
             let old = self.variables[number].clone();
-            self.set(number, Variable { kept_out: signature.node(Con::SEQUENCE, [names.clone(), old.kept_out]), ..old });
+            self.set(
+                number,
+                Variable { kept_out: signature.node(Con::SEQUENCE, [names.clone(), old.kept_out]), ..old },
+            );
         }
     }
 

@@ -99,7 +99,8 @@ fn small_steps_big_steps_and_environments_agree() {
 #[test]
 fn every_rule_fires() {
     // Random programs seldom hold a loop that ends, or a location outside a run.
-    let by_hand = "l1 := 0; while !l1 < 2 do l1 := !l1 + 1 ;; while (if !l1 = 1 then true else raise) do l1 := 0 ;; true > raise";
+    let by_hand =
+        "l1 := 0; while !l1 < 2 do l1 := !l1 + 1 ;; while (if !l1 = 1 then true else raise) do l1 := 0 ;; true > raise";
     for name in ["l1", "arith", "ltroll", "lambda", "stlc"] {
         for semantics in language(name).semantics_names() {
             let mut tester = tested(name, semantics, 8_000);

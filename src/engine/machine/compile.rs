@@ -121,7 +121,8 @@ impl<'a> Compiler<'a> {
         };
         // A name that is bound twice may have to be changed in one place, so that it is the same in both.
         let names: Vec<usize> = binders_of(self.signature, pattern).map(Term::number).collect();
-        let may_rename = (0..names.len()).any(|at| self.places[names[at]].is_some() || names[..at].contains(&names[at]));
+        let may_rename =
+            (0..names.len()).any(|at| self.places[names[at]].is_some() || names[..at].contains(&names[at]));
         if matches!(con, Con::OMITTED | Con::HOLE) {
             return;
         } else if unifies

@@ -147,14 +147,20 @@ impl Semantics {
     /// then it is the innermost at which some rule was hoped for.
     fn first_blocked(&self, refusals: &[Refusal]) -> Option<(Goal, Option<Path>)> {
         let rule = refusals.iter().find(|refusal| self.blocked_premise(refusal).is_some())?.attempt.rule;
-        let mut blocked = refusals.iter().filter(|own| own.attempt.rule == rule).filter_map(|own| self.blocked_premise(own));
+        let mut blocked =
+            refusals.iter().filter(|own| own.attempt.rule == rule).filter_map(|own| self.blocked_premise(own));
         if !self.rules[rule].conclusion.goal.subject.contains(Con::PLUG) {
             return blocked.next();
         }
         blocked.rev().max_by_key(|(goal, place)| {
             let is_unfinished = !goal.subject.is(self.rules.values);
             let is_hoped_for = !self.rules.candidates(goal).is_empty();
-            (is_unfinished, is_hoped_for, goal.subject.classes() == Classes::NONE, place.as_ref().map(|place| place.len()))
+            (
+                is_unfinished,
+                is_hoped_for,
+                goal.subject.classes() == Classes::NONE,
+                place.as_ref().map(|place| place.len()),
+            )
         })
     }
 

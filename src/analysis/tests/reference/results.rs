@@ -39,7 +39,9 @@ pub fn compare(case: &Case, tally: &mut Tally) {
         (Some(result), Some(first)) => is_same(program.language(), result, first),
         (Some(result), None) => reference.is_circular.get() && is_subset(case, std::slice::from_ref(result), &expected),
         (None, _) if *word == "unfinished" => reference.is_circular.get(),
-        (None, None) => *word == "stuck" && expected.is_empty() || matches!(*word, "loop" | "limit") && reference.is_circular.get(),
+        (None, None) => {
+            *word == "stuck" && expected.is_empty() || matches!(*word, "loop" | "limit") && reference.is_circular.get()
+        }
         _ => false,
     };
     case.require(is_right, || format!("a run ends as {word} with {}, of {}", case.show(result), case.show(&expected)));

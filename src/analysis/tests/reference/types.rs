@@ -12,7 +12,8 @@ const MAX_DERIVATIONS: usize = 24;
 
 pub fn compare(case: &Case, tally: &mut Tally) {
     let (program, rules) = (case.program, &case.code.rules);
-    let goal = rules.main().about(JudgmentId(0), &program.language().notation, &program.written, &Map::default().into());
+    let goal =
+        rules.main().about(JudgmentId(0), &program.language().notation, &program.written, &Map::default().into());
     let goal = goal.unwrap();
     let expected = Reference::new(program.language(), rules).types(&goal);
     let Some(expected) = expected.filter(|types| types.len() <= MAX_DERIVATIONS) else { return tally.undecided += 1 };
