@@ -84,7 +84,7 @@ fn each_planted_mistake_is_found() {
         ("pcf", 600, "but Fix leads to"),
         ("references", 600, "but E-Assign leads to"),
         ("ski", 600, "but K leads to"),
-        ("subtyping", 10_000, "but E-AppAbs leads to"),
+        ("subtyping", 10_000, "preservation (up to <:): FAILS"),
         ("system-f", 3_000, "but E-TappTabs leads to"),
     ];
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/planted");

@@ -148,7 +148,7 @@ fn maps_are_joined_cut_and_applied() {
     gives(
         COLLECTIONS,
         &[
-            ("let [a, [b]] = [b, [a]] in a b", "b a"),
+            ("let [a, [b]] = [unit, [[]]] in a b", "unit []"),
             ("older({a ↦ A, b ↦ B, c ↦ C}, b) = ?", "{a |-> A}"),
             ("both({a ↦ A, b ↦ A}, {b ↦ B}) = ?", "{a |-> A, b |-> B}"),
         ],
@@ -217,7 +217,10 @@ fn questions_tell_labels_stores_and_substitutions_apart() {
 #[test]
 fn a_rule_of_format_1_may_call_a_function() {
     let heir = "semdbg 1\nlanguage Heir extends base.sem\nsemantics standard\n  --- Zero\n  abort n --> guard(n)\n";
-    let base = CONTEXTS.replace("if loop(n) = 0", "if n = 0").replace("E[abort e] --> e", "E[abort x] --> x");
+    let base = CONTEXTS
+        .replace("guard(n) = n'", "guard(n) = e")
+        .replace("loop(n) = 0", "n = 0")
+        .replace("abort e]", "abort abort e]");
     let files = [("own.sem", heir.as_bytes()), ("base.sem", base.as_bytes())];
     assert_eq!(semdbg(&files, &["run", "--lang", "own.sem", "-e", "abort 5", "--format", "json"]).json()["term"], "2");
 }

@@ -102,7 +102,7 @@ impl Tester {
 
     /// Programs start small and grow, and one in five is made with no regard for types. The rest come from running the
     /// typing rules backward, where that can be done, and from varying earlier programs, where that is not enough.
-    pub fn run(&mut self, programs: u64, seed: u64, mut progress: impl FnMut(u64)) {
+    pub fn run(&mut self, programs: u64, seed: u64, mut progress: impl FnMut(u64, &Program)) {
         let model = self.model.clone();
         let mut generator = Generator::new(model.language(), model.typing_rules(), seed);
         let (mut varier, mut questioner) = (Varier::new(&model, seed), Questioner::new(&model, seed));
@@ -134,7 +134,7 @@ impl Tester {
                 if varies && program.semantics.rules.asked.is_none() {
                     varier.learn(&program, &self.coverage);
                 }
-                progress(self.tried);
+                progress(self.tried, &program);
             }
             if self.tried >= programs || self.endless.is_some() {
                 break;

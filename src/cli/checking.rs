@@ -32,7 +32,7 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
     let recipe = options.recipe_for(languages::named(language)?, Input::Text(Source::new("-e", "")));
     let mut tester = Tester::new(Recipe { seed: None, ..recipe.clone() }, recipe.language.load()?)?;
     let mut progress = Progress::new("programs");
-    tester.run(programs, options.seed.unwrap_or(0), |count| progress.show(count));
+    tester.run(programs, options.seed.unwrap_or(0), |count, _| progress.show(count));
     drop(progress);
     if let Some(program) = &tester.endless {
         let message = format!("the search for a step or a type of `{}` does not end", program.source.text);

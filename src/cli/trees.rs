@@ -27,7 +27,7 @@ pub fn types(
     output.allow("type")?;
     let mut status = Status::Yes;
     for program in options.load(file)? {
-        if program.semantics.rules.asked.is_some() {
+        if program.semantics.rules.asked.is_some() && program.typing_rules().is_none() {
             status = status.max(big_step(output, options, &program, false)?);
             continue;
         }

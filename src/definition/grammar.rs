@@ -189,26 +189,10 @@ impl Grammar {
         let built_in = [vec!["↦", "|->"], vec!["·", "."], vec!["ε", "empty"]];
         let lines: Vec<Vec<Text>> =
             of_kind(sections, Kind::Spellings).flat_map(Section::lines).map(Text::words).collect();
-        for words in lines.iter().map(|words| words.iter().map(Text::str).collect()).chain(built_in) {
+        let written = lines.iter().map(|words| words.iter().map(Text::str).collect());
+        for words in written.chain(built_in).chain(ascii_spellings(sections)) {
             let keywords: Vec<_> = words.iter().map(|word| self.notation.intern(word)).collect();
             self.notation.spelling_mut(keywords[0]).others.extend(&keywords[1..]);
-        }
-    }
-
-    /// Lets the usual ASCII be typed for the symbols of format 2's forms, where the language gives it no other meaning.
-    pub fn add_ascii_spellings(&mut self) {
-        for (symbol, typed) in
-            [("→", "->"), ("⇒", "=>"), ("≤", "<="), ("≥", ">="), ("≠", "!="), ("×", "*"), ("∥", "||")]
-        {
-            let has_it = |row: &Row, own| {
-                row.format == Format::Two && !row.is_internal && row.keywords().any(|word| word == own)
-            };
-            if let (Some(own), None) = (self.notation.keyword(symbol), self.notation.keyword(typed))
-                && self.notation.rows.iter().any(|row| has_it(row, own))
-            {
-                let typed = self.notation.intern(typed);
-                self.notation.spelling_mut(own).others.push(typed);
-            }
         }
     }
 
@@ -322,4 +306,17 @@ impl Grammar {
     pub fn refuse_left_recursion(&self, row: &Row, form: &Text) -> Result<(), Diagnostic> {
         if self.notation.is_left_recursive(row) { Err(unreadable::left_recursion(form)) } else { Ok(()) }
     }
+}
+
+/// The usual ASCII for the symbols of format 2's forms, where the definition gives it no other meaning.
+fn ascii_spellings(sections: &[Section]) -> Vec<Vec<&'static str>> {
+    let forms = || of_kind(sections, Kind::Syntax).flat_map(|section| section.lines().chain([&section.head]));
+    let is_wanted = |[symbol, typed]: &[&str; 2]| {
+        let mut lines = sections.iter().flat_map(|section| section.lines().chain([&section.head]));
+        forms().any(|form| form.format == Format::Two && form.str().contains(symbol))
+            && !forms().any(|form| form.str().contains(typed))
+            && !lines.any(|line| line.str().split_whitespace().any(|word| word == *typed))
+    };
+    let all = [["→", "->"], ["⇒", "=>"], ["≤", "<="], ["≥", ">="], ["≠", "!="], ["×", "*"], ["∥", "||"]];
+    all.into_iter().filter(is_wanted).map(Vec::from).collect()
 }

@@ -76,7 +76,6 @@ impl Language {
         grammar.declare_built_in(&sections, true)?;
         grammar.read_spellings(&sections);
         grammar.read_forms(&sections, library)?;
-        grammar.add_ascii_spellings();
         classes::of_included_sorts(&mut grammar.notation)
             .map_err(|message| Diagnostic::new(format!("in {}, {message}", source.name)))?;
         classes.fill(&mut grammar.notation)?;

@@ -10,7 +10,7 @@ fn assert_found(from: &str, to: &str, property: Property, most_parts: usize) {
     let sound = BUILT_IN[0].definition;
     assert!(sound.contains(from), "{from}");
     let mut tester = Tester::new(recipe("raise-on-error", ""), defined(&sound.replacen(from, to, 1))).unwrap();
-    tester.run(6_000, 0, |_| {});
+    tester.run(6_000, 0, |_, _| {});
     let found =
         tester.found.iter().find(|found| found.fault.property() == property).expect("the mistake goes unnoticed");
     let text = &found.program.source.text;

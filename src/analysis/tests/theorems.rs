@@ -9,7 +9,7 @@ use crate::term::{Con, Term};
 
 fn tested(name: &str, semantics: &str, programs: u64) -> Tester {
     let mut tester = Tester::new(recipe(semantics, ""), language(name)).unwrap();
-    tester.run(programs, 0, |_| {});
+    tester.run(programs, 0, |_, _| {});
     tester
 }
 

@@ -353,7 +353,7 @@ impl Machine for BigSteps {
         if let (Some(Tree::Growing(goals)), Some(End::Stuck(stuck))) = (&mut view.tree, &next.end)
             && let [Refusal { attempt, failure: Failure::Claim { .. } }] = &stuck.refusals[..]
         {
-            goals[0].survivors = vec![attempt.clone()];
+            goals.iter_mut().for_each(|root| root.survivors = vec![attempt.clone()]);
         }
         if let Some(unifier) = &mut next.unifier {
             view.change_terms(&mut |term| claim::resolve(unifier, self.semantics.language.signature(), term));

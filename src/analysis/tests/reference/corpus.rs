@@ -1,5 +1,6 @@
 //! The definitions that are tested, each with the texts of some programs.
 
+use crate::analysis::Tester;
 use crate::analysis::generate::Generator;
 use crate::analysis::tests::imperative::Author;
 use crate::analysis::tests::processes::{AGENTS, CHANNELS, agent, process};
@@ -80,7 +81,14 @@ impl Corpus {
         let samples = SAMPLES.iter().filter(|own| extensions.iter().any(|end| own.name.ends_with(&format!(".{end}"))));
         let written = own.into_iter().flat_map(|(.., programs)| programs.iter().copied());
         let samples: Vec<String> = samples.map(|own| own.text).chain(written).map(str::to_owned).collect();
-        let texts = samples.iter().cloned().chain((0..).filter_map(&mut random).take(count)).collect();
+        let mut texts = samples.clone();
+        if language.notation.has_format_two() {
+            // Few programs of these are well-typed by chance, so they are those that `check` makes.
+            let mut tester = Tester::new(recipe(language.semantics_names()[0], ""), language.clone()).unwrap();
+            tester.run(count as u64, rng.u64(..), |_, program| texts.push(program.source.text.to_string()));
+        } else {
+            texts.extend((0..).filter_map(&mut random).take(count));
+        }
         let triples = samples.into_iter().chain((0..count).map(|_| triple(rng))).collect();
         Corpus { name, language, texts, triples }
     }

@@ -101,8 +101,10 @@ fn successors(case: &Case, run: &[Stop]) {
                 label: own.label.clone(),
             })
             .collect();
-        let rules = stop.steps.iter().map(|step| step.redex_rule(&case.code.rules));
-        case.require(answers.iter().eq(stop.answers()) && rules.eq(found.iter().map(|own| own.rule)), || {
+        // A rule about a context has a copy without it, under the same name.
+        let name = |rule| &case.code.rules[rule].name;
+        let rules = stop.steps.iter().map(|step| name(step.redex_rule(&case.code.rules)));
+        case.require(answers.iter().eq(stop.answers()) && rules.eq(found.iter().map(|own| name(own.rule))), || {
             format!("the successors at step {number} are {}, not {}", case.show(&answers), case.show(stop.answers()))
         });
         from = found.get(stop.picked).map_or(from, |next| next.target.clone());
