@@ -2,6 +2,7 @@
 
 mod app;
 mod cursor;
+pub mod graph;
 mod launch;
 mod menu;
 mod needs;

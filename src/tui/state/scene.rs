@@ -16,6 +16,8 @@ pub struct Scene<'a> {
     /// In a quiz: the subterm that is pointed at, while the redex is kept secret.
     pub secret: Option<Path>,
     pub verifier: Option<&'a dyn Verifier>,
+    /// As the user wrote them.
+    pub breakpoints: &'a [String],
 }
 
 impl<'a> Scene<'a> {
@@ -31,7 +33,7 @@ impl<'a> Scene<'a> {
         let writer = Writer::new(language);
         let writer =
             if folds { writer.folding([&view.term].into_iter().chain(result).chain(values), &place) } else { writer };
-        Scene { session, writer, spine, place, secret: None, verifier }
+        Scene { session, writer, spine, place, secret: None, verifier, breakpoints: &[] }
     }
 
     pub fn explainer(&self, width: usize) -> Explainer<'_> {

@@ -3,11 +3,14 @@
 mod files;
 mod frames;
 mod fuzz;
+mod graph;
 mod hoare;
 mod imperative;
 mod keys;
 mod lambda;
+mod lectures;
 mod library;
+mod panes;
 mod processes;
 mod themes;
 

@@ -3,7 +3,7 @@
 use super::files::{change_program, reload, restart, set_comparison};
 use super::handout::suggested_file;
 use super::motions::{STRIDE, choose, go, look, moved, seek_breakpoint, seek_match, step, stop};
-use super::{quiz, views};
+use super::{graph, quiz, views};
 use crate::debugger::Watch;
 use crate::definition::Style;
 use crate::languages;
@@ -72,6 +72,7 @@ pub fn act(app: &mut App, action: Action) {
         }
         Action::Typing => toggle(app, View::Tree(TreeView::new(TreeKind::Typing))),
         Action::History => toggle(app, View::Steps(Cursor::at(app.session().step as usize))),
+        Action::Graph => graph::toggle(app),
         Action::Rules => toggle(app, View::Menu(Menu::rules(app.session(), app.quiz.is_some()))),
         Action::Compare if app.compare.is_some() => set_comparison(app, None),
         Action::Semantics | Action::Compare => {

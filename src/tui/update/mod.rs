@@ -5,6 +5,7 @@ mod clock;
 mod editor;
 mod events;
 mod files;
+mod graph;
 mod handout;
 mod motions;
 mod prompt;
