@@ -51,12 +51,16 @@ impl Breakpoint {
         Ok(Breakpoint { text: Self::LAPSE.to_owned(), target: Target::Lapse(monitor), parts: None })
     }
 
+    /// The line that `3` or `line 3` names.
+    pub fn line_number(spec: &str) -> Option<usize> {
+        spec.strip_prefix("line").or(spec.strip_prefix(':')).unwrap_or(spec).trim().parse().ok()
+    }
+
     /// A lone number is a line, and a lone key of the store is a cell.
     pub fn new(spec: &str, program: &Program) -> Result<Breakpoint, Diagnostic> {
         let source = Source::new("breakpoint", spec.trim());
         let spec = &*source.text;
-        let line = spec.strip_prefix("line").or(spec.strip_prefix(':')).unwrap_or(spec).trim();
-        if let Ok(number) = line.parse::<usize>() {
+        if let Some(number) = Breakpoint::line_number(spec) {
             let span = program
                 .source
                 .line(number)

@@ -1,7 +1,7 @@
 //! A program that is ready to run: its term and state, under one semantics.
 
 use super::recipe::with_locations;
-use crate::definition::{JudgmentId, Language, Question, RuleSet};
+use crate::definition::{Condition, JudgmentId, Language, Question, Rule, RuleSet};
 use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
 use crate::syntax::{Diagnostic, Source, Unfit};
 use crate::term::{Con, Map, Term};
@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 /// A longer text is not tried as a judgment, which may be cut in many ways.
 const MAX_JUDGMENT_BYTES: usize = 65_536;
+const SURVEYED_PARTS: usize = 200_000;
 
 #[derive(Clone)]
 pub struct Program {
@@ -146,6 +147,31 @@ impl Program {
             true => notation.signature.alpha_equal(own, theirs),
             false => notation.signature.alpha_equal(&notation.erased(own), &notation.erased(theirs)),
         }
+    }
+
+    /// By constructor: whether the program has it. Only so much of a vast program is looked through.
+    pub fn forms_used(&self) -> Vec<bool> {
+        let mut is_used = vec![false; self.language().signature().cons().count()];
+        self.term.distinct_subterms().take(SURVEYED_PARTS).for_each(|part| is_used[part.con().index()] = true);
+        is_used
+    }
+
+    /// Whether it begins with something in the environment, or has a form whose rule puts something there.
+    pub fn uses_environment(&self) -> bool {
+        let (rules, notation) = (&self.semantics.rules, &self.language().notation);
+        let Some(start) = self.semantics.context.map() else {
+            return rules.judgments.iter().any(|own| own.context.is_some());
+        };
+        let is_used = self.forms_used();
+        let is_written = |con: &Con| notation.row_of(*con).is_some_and(|row| !row.is_internal);
+        let declares = |rule: &Rule| {
+            let outer = &rule.conclusion.goal;
+            let forms: Vec<Con> = outer.subject.subterms().map(Term::con).filter(is_written).collect();
+            let binds = rule.premises.iter().any(|premise| premise.claim.goal.context != outer.context)
+                || rule.conditions.iter().any(|condition| matches!(condition, Condition::Fresh { .. }));
+            binds && !forms.is_empty() && forms.iter().all(|con| is_used[con.index()])
+        };
+        start.len() > 0 || rules.rules.iter().any(declares)
     }
 
     pub fn typing_rules(&self) -> Option<&RuleSet> {

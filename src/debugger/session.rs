@@ -3,7 +3,9 @@
 use super::{Limits, Program, Run};
 use crate::definition::{RuleId, Style};
 use crate::engine::{Ahead, Derivation, End, Machine, Purpose, Tree, Typing, Verdict, View};
+use crate::syntax::Listing;
 use crate::term::{Con, Term};
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 /// How many levels of context a frame of the screen reads.
@@ -25,6 +27,9 @@ pub struct Session {
     current: TypeJob,
     /// Typings of earlier terms. A deep one takes a while even to free, so that is done when idle too.
     abandoned: Vec<Typing>,
+    listing: OnceCell<Listing>,
+    /// Whether anything can ever be in the environment of its judgment.
+    pub uses_environment: bool,
 }
 
 enum TypeJob {
@@ -64,7 +69,12 @@ impl Session {
     pub fn new(program: Program, limits: Limits) -> Session {
         let run = Run::new(&program, limits);
         let (view, original) = (run.view(REACH), TypeJob::new(program.typing(Purpose::Outcome)));
-        Session { program, run, view, step: 0, original, current: TypeJob::None, abandoned: Vec::new() }
+        let (uses_environment, (abandoned, listing)) = (program.uses_environment(), Default::default());
+        Session { program, run, view, step: 0, original, current: TypeJob::None, abandoned, listing, uses_environment }
+    }
+
+    pub fn listing(&self) -> &Listing {
+        self.listing.get_or_init(|| Listing::new(&self.program.language().notation, &self.program.source))
     }
 
     pub fn end(&self) -> Option<&End> {

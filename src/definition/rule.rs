@@ -103,6 +103,23 @@ impl Rule {
         Some(&*self.metas[subject.kid(0).number()].name)
     }
 
+    /// Whether a condition is `x ∉ ρ`, of the conclusion's own environment.
+    pub fn says_is_unbound(&self, condition: &Condition) -> bool {
+        matches!(condition, Condition::Member { map, wanted: false, .. } if *map == self.conclusion.goal.context)
+    }
+
+    /// Whether it does more with its environment than hand it on, and see that a name is not in it.
+    pub fn uses_environment(&self) -> bool {
+        let context = &self.conclusion.goal.context;
+        let is_other = |claim: &Claim| claim.goal.context.con() != Con::HOLE && claim.goal.context != *context;
+        let conditions = self.conditions.iter().filter(|own| !self.says_is_unbound(own)).flat_map(|own| own.terms().0);
+        let mut terms = self.claims().flat_map(|claim| claim.terms().into_iter().skip(1)).chain(conditions);
+        context.con() != Con::HOLE
+            && (context.con() != Con::META
+                || self.claims().any(is_other)
+                || terms.any(|term| metavariables(term).any(|slot| slot == context.number())))
+    }
+
     /// The premises that are drawn above its bar.
     pub fn written_premises(&self) -> impl Iterator<Item = &Premise> {
         self.premises.iter().filter(|premise| !premise.is_call)

@@ -75,7 +75,9 @@ impl Folding {
         let namesakes = || self.functions.iter().filter(|known| known.0 == name);
         let nth = namesakes().position(|known| known.1 == *term).or((namesakes().count() == 0).then_some(0))?;
         let is_taken = |text: String| self.variables.iter().any(|variable| *variable.text() == text);
+        // A program may bind `hd`, and its function must not be taken for the one that is built in.
         let subscript = match namesakes().count() > 1
+            || notation.begins_a_form(&name.text())
             || self.variables.contains(&name) && !notation.signature[term.con()].is_function
         {
             true => (1..)
@@ -105,7 +107,7 @@ impl Folding {
     }
 }
 
-/// Gives a subscript to each folded name that stands where a variable of that name is bound. `None` if none does.
+/// Gives a subscript to each folded name that stands where a variable of that name is in scope. `None` if none does.
 pub fn set_apart(notation: &Notation, term: &Term, bound: &mut Vec<Name>) -> Option<Term> {
     let signature = &notation.signature;
     match (term.con(), term.kids()) {

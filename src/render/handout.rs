@@ -2,7 +2,7 @@
 
 use super::contexts::ContextNames;
 use super::{
-    Branch, Explainer, Line, RuleWriter, Trace, TraceWriter, TreeWriter, Writer, counted, latex, outcome_word,
+    Branch, Explainer, Line, Row, RuleWriter, Trace, TraceWriter, TreeWriter, Writer, counted, latex, outcome_word,
 };
 use crate::debugger::Program;
 use crate::definition::{Language, RuleSet, Style};
@@ -68,7 +68,8 @@ impl Handout<'_> {
     }
 
     pub fn tree(&mut self, writer: &TreeWriter, root: Branch) -> io::Result<()> {
-        let contexts = ContextNames::new(writer, root, self.width());
+        let contexts =
+            ContextNames::new(writer, Row::outline(root, |_, _| false).map(|row| row.branch), self.width(), usize::MAX);
         let writer = &TreeWriter { contexts: Some(&contexts), ..*writer };
         match self.medium {
             Medium::Text { width } => self.lines(&writer.page(root, width)),

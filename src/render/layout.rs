@@ -27,9 +27,14 @@ pub fn flat(printed: &Printed) -> Line {
 #[inline]
 fn tagged(role: Role, marks: &[Mark]) -> Span {
     // What the last step produced is only a background: the redex shows through it, whichever is inside the other.
-    let sure = || marks.iter().copied().filter(|mark| *mark != Mark::Possible);
+    let sure = || marks.iter().copied().filter(|mark| !matches!(mark, Mark::Possible | Mark::Part(_) | Mark::Letter));
     let mark = sure().rfind(|mark| *mark != Mark::Produced).or(sure().next_back());
-    Span { text: String::new(), role, mark, choices: marks.len() - sure().count() }
+    let role = marks.iter().fold(role, |role, mark| match mark {
+        Mark::Part(slot) => Role::Part(*slot),
+        Mark::Letter => Role::Meta(0),
+        _ => role,
+    });
+    Span { text: String::new(), role, mark, choices: marks.iter().filter(|mark| **mark == Mark::Possible).count() }
 }
 
 pub fn layout(printed: &Printed, width: usize) -> Vec<Line> {

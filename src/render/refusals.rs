@@ -27,7 +27,12 @@ impl Explainer<'_> {
                 !has_parts && subject.con() == Con::META && rule.metas[subject.number()].leaf.is_none();
             let is_drawn = matches!(rule.origin, Origin::Written | Origin::Escape);
             let is_told_already = rule.origin == Origin::Hidden || matches!(refusal.failure, Failure::Claim { .. });
-            is_drawn && !lets_exception_out && !is_about_a_class && !is_told_already
+            // Such a rule is about a name that a block has declared, and this program has none.
+            let needs_a_binding = self.writer.hides_environment
+                && matches!(refusal.failure, Failure::Condition(_))
+                && rule.uses_environment()
+                && stuck.refusals.iter().any(|other| !rules[other.attempt.rule].uses_environment());
+            is_drawn && !needs_a_binding && !lets_exception_out && !is_about_a_class && !is_told_already
                 || stuck.refusals.len() == 1 && !is_told_already
         };
         let mut telling: Vec<&Refusal> = stuck.refusals.iter().filter(is_telling).collect();

@@ -2,13 +2,14 @@
 
 use super::layout::flat;
 use super::text::widest;
-use super::{Line, Writer};
-use crate::definition::{Claim, Condition, Expression, Judgment, Language, Rule, RuleSet, Side, metavariables};
-use crate::matching::Bindings;
-use crate::syntax::{Parentheses, Piece, Printed, Role, subscripted};
+use super::{Filling, Line, Writer};
+use crate::definition::{Claim, Condition, Expression, Judgment, Language, Premise, Rule, RuleSet, Side, Style};
+use crate::syntax::{Mark, Parentheses, Role};
 use crate::term::{Con, Term};
 
 const PREMISE_GAP: usize = 4;
+/// How many instances of a repeated premise are filled in.
+const MAX_REPEATED: usize = 3;
 
 /// A judgment's symbol, or `─α→` with its label.
 pub fn arrow(judgment: &Judgment, label: impl FnOnce() -> Line) -> Line {
@@ -18,35 +19,53 @@ pub fn arrow(judgment: &Judgment, label: impl FnOnce() -> Line) -> Line {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct RuleWriter<'a> {
     language: &'a Language,
     rules: &'a RuleSet,
     pub rule: &'a Rule,
+    /// Whether `ρ ⊢`, and the conditions that a name is not in ρ, are left out.
+    hides_environment: bool,
+    /// Present where the rule is written with terms in the place of its metavariables.
+    filling: Option<&'a Filling<'a>>,
+    /// Which item a repeated premise is written for.
+    item: Option<usize>,
 }
 
 impl<'a> RuleWriter<'a> {
     pub fn new(language: &'a Language, rules: &'a RuleSet, rule: &'a Rule) -> Self {
-        RuleWriter { language, rules, rule }
+        RuleWriter { language, rules, rule, hides_environment: false, filling: None, item: None }
+    }
+
+    /// Without the environment if the writer hides it, unless this rule looks into it or adds to it.
+    pub fn beside(writer: &Writer<'a>, rules: &'a RuleSet, rule: &'a Rule) -> Self {
+        let hides_environment = writer.hides_environment && rules.style != Style::Types && !rule.uses_environment();
+        RuleWriter { hides_environment, ..RuleWriter::new(writer.language, rules, rule) }
+    }
+
+    /// The rule filled in, with as much of each term as fits on `height` lines.
+    pub fn draw_filled(&self, filling: &'a Filling<'a>, width: usize, height: usize) -> Vec<Line> {
+        let filled = RuleWriter { filling: Some(filling), ..*self };
+        loop {
+            let lines = filled.draw(width);
+            if lines.len() <= height || filling.budget.get() <= 1 {
+                return lines;
+            }
+            filling.budget.set(filling.budget.get() * 3 / 5);
+        }
     }
 
     pub fn name(&self) -> Line {
-        Line::new(&self.rule.name, Role::RuleName)
+        self.filling.map_or_else(|| Line::new(&self.rule.name, Role::RuleName), |_| Line::faint("filled in"))
     }
 
     pub fn pattern(&self, pattern: &Term) -> Line {
-        let operator = self.rule.operator.as_ref().map(|(keyword, word)| (*keyword, word.as_str()));
-        let printed = super::text::printer(&self.language.notation, Parentheses::Clear)
-            .for_rule(&self.rule.metas, operator)
-            .print(pattern);
-        let mut shown = Printed::default();
-        for (piece, place) in printed.placed() {
-            match *piece {
-                Piece::Text(_, role @ Role::Meta(_)) => shown.word(&subscripted(&printed.text[place]), role),
-                Piece::Text(_, role) => shown.word(&printed.text[place], role),
-                other => shown.push(other),
-            }
+        if let Some(filling) = self.filling {
+            return filling.writer.filled_pattern(&filling.fill(pattern, self.item), &self.rule.metas);
         }
-        flat(&shown)
+        let operator = self.rule.operator.as_ref().map(|(keyword, word)| (*keyword, word.as_str()));
+        let printer = super::text::printer(&self.language.notation, Parentheses::Clear);
+        flat(&printer.for_rule(&self.rule.metas, operator).print(pattern))
     }
 
     pub fn meta(&self, slot: usize) -> Line {
@@ -84,6 +103,14 @@ impl<'a> RuleWriter<'a> {
     fn sides(&self, claim: &Claim) -> (Line, Line) {
         let Claim { goal, answer } = claim;
         let judgment = &self.rules.judgments[goal.judgment.0];
+        // Filled in, the subject of a step is the redex, and is marked as that is in the term.
+        let is_redex =
+            self.filling.is_some() && std::ptr::eq(claim, &self.rule.conclusion) && self.rules.is_step(goal.judgment);
+        let hole: &[usize] = if goal.subject.con() == Con::PLUG { &[1] } else { &[] };
+        let subject = match is_redex && self.rules.parts(self.language).next().is_none() {
+            true => Mark::Redex.at(&goal.subject, hole, self.language.signature()),
+            false => goal.subject.clone(),
+        };
         if judgment.is_term {
             return (self.pattern(&answer.result), Line::default());
         } else if let Some(whole) = judgment.filled(self.language.signature(), &goal.subject, &answer.result) {
@@ -92,7 +119,7 @@ impl<'a> RuleWriter<'a> {
         let context = judgment
             .context
             .as_ref()
-            .filter(|_| !self.language.notation.has_definitions())
+            .filter(|_| !self.language.notation.has_definitions() && !self.hides_environment)
             .map(|_| self.pattern(&goal.context).then(" ⊢ ", Role::Symbol))
             .unwrap_or_default();
         let result = arrow(judgment, || self.pattern(&answer.label)).say(" ").and(self.configuration(
@@ -100,7 +127,7 @@ impl<'a> RuleWriter<'a> {
             &answer.result,
             &answer.state,
         ));
-        (context.and(self.configuration(judgment.sides[0].as_ref(), &goal.subject, &goal.state)), result)
+        (context.and(self.configuration(judgment.sides[0].as_ref(), &subject, &goal.state)), result)
     }
 
     pub fn claim(&self, claim: &Claim) -> Line {
@@ -171,10 +198,15 @@ impl<'a> RuleWriter<'a> {
     }
 
     pub fn premises(&self) -> Vec<Line> {
-        let line = |premise: &crate::definition::Premise| {
-            self.claim(&premise.claim).then(if premise.is_repeated { " …" } else { "" }, Role::Faint)
+        let lines = |Premise { claim, is_repeated, .. }: &Premise| {
+            let count = self.filling.filter(|_| *is_repeated).and_then(|own| own.count([&claim.goal.subject]));
+            let Some(count) = count else {
+                return vec![self.claim(claim).then(if *is_repeated { " …" } else { "" }, Role::Faint)];
+            };
+            let items = (0..count.min(MAX_REPEATED)).map(|item| RuleWriter { item: Some(item), ..*self }.claim(claim));
+            items.chain((count > MAX_REPEATED).then(|| Line::faint("…"))).collect()
         };
-        let mut lines: Vec<Line> = self.rule.written_premises().map(line).collect();
+        let mut lines: Vec<Line> = self.rule.written_premises().flat_map(lines).collect();
         if self.rules.proves() {
             lines.reverse();
         }
@@ -182,7 +214,9 @@ impl<'a> RuleWriter<'a> {
     }
 
     pub fn conditions(&self) -> Vec<Line> {
-        self.rule.conditions[..self.rule.written_conditions].iter().map(|condition| self.condition(condition)).collect()
+        let is_hidden = |own: &&Condition| self.hides_environment && self.rule.says_is_unbound(own);
+        let written = self.rule.conditions[..self.rule.written_conditions].iter();
+        written.filter(|own| !is_hidden(own)).map(|condition| self.condition(condition)).collect()
     }
 
     /// The premises and conditions, as many to a line as fit; and the conclusion, on as few lines as it can be.
@@ -203,37 +237,9 @@ impl<'a> RuleWriter<'a> {
         let bar = full.min(width.saturating_sub(self.name().width() + 1));
         let indentation = (full - widest(&below)) / 2;
         let above = above.into_iter().map(|line| line.centred(full));
-        let bar = Line::new("─".repeat(bar), Role::Symbol).say(" ").and(self.name());
+        let bar = Line::new("─".repeat(bar), if self.filling.is_some() { Role::Faint } else { Role::Symbol })
+            .say(" ")
+            .and(self.name());
         above.chain([bar]).chain(below.into_iter().map(|line| line.indented(indentation))).collect()
-    }
-
-    /// Each metavariable that the rule shows, with what it stands for in at most `width` columns.
-    pub fn matched(&self, bindings: &Bindings, writer: &Writer, width: usize) -> Vec<Line> {
-        let premises = self.rule.written_premises().map(|premise| &premise.claim);
-        let mut slots: Vec<usize> = Vec::new();
-        for slot in [&self.rule.conclusion].into_iter().chain(premises).flat_map(Claim::terms).flat_map(metavariables) {
-            // The environment has a pane of its own.
-            let is_context = metavariables(&self.rule.conclusion.goal.context).any(|own| own == slot);
-            let meta = &self.rule.metas[slot];
-            if !slots.contains(&slot) && (!meta.is_hidden || meta.stands_for.is_some()) && !is_context {
-                slots.push(slot);
-            }
-        }
-        let line = |slot: usize| {
-            let value = bindings.get(slot).filter(|value| value.con() != Con::OMITTED)?;
-            let name = self.meta(slot).then(" = ", Role::Faint);
-            let room = width.saturating_sub(name.width());
-            Some(name.and(match value.con() {
-                Con::FRONT | Con::BACK => writer.queue(value, room),
-                Con::SEQUENCE if value.kids().is_empty() => return None,
-                _ => writer.line(value, room),
-            }))
-        };
-        let operator = self.rule.operator.as_ref().map(|(keyword, word)| {
-            Line::new(word, Role::Meta(self.rule.metas.len()))
-                .then(" = ", Role::Faint)
-                .say(&*self.language.notation[*keyword].text)
-        });
-        slots.into_iter().filter_map(line).chain(operator).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! A run as a list of steps, each with its redex marked and its rules named.
 
 use super::entries::Entry;
-use super::{Line, Replacement, Writer, enclosed, redexes};
+use super::{Line, Writer, enclosed, redexes, renamings};
 use crate::debugger::{Parts, Program};
 use crate::definition::{RuleId, RuleSet};
 use crate::engine::{Ahead, Derivation, End, View};
@@ -41,12 +41,11 @@ pub fn rules_of(step: &Derivation, rules: &RuleSet, width: usize) -> Line {
     chain(names, width)
 }
 
+/// `y to y', so that the free y is not captured`
 pub fn renaming((old, new): &(Name, Name)) -> Line {
-    Line::faint("renames ")
-        .say(old.to_string())
-        .then(" to ", Role::Faint)
-        .say(new.to_string())
-        .then(format!(", so that the free {old} is not captured"), Role::Faint)
+    let name = |name: &Name| Line::new(name.to_string(), Role::Name);
+    let why = Line::faint(", so that the free ").and(name(old)).then(" is not captured", Role::Faint);
+    name(old).then(" to ", Role::Faint).and(name(new)).and(why)
 }
 
 /// Lays out the entries of a trace for people.
@@ -105,9 +104,9 @@ impl TraceWriter<'_> {
                 &view.state,
             ));
             let semantics = &self.program.semantics;
-            let replacement =
-                entry.step.as_ref().and_then(|step| Replacement::of(step.spine(semantics).0.pop()?, semantics));
-            notes.splice(..0, replacement.iter().flat_map(|own| &own.renamed).map(renaming));
+            let redex = entry.step.as_ref().and_then(|step| step.spine(semantics).0.pop());
+            let renamed = redex.into_iter().flat_map(|redex| renamings(redex, semantics));
+            notes.splice(..0, renamed.map(|pair| Line::faint("renames ").and(renaming(&pair))));
             let width = self.width.saturating_sub(label.as_ref().map_or(0, Line::width));
             let block = |term: &Term| writer.block(term, &centre, view.hidden > 0, width, MAX_LINES);
             let term = enclosed(entry.frames, term, language.signature(), block);

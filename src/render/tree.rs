@@ -26,6 +26,11 @@ impl<'a> TreeWriter<'a> {
         TreeWriter { writer, rules, typing: None, current: None, contexts: None, validity_of: &|_| None }
     }
 
+    /// `Γ₁`, for a map that the legend explains.
+    fn name_of(&self, map: &Term) -> Option<Line> {
+        self.contexts.filter(|_| map.con() == Con::MAP)?.name(map).cloned()
+    }
+
     fn resolved(&self, term: &Term) -> Term {
         self.typing.map_or_else(|| term.clone(), |typing| typing.borrow_mut().resolve(term))
     }
@@ -63,6 +68,7 @@ impl<'a> TreeWriter<'a> {
 
     /// The judgment up to its symbol, and from there on.
     fn halves(&self, branch: Branch, term: &dyn Fn(&Term, Share) -> Line) -> [Line; 2] {
+        let term = &|part: &Term, share| self.name_of(part).unwrap_or_else(|| term(part, share));
         let (goal, answer) = (branch.goal(), if let Branch::Done(done) = branch { Some(&done.answer) } else { None });
         let (signature, judgment) = (self.writer.language.signature(), &self.rules.judgments[goal.judgment.0]);
         let mark = |line: Line| self.current.filter(|_| branch.is_current()).into_iter().fold(line, Line::marked);
@@ -81,10 +87,14 @@ impl<'a> TreeWriter<'a> {
         let context = goal
             .context
             .map()
-            .filter(|_| !self.writer.language.notation.has_definitions() || self.rules.style == Style::Types)
+            .filter(|map| {
+                let is_hidden =
+                    self.writer.language.notation.has_definitions() || self.writer.hides_environment && map.len() == 0;
+                !is_hidden || self.rules.style == Style::Types
+            })
             .map(|map| {
-                let name = self.contexts.and_then(|names| names.name(&goal.context)).cloned();
-                name.unwrap_or_else(|| self.context(map, goal.subject.name().map(|_| &goal.subject), term))
+                self.name_of(&goal.context)
+                    .unwrap_or_else(|| self.context(map, goal.subject.name().map(|_| &goal.subject), term))
                     .then(" ⊢ ", Role::Symbol)
             });
         if !self.writer.logic.is_empty() {
@@ -134,7 +144,7 @@ impl<'a> TreeWriter<'a> {
                 }
                 Part::Keyword(symbol) => Line::new(&notation[symbol].text, Role::Symbol),
                 Part::Hole { kid, .. } => match whole.kid(kid).map().filter(|_| self.rules.style == Style::Types) {
-                    Some(map) => self.context(map, None, term),
+                    Some(map) => self.name_of(whole.kid(kid)).unwrap_or_else(|| self.context(map, None, term)),
                     None => part(&self.resolved(whole.kid(kid))),
                 },
             })

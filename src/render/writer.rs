@@ -4,7 +4,7 @@ use super::Line;
 use super::folding::{Folding, set_apart};
 use super::layout::{flat, layout};
 use crate::definition::Language;
-use crate::syntax::{Abridger, Parentheses, Piece, Printed, Role, TypeNames, plain_text};
+use crate::syntax::{Abridger, Meta, Parentheses, Piece, Printed, Role, TypeNames, plain_text};
 use crate::term::{Con, Term};
 use std::cell::RefCell;
 
@@ -24,6 +24,8 @@ pub struct Writer<'a> {
     pub logic: &'a [(String, String)],
     /// Whether words keep their roles. Text that is shown without colour is far quicker to lay out without them.
     pub has_roles: bool,
+    /// Whether rules and trees leave out the `ρ ⊢` of a program that never puts anything in ρ.
+    pub hides_environment: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -36,6 +38,7 @@ impl<'a> Writer<'a> {
             unknowns: RefCell::default(),
             logic: &[],
             has_roles: true,
+            hides_environment: false,
         }
     }
 
@@ -97,15 +100,29 @@ impl<'a> Writer<'a> {
         self.language.signature().rebuild(function, function.kids().to_vec())
     }
 
-    fn abridger(&self, term: &Term, centre: &[usize], most: usize) -> Abridger<'a> {
+    pub(super) fn abridger(&self, term: &Term, centre: &[usize], most: usize) -> Abridger<'a> {
         let notation = &self.language.notation;
         Abridger::new(&notation.signature, term, centre, most, &mut |part, parent| {
             self.folding.as_ref()?.show(self.language, part, parent)
         })
     }
 
+    /// A rule's pattern, with abridged terms in the place of some of its metavariables.
+    pub(super) fn filled_pattern(&self, pattern: &Term, metas: &[Meta]) -> Line {
+        flat(&self.print_with(&self.set_apart(pattern.clone()), metas))
+    }
+
+    fn set_apart(&self, term: Term) -> Term {
+        let changed = self.is_folding().then(|| set_apart(&self.language.notation, &term, &mut term.free_names()));
+        changed.flatten().unwrap_or(term)
+    }
+
     fn print(&self, term: &Term) -> Printed {
-        let mut printer = super::text::printer(&self.language.notation, self.parentheses);
+        self.print_with(term, &[])
+    }
+
+    fn print_with(&self, term: &Term, metas: &[Meta]) -> Printed {
+        let mut printer = super::text::printer(&self.language.notation, self.parentheses).for_rule(metas, None);
         printer.respelled = self.logic;
         printer.unknowns = self.unknowns.take();
         let mut printed = printer.print(term);
@@ -121,11 +138,8 @@ impl<'a> Writer<'a> {
     }
 
     fn print_cut(&self, abridger: &Abridger, budget: usize, is_inner: bool) -> Printed {
-        let (mut term, is_cut) = abridger.cut(budget);
-        if self.is_folding() {
-            term = set_apart(&self.language.notation, &term, &mut Vec::new()).unwrap_or(term);
-        }
-        let mut printed = self.print(&term);
+        let (term, is_cut) = abridger.cut(budget);
+        let mut printed = self.print(&self.set_apart(term));
         if is_cut || is_inner {
             printed.text.insert_str(0, "… ");
             printed.pieces.insert(0, Piece::Text("… ".len(), Role::Faint));

@@ -94,6 +94,8 @@ pub enum Role {
     Type,
     /// A rule's metavariable, by its number.
     Meta(usize),
+    /// What the metavariable with this number stands for.
+    Part(usize),
     RuleName,
     Faint,
     Heading,
@@ -116,14 +118,26 @@ pub enum Mark {
     Selected,
     /// A redex that could be chosen instead. It shows through the other marks.
     Possible,
+    /// What the metavariable with this number stands for. It sets the role of its text, and leaves the other marks as they are.
+    Part(usize),
+    /// A name that is to look like a metavariable.
+    Letter,
 }
 
 impl Mark {
-    const ALL: [Mark; 6] = [Mark::Redex, Mark::Produced, Mark::Stuck, Mark::Replaced, Mark::Selected, Mark::Possible];
+    const ALL: [Mark; 7] =
+        [Mark::Redex, Mark::Produced, Mark::Stuck, Mark::Replaced, Mark::Selected, Mark::Possible, Mark::Letter];
+
+    fn number(self) -> usize {
+        match self {
+            Mark::Part(slot) => Mark::ALL.len() + slot,
+            _ => Mark::ALL.iter().position(|own| *own == self).unwrap_or(0),
+        }
+    }
 
     /// `term` under this mark, for display.
     pub fn around(self, term: Term, signature: &Signature) -> Term {
-        signature.node(Con::MARKED, [term, Term::marker(Con::NOTE, self as usize)])
+        signature.node(Con::MARKED, [term, Term::marker(Con::NOTE, self.number())])
     }
 
     /// `term` with the part at `path` under this mark. Marks on the way do not count as steps of the path.
@@ -148,7 +162,9 @@ impl Mark {
     /// The mark on a term and what is under it.
     #[inline]
     pub fn on(term: &Term) -> Option<(Mark, &Term)> {
-        (term.con() == Con::MARKED).then(|| (Mark::ALL[term.kid(1).number()], term.kid(0)))
+        let numbered =
+            |number: usize| Mark::ALL.get(number).copied().unwrap_or_else(|| Mark::Part(number - Mark::ALL.len()));
+        (term.con() == Con::MARKED).then(|| (numbered(term.kid(1).number()), term.kid(0)))
     }
 
     #[inline]

@@ -211,11 +211,14 @@ impl<'a> Substitution<'a> {
                     .any(|later| later.covers(index) && term.kid(later.position).name() == Some(old))
             };
             let mut kids = term.kids().to_vec();
+            let mut renaming = Substitution::new(signature, old, signature.variable(new));
             for index in scope.into_iter().filter(|index| !hidden(*index)).chain([binder.position]) {
-                kids[index] = Substitution::new(signature, old, signature.variable(new)).apply(kids[index].clone());
+                kids[index] = renaming.apply(kids[index].clone());
             }
             *term = signature.rebuild(term, kids);
             self.note_renaming(old, new);
+            // The new name may be bound further in, and that binder is then renamed in its turn.
+            renaming.renamed().into_iter().flatten().for_each(|(old, new)| self.note_renaming(old, new));
         }
     }
 }

@@ -79,11 +79,23 @@ impl Theme {
     /// The style of `paint` alone, to lay over that of plain text.
     pub fn own(&self, paint: Paint) -> Style {
         let paint = match paint {
-            Paint::Role(Role::Meta(slot)) => Paint::Role(Role::Meta(slot % METAS)),
+            // As in print, a metavariable is in italics, whatever colour it has.
+            Paint::Role(Role::Meta(slot)) => {
+                return self.listed(Paint::Role(Role::Meta(slot % METAS))).add_modifier(Modifier::ITALIC);
+            }
+            Paint::Role(Role::Part(slot)) => {
+                let colour = self.listed(Paint::Role(Role::Meta(slot % METAS))).fg;
+                return colour
+                    .map_or(Style::new().add_modifier(Modifier::UNDERLINED), |colour| Style::new().fg(colour));
+            }
             Paint::Role(Role::Bar(Mark::Possible)) => Paint::Role(Role::Key),
             Paint::Role(Role::Bar(mark)) => return Style { fg: self.own(Paint::Mark(mark)).fg, ..Style::new() },
             paint => paint,
         };
+        self.listed(paint)
+    }
+
+    fn listed(&self, paint: Paint) -> Style {
         PAINTS.iter().position(|(_, known)| *known == paint).map(|index| self.styles[index]).unwrap_or_default()
     }
 
@@ -91,6 +103,10 @@ impl Theme {
         let style = self.own(Paint::Role(Role::Plain)).patch(self.own(paint));
         match mark {
             Some(Mark::Produced) => style.patch(self.own(Paint::Mark(Mark::Produced))),
+            // A part of a redex keeps the colour of its metavariable.
+            Some(Mark::Redex) if matches!(paint, Paint::Role(Role::Part(_))) => {
+                style.patch(self.own(Paint::Mark(Mark::Redex))).patch(self.own(paint))
+            }
             Some(mark) => style.remove_modifier(Modifier::DIM).patch(self.own(Paint::Mark(mark))),
             None => style,
         }

@@ -15,6 +15,8 @@ use std::rc::Rc;
 
 /// Rules may send the search round in a circle, so it goes no further than this into premises that are no subterms.
 const MAX_DETOURS: usize = 64;
+/// A premise that the run did not finish may never end, and an explanation is not worth waiting for.
+const MAX_EXPLAINING_MOVES: u64 = 100_000;
 
 #[derive(Clone, Default)]
 pub struct Stuck {
@@ -85,7 +87,7 @@ impl Code {
         // Types are found by unification, so a typing's premises are derived again, on a copy, from where the goal was entered.
         let mut unifier = evaluator.unifier.as_ref().map(|unifier| unifier.as_it_was(open.types));
         let known = if unifier.is_some() { Vec::new() } else { open.answered(evaluator) };
-        query.budget = if unifier.is_some() { MAX_TYPING_MOVES } else { query.budget };
+        query.budget = if unifier.is_some() { MAX_TYPING_MOVES } else { MAX_EXPLAINING_MOVES };
         let refusals = refusals(&mut query, &goal, &known, &mut Evaluator::new(&self.language, unifier.as_mut()));
         let goal = goal.map(|part| evaluator.resolve(part));
         Stuck { span: open.stack().find_map(Activation::place), goal, refusals, ..Stuck::default() }

@@ -28,6 +28,9 @@ impl<'a> Printer<'a> {
             Con::LOCATION => self.text(&format!("l{}", term.number()), Role::Constant),
             Con::META => match self.metas.get(term.number()) {
                 Some(Meta { stands_for: Some(written), .. }) => self.placed(written, place),
+                Some(meta) if self.is_for_people() => {
+                    self.text(&crate::syntax::subscripted(&meta.name), Role::Meta(term.number()))
+                }
                 Some(meta) => self.text(&meta.name, Role::Meta(term.number())),
                 None => self.text("_", Role::Faint),
             },

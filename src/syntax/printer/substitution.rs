@@ -2,7 +2,7 @@
 
 use super::Printer;
 use crate::syntax::precedence::{Follow, Place};
-use crate::syntax::{Role, SubstitutionForm};
+use crate::syntax::{Mark, Role, SubstitutionForm};
 use crate::term::{Con, Term};
 
 impl<'a> Printer<'a> {
@@ -16,11 +16,15 @@ impl<'a> Printer<'a> {
             body = body.kid(2);
         }
         let tightest = Place { power: u32::MAX, ..Place::default() };
+        let row = self.notation.row_of(Mark::strip(self.meant(body)).con());
         if !form.is_postfix {
             self.pairs(form, &pairs);
+            // What a rule is filled in with may be any term.
+            if Mark::on(body).is_some() && row.is_some_and(|row| row.keyword(row.items.len() - 1).is_none()) {
+                return self.bracketed("(", body, ")");
+            }
             return self.placed(body, Place { follow: place.follow, ..tightest });
         }
-        let row = self.notation.row_of(self.meant(body).con());
         if row.is_some_and(|row| row.keyword(row.items.len() - 1).is_none() || row.left_power().is_some()) {
             self.bracketed("(", body, ")");
         } else {
@@ -34,7 +38,8 @@ impl<'a> Printer<'a> {
         for (index, pair) in pairs.iter().enumerate() {
             (index > 0).then(|| self.text(", ", Role::Symbol));
             let (value, name) = (pair.kid(0), pair.kid(1));
-            let is_spaced = form.is_spaced || !value.unrepeated().kids().is_empty();
+            let is_spaced = form.is_spaced
+                || !Mark::strip(value.unrepeated()).kids().is_empty() && Mark::strip(value).con() != Con::FOLDED;
             let middle = if is_spaced { format!(" {} ", form.middle) } else { form.middle.clone() };
             let until = self.notation.keyword(if form.is_value_first { &form.middle } else { "," });
             let place = Place { until, follow: Follow::Nothing, ..Place::default() };

@@ -8,6 +8,9 @@ const LEAST_BOXED: (u16, u16) = (60, 15);
 const WIDE: u16 = 130;
 /// A Term pane this tall gives some of its rows to the earlier steps.
 const TALL: u16 = 14;
+/// From this height on, a wide screen has room for the source and the derivation too. A narrower one needs more.
+const ROOMY: u16 = 32;
+const CODE_WIDTH: u16 = 22;
 
 pub type Placed = Vec<(Pane, Rect, Trim)>;
 
@@ -47,16 +50,52 @@ pub fn arrange(needs: Needs, area: Rect, focus: Pane) -> Placed {
                 (rest.height / 3).clamp(2, 4) + if focus == Pane::Redex { rest.height / 3 } else { 0 }
             },
         );
-        let lowest =
-            if matches!(focus, Pane::Environment | Pane::Store | Pane::Assertions) { focus } else { Pane::Rule };
+        let lowest = if matches!(focus, Pane::Environment | Pane::Store | Pane::Assertions | Pane::Source) {
+            focus
+        } else {
+            Pane::Rule
+        };
         return vec![(Pane::Term, term, Trim::Bare), (Pane::Redex, redex, Trim::Ruled), (lowest, last, Trim::Ruled)];
     }
+    let (area, extras) = extra_panes(needs, area);
+    let mut placed = [main_panes(needs, area, focus), extras].concat();
+    if focus == Pane::Source && placed.iter().all(|(pane, _)| *pane != focus) {
+        placed.iter_mut().filter(|(pane, _)| *pane == Pane::Rule).for_each(|(pane, _)| *pane = focus);
+    }
+    placed.into_iter().map(|(pane, area)| (pane, area, Trim::Boxed)).collect()
+}
+
+/// The panes that only a large screen has, and the area that they leave.
+fn extra_panes(needs: Needs, area: Rect) -> (Rect, Vec<(Pane, Rect)>) {
+    if !needs.source || area.height < ROOMY + if area.width < WIDE { 10 } else { 0 } {
+        return (area, Vec::new());
+    }
+    let (rest, foot) = rows(area, (area.height * 3 / 10).min(20));
+    // Elsewhere another pane has the derivation already, or it is one rule.
+    let derives = !(needs.is_tree || needs.is_labelled || needs.is_machine || needs.is_code) && area.width >= 100;
+    let (source, derivation) = columns(foot, if derives { area.width / 20 * 11 } else { 0 });
+    (rest, vec![(Pane::Source, source), (Pane::Derivation, derivation)])
+}
+
+fn main_panes(needs: Needs, area: Rect, focus: Pane) -> Vec<(Pane, Rect)> {
     // The assertions take the foot of the screen. If that leaves too little, the Redex pane shows only when in focus.
     let (area, foot) =
         rows(area, if needs.assertions > 0 { (needs.assertions.min(8) as u16 + 2).min(area.height / 3) } else { 0 });
     let is_crowded = !foot.is_empty() && area.height < 20 && focus != Pane::Redex;
+    if needs.is_code {
+        let (code, rest) = columns(area, area.width - CODE_WIDTH.max(area.width / 5));
+        let (upper, rule) = rows(rest, (area.height * 2 / 5).clamp(6, 12));
+        let (store, redex) = rows(upper, 4);
+        return vec![
+            (Pane::Term, code),
+            (Pane::Store, store),
+            (Pane::Redex, redex),
+            (Pane::Rule, rule),
+            (Pane::Assertions, foot),
+        ];
+    }
     let (top, bottom) =
-        rows(area, if needs.has_few_rules { 6 } else { (area.height * 2 / 5).clamp(6, 14) + u16::from(needs.is_tree) });
+        rows(area, if needs.has_few_rules { 7 } else { (area.height * 2 / 5).clamp(6, 14) + u16::from(needs.is_tree) });
     let placed = if needs.is_tree {
         let (rule, aside) = columns(bottom, aside_width(needs, area));
         [vec![(Pane::Term, top), (Pane::Rule, rule)], aside_panes(needs, aside)].concat()
@@ -78,7 +117,7 @@ pub fn arrange(needs: Needs, area: Rect, focus: Pane) -> Placed {
         } else if needs.is_labelled {
             (top.height / 2).clamp(3, 12)
         } else {
-            (top.height * 2 / 5).clamp(3, 7)
+            (top.height * 12 / 25).clamp(3, 8)
         };
         let (main, aside) = columns(top, aside_width(needs, area));
         let ((term, mut redex), mut aside) = (rows(main, redex_height), aside);
@@ -94,12 +133,7 @@ pub fn arrange(needs: Needs, area: Rect, focus: Pane) -> Placed {
         }
         _ => vec![(pane, area)],
     };
-    placed
-        .into_iter()
-        .flat_map(with_trail)
-        .chain([(Pane::Assertions, foot)])
-        .map(|(pane, area)| (pane, area, Trim::Boxed))
-        .collect()
+    placed.into_iter().flat_map(with_trail).chain([(Pane::Assertions, foot)]).collect()
 }
 
 /// One side of a comparison.

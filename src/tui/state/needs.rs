@@ -1,7 +1,7 @@
 //! The panes, and which of them a program needs.
 
 use crate::debugger::{Parts, Program};
-use crate::definition::{Condition, JudgmentId, Rule, Style};
+use crate::definition::{JudgmentId, Style};
 use crate::languages;
 use crate::term::{Con, Term};
 
@@ -19,6 +19,9 @@ pub enum Pane {
     Assertions,
     Redex,
     Rule,
+    /// The program as it was written, and the derivation of the step, where there is room for them.
+    Source,
+    Derivation,
 }
 
 #[derive(Clone, Copy)]
@@ -28,6 +31,10 @@ pub struct Needs {
     pub is_machine: bool,
     /// Whether any rule calls a function.
     pub has_calls: bool,
+    /// The term is code that the program was compiled to, and is shown an instruction to a line.
+    pub is_code: bool,
+    /// A proof is written into its program, so that needs no pane of its own.
+    pub source: bool,
     pub environment: bool,
     pub store: bool,
     pub is_labelled: bool,
@@ -41,22 +48,13 @@ impl Needs {
     pub fn of(program: &Program) -> Needs {
         let (rules, notation) = (&program.semantics.rules, &program.language().notation);
         let signature = &notation.signature;
-        let mut is_used = vec![false; signature.cons().count()];
+        let is_used = program.forms_used();
         let surveyed = || program.term.distinct_subterms().take(SURVEYED_PARTS);
-        surveyed().for_each(|part| is_used[part.con().index()] = true);
         let used = || signature.cons().filter(|con| is_used[con.index()]);
         let touches_state = |con| {
             rules.for_head(rules.stepper, con).iter().any(|rule| rules[*rule].conclusion.goal.state.con() == Con::STATE)
         };
         let has_cells = program.state.kids().iter().any(|part| part.map().is_some_and(|store| store.len() > 0));
-        let is_written = |con: &Con| notation.row_of(*con).is_some_and(|row| !row.is_internal);
-        let declares = |rule: &Rule| {
-            let outer = &rule.conclusion.goal;
-            let forms: Vec<Con> = outer.subject.subterms().map(Term::con).filter(is_written).collect();
-            let binds = rule.premises.iter().any(|premise| premise.claim.goal.context != outer.context)
-                || rule.conditions.iter().any(|condition| matches!(condition, Condition::Fresh { .. }));
-            binds && !forms.is_empty() && forms.iter().all(|con| is_used[con.index()])
-        };
         let start = program.semantics.goal(Term::default(), Term::default());
         let has_names = match notation.has_definitions() {
             _ if rules.proves() || rules.asked.is_some() || rules.parts(program.language()).next().is_some() => false,
@@ -75,11 +73,16 @@ impl Needs {
             has_few_rules: rules.rules.len() <= FEW_RULES
                 && rules.values == Default::default()
                 && rules.style == Style::Steps,
+            is_code: rules.preamble.compiles(),
+            source: !rules.proves(),
             environment: has_names
-                || start.context.map().is_some_and(|map| match notation.has_definitions() {
-                    true => map.iter().any(|(name, meaning)| name.con() == Con::LABEL && !meaning.kids().is_empty()),
-                    false => map.len() > 0 || rules.rules.iter().any(declares),
-                }),
+                || !rules.preamble.compiles()
+                    && start.context.map().is_some_and(|map| match notation.has_definitions() {
+                        true => {
+                            map.iter().any(|(name, meaning)| name.con() == Con::LABEL && !meaning.kids().is_empty())
+                        }
+                        false => program.uses_environment(),
+                    }),
             store: !rules.proves()
                 && !is_machine
                 && (has_cells || used().any(touches_state) || rules.parts(program.language()).next().is_some()),
@@ -95,6 +98,7 @@ impl Needs {
             (Pane::Assertions, self.assertions > 0),
             (Pane::Redex, !self.is_tree),
             (Pane::Rule, true),
+            (Pane::Source, self.source),
         ];
         all.into_iter().filter_map(|(pane, is_needed)| is_needed.then_some(pane)).collect()
     }

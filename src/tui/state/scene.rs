@@ -1,9 +1,10 @@
 //! A session at its cursor, ready to be written.
 
 use crate::debugger::Session;
+use crate::definition::RuleId;
 use crate::engine::Derivation;
 use crate::languages::Verifier;
-use crate::render::{Branch, Explainer, Writer};
+use crate::render::{Branch, Explainer, RuleWriter, Writer};
 use crate::term::Path;
 use std::rc::Rc;
 
@@ -31,9 +32,16 @@ impl<'a> Scene<'a> {
         let values = view.scope.iter().take(16).map(|(_, value)| value);
         let values = values.chain(view.tree.iter().flat_map(|tree| Branch::root(tree).terms(24)));
         let writer = Writer::new(language);
-        let writer =
+        let mut writer =
             if folds { writer.folding([&view.term].into_iter().chain(result).chain(values), &place) } else { writer };
+        writer.hides_environment = !session.uses_environment;
         Scene { session, writer, spine, place, secret: None, verifier, breakpoints: &[] }
+    }
+
+    /// A rule of the run, as this program needs it.
+    pub fn rule(&self, id: RuleId) -> RuleWriter<'_> {
+        let rules = &self.session.program.semantics.rules;
+        RuleWriter::beside(&self.writer, rules, &rules[id])
     }
 
     pub fn explainer(&self, width: usize) -> Explainer<'_> {

@@ -61,7 +61,7 @@ impl Corpus {
         let mut generator = Generator::new(&language, typing.as_deref(), rng.u64(..));
         let compiler = (name == "asm").then(|| recipe("machine", "").model(super::super::language("while")).unwrap());
         let mut random = |round: u32| match name {
-            "while" => Some(Author::with_choices(rng.u64(..), round % 3 == 0).command(1 + round % 3)),
+            "while" => Some(Author::with_choices(rng.u64(..), round.is_multiple_of(3)).command(1 + round % 3)),
             "asm" => {
                 let text = Author::with_choices(rng.u64(..) << 2, false).command(2);
                 let code = recipe("", &text).programs_like(compiler.as_ref()?).ok()?.pop()?;
@@ -71,7 +71,7 @@ impl Corpus {
             "ccs" => Some(format!("{AGENTS} {} | {}", agent(rng, 2), agent(rng, 2))),
             "csp" => Some(format!("{CHANNELS}X = {}", process(rng, 3))),
             "pi" => Some(format!("{DECLARATIONS} process {} | {}", protocol(rng, 3), protocol(rng, 3))),
-            _ if typing.is_some() && round % 3 > 0 => {
+            _ if typing.is_some() && !round.is_multiple_of(3) => {
                 let cells = if round % 3 == 1 { &state } else { &Term::default() };
                 Some(source(&language, &generator.typed(cells, 2 + round as i32 % 29)?))
             }
@@ -95,6 +95,7 @@ impl Corpus {
 
     /// Programs for the rules of this name in `language`, which may be an edited one, and those rules as it has them.
     /// `None` if they do not load.
+    #[expect(clippy::type_complexity)]
     pub fn programs(
         &self,
         language: &Rc<Language>,

@@ -123,7 +123,7 @@ fn mutants_of_the_functional_languages_run_as_the_reference_says() {
 
 #[test]
 fn mutants_of_the_imperative_languages_run_as_the_reference_says() {
-    mutants(&["while"], 4);
+    mutants(&["while"], 6);
 }
 
 #[test]

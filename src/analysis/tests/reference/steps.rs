@@ -2,7 +2,7 @@
 
 use super::derivations::Reference;
 use super::harness::{Case, PURPOSES, Tally};
-use crate::definition::{Answer, Goal};
+use crate::definition::{Answer, Goal, Origin, RuleId};
 use crate::engine::{Ahead, Derivation, End, Keep, Machine, Purpose, Successors};
 use crate::matching::Evaluator;
 use crate::render::outcome_word;
@@ -126,9 +126,12 @@ fn step_by_step(case: &Case, run: &[Stop], purpose: Purpose) -> Vec<usize> {
         let probed = copy.as_mut().unwrap_or(&mut machine);
         match (probed.probe(chooser, purpose == Purpose::Watching), stop.steps.get(stop.picked)) {
             (Ok(event), Some(step)) => {
-                let all = [probed.context_rules(), event.rules.to_vec()].concat();
-                let agrees =
-                    (event.choices, all, &event.label) == (stop.steps.len(), step.rules(rules), &step.answer.label);
+                let names = |all: Vec<RuleId>| -> Vec<&String> {
+                    all.into_iter().filter(|id| rules[*id].origin != Origin::Hidden).map(|id| &rules[id].name).collect()
+                };
+                let all = names([probed.context_rules(), event.rules.to_vec()].concat());
+                let agrees = (event.choices, all, &event.label)
+                    == (stop.steps.len(), names(step.rules(rules)), &step.answer.label);
                 case.require(agrees, || format!("a probe finds another step {number}"));
                 depths.push(event.depth);
             }

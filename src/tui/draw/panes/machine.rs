@@ -29,7 +29,7 @@ fn configuration(scene: &Scene, parts: &Parts, room: Room) -> Content {
         let is_new =
             earlier.as_ref().is_some_and(|old| part.differs((&old.term, &old.state), (&view.term, &view.state)));
         let pointer = if is_new { Line::new("▸ ", Role::Key) } else { Line::blank(2) };
-        pointer.and(Line::new(&part.letter, Role::Heading).padded(column)).then(" = ", Role::Symbol)
+        pointer.and(Line::new(&part.letter, Role::Meta(0)).padded(column)).then(" = ", Role::Symbol)
     };
     let width = room.width.saturating_sub(column + "  ".len() + " = ".len()).max(1);
     let rows = |part: &Part, height: usize| part_rows(scene, parts, part.of(&view.term, &view.state), width, height);
@@ -84,7 +84,7 @@ fn changes(scene: &Scene, parts: &Parts, room: Room) -> Option<Content> {
     let after = (&step.answer.result, &step.answer.state);
     let changed: Vec<&Part> = parts.all.iter().filter(|part| part.differs((&view.term, &view.state), after)).collect();
     let line = |part: &Part, width: usize| {
-        let head = Line::new(&part.letter, Role::Heading).then(" = ", Role::Symbol);
+        let head = Line::new(&part.letter, Role::Meta(0)).then(" = ", Role::Symbol);
         let room = width.saturating_sub(head.width()).max(1);
         head.and(scene.writer.line(part.of(after.0, after.1), room))
     };

@@ -1,11 +1,13 @@
 //! What each pane says, as lines that fit it. A pane sees only the scene.
 
+mod code;
 mod content;
 mod machine;
 mod proof;
 mod quiz;
 mod redex;
 mod rule;
+mod source;
 mod state;
 mod term;
 mod transitions;
@@ -28,7 +30,12 @@ pub fn content(scene: &Scene, quiz: Option<&Quiz>, pane: Pane, room: Room) -> Co
     }
     match (pane, scene.session.end()) {
         (Pane::Assertions, _) => proof::assertions(scene, room),
-        (Pane::Term, _) => term::content(scene, room),
+        (Pane::Term, _) => code::content(scene, room).unwrap_or_else(|| term::content(scene, room)),
+        (Pane::Source, _) => source::content(scene, room),
+        (Pane::Derivation, _) => match scene.session.next_step().filter(|_| scene.secret.is_none()) {
+            Some(step) => transitions::tree(scene, step, room),
+            None => Content::new("Derivation", Vec::new()),
+        },
         (Pane::Trail, _) => trail(scene, room),
         (Pane::Environment, _) => state::environment(scene, room),
         (Pane::Store, _) => state::store(scene, room),

@@ -1,10 +1,9 @@
 //! What the panes show in the quiz.
 
 use super::content::{Content, Room};
-use crate::debugger::Session;
 use crate::debugger::quiz::{Judgement, as_written};
 use crate::definition::RuleId;
-use crate::render::{Line, RuleWriter};
+use crate::render::Line;
 use crate::syntax::{Mark, Role};
 use crate::tui::state::{Pane, Quiz, Scene};
 
@@ -12,7 +11,7 @@ use crate::tui::state::{Pane, Quiz, Scene};
 pub fn content(quiz: &Quiz, scene: &Scene, pane: Pane, room: Room) -> Option<Content> {
     match pane {
         Pane::Redex if quiz.pointer().is_some() || quiz.is_answered() => Some(question(quiz, scene, room)),
-        Pane::Rule if quiz.pointer().is_some() => Some(options(quiz, scene.session, room)),
+        Pane::Rule if quiz.pointer().is_some() => Some(options(quiz, scene, room)),
         _ => None,
     }
 }
@@ -53,15 +52,11 @@ fn question(quiz: &Quiz, scene: &Scene, room: Room) -> Content {
 }
 
 /// In place of the Rule pane: the rules for the subterm, with the one that is pointed at drawn beside them.
-fn options(quiz: &Quiz, session: &Session, room: Room) -> Content {
-    let (ids, rules) = (quiz.rules(session), &session.program.semantics.rules);
+fn options(quiz: &Quiz, scene: &Scene, room: Room) -> Content {
+    let (ids, rules) = (quiz.rules(scene.session), &scene.session.program.semantics.rules);
     let column = ids.iter().map(|id| Line::plain(&rules[*id].name).width() + 6).max().unwrap_or(0);
     let drawn = ids.get(quiz.rule).filter(|_| room.width >= column + 24);
-    let drawn = drawn
-        .map(|id| {
-            RuleWriter::new(session.program.language(), rules, &rules[as_written(rules, *id)]).draw(room.width - column)
-        })
-        .unwrap_or_default();
+    let drawn = drawn.map(|id| scene.rule(as_written(rules, *id)).draw(room.width - column)).unwrap_or_default();
     let first = (quiz.rule + 1).saturating_sub(room.height);
     let line = |row: usize| {
         let option = ids.get(first + row).map(|id| Line::new(&rules[*id].name, Role::RuleName)).unwrap_or_default();

@@ -4,42 +4,61 @@ use super::content::{Content, Room, spaced};
 use crate::debugger::{Chain, Parts, Rest};
 use crate::definition::{Answer, RuleId};
 use crate::engine::Derivation;
-use crate::render::{Line, Replacement, chain, renaming};
+use crate::render::{Line, Replacement, chain, renaming, renamings};
 use crate::syntax::{Mark, Role, SortKind};
 use crate::term::{Con, Name, Substitution, Term};
 use crate::tui::state::Scene;
 use std::rc::Rc;
+
+/// The width of the labels at the left.
+const LABELS: usize = "substitute  ".len();
+/// In a pane narrower than this they are cut short.
+const NARROW: usize = 48;
 
 pub fn content(scene: &Scene, room: Room) -> Content {
     if let Some((steps @ [_, _, ..], chosen)) = scene.session.choices() {
         return choices(scene, steps, chosen, room);
     }
     let Some(redex) = scene.spine.last() else { return Content::default() };
-    if let Some(chain) = Chain::at(&scene.session.program, redex) {
-        let parts = vec![
-            contraction(scene, redex, room.width, room.height.saturating_sub(2)),
-            links(scene, &chain, room.width),
-        ];
-        return Content::new("Redex", if room.height > 5 { spaced(parts, room.height) } else { parts.concat() });
+    let (program, is_narrow) = (&scene.session.program, room.width < NARROW);
+    let column = if is_narrow { "becomes ".len() } else { LABELS };
+    let width = room.width.saturating_sub(column).max(1);
+    let row = |label: &str, lines: Vec<Line>| Line::faint(label).padded(column).hanging(lines);
+    let (replacement, [before, after]) = (Replacement::of(redex, &program.semantics), sides(scene, redex));
+
+    let mut others = Vec::new();
+    if let Some(replacement) = &replacement {
+        others
+            .extend(row(if is_narrow { "puts" } else { "substitute" }, vec![substitution(scene, replacement, width)]));
     }
-    let replacement = Replacement::of(redex, &scene.session.program.semantics);
-    let has_context = !scene.place.is_empty() || scene.session.view.hidden > 0;
-    let extras = usize::from(has_context) + replacement.as_ref().map_or(0, |replacement| 1 + replacement.renamed.len());
-    let lines = room.most_lines().min(60).saturating_sub(extras).max(1);
-    let each = if replacement.is_some() { (lines + 1) / 3 } else { 0 };
-    let mut parts = vec![contraction(scene, redex, room.width, lines - each.saturating_sub(1))];
-    parts.extend(replacement.map(|replacement| substitution(scene, &replacement, room.width, each.max(1))));
-    if has_context {
-        let (view, signature) = (&scene.session.view, scene.session.program.language().signature());
-        let context = signature.replace(&view.term, &scene.place, Term::default());
-        let rules = &scene.session.program.semantics.rules;
-        let letter = scene.spine.iter().find_map(|step| rules[step.rule].context_letter());
-        let label = Line::faint(letter.map_or("in  ".to_owned(), |letter| format!("{letter} = ")));
-        let line =
-            scene.writer.line_around(&context, &scene.place, view.hidden > 0, room.width.saturating_sub(label.width()));
-        parts.push(vec![label.and(line)]);
+    let renamed: Vec<Line> = renamings(redex, &program.semantics).iter().map(renaming).collect();
+    others.extend(row("renames", renamed));
+    match Chain::at(program, redex) {
+        Some(chain) => others.extend(row("chain", links(scene, &chain, width))),
+        None => others.extend(row("context", context(scene, width).into_iter().collect())),
     }
-    Content::new("Redex", if room.height > 5 { spaced(parts, room.height) } else { parts.concat() })
+
+    let after = replacement
+        .filter(|_| after.is_identical(&redex.answer.result))
+        .map_or(after, |own| with_values_marked(scene, own));
+    let height = room.most_lines().min(60).saturating_sub(others.len()).max(2);
+    let before = scene.writer.block(&before, &[], false, width, height / 2);
+    let after = scene.writer.block(&after, &[], false, width, height.saturating_sub(before.len()).max(1));
+    Content::new("Redex", spaced(vec![[row("redex", before), row("becomes", after), others].concat()], room.height))
+}
+
+/// The term with a hole for the redex, unless that is all of it.
+fn context(scene: &Scene, width: usize) -> Option<Line> {
+    let (view, program) = (&scene.session.view, &scene.session.program);
+    let rules = &program.semantics.rules;
+    if scene.place.is_empty() && view.hidden == 0 || rules.preamble.compiles() {
+        return None;
+    }
+    let context = program.language().signature().replace(&view.term, &scene.place, Term::default());
+    let letter = scene.spine.iter().find_map(|step| rules[step.rule].context_letter());
+    let head = letter.map(|letter| Line::new(letter, Role::Meta(0)).say(" = ")).unwrap_or_default();
+    let room = width.saturating_sub(head.width());
+    Some(head.and(scene.writer.line_around(&context, &scene.place, view.hidden > 0, room)))
 }
 
 /// The links that are undefined at this state, and the first that is not.
@@ -75,7 +94,7 @@ fn contractum(scene: &Scene, redex: &Derivation) -> Term {
     let (notation, signature) = (&language.notation, language.signature());
     let letter = |index: usize| {
         let stem = notation.stems.iter().find(|stem| stem.sort == language.state[index].sort);
-        signature.label(Name::new(stem.map_or("", |stem| &stem.text)))
+        Mark::Letter.around(signature.label(Name::new(stem.map_or("", |stem| &stem.text))), signature)
     };
     if result.con() != Con::DONE || state.kids().is_empty() {
         return result.clone();
@@ -97,56 +116,50 @@ fn arrow(scene: &Scene) -> Line {
     Line::new(format!("  {}  ", scene.session.program.semantics.rules.main().symbol), Role::Symbol)
 }
 
-/// On one line where both sides fit it whole, or where there is no other.
-fn contraction(scene: &Scene, redex: &Derivation, width: usize, height: usize) -> Vec<Line> {
-    let (language, rules, arrow) =
-        (scene.session.program.language(), &scene.session.program.semantics.rules, arrow(scene));
+/// The redex and what it becomes, each with the other parts of the configuration if the step changes them.
+fn sides(scene: &Scene, redex: &Derivation) -> [Term; 2] {
+    let (language, rules) = (scene.session.program.language(), &scene.session.program.semantics.rules);
     // A part that is only consulted, as a class table is, would crowd out the redex.
     let changes_a_part = rules.parts(language).next().is_some() && redex.goal.state != redex.answer.state;
     let shows_parts = changes_a_part || Parts::of(&scene.session.program).is_some();
-    let whole = |term: &Term, state: &Term| match shows_parts {
-        true => rules.configuration(language, redex.goal.judgment, term, state),
-        false => term.clone(),
+    let whole = |term: Term, state: &Term| match shows_parts {
+        true => rules.configuration(language, redex.goal.judgment, &term, state),
+        false => term,
     };
-    let before = &whole(&redex.goal.subject.clone().folded(None), &redex.goal.state);
-    let after = &whole(&contractum(scene, redex), &redex.answer.state);
-    let room = width.saturating_sub(arrow.width());
-    let [left, right] = [before, after].map(|term| scene.writer.line(term, 2 * width).width());
-    if left + right <= room || height < 2 {
-        let left = scene.writer.line(before, room.saturating_sub(right).max(room / 2));
-        let right = scene.writer.line(after, room.saturating_sub(left.width()));
-        return vec![left.and(arrow).and(right)];
-    }
-    let upper = scene.writer.block(before, &[], false, width, height / 2);
-    let arrow = arrow.split(2).1;
-    let lower = scene.writer.block(
-        after,
-        &[],
-        false,
-        width.saturating_sub(arrow.width()),
-        height.saturating_sub(upper.len()).max(1),
-    );
-    [upper, arrow.hanging(lower)].concat()
+    [
+        whole(redex.goal.subject.clone().folded(None), &redex.goal.state),
+        whole(contractum(scene, redex), &redex.answer.state),
+    ]
 }
 
-/// `put 4 for x in` the body, in which each `x` that goes is marked; and what is renamed to avoid capture.
-fn substitution(scene: &Scene, replacement: &Replacement, width: usize, height: usize) -> Vec<Line> {
+/// The step on one line.
+fn contraction(scene: &Scene, redex: &Derivation, width: usize) -> Line {
+    let ([before, after], arrow) = (sides(scene, redex), arrow(scene));
+    let room = width.saturating_sub(arrow.width());
+    let left =
+        scene.writer.line(&before, room.saturating_sub(scene.writer.line(&after, 2 * width).width()).max(room / 2));
+    let right = scene.writer.line(&after, room.saturating_sub(left.width()));
+    left.and(arrow).and(right)
+}
+
+/// `4 for x`, with each value marked as it is where it has been put.
+fn substitution(scene: &Scene, Replacement { pairs, body }: &Replacement, width: usize) -> Line {
     let signature = scene.session.program.language().signature();
-    let (mut head, mut body) = (Line::default(), replacement.body.clone());
-    for (name, value) in replacement.pairs.iter().rev() {
-        let variable = Mark::Replaced.around(signature.variable(*name), signature);
-        body = Substitution::new(signature, *name, variable.clone()).apply(body);
-        let spare = width.saturating_sub(scene.writer.line(&replacement.body, width).width() + 20);
-        let value = scene.writer.line(value, spare.max(width / 4) / replacement.pairs.len());
-        head = value
-            .then(" for ", Role::Faint)
-            .and(scene.writer.line(&variable, width / 4))
-            .then(if head.spans.is_empty() { "" } else { ", " }, Role::Faint)
-            .and(head);
-    }
-    let head = Line::faint("put ").and(head).then(" in  ", Role::Faint);
-    let body = scene.writer.block(&body, &[], false, width.saturating_sub(head.width()), height);
-    head.hanging(body).into_iter().chain(replacement.renamed.iter().map(renaming)).collect()
+    let pair = |(name, value): &(Name, Term)| {
+        let variable = Line::faint(" for ").and(scene.writer.line(&signature.variable(*name), width / 4));
+        let variable = variable.then(if body.has_free(*name) { "" } else { ", which is not used" }, Role::Faint);
+        let room = (width / pairs.len()).saturating_sub(variable.width() + 2).max(8);
+        scene.writer.line(value, room).marked(Mark::Replaced).and(variable)
+    };
+    Line::joined(pairs.iter().map(pair), &Line::faint("; "))
+}
+
+fn with_values_marked(scene: &Scene, Replacement { pairs, body }: Replacement) -> Term {
+    let notation = &scene.session.program.language().notation;
+    notation.signature.simultaneously(pairs, body, |name, value, body| {
+        let value = Mark::Replaced.around(notation.bound_to(name, value), &notation.signature);
+        Substitution::new(&notation.signature, name, value).apply(body)
+    })
 }
 
 fn choices(scene: &Scene, steps: &[Rc<Derivation>], chosen: usize, room: Room) -> Content {
@@ -163,7 +176,7 @@ fn choices(scene: &Scene, steps: &[Rc<Derivation>], chosen: usize, room: Room) -
         let names = step.rules(&semantics.rules).into_iter().map(name);
         let name = if has_twin { chain(names.collect(), room.width / 2) } else { name(redex.rule) }.indented(3);
         let pointer = if index == chosen { Line::new("▸ ", Role::Key) } else { Line::blank(2) };
-        let step = contraction(scene, redex, room.width.saturating_sub(name.width() + 2), 1).swap_remove(0);
+        let step = contraction(scene, redex, room.width.saturating_sub(name.width() + 2));
         pointer.and(if index == chosen { step.marked(Mark::Selected) } else { step }).and(name)
     };
     let title = Line::new("Redex", Role::Heading).then(format!("  {} choices: ↑ ↓", steps.len()), Role::Faint);

@@ -1,27 +1,29 @@
-//! The Rule pane: the rule about to fire, what its metavariables matched, and the rules above it.
+//! The Rule pane: the rule about to fire, the same rule filled in, and the rules above it.
 
 use super::content::{Content, Room, spaced};
-use crate::definition::RuleId;
+use crate::definition::{JudgmentKind, RuleId};
 use crate::engine::{Ahead, Growth, Retry, Setback, Tree};
 use crate::matching::Bindings;
-use crate::render::{Explainer, Line, RuleWriter, chain, widest};
+use crate::render::{Explainer, Filling, Line, chain, widest};
 use crate::syntax::Role;
 use crate::tui::state::Scene;
 
 const GAP: usize = 4;
-/// Beside the rule, the bindings need at least this many columns.
-const LEAST_COLUMN: usize = 18;
+/// Beside the rule, its filled copy needs at least this many columns.
+const LEAST_COLUMN: usize = 34;
 
 pub fn content(scene: &Scene, room: Room) -> Content {
     let (view, rules) = (&scene.session.view, &scene.session.program.semantics.rules);
     let name = |rule: RuleId| Line::new(&rules[rule].name, Role::RuleName);
+    let mut title = Line::new("Rule", Role::Heading);
     let (rule, bindings, footer) = match (scene.spine.split_last(), &view.tree, &view.ahead) {
         (Some((redex, above)), ..) => {
             let hidden = (view.hidden > 0).then(|| Line::faint("…"));
             let names: Vec<Line> = hidden.into_iter().chain(above.iter().map(|outer| name(outer.rule))).collect();
-            let under =
-                (!names.is_empty()).then(|| Line::faint("under  ").and(chain(names, room.width.saturating_sub(7))));
-            (redex.rule, &redex.bindings, under)
+            if !names.is_empty() {
+                title = title.then("  under ", Role::Faint).and(chain(names, room.width.saturating_sub(16)));
+            }
+            (redex.rule, &redex.bindings, None)
         }
         (None, _, Ahead::Growth(Growth::GiveUp(retry))) => return dead_end(scene, retry, room),
         (None, Some(Tree::Growing(goals)), Ahead::Growth(growth)) => {
@@ -31,25 +33,40 @@ pub fn content(scene: &Scene, room: Room) -> Content {
             let others = others
                 .iter()
                 .fold(Line::default(), |line, other| line.then("   or by ", Role::Faint).and(name(other.rule)));
-            let concluded =
-                |result| view.innermost().map(|goal| rules.concluded(scene.writer.language.signature(), goal, result));
-            let (verb, term) = match growth {
-                Growth::Enter(goal) => ("next, derive  ", goal.subject.clone()),
-                Growth::Conclude(answer) => ("next, conclude with  ", concluded(&answer.result).unwrap_or_default()),
-                Growth::GiveUp(retry) => ("next, go back to  ", retry.subject.clone()),
-            };
-            let term = scene.writer.line(&term, room.width.saturating_sub(verb.len() + others.width()).max(8));
-            (attempt.rule, &attempt.bindings, Some(Line::faint(verb).and(term).and(others)))
+            let next = next_move(scene, growth, room.width.saturating_sub(others.width()));
+            (attempt.rule, &attempt.bindings, Some(next.and(others)))
         }
         _ => return Content::default(),
     };
     let height = room.height.saturating_sub(usize::from(footer.is_some()));
-    let mut parts = instance(scene, rule, bindings, Room { height, ..room });
+    let mut parts = with_filled_copy(scene, rule, bindings, Room { height, ..room });
     parts.extend(footer.map(|footer| vec![footer]));
     let lines = spaced(parts, room.height);
     let is_bar = |line: &Line| line.spans.iter().any(|span| span.role == Role::RuleName);
     let anchor = lines.iter().position(is_bar).map_or(0, |bar| bar + usize::from(room.height > 1));
-    Content { anchor, ..Content::new("Rule", lines) }
+    Content { title, lines, anchor }
+}
+
+/// What the next step does to a growing tree.
+fn next_move(scene: &Scene, growth: &Growth, width: usize) -> Line {
+    let (view, rules) = (&scene.session.view, &scene.session.program.semantics.rules);
+    let concluded =
+        |result| view.innermost().map(|goal| rules.concluded(scene.writer.language.signature(), goal, result));
+    let (verb, term, sought) = match growth {
+        Growth::Enter(goal) => {
+            let judgment = &rules.judgments[goal.judgment.0];
+            let is_infix = judgment.kind == JudgmentKind::Infix && !judgment.is_term;
+            let sought =
+                is_infix.then(|| Line::new(format!(" {} ", judgment.symbol), Role::Symbol).then("?", Role::Faint));
+            ("next, derive  ", goal.subject.clone(), sought)
+        }
+        Growth::Conclude(answer) => ("next, conclude with  ", concluded(&answer.result).unwrap_or_default(), None),
+        Growth::GiveUp(retry) => ("next, go back to  ", retry.subject.clone(), None),
+    };
+    let sought = sought.unwrap_or_default();
+    Line::faint(verb)
+        .and(scene.writer.line(&term, width.saturating_sub(verb.len() + sought.width()).max(8)))
+        .and(sought)
 }
 
 /// Why a goal is given up, and where the run goes back to.
@@ -73,36 +90,25 @@ fn dead_end(scene: &Scene, retry: &Retry, room: Room) -> Content {
     Content::new("Rule", spaced(parts.into_iter().filter(|part| !part.is_empty()).collect(), room.height))
 }
 
-/// The rule with its bindings beside it where they fit, and else under it.
-fn instance(scene: &Scene, rule: RuleId, bindings: &Bindings, room: Room) -> Vec<Vec<Line>> {
-    let program = &scene.session.program;
-    let writer = RuleWriter::new(program.language(), &program.semantics.rules, &program.semantics.rules[rule]);
-    let drawn = writer.draw(room.width);
-    let column = widest(&drawn) + GAP;
-    let beside = room.width.saturating_sub(column);
-    let matched = writer.matched(bindings, &scene.writer, room.width);
-    let is_roomy = drawn.len() + matched.len() < room.height || room.is_scrolling;
-    if matched.len() <= room.height.max(drawn.len())
-        && (widest(&matched) <= beside || beside >= LEAST_COLUMN && !is_roomy)
-    {
-        let matched = writer.matched(bindings, &scene.writer, beside);
-        let line = |row: usize| {
-            drawn
-                .get(row)
-                .cloned()
-                .unwrap_or_default()
-                .padded(column)
-                .and(matched.get(row).cloned().unwrap_or_default())
+/// The rule, and under it the rule filled in. Where the two are too tall, they stand side by side, or the second is
+/// only its conclusion.
+fn with_filled_copy(scene: &Scene, id: RuleId, bindings: &Bindings, room: Room) -> Vec<Vec<Line>> {
+    let rule = scene.rule(id);
+    let (drawn, filling) =
+        (rule.draw(room.width), Filling::new(&scene.writer, rule.rule, bindings, room.width / 3 + 1));
+    let (spare, column) = (room.most_lines().saturating_sub(drawn.len()), widest(&drawn) + GAP);
+    if filling.is_empty() {
+        return vec![drawn];
+    } else if spare < drawn.len() && column + LEAST_COLUMN <= room.width {
+        let filled = rule.draw_filled(&filling, room.width - column, drawn.len());
+        let row = |row: usize| {
+            let [left, right] = [&drawn, &filled].map(|lines| lines.get(row).cloned().unwrap_or_default());
+            left.padded(column).and(right)
         };
-        return vec![(0..drawn.len().max(matched.len())).map(line).collect()];
+        return vec![(0..drawn.len().max(filled.len())).map(row).collect()];
     }
-    if is_roomy {
-        return vec![drawn, matched];
-    }
-    let rows = room.height.saturating_sub(drawn.len()).max(1);
-    let flowed = |width: usize| Line::flowed(writer.matched(bindings, &scene.writer, width), GAP - 1, room.width);
-    let widths = [1, 2, 3, 4].map(|share| (room.width + GAP - 1) / share + 1).map(|width| width.saturating_sub(GAP));
-    let under =
-        widths.into_iter().map(flowed).find(|lines| lines.len() <= rows).unwrap_or_else(|| flowed(widths[3].max(12)));
-    vec![drawn, under]
+    // It is easiest to compare with the rule if it has the same shape, so it takes more lines only where many are spare.
+    let mut filled = rule.draw_filled(&filling, room.width, drawn.len() + usize::from(spare > drawn.len() + 2));
+    filled.drain(..filled.len().saturating_sub(spare.max(1)));
+    vec![drawn, filled]
 }

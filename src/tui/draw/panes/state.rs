@@ -71,12 +71,20 @@ pub fn environment(scene: &Scene, room: Room) -> Content {
         defined.take(room.most_lines() + 1).map(|(name, meaning)| (writer.line(name, room.width / 2), meaning.clone())),
     );
     entries.extend(folded.into_iter().map(|(name, function)| (name, writer.definition(function))));
-    let letter = scene.session.program.semantics.rules.main().context.as_ref().map(|(letter, _)| format!(" {letter}"));
+    let letter = scene
+        .session
+        .program
+        .semantics
+        .rules
+        .main()
+        .context
+        .as_ref()
+        .map(|(letter, _)| Line::new(letter, Role::Meta(0)).indented(1));
     let title = match scene.session.program.language().notation.has_definitions() {
-        true => "Definitions".to_owned(),
-        false => format!("Environment{}", letter.unwrap_or_default()),
+        true => Line::new("Definitions", Role::Heading),
+        false => Line::new("Environment", Role::Heading).and(letter.unwrap_or_default()),
     };
-    Content::new(&title, entry_lines(scene, entries, room))
+    Content { title, lines: entry_lines(scene, entries, room), anchor: 0 }
 }
 
 pub fn store(scene: &Scene, room: Room) -> Content {
@@ -94,7 +102,7 @@ pub fn store(scene: &Scene, room: Room) -> Content {
     }
     let (language, rules) = (scene.session.program.language(), &scene.session.program.semantics.rules);
     let part = |index: usize| {
-        let letter = Line::new(&language.state[index].letter, Role::Heading);
+        let letter = Line::new(&language.state[index].letter, Role::Meta(0));
         let key = if is_new(index) { Line::new("▸ ", Role::Key).and(letter) } else { letter.indented(2) };
         let share = (room.most_lines() / rules.parts(language).count()).max(1);
         let head = key.then(" = ", Role::Symbol);
@@ -136,10 +144,12 @@ pub fn store(scene: &Scene, room: Room) -> Content {
     let count =
         if cells > entries.len() { Line::faint(format!("  {} of {cells}", entries.len())) } else { Line::default() };
     let lines = [entry_lines(scene, entries, Room { height: most, ..room }), queues].concat();
-    Content {
-        title: Line::new(if rules.parts(language).next().is_some() { "State" } else { "Store" }, Role::Heading)
-            .and(count),
-        lines,
-        anchor: 0,
-    }
+    // A rule that is filled in calls the store by its letter.
+    let store = view.state.kids().iter().zip(&language.state).find(|(store, _)| store.con() == Con::MAP);
+    let letter = store.map(|(_, own)| Line::new(&own.letter, Role::Meta(0)).indented(1)).unwrap_or_default();
+    let title = match rules.parts(language).next() {
+        Some(_) => Line::new("State", Role::Heading),
+        None => Line::new("Store", Role::Heading).and(letter),
+    };
+    Content { title: title.and(count), lines, anchor: 0 }
 }

@@ -4,14 +4,12 @@ use unicode_width::UnicodeWidthStr;
 
 use super::content::{Content, Room};
 use crate::engine::{End, Tree};
-use crate::render::{Branch, Line, Row, TreeWriter, blackboard, grouped, marked_term};
+use crate::render::{Branch, ContextNames, Line, Row, TreeWriter, blackboard, grouped, marked_term, with_parts_marked};
 use crate::syntax::{Mark, Role};
-use crate::term::Term;
 use crate::tui::state::Scene;
 
 /// An outline is indented by at most one level for this many columns of its width.
 const COLUMNS_A_LEVEL: usize = 12;
-const MARKED_CODE: usize = 64;
 const MARKED_CHOICES: usize = 64;
 
 pub fn content(scene: &Scene, room: Room) -> Content {
@@ -21,6 +19,11 @@ pub fn content(scene: &Scene, room: Room) -> Content {
     }
     let signature = session.program.language().signature();
     let (mut term, mut centre) = marked_term(&session.program, view, session.next_step().map(|next| &**next));
+    let rules = &session.program.semantics.rules;
+    if let Some((step, redex)) = scene.spine.last().zip(view.term.at(&centre)).filter(|_| !rules.is_labelled()) {
+        let redex = with_parts_marked(&scene.writer, &rules[step.rule], &step.bindings, redex);
+        term = signature.replace(&view.term, &centre, Mark::Redex.around(redex, signature));
+    }
     if let Some(pointed) = &scene.secret {
         (term, centre) = (Mark::Selected.at(&view.term, pointed, signature), pointed.clone());
     } else if let Some(produced) = view.produced.as_ref().filter(|produced| !produced.is_empty() || view.hidden > 0) {
@@ -34,9 +37,6 @@ pub fn content(scene: &Scene, room: Room) -> Content {
             others.map(|step| step.spine(&session.program.semantics).1).filter(|place| *place != centre).collect();
         places.dedup();
         term = places.iter().fold(term, |term, place| Mark::Possible.at(&term, place, signature));
-    }
-    if session.program.semantics.rules.preamble.compiles() && scene.secret.is_none() {
-        term = with_command_marked(scene, term);
     }
     let so_far = (!view.labels.is_empty() && room.height > 2).then(|| labels_so_far(scene, room.width));
     let room = Room { height: room.height - usize::from(so_far.is_some()), ..room };
@@ -74,20 +74,6 @@ fn labels_so_far(scene: &Scene, width: usize) -> Line {
     Line::faint("so far  ").and(Line::joined(shown.into_iter().rev(), &Line::faint(", ")))
 }
 
-/// Marks the instructions that come from the same command as the next one.
-fn with_command_marked(scene: &Scene, code: Term) -> Term {
-    let notation = &scene.session.program.language().notation;
-    let listed: Vec<&Term> =
-        scene.session.view.term.listed(|con| notation.is_infix(con)).take(MARKED_CODE + 1).collect();
-    let alike =
-        listed.iter().take(MARKED_CODE).take_while(|one| one.span().is_some() && one.span() == listed[0].span());
-    (1..alike.count()).fold(code, |code, index| {
-        let mut path = vec![1; index];
-        path.extend((index + 1 < listed.len()).then_some(0));
-        Mark::Replaced.at(&code, &path, &notation.signature)
-    })
-}
-
 fn grown_tree(scene: &Scene, tree: &Tree, room: Room) -> Content {
     let (session, root) = (scene.session, Branch::root(tree));
     let is_stuck = matches!(session.end(), Some(End::Stuck(_) | End::Loop { .. }));
@@ -112,11 +98,16 @@ fn grown_tree(scene: &Scene, tree: &Tree, room: Room) -> Content {
     let rows: Vec<Row> =
         Row::outline(root, |path, branch| is_old(path.len(), branch, if is_growing { 0 } else { levels })).collect();
     let first = if is_growing { rows.len().saturating_sub(most) } else { 0 };
-    let lines = outline(&writer, &rows, first..rows.len().min(first + most), room.width);
+    // Names for long maps would change from step to step if the tree were not in sight from its root.
+    let spare = if hidden == 0 { room.height.saturating_sub(rows.len() + 1) } else { 0 };
+    let names = ContextNames::new(&writer, rows.iter().take(most).map(|row| row.branch), room.width, spare);
+    let writer = TreeWriter { contexts: Some(&names), ..writer };
+    let mut lines = outline(&writer, &rows, first..rows.len().min(first + most), room.width);
     let below = hidden + rows.get(first).map_or(0, |row| row.depth);
     let depth =
         if below > 0 { Line::faint(format!("  from depth {}", grouped(below as u64))) } else { Line::default() };
     let anchor = if matches!(tree, Tree::Growing(_)) { lines.len().saturating_sub(1) } else { 0 };
+    lines.extend((!names.legend.is_empty()).then(Line::default).into_iter().chain(names.legend.clone()));
     Content { title: Line::new("Derivation", Role::Heading).and(depth), lines, anchor }
 }
 

@@ -3,9 +3,10 @@
 use super::content::{Content, Room};
 use super::term::outline;
 use crate::engine::Derivation;
-use crate::render::{Branch, Line, Row, RuleWriter, TreeWriter, arrow, blackboard, redexes, widest};
+use crate::render::{Branch, Line, Row, TreeWriter, arrow, blackboard, counted, redexes, widest};
 use crate::syntax::{Mark, Role};
 use crate::tui::state::Scene;
+use std::cmp::Reverse;
 use std::rc::Rc;
 
 /// Beside the rule, the derivation needs at least this many columns.
@@ -85,32 +86,61 @@ fn action(scene: &Scene, step: &Derivation, width: usize) -> Line {
         .clipped(width + 2)
 }
 
+/// A step's derivation. Where it is too tall, the rules in the middle go, and its conclusion and its axioms stay.
+pub fn tree(scene: &Scene, step: &Derivation, room: Room) -> Content {
+    let (writer, root) = (TreeWriter::new(&scene.writer, &scene.session.program.semantics.rules), Branch::Done(step));
+    let is_whole = scene.session.view.hidden == 0;
+    if let Some(lines) =
+        blackboard(&writer, root, (room.width, room.height), room.width, &|_, _| false).filter(|_| is_whole)
+    {
+        return Content::new("Derivation", lines);
+    }
+    let all: Vec<Row> = Row::outline(root, |_, _| false).take(MAX_ROWS).collect();
+    // The conclusion comes first, then the axioms, then where the tree forks, and then what is nearest the axioms.
+    let rank =
+        |index: &usize| (*index > 0, [0, 2, 1][all[*index].branch.premises().len().min(2)], Reverse(all[*index].depth));
+    let mut kept: Vec<usize> = (0..all.len()).collect();
+    kept.sort_by_cached_key(rank);
+    kept.truncate(room.most_lines().max(1));
+    kept.sort_unstable();
+    let (mut rows, mut open) = (Vec::new(), Vec::<usize>::new());
+    for (index, row) in all.iter().enumerate() {
+        open.retain(|depth| *depth < row.depth);
+        if kept.binary_search(&index).is_ok() {
+            rows.push(Row { depth: open.len(), ..*row });
+            open.push(row.depth);
+        }
+    }
+    for index in 0..rows.len() {
+        let depth = rows[index].depth;
+        rows[index].is_last =
+            rows[index + 1..].iter().find(|later| later.depth <= depth).is_none_or(|later| later.depth < depth);
+    }
+    let left_out = (all.len() - rows.len() + scene.session.view.hidden) as u64;
+    let note = (left_out > 0).then(|| Line::faint(format!("  {} left out: d shows more", counted(left_out, "rule"))));
+    let title = Line::new("Derivation", Role::Heading).and(note.unwrap_or_default());
+    Content { title, lines: outline(&writer, &rows, 0..rows.len(), room.width), anchor: 0 }
+}
+
+/// The derivation, and beside or under it, if there is room, the rule that it turns on.
 pub fn derivation(scene: &Scene, step: &Derivation, room: Room) -> Content {
-    let program = &scene.session.program;
-    let (rules, root) = (&program.semantics.rules, Branch::Done(step));
-    let (writer, last) = (TreeWriter::new(&scene.writer, rules), principal(step));
-    let rule = RuleWriter::new(program.language(), rules, &rules[last.rule]);
+    let rule = scene.rule(principal(step).rule);
     let beside = Some(rule.draw(room.width / 2)).filter(|drawn| widest(drawn) + GAP + LEAST_TREE <= room.width);
     let width = room.width - beside.as_ref().map_or(0, |drawn| widest(drawn) + GAP);
-    let mut lines = blackboard(&writer, root, (width, room.height), width, &|_, _| false).unwrap_or_else(|| {
-        let rows: Vec<Row> = Row::outline(root, |_, _| false).take(MAX_ROWS).collect();
-        outline(&writer, &rows, 0..rows.len(), width)
-    });
-    let (anchor, first) = (lines.len() - 1, lines.len().saturating_sub(room.height));
+    let mut content = tree(scene, step, Room { width, ..room });
+    let lines = &mut content.lines;
     match beside {
         Some(drawn) => {
-            lines.resize(lines.len().max(first + drawn.len()), Line::default());
-            lines[first..]
+            lines.resize(lines.len().max(drawn.len()), Line::default());
+            lines
                 .iter_mut()
                 .zip(drawn)
                 .for_each(|(line, rule)| *line = std::mem::take(line).padded(width + GAP).and(rule));
         }
         None => {
-            let drawn = rule.draw(width);
-            lines.extend(
-                [Line::default()].into_iter().chain(drawn.clone()).filter(|_| anchor + 2 + drawn.len() <= room.height),
-            );
+            let drawn = Some(rule.draw(width)).filter(|drawn| lines.len() + 1 + drawn.len() <= room.height);
+            lines.extend(drawn.into_iter().flat_map(|drawn| [Line::default()].into_iter().chain(drawn)));
         }
     }
-    Content { anchor, ..Content::new("Derivation", lines) }
+    content
 }
