@@ -41,4 +41,17 @@ impl Origin {
         }
         Ok(Rc::new(language))
     }
+
+    /// The definition's file and those that it extends, up to and with the first that is missing or unreadable.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let parent = |definition: &Input| {
+            // What is read from a pipe here would be gone when the language is loaded.
+            if definition.file().is_some_and(|path| path.exists() && !path.is_file()) {
+                return None;
+            }
+            Language::parent_file(&definition.source().ok()?, self.library).map(Input::File)
+        };
+        let chain = std::iter::successors(Some(self.definition.clone()), parent);
+        chain.take(1 + Language::MAX_EXTENSION_DEPTH).filter_map(|definition| definition.file().cloned()).collect()
+    }
 }

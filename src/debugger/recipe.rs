@@ -50,7 +50,7 @@ impl Recipe {
 
     /// The files that it reads.
     pub fn files(&self) -> Vec<PathBuf> {
-        [&self.input, &self.language.definition].into_iter().filter_map(Input::file).cloned().collect()
+        self.input.file().cloned().into_iter().chain(self.language.files()).collect()
     }
 
     /// Every program of the file; there is at least one.

@@ -8,6 +8,7 @@ use super::{ContextKind, RuleSet, contexts, rule_set};
 use crate::syntax::{Diagnostic, Format, Hook, Notation, SortId, Source, did_you_mean, list_of};
 use crate::term::{Classes, Signature, Term};
 use std::cell::OnceCell;
+use std::path::PathBuf;
 use std::rc::Rc;
 
 /// What a definition can ask for by name.
@@ -15,9 +16,9 @@ pub trait Library {
     fn hook(&self, name: &str) -> Option<&'static Hook>;
     /// The definition that `extends NAME` means in the file `from`.
     fn definition(&self, name: &str, from: &Source) -> Result<Source, Diagnostic>;
+    /// The file that holds that definition, whether it exists or not. A built-in language has none.
+    fn file(&self, name: &str, from: &Source) -> Option<PathBuf>;
 }
-
-const MAX_EXTENSION_DEPTH: usize = 16;
 
 pub struct Language {
     pub title: String,
@@ -46,6 +47,9 @@ pub struct Component {
 }
 
 impl Language {
+    /// A longer chain of `extends` is taken for a circle.
+    pub const MAX_EXTENSION_DEPTH: usize = 16;
+
     pub fn load(source: &Source, library: &dyn Library) -> Result<Language, Diagnostic> {
         let (title, mut sections) = with_ancestors(source, library, 0)?;
         let mut grammar = Grammar::default();
@@ -131,6 +135,12 @@ impl Language {
         })
     }
 
+    /// The file that a definition extends. Only its outline is read, so the rest may have errors.
+    pub fn parent_file(source: &Source, library: &dyn Library) -> Option<PathBuf> {
+        let (_, parent) = title_and_parent(source, &document::sections(source).ok()?).ok()?;
+        library.file(parent?.str(), source)
+    }
+
     pub fn signature(&self) -> &Signature {
         &self.notation.signature
     }
@@ -186,21 +196,26 @@ impl Language {
 /// The language's title, and its sections after those of the languages it extends.
 fn with_ancestors(source: &Source, library: &dyn Library, depth: usize) -> Result<(String, Vec<Section>), Diagnostic> {
     let own = document::sections(source)?;
-    let head = match own.first() {
-        Some(section) if section.kind == Kind::Language && !section.head.str().is_empty() => section.head.clone(),
-        _ => {
-            let place = own.first().map_or(source.whole(), |section| section.head.span);
-            return Err(
-                source.error(place, "expected `language NAME`, or `language NAME extends l1`, as the first section")
-            );
-        }
-    };
-    let Some((title, parent)) = head.cuts("extends").pop() else { return Ok((head.str().to_owned(), own)) };
-    if depth == MAX_EXTENSION_DEPTH {
+    let (title, parent) = title_and_parent(source, &own)?;
+    let Some(parent) = parent else { return Ok((title.str().to_owned(), own)) };
+    if depth == Language::MAX_EXTENSION_DEPTH {
         return Err(parent.error("this language extends itself"));
     }
     let located = |error: Diagnostic| if error.place.is_some() { error } else { error.at(source, parent.span) };
     let (_, inherited) =
         with_ancestors(&library.definition(parent.str(), source).map_err(located)?, library, depth + 1)?;
     Ok((title.str().to_owned(), inherited.into_iter().chain(own).collect()))
+}
+
+/// The two names in `language TITLE extends PARENT`.
+fn title_and_parent(source: &Source, sections: &[Section]) -> Result<(Text, Option<Text>), Diagnostic> {
+    match sections.first() {
+        Some(Section { kind: Kind::Language, head, .. }) if !head.str().is_empty() => {
+            Ok(head.cuts("extends").pop().map_or((head.clone(), None), |(title, parent)| (title, Some(parent))))
+        }
+        first => {
+            let place = first.map_or(source.whole(), |section| section.head.span);
+            Err(source.error(place, "expected `language NAME`, or `language NAME extends l1`, as the first section"))
+        }
+    }
 }

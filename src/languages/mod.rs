@@ -20,7 +20,7 @@ pub use logic::{Assertions, ProgramLogic, ProofTree, Verifier};
 use crate::debugger::{Input, Origin, Program, Recipe, Sample, open};
 use crate::definition::Library;
 use crate::syntax::{Diagnostic, Hook, Source, did_you_mean, list_of};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 pub struct BuiltIn {
@@ -150,8 +150,16 @@ impl Library for Shelf {
 
     fn definition(&self, name: &str, from: &Source) -> Result<Source, Diagnostic> {
         match built_in(name)? {
-            None => open(&Path::new(&*from.name).with_file_name("").join(name)),
+            None => open(&beside(from, name)),
             Some(language) => Ok(language.source("")),
         }
     }
+
+    fn file(&self, name: &str, from: &Source) -> Option<PathBuf> {
+        matches!(built_in(name), Ok(None)).then(|| beside(from, name))
+    }
+}
+
+fn beside(source: &Source, name: &str) -> PathBuf {
+    Path::new(&*source.name).with_file_name("").join(name)
 }
