@@ -63,6 +63,59 @@ fn saving_a_definition_reloads_its_rules() {
     screen.wait(A_WHILE).shows("nothing says what `t9` is").press("Esc").shows("pred 0  ⟶  true");
 }
 
+#[test]
+fn saving_any_definition_that_is_extended_reloads_the_rules() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("lib")).unwrap();
+    let save = |name: &str, parent: &str, rest: &str| {
+        write(folder.path().join(name), format!("semdbg 1\nlanguage Own extends {parent}\n{rest}")).unwrap()
+    };
+    let rule = |result: &str| format!("semantics small-step\n  --- E-PredZero\n  pred 0 --> {result}");
+    save("own.sem", "lib/middle.sem", "");
+    save("lib/middle.sem", "base.sem", "");
+    save("lib/base.sem", "arith", &rule("0"));
+    let language = languages::defined_in(Input::File(folder.path().join("own.sem")));
+    let screen = opened(language, &folder.path().join("p"), "pred 0").shows("pred 0  ⟶  0");
+    save("lib/base.sem", "arith", &rule("true"));
+    let screen = screen.wait(A_WHILE).shows("pred 0  ⟶  true");
+
+    // A parent is watched while it is missing, while it cannot be read, and while it closes a circle.
+    save("lib/middle.sem", "later.sem", "");
+    let screen = screen.wait(A_WHILE).shows("there is no file");
+    save("lib/later.sem", "arith", "nonsense");
+    let screen = screen.wait(A_WHILE).shows("does not begin a section");
+    save("lib/later.sem", "../own.sem", "");
+    let screen = screen.wait(A_WHILE).shows("extends itself");
+    save("lib/later.sem", "arith", &rule("false"));
+    screen.wait(A_WHILE).lacks("Error").shows("pred 0  ⟶  false");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_definition_from_a_pipe_is_read_only_once() {
+    use std::{io::Write, os::fd::AsRawFd};
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    writer.write_all(b"semdbg 1\nlanguage Own extends arith").unwrap();
+    drop(writer);
+    let language = languages::defined_in(Input::File(format!("/dev/fd/{}", reader.as_raw_fd()).into()));
+    let folder = tempfile::tempdir().unwrap();
+    opened(language, &folder.path().join("p"), "pred 0").shows("pred 0  ⟶  0");
+}
+
+#[cfg(unix)]
+#[test]
+fn an_editor_that_fails_leaves_the_run_as_it_was() {
+    let folder = tempfile::tempdir().unwrap();
+    let of_a_file = opened(languages::DEFAULT.origin(), &folder.path().join("p.l1"), "1 + 2 + 3").press("→");
+    let [of_a_file, _] = [of_a_file, screen("1 + 2 + 3", "→")].map(|mut screen| {
+        edit(&mut screen.app, "echo 40 + 2 > \"$1\"; exit 3; :");
+        let mut screen = screen.wait(A_WHILE).shows("ended with status 3").press("Esc").at(1).shows("3 + 3");
+        edit(&mut screen.app, "kill -9 $$; :");
+        screen.wait(A_WHILE).shows("was killed").press("Esc").at(1).shows("3 + 3")
+    });
+    of_a_file.press("r g").shows("40 + 2");
+}
+
 #[cfg(unix)]
 #[test]
 fn editing_a_sample_keeps_even_a_text_that_does_not_parse() {
