@@ -6,7 +6,9 @@ mod picture;
 #[path = "support/pty.rs"]
 mod pty;
 
-use pty::{Pty, command, size};
+use pty::{END_OF_FRAME, PATIENCE, Pty, command, size};
+use std::io::Read;
+use std::time::{Duration, Instant};
 
 const SEMDBG: &str = env!("CARGO_BIN_EXE_semdbg");
 const FACTORIAL: &str = "samples/factorial.l1";
@@ -28,6 +30,14 @@ impl Pty {
         format!("{:?}", self.master.get_termios().unwrap().local_flags)
             .split(|c: char| !c.is_alphabetic())
             .any(|flag| flag == "ECHO")
+    }
+
+    /// Waits for `text` from a program that draws no frames. Only what is written from now on counts.
+    #[track_caller]
+    fn expect_printed(&mut self, text: &str) {
+        let start = self.transcript.len();
+        let is_printed = self.read_until(|pty| String::from_utf8_lossy(&pty.transcript[start..]).contains(text));
+        assert!(is_printed, "`{text}` never came; the screen is:\n{}", self.terminal.screen().contents());
     }
 
     fn finish(&mut self) -> portable_pty::ExitStatus {
@@ -81,20 +91,144 @@ fn a_hang_up_ends_it() {
     assert!(!pty.finish().success());
 }
 
+/// `Pty` holds its terminal open for as long as it reads, so this one is opened bare.
+#[test]
+fn it_ends_with_its_terminal_even_if_hang_ups_are_ignored() {
+    let pair = portable_pty::native_pty_system().openpty(size((80, 24))).unwrap();
+    let shell = command("sh", &["-c", "trap '' HUP; exec \"$0\" \"$1\"", SEMDBG, FACTORIAL]);
+    let mut child = pair.slave.spawn_command(shell).unwrap();
+    let (mut screen, mut seen) = (pair.master.try_clone_reader().unwrap(), Vec::new());
+    drop(pair.slave);
+    while !seen.ends_with(END_OF_FRAME) {
+        let mut byte = [0];
+        screen.read_exact(&mut byte).unwrap();
+        seen.extend(byte);
+    }
+    drop((screen, pair.master));
+    let deadline = Instant::now() + PATIENCE;
+    while child.try_wait().unwrap().is_none() {
+        if Instant::now() > deadline {
+            child.kill().unwrap();
+            panic!("it has outlived its terminal");
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// Runs `job` in a shell with job control, which says when it has the terminal back and resumes the job on Enter.
+fn as_a_job(job: &str) -> Pty {
+    let script = format!("{job}; while echo the shell is back; read line; do fg; done");
+    let mut shell = command("sh", &["-mc", &script, SEMDBG, FACTORIAL]);
+    shell.env("EDITOR", "echo editing; read line; :");
+    let mut pty = Pty::spawn(shell, (80, 24));
+    pty.expect("step 0");
+    pty
+}
+
+const ALONE: &str = r#""$0" "$1""#;
+const IN_A_WRAPPER: &str = r#"sh -c '"$0" "$1"; echo done' "$0" "$1""#;
+
 #[test]
 fn ctrl_z_gives_the_terminal_back_until_it_goes_on() {
-    let mut pty = with_mouse();
-    pty.send("l\x1a");
-    pty.read_until(Pty::is_restored);
-    // A SIGCONT that comes before the process has stopped is lost, so it is sent until the debugger is back.
-    while pty.is_restored() {
-        pty.signal("CONT");
-        pty.send(".");
-        let length = pty.transcript.len();
-        pty.read_until(|pty| pty.transcript.len() > length);
+    for job in [ALONE, IN_A_WRAPPER] {
+        let mut pty = as_a_job(job);
+        pty.send("m");
+        for step in 1..=2 {
+            pty.send("l\x1a");
+            pty.expect_printed("the shell is back");
+            assert!(pty.is_restored() && pty.echoes(), "{job}");
+            pty.send("\n");
+            pty.expect(&format!("step {step}"));
+            assert!(pty.terminal.screen().mouse_protocol_mode() != vt100::MouseProtocolMode::None);
+        }
+        pty.send("q");
+        pty.expect_printed("the shell is back");
     }
+}
+
+#[test]
+fn ctrl_z_in_the_editor_stops_the_debugger_with_it() {
+    let mut pty = as_a_job(ALONE);
+    pty.send("e");
+    pty.expect_printed("editing");
+    pty.send("\x1a");
+    pty.expect_printed("the shell is back");
+    pty.send("\n\n");
+    pty.expect("step 0");
+    pty.send("q");
+    pty.expect_printed("the shell is back");
+}
+
+#[test]
+fn ctrl_z_does_not_stop_it_where_nothing_could_resume_it() {
+    let no_shell = Pty::semdbg(&[FACTORIAL]);
+    let wrapper_goes_on = as_a_job(r#"sh -c 'trap "" TSTP; "$0" "$1"; echo done' "$0" "$1""#);
+    for mut pty in [no_shell, wrapper_goes_on] {
+        pty.expect("step 0");
+        pty.send("\x1al");
+        pty.expect("step 1");
+        pty.send("q");
+        pty.read_until(Pty::is_restored);
+    }
+}
+
+#[test]
+fn a_long_burst_of_keys_is_taken_whole() {
+    let mut pty = Pty::semdbg(&["-e", "let rec f x = f (x + 1) in f 0"]);
+    pty.expect("step 0");
+    // The second burst is of three-byte keys, so some lie across two reads.
+    pty.send(&format!("{}7G", "lh".repeat(750)));
+    pty.expect("step 7");
+    pty.send(&format!("{}9G", "\x1b[C\x1b[D".repeat(500)));
+    pty.expect("step 9");
+}
+
+#[test]
+fn escape_and_a_key_that_arrive_together_are_two_keys() {
+    let mut pty = Pty::semdbg(&[FACTORIAL]);
+    pty.expect("step 0");
+    for (keys, step) in [("\x1bl", 1), ("\x1b\x1b[C", 2), ("\x1b\x1b[6~", 3), ("\x1b\r", 4), ("\x1bql", 5)] {
+        pty.send(":1234");
+        pty.expect("1234");
+        pty.send(keys);
+        pty.expect(&format!("step {step}"));
+        assert!(!pty.terminal.screen().contents().contains("1234"), "{keys:?}");
+    }
+    pty.send("\x1bq");
+    assert!(pty.finish().success());
+}
+
+#[test]
+fn escape_and_q_together_only_close_a_prompt() {
+    let mut pty = Pty::semdbg(&[FACTORIAL]);
+    pty.expect("step 0");
+    pty.send(":\x1bql");
     pty.expect("step 1");
-    assert!(pty.terminal.screen().mouse_protocol_mode() != vt100::MouseProtocolMode::None);
+}
+
+#[test]
+fn alt_still_edits_a_prompt_by_words() {
+    let mut pty = Pty::semdbg(&[FACTORIAL]);
+    pty.expect("step 0");
+    pty.send(":10 20 30\x1b\x7f\x1bb+ \x1bf+ 12\r");
+    pty.expect("10 + 20 + 12");
+}
+
+#[test]
+fn the_shell_expands_the_name_of_the_editor_but_not_of_the_file() {
+    let home = tempfile::tempdir().unwrap();
+    std::fs::write(home.path().join("edit"), "echo 40 + 2 > \"$1\"").unwrap();
+    let program = home.path().join("it's $HOME; *.l1");
+    for editor in ["sh ~/edit", "sh \"$HOME/edit\"\n"] {
+        std::fs::write(&program, "1 + 2").unwrap();
+        let mut semdbg = command(SEMDBG, &[program.to_str().unwrap()]);
+        semdbg.env("HOME", home.path());
+        semdbg.env("EDITOR", editor);
+        let mut pty = Pty::spawn(semdbg, (80, 24));
+        pty.expect("1 + 2");
+        pty.send("e");
+        pty.expect("40 + 2");
+    }
 }
 
 #[test]

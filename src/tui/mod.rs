@@ -1,6 +1,9 @@
 //! The debugger on a terminal: keys in, frames out. Only this folder knows ratatui.
 
 mod draw;
+#[cfg(unix)]
+mod job_control;
+mod keyboard;
 mod keys;
 mod state;
 mod terminal;
@@ -9,49 +12,53 @@ mod tests;
 mod theme;
 mod update;
 
-use crossterm::event;
+use keyboard::Keyboard;
 pub use state::Launch;
-use state::Request;
+use state::{App, Request};
+use std::io;
 use std::time::{Duration, Instant};
 use terminal::Terminal;
-pub use terminal::restore as restore_terminal;
-
-/// On macOS a poll that does not wait at all misses keys.
-const LEAST_WAIT: Duration = Duration::from_millis(if cfg!(target_os = "macos") { 1 } else { 0 });
+pub use terminal::{can_draw, restore as restore_terminal};
 
 pub fn run(launch: Launch) -> anyhow::Result<()> {
     let themes = theme::Themes::new(launch.theme.as_deref(), theme::Surroundings::detect())?;
     let mut app = update::start(launch, themes)?;
-    let mut terminal = Terminal::open()?;
+    let outcome = interact(&mut app);
+    crate::analysis::stop_solver();
+    // Freeing a long run node by node would only keep the user waiting.
+    std::mem::forget(app);
+    Ok(outcome?)
+}
+
+fn interact(app: &mut App) -> io::Result<()> {
+    let (mut terminal, mut keyboard) = (Terminal::open()?, Keyboard::default());
     let mut is_stale = true;
-    loop {
+    while !terminal.has_closed() {
         if is_stale {
-            terminal.show(app.has_mouse, |buffer| draw::draw(&mut app, buffer))?;
+            terminal.show(app.has_mouse, |buffer| draw::draw(app, buffer))?;
         }
-        let mut wait = update::patience(&app, Instant::now());
+        let mut wait = update::patience(app, Instant::now());
         is_stale = false;
         // Keys that have queued up are all taken before the next frame, so the screen never lags behind a held key.
-        while app.request.is_none() && event::poll(wait.max(LEAST_WAIT))? {
-            is_stale |= update::on_event(&mut app, event::read()?, Instant::now());
+        while app.request.is_none()
+            && let Some(event) = keyboard.next(wait, app.prompt.is_some())?
+        {
+            is_stale |= update::on_event(app, event, Instant::now());
             wait = Duration::ZERO;
         }
         match app.request.take().or(terminal.was_asked_to_stop().then_some(Request::Suspend)) {
-            Some(Request::Quit) => break,
+            Some(Request::Quit) => return Ok(()),
             Some(Request::Suspend) => terminal.aside(terminal::suspend)?,
-            Some(Request::Edit) => terminal.aside(|| update::edit(&mut app, &update::editor()))?,
+            Some(Request::Edit) => terminal.aside(|| update::edit(app, &update::editor()))?,
             None if is_stale => continue,
             None => {
-                is_stale = update::tick(&mut app, Instant::now());
+                is_stale = update::tick(app, Instant::now());
                 continue;
             }
         }
         is_stale = true;
     }
-    drop(terminal);
-    crate::analysis::stop_solver();
-    // Freeing a long run node by node would only keep the user waiting.
-    std::mem::forget(app);
-    Ok(())
+    Err(io::Error::other("the terminal has closed"))
 }
 
 pub fn theme_names() -> impl Iterator<Item = &'static str> {

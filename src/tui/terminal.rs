@@ -1,12 +1,14 @@
 //! Takes the terminal over, and gives it back on every way out: quitting, an error, a panic, a signal, Ctrl-Z.
 
+#[cfg(unix)]
+use super::job_control;
 use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture};
 use crossterm::terminal::{BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute, queue, style, terminal};
 use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Position;
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 /// Whether the terminal is ours now, and so has to be restored.
@@ -17,6 +19,11 @@ pub struct Terminal {
     /// Never dropped: ratatui would try to show the cursor, and panic if the terminal has closed.
     inner: std::mem::ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
     has_mouse: bool,
+}
+
+/// A dumb terminal, such as Emacs's shell, cannot move its cursor, and would show each frame as a heap of codes.
+pub fn can_draw() -> bool {
+    std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
 fn take() -> io::Result<()> {
@@ -80,11 +87,19 @@ impl Terminal {
     /// Lends the terminal to something else for a while.
     pub fn aside(&mut self, work: impl FnOnce()) -> io::Result<()> {
         restore();
+        #[cfg(unix)]
+        job_control::with_default_stop(work);
+        #[cfg(not(unix))]
         work();
         ASKED_TO_STOP.store(false, SeqCst);
         // A new backend knows nothing of the old screen, and draws all of the next frame.
         (*self.inner, self.has_mouse) = (backend()?, false);
         take()
+    }
+
+    /// Where SIGHUP is ignored, nothing else tells: reading a closed terminal just finds no keys.
+    pub fn has_closed(&self) -> bool {
+        !io::stdout().is_terminal()
     }
 
     pub fn was_asked_to_stop(&self) -> bool {
@@ -98,15 +113,16 @@ impl Drop for Terminal {
     }
 }
 
-/// SIGHUP keeps its default. Were it caught, crossterm would poll the closed terminal for ever.
+/// SIGHUP is left as it was found, since it leaves no terminal to restore.
 #[cfg(unix)]
 fn watch_signals() -> io::Result<()> {
     use signal_hook::consts::{SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
-    let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGINT, SIGQUIT, SIGTSTP])?;
+    let stop = job_control::may_stop().then_some(SIGTSTP);
+    let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGINT, SIGQUIT].into_iter().chain(stop))?;
     std::thread::spawn(move || {
         for signal in &mut signals {
             match (signal, IS_TAKEN.load(SeqCst)) {
-                (SIGTSTP, true) => ASKED_TO_STOP.store(true, SeqCst),
+                (SIGTSTP, _) => ASKED_TO_STOP.store(true, SeqCst),
                 // While an editor has the terminal, Ctrl-C is meant for it.
                 (SIGINT | SIGQUIT, false) => {}
                 _ => {
@@ -127,8 +143,8 @@ fn watch_signals() -> io::Result<()> {
     Ok(())
 }
 
-/// Stops the process until the shell brings it back.
+/// Stops the job until the shell brings it back.
 pub fn suspend() {
     #[cfg(unix)]
-    let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP);
+    job_control::stop_job();
 }

@@ -6,9 +6,9 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 /// Only so that a broken program fails its test rather than hang it.
-const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(120);
 /// The debugger ends each frame by ending a synchronised update.
-const END_OF_FRAME: &[u8] = b"\x1b[?2026l";
+pub const END_OF_FRAME: &[u8] = b"\x1b[?2026l";
 
 pub struct Pty {
     pub master: Box<dyn MasterPty + Send>,
@@ -29,6 +29,7 @@ pub fn command(program: &str, arguments: &[&str]) -> CommandBuilder {
     command.args(arguments);
     command.cwd(env!("CARGO_MANIFEST_DIR"));
     ["NO_COLOR", "VISUAL"].into_iter().for_each(|name| command.env_remove(name));
+    command.env("TERM", "xterm-256color");
     command.env("COLORTERM", "truecolor");
     command
 }

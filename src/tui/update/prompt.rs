@@ -9,6 +9,7 @@ use crate::syntax::{Diagnostic, Source};
 use crate::tui::state::{App, Question};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use std::path::Path;
+use tui_input::InputRequest;
 use tui_input::backend::crossterm::EventHandler;
 
 /// A paste past this length is cut off, since the line is measured anew at every key.
@@ -42,6 +43,10 @@ pub fn on_key(app: &mut App, key: KeyEvent) {
             Ok(()) => return,
             Err(error) => prompt.error = Some(error),
         },
+        // Terminals on macOS send these for Option with an arrow.
+        KeyCode::Char(letter @ ('b' | 'f')) if key.modifiers == KeyModifiers::ALT => {
+            prompt.input.handle(if letter == 'b' { InputRequest::GoToPrevWord } else { InputRequest::GoToNextWord });
+        }
         _ => drop(prompt.input.handle_event(&Event::Key(key))),
     }
     app.prompt = Some(prompt);
