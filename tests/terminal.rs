@@ -288,3 +288,14 @@ fn the_picture_in_the_readme_is_the_real_screen() {
     }
     assert!(std::fs::read_to_string(path).unwrap() == drawn, "docs/screen.svg is out of date");
 }
+
+#[test]
+fn a_dumb_terminal_gets_the_trace_and_a_note() {
+    let mut dumb = command(SEMDBG, &["-e", "1 + 2"]);
+    dumb.env("TERM", "dumb");
+    let mut pty = Pty::spawn(dumb, (80, 24));
+    assert!(pty.finish().success());
+    let printed = String::from_utf8_lossy(&pty.transcript);
+    assert!(printed.starts_with("note: TERM=dumb cannot show the debugger, so here is the trace\r\n0"), "{printed}");
+    assert!(printed.contains("E-Op+") && !printed.contains('\x1b'), "{printed:?}");
+}

@@ -61,9 +61,13 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
     options.limits(0).mebibytes.into_iter().for_each(|most| watchdog::start(most, options.format == Format::Json));
     let is_bare = arguments.file.is_none() && options.text.is_none();
     if arguments.command.is_none() && io::stdout().is_terminal() && options.format == Format::Text {
-        let recipe = (!is_bare).then(|| options.recipe(arguments.file.as_deref())).transpose()?;
-        tui::run(options.launch(recipe))?;
-        return Ok(Status::Yes);
+        if tui::can_draw() {
+            let recipe = (!is_bare).then(|| options.recipe(arguments.file.as_deref())).transpose()?;
+            tui::run(options.launch(recipe))?;
+            return Ok(Status::Yes);
+        }
+        let instead = if is_bare { "list of samples" } else { "trace" };
+        report(&Diagnostic::new(format!("TERM=dumb cannot show the debugger, so here is the {instead}")).note());
     }
     if let (Some(_), Some(file)) = (&arguments.command, &arguments.file) {
         return Err(Diagnostic::new(format!("the command comes before the file {}", file.display())).into());
