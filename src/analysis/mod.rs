@@ -7,6 +7,7 @@ mod grammar;
 mod hidden;
 mod instance;
 pub mod lts;
+mod neighbourhood;
 mod questions;
 mod shrink;
 mod solver;
@@ -19,6 +20,7 @@ mod vary;
 
 pub use explore::{Bounds, Ending, State, StateSpace, Surveyor, Transition, Visit};
 pub use hidden::HiddenRule;
+pub use neighbourhood::{Neighbourhood, Route};
 pub use solver::{Reply, Solver, stop_solver};
 pub use soundness::{Counterexample, Tester, Untestable};
 pub use trial::{Fault, Property};

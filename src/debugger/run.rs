@@ -3,7 +3,7 @@
 use super::history::History;
 use super::watch::Watcher;
 use super::{Limits, Point, Program, Watch};
-use crate::engine::{Ahead, Chooser, End, Machine, Purpose, View};
+use crate::engine::{Ahead, Chooser, Configuration, End, Machine, Purpose, View};
 use crate::term::Span;
 use std::time::Instant;
 
@@ -135,8 +135,32 @@ impl Run {
         let step = self.step();
         self.chooser.picked.split_off(&step);
         self.chooser.picked.insert(step, choice);
+        self.forget_after(step);
+    }
+
+    /// The same for the steps from `first` on, each a choice among so many. Unless the run makes these choices
+    /// anyway, the cursor goes back to before the first new one.
+    pub fn choose_from(&mut self, first: u64, choices: &[(usize, usize)]) {
+        let steps = (first..).zip(choices.iter().copied());
+        let is_usual = |(step, (choice, count)): &(u64, (usize, usize))| self.chooser.pick(*step, *count) == *choice;
+        let Some((parting, _)) = steps.clone().find(|step| !is_usual(step)) else { return };
+        self.cursor = self.history.before(parting).snapshot();
+        self.chooser.picked.split_off(&parting);
+        let real = steps.filter(|(step, (_, count))| *step >= parting && *count > 1);
+        self.chooser.picked.extend(real.map(|(step, (choice, _))| (step, choice)));
+        self.forget_after(parting);
+    }
+
+    fn forget_after(&mut self, step: u64) {
         self.history.forget_after(step);
         (self.end, self.furthest, self.task, self.scout) = (None, step, None, self.cursor.snapshot());
+    }
+
+    /// The configuration of a step that has been visited. A big-step run has none.
+    pub fn configuration_at(&self, step: u64) -> Option<Configuration> {
+        let mut machine = self.history.before(step).snapshot();
+        machine.advance(step, u64::MAX, &self.chooser);
+        machine.shared_configuration()
     }
 
     /// The place in the source of the last step before `step` that has one.

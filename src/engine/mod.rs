@@ -12,8 +12,8 @@ pub use derivation::Derivation;
 pub use machine::Setback;
 pub use reference::{Attempt, Failure, Refusal, Stuck};
 pub use run::{
-    Ahead, BigSteps, Chooser, Configuration, End, Event, Growth, Machine, OpenGoal, Purpose, Retry, Successors, Tree,
-    Typing, Verdict, View,
+    Ahead, BigSteps, Chooser, Configuration, End, Event, Growth, MAX_CHOICES, Machine, OpenGoal, Purpose, Retry,
+    Successor, Successors, Tree, Typing, Verdict, View,
 };
 pub use semantics::{Limit, Semantics};
 #[cfg(test)]

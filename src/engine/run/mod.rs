@@ -10,7 +10,7 @@ mod typing;
 mod zipper;
 
 pub use big_step::BigSteps;
-pub use successors::{Configuration, Successors};
+pub use successors::{Configuration, Successor, Successors};
 pub use typing::{MAX_TYPING_MOVES, Typing, Verdict};
 
 use super::machine::{Activation, Code, Keep, Setback};
@@ -22,7 +22,7 @@ use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-const MAX_CHOICES: usize = 1_000;
+pub const MAX_CHOICES: usize = 1_000;
 /// How many of an environment's bindings a view holds.
 const SCOPE_REACH: usize = 256;
 
@@ -66,6 +66,11 @@ pub trait Machine {
 
     /// The whole term and the state. It costs the depth of the focus.
     fn configuration(&self) -> Answer;
+
+    /// The same for a search of the states that follow, and cheap at any depth. A big-step run has none.
+    fn shared_configuration(&self) -> Option<Configuration> {
+        None
+    }
 }
 
 /// How a run ends.

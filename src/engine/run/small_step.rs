@@ -3,7 +3,7 @@
 use super::cycle::{CycleFinder, Replay};
 use super::scope::Scope;
 use super::zipper::Zipper;
-use super::{Ahead, Chooser, End, Event, MAX_CHOICES, Machine, Purpose, SCOPE_REACH, View, written};
+use super::{Ahead, Chooser, Configuration, End, Event, MAX_CHOICES, Machine, Purpose, SCOPE_REACH, View, written};
 use crate::definition::{Answer, Goal, RuleId};
 use crate::engine::machine::{Code, Conclusion, Keep, Program, Query, Remember, Scratch, Solution};
 use crate::engine::{Semantics, Stuck};
@@ -282,6 +282,11 @@ impl Machine for SmallSteps {
 
     fn rise(&mut self, levels: usize) -> bool {
         !(0..levels).all(|_| self.zipper.rise(self.semantics.language.signature()))
+    }
+
+    fn shared_configuration(&self) -> Option<Configuration> {
+        let code = &self.semantics.code;
+        Some(Configuration::focused(self.zipper.clone(), code, &mut code.evaluator()))
     }
 
     fn configuration(&self) -> Answer {

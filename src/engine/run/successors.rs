@@ -3,10 +3,13 @@
 use super::zipper::Zipper;
 use crate::definition::RuleId;
 use crate::engine::machine::{Code, Keep, Query, Remember, Solution};
-use crate::engine::{Limit, Semantics};
+use crate::engine::{End, Limit, Semantics};
 use crate::matching::Evaluator;
-use crate::term::{Signature, Term};
+use crate::term::{Path, Signature, Term};
 use std::rc::Rc;
+
+/// How many frames [`Configuration::near_hash_code`] reads.
+const HASHED_FRAMES: usize = 16;
 
 /// A term and a state. A deep term shares its outer frames with those that it came from, so it costs only what changed.
 #[derive(Clone)]
@@ -17,6 +20,7 @@ pub struct Configuration {
     zipper: Option<Rc<Zipper>>,
 }
 
+#[derive(Clone)]
 pub struct Successor {
     pub target: Configuration,
     pub label: Term,
@@ -36,7 +40,7 @@ impl Configuration {
     }
 
     /// With its focus at the redex, which is the same place however the term was reached.
-    fn focused(mut zipper: Zipper, code: &Code, evaluator: &mut Evaluator) -> Configuration {
+    pub(super) fn focused(mut zipper: Zipper, code: &Code, evaluator: &mut Evaluator) -> Configuration {
         zipper.refocus(code, evaluator);
         zipper.frames.share();
         let (focus, state) = (zipper.focus().clone(), zipper.state().clone());
@@ -45,6 +49,21 @@ impl Configuration {
 
     pub fn term(&self, signature: &Signature) -> Term {
         self.zipper.as_ref().map_or_else(|| self.focus.clone(), |zipper| zipper.whole(signature))
+    }
+
+    /// The term within `reach` levels of the focus, the place of the focus in it, and whether there is more around it.
+    pub fn near(&self, reach: usize, signature: &Signature) -> (Term, Path, bool) {
+        let Some(zipper) = &self.zipper else { return (self.focus.clone(), Path::default(), false) };
+        let hidden = zipper.frames.len().saturating_sub(reach);
+        (zipper.enclosing(signature).take(reach + 1).last().unwrap_or_default(), zipper.place(hidden), hidden > 0)
+    }
+
+    /// Of the state and of the term near the focus, so it is cheap at any depth.
+    pub fn near_hash_code(&self) -> u32 {
+        let depth = self.zipper.as_ref().map_or(0, |zipper| zipper.frames.len() as u32);
+        let levels = self.zipper.iter().flat_map(|zipper| zipper.frames.iter().take(HASHED_FRAMES));
+        let terms = levels.map(|level| &level.parent).chain([&self.focus, &self.state]);
+        terms.fold(depth, |hash, term| hash.rotate_left(5) ^ term.hash_code())
     }
 
     /// Of the term. It does not see the names of variables.
@@ -81,11 +100,25 @@ impl<'a> Successors<'a> {
         )
     }
 
+    fn zipper(&self, at: &Configuration) -> Zipper {
+        let whole = || Zipper::new(self.semantics.goal(at.focus.clone(), at.state.clone()), &self.semantics.rules);
+        at.zipper.as_deref().cloned().unwrap_or_else(whole)
+    }
+
+    /// How a run ends at a configuration that takes no step. The place of a stuck term is counted from the focus.
+    pub fn end(&self, at: &Configuration) -> End {
+        let proper = self.semantics.proper_end(&at.term(self.semantics.language.signature()), &at.state);
+        proper.unwrap_or_else(|| End::Stuck(Rc::new(self.semantics.why_stuck(self.zipper(at).goal()))))
+    }
+
     /// In the order of the rules.
     pub fn of(&mut self, from: &Configuration) -> Result<Vec<Successor>, Limit> {
-        let whole = || Zipper::new(self.semantics.goal(from.focus.clone(), from.state.clone()), &self.semantics.rules);
-        let mut zipper = from.zipper.as_deref().cloned().unwrap_or_else(whole);
-        zipper.steps(&mut self.query, &mut self.evaluator, usize::MAX, &|_| false)?;
+        self.at_most(from, usize::MAX)
+    }
+
+    pub fn at_most(&mut self, from: &Configuration, most: usize) -> Result<Vec<Successor>, Limit> {
+        let mut zipper = self.zipper(from);
+        zipper.steps(&mut self.query, &mut self.evaluator, most, &|_| false)?;
         let (code, evaluator) = (self.query.code, &mut self.evaluator);
         let successor = |Solution { answer, redex: rule, .. }| {
             let label = answer.label.clone();

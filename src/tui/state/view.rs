@@ -1,5 +1,6 @@
-//! The views that can take the place of the panes: trees, lists and the help.
+//! The views that can take the place of the panes: trees, lists, the graph and the help.
 
+use super::graph::GraphView;
 use super::{Cursor, Menu, MenuKind, TreeKind, TreeView};
 
 pub enum View {
@@ -7,6 +8,7 @@ pub enum View {
     Tree(TreeView),
     Steps(Cursor),
     Menu(Menu),
+    Graph(Box<GraphView>),
 }
 
 impl View {
@@ -20,8 +22,10 @@ impl View {
 
     /// The run has moved.
     pub fn forget(&mut self) {
-        if let View::Tree(tree) = self {
-            tree.reset(tree.shows_calls);
+        match self {
+            View::Tree(tree) => tree.reset(tree.shows_calls),
+            View::Graph(graph) => graph.has_run_moved = true,
+            _ => {}
         }
     }
 
@@ -40,7 +44,7 @@ impl View {
             View::Tree(TreeView { cursor, .. }) | View::Steps(cursor) | View::Menu(Menu { cursor, .. }) => {
                 cursor.at = row
             }
-            View::Help { .. } => {}
+            View::Help { .. } | View::Graph(_) => {}
         }
     }
 

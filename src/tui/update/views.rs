@@ -1,6 +1,7 @@
 //! What keys do while a view is open.
 
 use super::files::{open_instead, set_comparison, set_semantics};
+use super::graph;
 use super::motions::{go, toggle_breakpoint};
 use crate::debugger::Sample;
 use crate::languages;
@@ -21,6 +22,7 @@ pub fn act(app: &mut App, action: Action, times: u64) -> bool {
             app.view.take_if(|_| !is_taken && action != Action::Help);
             return is_taken;
         }
+        (Some(View::Graph(_)), _) => return graph::act(app, action, times),
         (Some(View::Tree(tree)), Action::Accept) => tree.fold(),
         (Some(View::Tree(tree)), _) => return move_cursor(&mut tree.cursor, action, times, false),
         (Some(View::Steps(cursor)), Action::Accept) => {

@@ -1,5 +1,7 @@
 //! What each view shows, and the keys that the footer offers for it.
 
+mod diagram;
+mod graph;
 mod help;
 mod menu;
 mod page;
@@ -21,6 +23,9 @@ pub fn page(app: &mut App, width: usize, height: usize) -> Option<Page> {
             height,
         ),
         View::Steps(cursor) => steps::page(cursor, app.runs.leader_mut(), app.folds, width, height),
+        View::Graph(graph) => {
+            graph::page(graph, app.runs.leader(), app.runs.progress().is_some(), app.folds, width, height)
+        }
         View::Menu(menu) => menu::page(menu, app.runs.leader(), &app.breakpoints, &app.passed_over, width, height),
     })
 }
@@ -36,6 +41,10 @@ pub fn hints(view: &View, has_calls: bool) -> Vec<(Action, &'static str)> {
             moves.chain(calls).chain([scroll, (Action::Accept, "fold"), (Action::Write, "")]).collect()
         }
         View::Steps(_) => vec![scroll, (Action::Step, "page"), (Action::Accept, "go there"), (Action::Write, "")],
+        View::Graph(graph) => {
+            let zoom = (Action::Zoom, if graph.is_zoomed { "the graph" } else { "whole state" });
+            vec![(Action::Accept, "go there"), scroll, (Action::Back, "left"), (Action::Step, "right"), zoom]
+        }
         View::Menu(menu) if menu.kind == MenuKind::Rules => {
             vec![scroll, (Action::Accept, "pass over"), (Action::Breakpoints, ""), (Action::Write, "")]
         }
