@@ -91,7 +91,10 @@ pub fn columns(diagram: &Diagram, layers: &[usize], extras: &[i32]) -> Columns {
                 let most = (slot.centre + next - port_width(diagram, edge)).min(left + widths[node] - 1);
                 let is_straight = (least..=most).contains(&tops[trunk]);
                 let column = if is_straight { tops[trunk] } else { slot.centre + offset };
-                all.ports[edge] = clear(column, trunk);
+                // The last has room to stand well clear, so that its corner does not touch the line that it avoids.
+                let is_last = nth + 1 == slot.ports.len();
+                let aside = if is_last && clear(column, trunk) != column { column + 2 } else { column };
+                all.ports[edge] = clear(aside, trunk);
                 least = column + port_width(diagram, edge);
             }
             // The edges that come up to a node keep to the side on which fewer others are on their way up.
