@@ -110,7 +110,7 @@ pub const GROUPS: &[Group] = {
             bind(A::Derivation, &[letter('d')], "derivation", "this step's derivation"),
             bind(A::Calls, &[letter('F')], "calls", "show or hide function calls"),
             bind(A::Typing, &[letter('t')], "typing", "this term's typing derivation"),
-            bind(A::Graph, &[letter('S')], "graph", "the graph of states around this one"),
+            bind(A::Graph, &[letter('S')], "graph", "the graph of nearby states"),
             bind(A::Rules, &[letter('R')], "rules", "all the rules"),
             bind(A::Fold, &[letter('f')], "fold", "fold functions to names, or not"),
             bind(A::Zoom, &[letter('z')], "zoom", "zoom the pane in focus"),

@@ -56,11 +56,11 @@ fn saving_a_definition_reloads_its_rules() {
     );
     write(&definition, format!("{rule} 0")).unwrap();
     let screen = opened(languages::defined_in(Input::File(definition.clone())), &folder.path().join("p"), "pred 0")
-        .shows("pred 0  ⟶  0");
+        .shows("pred 0 ⟶ 0");
     write(&definition, format!("{rule} true")).unwrap();
-    let screen = screen.wait(A_WHILE).shows("pred 0  ⟶  true");
+    let screen = screen.wait(A_WHILE).shows("pred 0 ⟶ true");
     write(&definition, format!("{rule} t9")).unwrap();
-    screen.wait(A_WHILE).shows("nothing says what `t9` is").press("Esc").shows("pred 0  ⟶  true");
+    screen.wait(A_WHILE).shows("nothing says what `t9` is").press("Esc").shows("pred 0 ⟶ true");
 }
 
 #[test]
@@ -75,9 +75,9 @@ fn saving_any_definition_that_is_extended_reloads_the_rules() {
     save("lib/middle.sem", "base.sem", "");
     save("lib/base.sem", "arith", &rule("0"));
     let language = languages::defined_in(Input::File(folder.path().join("own.sem")));
-    let screen = opened(language, &folder.path().join("p"), "pred 0").shows("pred 0  ⟶  0");
+    let screen = opened(language, &folder.path().join("p"), "pred 0").shows("pred 0 ⟶ 0");
     save("lib/base.sem", "arith", &rule("true"));
-    let screen = screen.wait(A_WHILE).shows("pred 0  ⟶  true");
+    let screen = screen.wait(A_WHILE).shows("pred 0 ⟶ true");
 
     // A parent is watched while it is missing, while it cannot be read, and while it closes a circle.
     save("lib/middle.sem", "later.sem", "");
@@ -87,7 +87,7 @@ fn saving_any_definition_that_is_extended_reloads_the_rules() {
     save("lib/later.sem", "../own.sem", "");
     let screen = screen.wait(A_WHILE).shows("extends itself");
     save("lib/later.sem", "arith", &rule("false"));
-    screen.wait(A_WHILE).lacks("Error").shows("pred 0  ⟶  false");
+    screen.wait(A_WHILE).lacks("Error").shows("pred 0 ⟶ false");
 }
 
 #[cfg(unix)]
@@ -99,7 +99,7 @@ fn a_definition_from_a_pipe_is_read_only_once() {
     drop(writer);
     let language = languages::defined_in(Input::File(format!("/dev/fd/{}", reader.as_raw_fd()).into()));
     let folder = tempfile::tempdir().unwrap();
-    opened(language, &folder.path().join("p"), "pred 0").shows("pred 0  ⟶  0");
+    opened(language, &folder.path().join("p"), "pred 0").shows("pred 0 ⟶ 0");
 }
 
 #[cfg(unix)]

@@ -17,20 +17,20 @@ fn the_factorial_at_step_8() {
 │         ━━━━━                                    ││   if x = 0 then 1        │
 │                                                  ││   else x * fat (x - 1)   │
 │                                                  ││                          │
-│                                                  ││                          │
 ╰──────────────────────────────────────────────────╯╰──────────────────────────╯
 ╭─ Redex ──────────────────────────────────────────────────────────────────────╮
-│ 4 = 0  ⟶  false                                                              │
-│ in  5 * (if □ then 1 else 4 * fat (4 - 1))                                   │
+│ redex       4 = 0                                                            │
+│ becomes     false                                                            │
+│ context     5 * (if □ then 1 else 4 * fat (4 - 1))                           │
 │                                                                              │
 ╰──────────────────────────────────────────────────────────────────────────────╯
-╭─ Rule ───────────────────────────────────────────────────────────────────────╮
-│     n₁ ≠ n₂                   n₁ = 4                                         │
-│ ─────────────── E-Op=False    n₂ = 0                                         │
+╭─ Rule  under E-Op2 › E-If ───────────────────────────────────────────────────╮
+│     n₁ ≠ n₂                                                                  │
+│ ─────────────── E-Op=False                                                   │
 │ n₁ = n₂ ⟶ false                                                              │
-│                                                                              │
-│ under  E-Op2 › E-If                                                          │
-│                                                                              │
+│     4 ≠ 0                                                                    │
+│ ───────────── filled in                                                      │
+│ 4 = 0 ⟶ false                                                                │
 ╰──────────────────────────────────────────────────────────────────────────────╯
  ━━━━━━━━━━━━━━━●───────────────────────────────────────────────────     8 / 35
  → step   ← back   End normal form   d derivation   o over   ? help   q quit";
@@ -62,10 +62,8 @@ fn a_loop_is_announced_at_the_step_where_it_closes() {
 
 #[test]
 fn a_substitution_shows_what_it_replaces_and_renames() {
-    screen("(fn x => x + (fn x => x) x) 1", "")
-        .shows("put 1 for x in  x + (fn x => x) x")
-        .marks(Mark::Replaced, &["xxx"]);
-    screen("(fn f => fn y => f y) (fn z => y)", "").shows("renames y to y'");
+    screen("(fn x => x + (fn x => x) x) 1", "").shows("substitute  1 for x").marks(Mark::Replaced, &["11", "1"]);
+    screen("(fn f => fn y => f y) (fn z => y)", "").shows("renames     y to y'");
 }
 
 #[test]

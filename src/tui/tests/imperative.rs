@@ -9,7 +9,7 @@ fn an_assignment_shows_its_value_and_the_cell_it_writes() {
     screen("factorial.while", "4 →")
         .marks(Mark::Redex, &["f := f * n"])
         .shows("σ[f ↦ 4]")
-        .shows("n = 4")
+        .shows("f * n, σ ⇓ 4")
         .lacks("Environment");
 }
 

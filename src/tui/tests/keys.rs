@@ -195,7 +195,8 @@ fn derivations() {
 #[test]
 fn an_outline_folds() {
     screen("factorial", "t")
-        .shows("├ fat:int -> int, x:int ⊢")
+        .shows("├ Γ₁ ⊢ if x = 0")
+        .shows("Γ₁ = fat:int -> int, x:int")
         .shows("T-Op=")
         .press("↓ Enter")
         .lacks("T-Op=")
@@ -250,9 +251,8 @@ fn change_the_semantics() {
 
 #[test]
 fn by_value_against_by_name() {
-    let compared = screen("by-name", "v Enter")
-        .shows("◆ Here they part.")
-        .marks(Mark::Redex, &["2 * 3(fn x:int => x + x) (2 * 3)"]);
+    let compared = screen("by-name", "v Enter").shows("◆ Here they part.");
+    assert_eq!(compared.marked(Mark::Redex)[0], "2 * 3(fn x:int => x + x) (2 * 3)");
     let ended =
         compared.press("End").shows("small-step  step 3").shows("call-by-name  step 4").shows("The same result: 12");
     let back = ended
@@ -307,7 +307,7 @@ fn choices() {
         .shows("0 / 0")
         .press("End")
         .shows("│ 10 ");
-    screen("troll", "]").send(mouse(MouseEventKind::Down(MouseButton::Left), 10, 11)).shows("▸ 1 <= 1  ⟶  false");
+    screen("troll", "]").send(mouse(MouseEventKind::Down(MouseButton::Left), 10, 10)).shows("▸ 1 <= 1  ⟶  false");
 }
 
 #[test]

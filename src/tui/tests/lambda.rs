@@ -22,7 +22,7 @@ fn every_redex_is_marked_and_the_user_picks_one() {
 
 #[test]
 fn a_renaming_is_shown_with_its_reason() {
-    screen("capture", "").shows("put y for x in  λy. x y").shows("renames y to y', so that the free y is not captured");
+    screen("capture", "").shows("substitute  y for x").shows("renames     y to y', so that the free y is not captured");
 }
 
 #[test]

@@ -16,7 +16,7 @@ mod themes;
 
 use super::Launch;
 use super::keys::{Action, Key, bindings};
-use super::state::App;
+use super::state::{App, Pane, Target};
 use super::theme::{Paint, Surroundings, Themes};
 use super::update::{on_event, patience, start, tick};
 use crate::debugger::{Input, Recipe, Sample};
@@ -24,7 +24,7 @@ use crate::languages;
 use crate::syntax::{Mark, Source};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 use std::time::{Duration, Instant};
 
 struct Screen {
@@ -143,15 +143,22 @@ impl Screen {
         self
     }
 
-    /// The text of the cells that are painted with a mark, a string for each row that has any.
+    /// The text of the cells that are painted with a mark, a string for each row that has any. The rule filled in and
+    /// the source repeat the term's marks, and are left out.
     fn marked(&self, mark: Mark) -> Vec<String> {
         let style = self.app.themes.current.own(Paint::Mark(mark));
         let is_marked = |cell: &&ratatui::buffer::Cell| match style.bg {
             Some(background) => cell.bg == background,
             None => cell.modifier.contains(style.add_modifier) && style.fg.is_none_or(|colour| cell.fg == colour),
         };
-        let rows = self.buffer.content.chunks(self.buffer.area.width.into());
-        rows.map(|cells| cells.iter().filter(is_marked).map(|cell| cell.symbol()).collect::<String>())
+        let repeats = |place: &Position| {
+            let mut areas =
+                self.app.targets.iter().filter(|(_, at)| matches!(at, Target::Pane(Pane::Rule | Pane::Source)));
+            areas.any(|(area, _)| area.contains(*place))
+        };
+        let cells = |row: Rect| row.positions().filter(|place| !repeats(place)).map(|place| &self.buffer[place]);
+        let rows = self.buffer.area.rows();
+        rows.map(|row| cells(row).filter(is_marked).map(|cell| cell.symbol()).collect::<String>())
             .filter(|text| !text.is_empty())
             .collect()
     }

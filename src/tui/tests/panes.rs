@@ -105,8 +105,8 @@ fn a_large_screen_has_the_source_and_the_derivation() {
 
 #[test]
 fn a_long_context_or_store_is_named_once() {
-    let typed = recipe("fn alpha:int => fn beta:bool => fn gamma:int => if beta then alpha else gamma");
-    holds(&typed, "t", &["Γ₂ ⊢ beta : bool", "Γ₁ = alpha:int, beta:bool", "Γ₂ = Γ₁, gamma:int"], &[]);
+    let typed = recipe("fn alpha:int => fn second:bool => fn gamma:int => if second then alpha else gamma");
+    holds(&typed, "t", &["Γ₂ ⊢ second : bool", "Γ₁ = alpha:int, second:bool", "Γ₂ = Γ₁, gamma:int"], &[]);
     let stores = text_in("swap", Some("natural"), "alpha := 1; beta := 2; gamma := 3");
     holds(&stores, "End d", &["σ₁ = {"], &[]);
 }
@@ -123,7 +123,7 @@ fn compiled_code_is_a_listing() {
 
 #[test]
 fn a_small_derivation_keeps_its_conclusion_and_its_axioms() {
-    holds(&recipe("mutex"), "", &[" res", "release.User act", "release.Lock act"], &[]);
+    holds(&recipe("mutex"), "", &[" res", ".User act", ".Lock act"], &[]);
 }
 
 #[test]

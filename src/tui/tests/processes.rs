@@ -7,7 +7,7 @@ fn a_handshake_marks_both_partners_and_shows_its_derivation() {
     screen("philosophers", "")
         .shows("│  ━━━━          ━━━━━  ")
         .shows("▸ ─τ→ 'up1 with up1")
-        .shows("Fork1 ─up1→ down1.Fork1  con")
+        .shows("up1.down1.Fork1 ─up1→ down1.Fork1  act")
         .press("↓")
         .shows("│         ━━━━           ━━━━━  ");
 }

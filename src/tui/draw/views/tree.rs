@@ -3,12 +3,14 @@
 use super::page::Page;
 use crate::analysis::Validity;
 use crate::engine::{End, Verdict};
-use crate::render::{Branch, Line, Row, blackboard, grouped};
+use crate::render::{Branch, ContextNames, Line, Row, TreeWriter, blackboard, grouped, widest};
 use crate::syntax::Role;
 use crate::tui::draw::panes::outline;
 use crate::tui::state::{Scene, TreeKind, TreeView, proof};
 
 const MAX_ROWS: usize = 30_000;
+/// No screen holds a blackboard of more rules.
+const BOARD_RULES: usize = 200;
 /// A finished branch of more rules than this starts folded, unless it is the root.
 const UNFOLDED_RULES: u64 = 400;
 
@@ -17,23 +19,14 @@ pub fn page(tree: &mut TreeView, scene: &Scene, folds: bool, width: usize, heigh
     tree.prepare(session);
     // No pane says what the letters of a proof's assertions stand for.
     let letters = scene.writer.folded().into_iter().filter(|_| session.program.semantics.rules.proves());
-    let legend = letters.flat_map(|(name, assertion)| scene.writer.introduction(name, assertion, width));
-    let remark: Vec<Line> = legend.take(height / 4).chain(remark(tree, scene, width)).collect();
+    let letters = letters.flat_map(|(name, assertion)| scene.writer.introduction(name, assertion, width));
+    let remark: Vec<Line> = letters.take(height / 4).chain(remark(tree, scene, width)).collect();
     let height = height.saturating_sub(remark.len() + usize::from(!remark.is_empty())).max(1);
     let (mut cursor, mut pointed) = (tree.cursor, Vec::new());
     let is_untouched = tree.flipped.is_empty() && cursor.at == 0;
     let drawn = tree.with_tree(scene, |writer, root| {
-        let mut boards = [width, width * 5 / 6, width * 2 / 3, width / 2]
-            .into_iter()
-            .filter(|each| is_untouched && (*each == width || *each >= 56));
-        if let Some(lines) = boards.find_map(|each| blackboard(writer, root, (width, height), each, &|_, _| false)) {
-            let (margin, above) = ((width - crate::render::widest(&lines)) / 2, (height - lines.len()) / 2);
-            return (
-                std::iter::repeat_n(Line::default(), above)
-                    .chain(lines.into_iter().map(|line| line.indented(margin)))
-                    .collect(),
-                None,
-            );
+        if let Some(lines) = is_untouched.then(|| whole(writer, root, width, height)).flatten() {
+            return (lines, None);
         }
         let is_dull = |branch: Branch| {
             branch.rules_above() > UNFOLDED_RULES
@@ -47,17 +40,18 @@ pub fn page(tree: &mut TreeView, scene: &Scene, folds: bool, width: usize, heigh
             let refuted = || first(&|branch| writer.doubt(branch) == Some(Validity::Invalid));
             cursor.at = first(&|branch| branch.is_current()).or_else(refuted).unwrap_or(0);
         }
-        let shown = cursor.window(rows.len(), height);
+        let in_sight = rows[{ cursor }.window(rows.len(), height)].iter().map(|row| row.branch);
+        let names = ContextNames::new(writer, in_sight, width, height / 3);
+        let (writer, legend) = (&TreeWriter { contexts: Some(&names), ..*writer }, legend(&names, width));
+        let shown = cursor.window(rows.len(), height.saturating_sub(legend.len()).max(1));
         for row in &rows[..=cursor.at] {
             pointed.truncate(row.depth);
             pointed.push(row.nth);
         }
         let pointer = |row: usize| Line::new(if row == cursor.at { "▸ " } else { "  " }, Role::Key);
         let lines = outline(writer, &rows, shown.clone(), width.saturating_sub(2));
-        (
-            shown.clone().zip(lines).map(|(row, line)| pointer(row).and(line)).collect::<Vec<_>>(),
-            Some((shown, rows.len())),
-        )
+        let lines = shown.clone().zip(lines).map(|(row, line)| pointer(row).and(line));
+        (lines.chain(legend).collect(), Some((shown, rows.len())))
     });
     (tree.cursor, tree.pointed) = (cursor, if pointed.is_empty() { vec![0] } else { pointed });
     let (mut lines, rows) = drawn.unwrap_or_default();
@@ -79,6 +73,29 @@ pub fn page(tree: &mut TreeView, scene: &Scene, folds: bool, width: usize, heigh
         lines,
         first_row: rows.map(|(shown, _)| shown.start),
     }
+}
+
+/// The tree as on a blackboard, in the middle of the page, if all of it fits.
+fn whole(writer: &TreeWriter, root: Branch, width: usize, height: usize) -> Option<Vec<Line>> {
+    let branches = Row::outline(root, |_, _| false).take(BOARD_RULES).map(|row| row.branch);
+    let names = ContextNames::new(writer, branches, width, height / 3);
+    let (writer, legend) = (&TreeWriter { contexts: Some(&names), ..*writer }, legend(&names, width));
+    let room = (width, height.checked_sub(legend.len())?);
+    let mut widths = [width, width * 5 / 6, width * 2 / 3, width / 2].into_iter().filter(|each| *each >= width.min(56));
+    let board = widths.find_map(|each| blackboard(writer, root, room, each, &|_, _| false))?;
+    let lines: Vec<Line> = board.into_iter().chain(legend).collect();
+    let (margin, above) = (width.saturating_sub(widest(&lines)) / 2, height.saturating_sub(lines.len()) / 2);
+    Some(
+        std::iter::repeat_n(Line::default(), above)
+            .chain(lines.into_iter().map(|line| line.indented(margin)))
+            .collect(),
+    )
+}
+
+/// What the names of long contexts and stores stand for, after a blank line.
+fn legend(names: &ContextNames, width: usize) -> Vec<Line> {
+    let gap = names.legend.first().map(|_| Line::default());
+    gap.into_iter().chain(names.legend.iter().map(|line| line.clone().clipped(width))).collect()
 }
 
 /// What is said under the tree, or in its place.
