@@ -6,6 +6,7 @@ mod debugger;
 mod definition;
 mod engine;
 mod languages;
+mod lecture;
 mod matching;
 mod render;
 mod syntax;

@@ -6,8 +6,20 @@ mod modules;
 use modules::{Item, Modules};
 use std::collections::BTreeSet;
 
-const LAYERS: [&str; 11] =
-    ["term", "syntax", "definition", "matching", "engine", "debugger", "analysis", "render", "languages", "tui", "cli"];
+const LAYERS: [&str; 12] = [
+    "term",
+    "syntax",
+    "definition",
+    "matching",
+    "engine",
+    "debugger",
+    "analysis",
+    "render",
+    "languages",
+    "lecture",
+    "tui",
+    "cli",
+];
 
 /// `tui` for `crate::tui::state::app`.
 fn layer(module: &str) -> &str {

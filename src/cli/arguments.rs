@@ -2,9 +2,10 @@
 
 use super::progress::Progress;
 use crate::analysis::Bounds;
-use crate::debugger::{Input, Limits, Origin, Program, Recipe, Sample, open};
+use crate::debugger::{Input, Limits, Program, Recipe, Sample, open};
 use crate::languages;
-use crate::syntax::{Diagnostic, Names, Reading, Source};
+use crate::lecture::{Lecture, Settings};
+use crate::syntax::{Diagnostic, Source};
 use crate::tui::Launch;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
@@ -18,7 +19,7 @@ const FILE: &str = "The program, or - for standard input. Its extension picks th
 #[derive(Parser)]
 #[command(version, after_help = super::manual::epilogue(), override_usage = USAGE)]
 pub struct Arguments {
-    /// The program to debug, or - for standard input. Its extension picks the language
+    /// The program to debug, or - for standard input. Its extension picks the language, and .md is a lecture
     pub file: Option<PathBuf>,
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -134,12 +135,6 @@ impl Format {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Spelling {
-    Words,
-    Letters,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 pub enum Sameness {
     Strong,
     Weak,
@@ -147,68 +142,25 @@ pub enum Sameness {
     WeakTraces,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Options {
     /// The program itself, in place of a file
     #[arg(short = 'e', value_name = "TEXT", global = true, allow_hyphen_values = true)]
     pub text: Option<String>,
-    /// A built-in language, or your own definition
-    #[arg(long, value_name = "NAME|FILE.sem", global = true)]
-    pub lang: Option<String>,
-    /// The semantics to run under; `semdbg rules` lists them
-    #[arg(long, value_name = "NAME", global = true)]
-    pub semantics: Option<String>,
-    /// A second semantics, beside the first
-    #[arg(long, value_name = "NAME", global = true)]
-    pub compare: Option<String>,
-    /// A cell of the initial store, such as x=5 or l1=0; repeat it for more
-    #[arg(long, value_name = "CELL=VALUE", global = true)]
-    set: Vec<String>,
-    /// What a variable holds before it is set
-    #[arg(long, value_name = "VALUE", global = true, allow_hyphen_values = true)]
-    default: Option<String>,
-    /// What `read` reads, such as 3,4
-    #[arg(long, value_name = "VALUES", global = true, allow_hyphen_values = true)]
-    input: Vec<String>,
-    /// The process to start from [default: the file's closing process, or its last definition]
-    #[arg(long, value_name = "NAME", global = true)]
-    process: Option<String>,
-    /// In the λ-calculus: whether xy is one variable or two [default: decided by the text]
-    #[arg(long, value_name = "HOW", global = true, value_enum)]
-    names: Option<Spelling>,
-    /// Choose at random where several steps are possible, rather than by the first rule; for check, pick other programs
-    #[arg(long, value_name = "N", global = true)]
-    pub seed: Option<u64>,
-    /// Stop after this many steps; 0 is no limit [default: 10000000 for run, 10000 for trace and derive]
-    #[arg(long, value_name = "N", global = true)]
-    max_steps: Option<u64>,
-    /// Stop exploring at this many states; 0 is no limit
-    #[arg(long, value_name = "N", global = true, default_value_t = 1_000_000)]
-    max_states: usize,
+    #[command(flatten)]
+    pub settings: Settings,
     /// Stop at this much memory; 0 is no limit
     #[arg(long, value_name = "MIB", global = true, default_value_t = 2048)]
     max_memory: u64,
-    /// Give the solver this long for each condition of a proof; 0 is no limit
-    #[arg(long, value_name = "N", global = true, default_value_t = 5)]
-    pub max_seconds: u32,
     /// How to print
     #[arg(long, global = true, value_enum, default_value_t = Format::Text)]
     pub format: Format,
     /// With --format latex, print a whole document
     #[arg(long, global = true)]
     pub standalone: bool,
-    /// Show functions as the rules have them, not folded to their names
-    #[arg(long, global = true)]
-    pub unfold: bool,
     /// Use no character outside ASCII
     #[arg(long, global = true)]
     pub ascii: bool,
-    /// Start at a breakpoint: a rule, a term pattern, a line number, a store cell or FALSE; repeat it for more
-    #[arg(long = "break", value_name = "SPEC", allow_hyphen_values = true, help_heading = "Debugger")]
-    breakpoints: Vec<String>,
-    /// Start at this step
-    #[arg(long, value_name = "N", help_heading = "Debugger")]
-    goto: Option<u64>,
     /// default, dark, light, projector, colorblind, mono, or your own
     #[arg(long, value_name = "NAME|FILE", help_heading = "Debugger")]
     theme: Option<String>,
@@ -218,7 +170,21 @@ fn from_one(text: &str) -> Result<u64, &'static str> {
     text.parse().ok().filter(|number| *number > 0).ok_or("expected a whole number, from 1 up")
 }
 
+/// To a command, an option that a lecture's block may set is one like any other.
+impl std::ops::Deref for Options {
+    type Target = Settings;
+
+    fn deref(&self) -> &Settings {
+        &self.settings
+    }
+}
+
 impl Options {
+    /// The same for a block of a lecture.
+    pub fn with(&self, settings: &Settings) -> Options {
+        Options { settings: settings.clone(), ..self.clone() }
+    }
+
     pub fn limits(&self, default_steps: u64) -> Limits {
         Limits::new(self.max_steps.unwrap_or(default_steps), self.max_memory)
     }
@@ -233,57 +199,43 @@ impl Options {
         })
     }
 
-    pub fn recipe(&self, file: Option<&Path>) -> Result<Recipe, Diagnostic> {
-        let named = self.lang.as_deref().map(languages::named).transpose()?;
-        let (language, input) = match (file, &self.text) {
-            (Some(file), Some(_)) => {
-                return Err(Diagnostic::new(format!("give either {} or -e, not both", file.display())));
-            }
+    fn input(&self, file: Option<&Path>) -> Result<Input, Diagnostic> {
+        match (file, &self.text) {
+            (Some(file), Some(_)) => Err(Diagnostic::new(format!("give either {} or -e, not both", file.display()))),
             (None, None) => {
-                return Err(
-                    Diagnostic::new("there is no program").help("name a file, `-` for standard input, or `-e TEXT`")
-                );
+                Err(Diagnostic::new("there is no program").help("name a file, `-` for standard input, or `-e TEXT`"))
             }
-            (None, Some(text)) => {
-                (named.unwrap_or_else(|| languages::DEFAULT.origin()), Input::Text(Source::new("-e", text)))
-            }
-            (Some(file), None) if file == Path::new("-") => (
-                named.unwrap_or_else(|| languages::DEFAULT.origin()),
-                Input::Text(Source::read("stdin", std::io::stdin())?),
-            ),
-            (Some(file), None) => {
-                // That a file is missing, or is a folder, says more than its extension does.
-                let by_extension = || languages::of_program(file).map_err(|error| open(file).err().unwrap_or(error));
-                let input = match Sample::standing_in_for(file) {
-                    Some(_) => Input::Text(open(file)?),
-                    None => Input::File(file.into()),
-                };
-                (named.map_or_else(by_extension, Ok)?, input)
-            }
-        };
-        Ok(self.recipe_for(language, input))
+            (None, Some(text)) => Ok(Input::Text(Source::new("-e", text))),
+            (Some(file), None) if file == Path::new("-") => Ok(Input::Text(Source::read("stdin", std::io::stdin())?)),
+            (Some(file), None) if Sample::standing_in_for(file).is_some() => Ok(Input::Text(open(file)?)),
+            (Some(file), None) => Ok(Input::File(file.into())),
+        }
     }
 
-    pub fn recipe_for(&self, language: Origin, input: Input) -> Recipe {
-        let names = self.names.map(|names| match names {
-            Spelling::Words => Names::Words,
-            Spelling::Letters => Names::Letters,
-        });
-        let queue = self.input.iter().flat_map(|list| Recipe::items(list)).collect();
-        Recipe {
-            language,
-            input,
-            semantics: self.semantics.clone(),
-            cells: self.set.clone(),
-            default: self.default.clone(),
-            queue,
-            seed: self.seed,
-            reading: Reading {
-                names,
-                opened: None,
-                start: self.process.as_ref().map(|name| Source::new("--process", name)),
-            },
+    /// As for a program, `--lang` counts for more than the extension.
+    fn is_lecture(&self, file: Option<&Path>) -> bool {
+        self.lang.as_deref().map_or(file.is_some_and(Lecture::is_at), Lecture::is_named)
+    }
+
+    /// The lecture, if the file is one. If it is not, nothing has been read.
+    pub fn lecture(&self, file: Option<&Path>) -> Result<Option<Lecture>, Diagnostic> {
+        self.is_lecture(file).then(|| Lecture::read(&self.input(file)?.source()?)).transpose()
+    }
+
+    pub fn recipe(&self, file: Option<&Path>) -> Result<Recipe, Diagnostic> {
+        if self.is_lecture(file) {
+            let message =
+                format!("{} is a lecture, and this command takes a program", self.input(file)?.source()?.name);
+            return Err(Diagnostic::new(message).help("`run`, `trace`, `type` and `verify` take a lecture"));
         }
+        let (named, input) = (self.lang.as_deref().map(languages::named).transpose()?, self.input(file)?);
+        let language = match (named, file.filter(|file| *file != Path::new("-"))) {
+            (Some(language), _) => language,
+            (None, None) => languages::DEFAULT.origin(),
+            // That a file is missing, or is a folder, says more than its extension does.
+            (None, Some(file)) => languages::of_program(file).map_err(|error| open(file).err().unwrap_or(error))?,
+        };
+        Ok(self.recipe_for(language, input))
     }
 
     /// Each program of the file.
@@ -293,8 +245,12 @@ impl Options {
 
     /// Each program of the file; with `--compare`, under both semantics in turn.
     pub fn programs(&self, file: Option<&Path>) -> Result<Vec<Program>, Diagnostic> {
+        self.compared(self.load(file)?)
+    }
+
+    pub fn compared(&self, loaded: Vec<Program>) -> Result<Vec<Program>, Diagnostic> {
         let mut programs = Vec::new();
-        for program in self.load(file)? {
+        for program in loaded {
             let other = self.compare.as_deref().map(|name| program.under(name)).transpose()?;
             programs.extend([program].into_iter().chain(other));
         }
@@ -308,9 +264,13 @@ impl Options {
         Ok(programs)
     }
 
-    pub fn launch(&self, recipe: Option<Recipe>) -> Launch {
-        Launch {
-            recipe,
+    pub fn launch(&self, file: Option<&Path>) -> Result<Launch, Diagnostic> {
+        let lecture = self.is_lecture(file).then(|| self.input(file)).transpose()?;
+        let has_program = lecture.is_none() && (file.is_some() || self.text.is_some());
+        Ok(Launch {
+            recipe: has_program.then(|| self.recipe(file)).transpose()?,
+            lecture,
+            defaults: self.settings.clone(),
             compare: self.compare.clone(),
             breakpoints: self.breakpoints.clone(),
             goto: self.goto,
@@ -318,6 +278,6 @@ impl Options {
             folds: !self.unfold,
             limits: self.limits(0),
             solver_seconds: self.max_seconds,
-        }
+        })
     }
 }

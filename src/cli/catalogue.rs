@@ -3,7 +3,7 @@
 use super::Status;
 use super::arguments::{Format, Options};
 use super::output::Output;
-use crate::debugger::{SAMPLES, Sample};
+use crate::debugger::{LECTURES, SAMPLES, Sample};
 use crate::languages::{self, BUILT_IN};
 use crate::render::{Line, RuleWriter, shown};
 use serde_json::json;
@@ -64,7 +64,8 @@ fn languages(output: &mut Output) -> anyhow::Result<Status> {
 pub fn samples(output: &mut Output, name: Option<&str>) -> anyhow::Result<Status> {
     output.allow("samples")?;
     let column = SAMPLES.iter().map(|sample| sample.name.len() + 2).max().unwrap_or(0);
-    for sample in name.map(Sample::named).transpose()?.map_or(SAMPLES, std::slice::from_ref) {
+    let named = name.map(Sample::named).transpose()?;
+    for sample in named.map_or_else(|| SAMPLES.iter().chain(LECTURES).collect(), |sample| vec![sample]) {
         match (output.format, name) {
             (Format::Json, _) => {
                 output.json(&json!({"name": sample.name, "summary": sample.summary(), "text": sample.text}))?

@@ -3,7 +3,7 @@
 use super::Status;
 use super::arguments::Arguments;
 use super::output::Output;
-use crate::debugger::SAMPLES;
+use crate::debugger::{LECTURES, SAMPLES};
 use crate::languages::BUILT_IN;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command, CommandFactory, ValueHint};
@@ -36,7 +36,7 @@ fn command() -> anyhow::Result<Command> {
         .mut_subcommand("rules", |rules| rules.mut_arg("language", languages()))
         .mut_subcommand("check", |check| check.mut_arg("language", languages()))
         .mut_subcommand("samples", |samples| {
-            samples.mut_arg("name", among(SAMPLES.iter().map(|sample| sample.name).collect()))
+            samples.mut_arg("name", among(SAMPLES.iter().chain(LECTURES).map(|sample| sample.name).collect()))
         });
     Ok(super::usage::tailored(command))
 }
@@ -57,7 +57,7 @@ fn mended(shell: Shell, script: String) -> String {
             let commands: Vec<String> =
                 Arguments::command().get_subcommands().map(|own| own.get_name().to_owned()).collect();
             let without_a_command = format!("\"not __fish_seen_subcommand_from {}\" -l", commands.join(" "));
-            let samples = SAMPLES.iter().map(|sample| sample.name).collect::<Vec<_>>().join(" ");
+            let samples = SAMPLES.iter().chain(LECTURES).map(|sample| sample.name).collect::<Vec<_>>().join(" ");
             let operands = [("rules check", &*languages), ("samples", &samples), ("completions", "bash fish zsh")].map(
                 |(commands, words)| {
                     format!("complete -c semdbg -n \"__fish_semdbg_using_subcommand {commands}\" -a \"{words}\"\n")

@@ -63,8 +63,9 @@ fn command_items(command: &clap::Command) -> Vec<(String, String)> {
 const DESCRIPTION: &str = "semdbg shows a term, its redex and the rule that applies, steps forward and back, and says why a stuck \
 term is stuck. With no command it opens the debugger, or prints the trace if standard output is no terminal.";
 
-const EXAMPLES: [(&str, &str); 9] = [
+const EXAMPLES: [(&str, &str); 10] = [
     ("semdbg", "pick a sample and step through it"),
+    ("semdbg samples/tour.md", "a tour of the debugger, as a lecture in Markdown"),
     ("semdbg prog.l1", "debug a program; ? shows the keys"),
     ("semdbg prog.l1 --compare call-by-name", "two semantics side by side"),
     ("semdbg run -e '1 + 2 * 3'", "its outcome"),

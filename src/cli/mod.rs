@@ -8,6 +8,7 @@ mod compiling;
 mod completions;
 mod exploring;
 mod json;
+mod lectures;
 mod manual;
 mod output;
 mod progress;
@@ -61,8 +62,7 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
     options.limits(0).mebibytes.into_iter().for_each(|most| watchdog::start(most, options.format == Format::Json));
     let is_bare = arguments.file.is_none() && options.text.is_none();
     if arguments.command.is_none() && io::stdout().is_terminal() && options.format == Format::Text {
-        let recipe = (!is_bare).then(|| options.recipe(arguments.file.as_deref())).transpose()?;
-        tui::run(options.launch(recipe))?;
+        tui::run(options.launch(arguments.file.as_deref())?)?;
         return Ok(Status::Yes);
     }
     if let (Some(_), Some(file)) = (&arguments.command, &arguments.file) {

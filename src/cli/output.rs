@@ -1,8 +1,8 @@
 //! Standard output, in the format that was asked for.
 
 use super::arguments::{Format, Options};
-use crate::render::{Handout, Medium};
-use crate::syntax::Diagnostic;
+use crate::render::{Handout, Line, Medium};
+use crate::syntax::{Diagnostic, Role};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -41,8 +41,34 @@ impl Write for Shared {
     }
 }
 
-pub struct Output {
+/// Gives each line of JSON a first key. Trees and traces are written as they are walked, so there is no value to add it to.
+struct Named {
     out: BufWriter<Shared>,
+    /// What stands for the `{` that begins a line.
+    opening: Option<String>,
+    is_within_line: bool,
+}
+
+impl Write for Named {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let Some(opening) = &self.opening else { return self.out.write(bytes) };
+        for part in bytes.split_inclusive(|byte| *byte == b'\n') {
+            match part.strip_prefix(b"{").filter(|_| !self.is_within_line) {
+                Some(rest) => self.out.write_all(opening.as_bytes()).and_then(|()| self.out.write_all(rest))?,
+                None => self.out.write_all(part)?,
+            }
+            self.is_within_line = !part.ends_with(b"\n");
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+pub struct Output {
+    out: Named,
     pub format: Format,
     standalone: bool,
     has_begun: bool,
@@ -50,7 +76,8 @@ pub struct Output {
 
 impl Output {
     pub fn new(options: &Options) -> Output {
-        Output { out: BufWriter::new(Shared), format: options.format, standalone: options.standalone, has_begun: false }
+        let out = Named { out: BufWriter::new(Shared), opening: None, is_within_line: false };
+        Output { out, format: options.format, standalone: options.standalone, has_begun: false }
     }
 
     fn handout(&mut self) -> Handout<'_> {
@@ -63,6 +90,18 @@ impl Output {
         let (is_first, standalone) = (!std::mem::replace(&mut self.has_begun, true), self.standalone);
         let mut handout = self.handout();
         if is_first { handout.begin(standalone) } else { handout.gap() }.map(|()| handout)
+    }
+
+    /// What follows belongs to the slide with this heading, which is empty above a lecture's first.
+    pub fn begin_slide(&mut self, heading: &str) -> io::Result<()> {
+        let heading = Some(heading).filter(|heading| !heading.is_empty());
+        if self.format == Format::Json {
+            self.out.opening = Some(format!(r#"{{"name":{},"#, serde_json::json!(heading)));
+        } else if let Some(heading) = heading {
+            let mut handout = self.section()?;
+            handout.lines(&Line::new(format!("# {heading}"), Role::Heading).wrapped(handout.width(), 2))?;
+        }
+        Ok(())
     }
 
     pub fn json(&mut self, value: &serde_json::Value) -> io::Result<()> {

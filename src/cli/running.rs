@@ -4,7 +4,7 @@ use super::arguments::{Format, Options};
 use super::json;
 use super::output::Output;
 use super::progress::Progress;
-use super::{Status, report};
+use super::{Status, lectures, report};
 use crate::debugger::{Limits, Program};
 use crate::definition::JudgmentKind;
 use crate::engine::{End, Machine, Purpose, Verdict};
@@ -68,18 +68,18 @@ fn section<'a>(output: &'a mut Output, options: &Options, program: &Program) -> 
 
 pub fn run(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
     output.allow("run")?;
-    outcomes(output, options, file, false)
+    lectures::each(output, options, file, |_| true, |output, options, loaded| outcomes(output, options, loaded, false))
 }
 
 pub fn trace(output: &mut Output, options: &Options, file: Option<&Path>) -> anyhow::Result<Status> {
     output.allow("trace")?;
-    outcomes(output, options, file, true)
+    lectures::each(output, options, file, |_| true, |output, options, loaded| outcomes(output, options, loaded, true))
 }
 
 /// A trace is the outcome with the steps before it. The run is made first, so that a loop is cut where it first closes.
-fn outcomes(output: &mut Output, options: &Options, file: Option<&Path>, traces: bool) -> anyhow::Result<Status> {
+fn outcomes(output: &mut Output, options: &Options, loaded: Vec<Program>, traces: bool) -> anyhow::Result<Status> {
     let (mut status, is_json) = (Status::Yes, output.format == Format::Json);
-    for program in options.programs(file)? {
+    for program in options.compared(loaded)? {
         let verdict = type_and_warn(output, &program)?;
         let rules = &program.semantics.rules;
         if program.term.has_unknowns() && !matches!(rules.judgments[rules.first().0].kind, JudgmentKind::Form { .. }) {

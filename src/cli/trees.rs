@@ -1,10 +1,10 @@
 //! `type` and `derive`.
 
-use super::Status;
 use super::arguments::{Format, Options};
 use super::json::{self, OUTCOME_PARTS, Terms};
 use super::output::Output;
 use super::running::{TRACE_STEPS, drive, to_the_end, type_error};
+use super::{Status, lectures};
 use crate::debugger::Program;
 use crate::definition::{Style, Unifies};
 use crate::engine::{Ahead, End, Purpose, Tree, Verdict};
@@ -25,8 +25,24 @@ pub fn types(
     as_logic: bool,
 ) -> anyhow::Result<Status> {
     output.allow("type")?;
+    let applies = |program: &Program| match program.typing_rules() {
+        Some(rules) => !as_logic || !rules.preamble.logic.is_empty(),
+        None => program.semantics.rules.asked.is_some(),
+    };
+    lectures::each(output, options, file, applies, |output, options, programs| {
+        types_of(output, options, programs, with_tree, as_logic)
+    })
+}
+
+fn types_of(
+    output: &mut Output,
+    options: &Options,
+    programs: Vec<Program>,
+    with_tree: bool,
+    as_logic: bool,
+) -> anyhow::Result<Status> {
     let mut status = Status::Yes;
-    for program in options.load(file)? {
+    for program in programs {
         if program.semantics.rules.asked.is_some() && program.typing_rules().is_none() {
             status = status.max(big_step(output, options, &program, false)?);
             continue;

@@ -1,4 +1,4 @@
-//! The sample programs, built into the binary.
+//! The sample programs and lectures, built into the binary.
 
 use std::path::Path;
 
@@ -92,6 +92,18 @@ pub const SAMPLES: &[Sample] = samples![
     "library/subtraction.peano",
 ];
 
+/// The tour of the debugger, and then a lecture for each part of the course.
+pub const LECTURES: &[Sample] = samples![
+    "tour.md",
+    "lectures/arith.md",
+    "lectures/l1.md",
+    "lectures/ltroll.md",
+    "lectures/while.md",
+    "lectures/hoare.md",
+    "lectures/lambda.md",
+    "lectures/processes.md",
+];
+
 /// The files of the tutorial on definitions. They are not listed, since most are no programs.
 const OWN_RULES: &[Sample] = samples![
     "own-rules/boolean-equality.sem",
@@ -123,16 +135,21 @@ impl Sample {
     /// The one that a path of the manual means, where there is no such file.
     pub fn standing_in_for(path: &Path) -> Option<&'static Sample> {
         let name = path.strip_prefix("samples").ok().filter(|_| !path.exists())?;
-        SAMPLES.iter().chain(OWN_RULES).find(|sample| Path::new(sample.name) == name)
+        SAMPLES.iter().chain(OWN_RULES).chain(LECTURES).find(|sample| Path::new(sample.name) == name)
     }
 
     /// By its name, with the extension or without.
     pub fn named(name: &str) -> Result<&'static Sample, Diagnostic> {
         let is_called =
             |own: &str| [own, own.rsplit('/').next().unwrap_or(own)].iter().any(|own| own.eq_ignore_ascii_case(name));
-        let found = SAMPLES.iter().chain(OWN_RULES).find(|sample| is_called(sample.name) || is_called(sample.stem()));
+        let found = SAMPLES
+            .iter()
+            .chain(OWN_RULES)
+            .chain(LECTURES)
+            .find(|sample| is_called(sample.name) || is_called(sample.stem()));
         found.ok_or_else(|| {
-            let help = did_you_mean(name, SAMPLES.iter().flat_map(|sample| [sample.stem(), sample.name]));
+            let help =
+                did_you_mean(name, SAMPLES.iter().chain(LECTURES).flat_map(|sample| [sample.stem(), sample.name]));
             Diagnostic::new(format!("there is no sample `{name}`"))
                 .help(help.unwrap_or_else(|| "`semdbg samples` lists them".to_owned()))
         })
@@ -147,6 +164,7 @@ impl Sample {
     }
 
     /// The lines of the comment that it opens with, and the program. A blank line stands between them.
+    /// A lecture has its title for that comment.
     pub fn parts(&self) -> (Vec<&'static str>, &'static str) {
         let (comment, program) = self.text.split_once("\n\n").unwrap_or(("", self.text));
         let bare = |line: &'static str| {

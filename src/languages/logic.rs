@@ -14,6 +14,8 @@ use std::time::Duration;
 pub struct ProgramLogic {
     /// A language has the logic if its definition names this hook.
     pub(super) hook: Hook,
+    /// Whether there is anything to prove of the program.
+    pub is_claim: fn(&Program) -> bool,
     /// For a program whose run is a proof. The solver has so many seconds for each condition; 0 is no limit.
     pub verifier: fn(&Program, u32) -> Box<dyn Verifier>,
     /// `None` if the program has none, or if its run is their proof.

@@ -15,6 +15,7 @@ use crate::syntax::Role;
 use crate::term::Term;
 use serde_json::json;
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 const WAIT: Duration = Duration::from_millis(50);
@@ -57,6 +58,11 @@ pub fn verify(output: &mut Output, options: &Options, programs: &[Program]) -> a
 
 /// A signal that is sent to this process alone would leave the solver at work.
 fn stop_solver_on_signals() -> io::Result<()> {
+    // A lecture comes here for each of its proofs.
+    static IS_WATCHING: AtomicBool = AtomicBool::new(false);
+    if IS_WATCHING.swap(true, Relaxed) {
+        return Ok(());
+    }
     #[cfg(unix)]
     {
         use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};

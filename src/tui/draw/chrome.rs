@@ -5,10 +5,10 @@ use crate::debugger::Session;
 use crate::engine::{End, Verdict};
 use crate::languages::{self, Verifier};
 use crate::render::{Line, Writer, grouped, outcome_word, validity_word};
-use crate::syntax::Role;
+use crate::syntax::{Role, Source};
 use crate::term::Con;
 use crate::tui::keys::Action;
-use crate::tui::state::{App, Player, Question};
+use crate::tui::state::{App, Deck, Player, Question};
 
 const GAP: usize = 3;
 
@@ -44,9 +44,26 @@ pub fn position(session: &Session, verifier: Option<&dyn Verifier>) -> Line {
     step.and(word.indented(GAP))
 }
 
+/// `slide 3/12`, and which of its programs if it has several.
+fn slide_number(deck: &Deck) -> Line {
+    let slide = Line::new(format!("slide {}/{}", deck.place.slide + 1, deck.lecture.slides.len()), Role::Heading);
+    match deck.exhibits.len() {
+        0 | 1 => slide,
+        all => slide.say(format!(", program {}/{all}", deck.place.exhibit + 1)),
+    }
+}
+
+fn file_name(source: &Source) -> &str {
+    source.name.rsplit(['/', '\\']).next().unwrap_or_default()
+}
+
 pub fn header(app: &App, width: usize) -> Line {
+    if let Some(deck) = app.deck.as_ref().filter(|deck| !deck.has_run()) {
+        let name = Line::faint(file_name(&deck.lecture.source));
+        return spread(vec![(u8::MAX, slide_number(deck)), (0, name)], Vec::new(), width);
+    }
     let (session, program) = (app.session(), &app.session().program);
-    let name = program.source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let name = file_name(&program.source);
     let which =
         if app.programs.len() > 1 { format!(" {}/{}", app.index + 1, app.programs.len()) } else { String::new() };
     let names: Vec<&str> =
@@ -68,12 +85,12 @@ pub fn header(app: &App, width: usize) -> Line {
     } else {
         position(session, app.proving.verifier())
     };
-    let left = vec![
-        (u8::MAX, Line::new(name, Role::Heading).then(which, Role::Faint)),
-        (0, Line::plain(title)),
-        (2, Line::faint(program.dialect.unwrap_or_default())),
-    ];
-    spread(left, vec![(1, typed), (u8::MAX, position)], width)
+    let name = match &app.deck {
+        Some(deck) => vec![(u8::MAX, slide_number(deck)), (0, Line::faint(name).say(which))],
+        None => vec![(u8::MAX, Line::new(name, Role::Heading).then(which, Role::Faint))],
+    };
+    let rest = vec![(1, Line::plain(title)), (3, Line::faint(program.dialect.unwrap_or_default()))];
+    spread([name, rest].concat(), vec![(2, typed), (u8::MAX, position)], width)
 }
 
 /// Where the two semantics first differ, and once both have ended, how.
@@ -134,6 +151,7 @@ pub fn footer(app: &App, width: usize) -> Line {
             (Line::new(format!("Running: step {}", grouped(step)), Role::Heading), vec![(Action::Escape, "stop")])
         }
         (_, Some(notice), ..) => return notice.clone(),
+        (_, _, None, _) if !app.shows_run() => (Line::default(), app.deck.iter().flat_map(prose_hints).collect()),
         _ if app.count.is_some() => (
             Line::new(app.count.unwrap_or(0).to_string(), Role::Heading),
             vec![(Action::Step, "steps"), (Action::Back, ""), (Action::End, "go to that step")],
@@ -176,9 +194,46 @@ pub fn footer(app: &App, width: usize) -> Line {
             (Line::default(), usual_hints(app).into_iter().map(named).collect())
         }
     };
+    let hints = with_slide_hints(app, hints);
     let ranked = hints.into_iter().map(hint).zip((0..100).rev()).map(|(line, rank)| (rank, line));
     let always = [(101, hint((Action::Help, ""))), (98, hint((Action::Quit, "")))];
     spread([(u8::MAX, lead)].into_iter().chain(ranked).chain(always).collect(), Vec::new(), width + GAP).split(width).0
+}
+
+fn onward(deck: &Deck) -> &'static str {
+    if deck.has_next_exhibit() { "next program" } else { "next slide" }
+}
+
+fn prose_hints(deck: &Deck) -> Vec<(Action, &'static str)> {
+    let (prose, is_open) = (&deck.prose, deck.prose.is_open);
+    let hints = [
+        (is_open, (Action::Escape, "back to the run")),
+        (prose.below > 0, (Action::Step, "page")),
+        (prose.below > 0 || prose.first > 0, (Action::Down, "scroll")),
+        (!is_open && prose.below == 0 && deck.has_next(), (Action::Step, onward(deck))),
+        (!is_open && prose.first == 0 && deck.place != Default::default(), (Action::Back, "")),
+        (!is_open, (Action::Edit, "")),
+        (!is_open, (Action::Samples, "")),
+    ];
+    hints.into_iter().filter_map(|(is_of_use, hint)| is_of_use.then_some(hint)).collect()
+}
+
+/// Under a slide's run, the footer also says how to go on: by a step, once the run has ended.
+fn with_slide_hints(app: &App, mut hints: Vec<(Action, &'static str)>) -> Vec<(Action, &'static str)> {
+    let is_busy = app.runs.progress().is_some() || app.count.is_some() || app.player.due.is_some();
+    let is_plain = !is_busy && app.view.is_none() && app.quiz.is_none();
+    match app.deck.as_ref().filter(|deck| is_plain && deck.shows_run() && deck.has_next()) {
+        Some(deck) if app.runs.has_ended() && app.runs.alone.is_none() && !app.session().awaits_input() => {
+            hints.retain(|(action, _)| !matches!(action, Action::Step | Action::NextProgram));
+            hints.insert(0, (Action::Step, onward(deck)));
+        }
+        Some(deck) => {
+            hints.retain(|(action, _)| *action != Action::NextProgram);
+            hints.insert(hints.len().min(2), (Action::NextProgram, onward(deck)));
+        }
+        None => {}
+    }
+    hints
 }
 
 fn usual_hints(app: &App) -> Vec<Action> {

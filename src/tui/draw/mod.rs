@@ -5,6 +5,7 @@ mod canvas;
 mod chrome;
 mod panes;
 mod screen;
+mod slide;
 mod steps;
 mod views;
 

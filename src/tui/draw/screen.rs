@@ -4,10 +4,10 @@ use super::arrange::{Placed, arrange, arrange_side, sides};
 use super::canvas::{Canvas, Trim};
 use super::chrome::{advice, banner, footer, header, position};
 use super::panes::{self, Room};
-use super::views;
+use super::{slide, views};
 use crate::render::{Line, grouped};
 use crate::syntax::{Diagnostic, Role, printable};
-use crate::tui::state::{App, Pane, Scene, Scroll, Target};
+use crate::tui::state::{App, Pane, Scene, Scroll, Target, View};
 use crate::tui::theme::Paint;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
@@ -35,8 +35,11 @@ pub fn draw(app: &mut App, buffer: &mut Buffer) -> Option<Position> {
     }
     let (width, body) = (usize::from(area.width) - 2, Rect { y: area.y + 1, height: area.height - 3, ..area });
     canvas.line(row(area, area.y), &header(app, width));
+    let body = draw_prose(app, &mut canvas, body);
     if app.view.is_some() {
         draw_view(app, &mut canvas, body);
+    } else if !app.shows_run() {
+        draw_slide(app, &mut canvas, body);
     } else if app.compare.is_some() {
         canvas.line(row(area, body.y), &banner(app, width));
         let halves = sides(Rect { y: body.y + 1, height: body.height - 1, ..body });
@@ -61,14 +64,44 @@ pub fn draw(app: &mut App, buffer: &mut Buffer) -> Option<Position> {
         draw_panes(app, &mut canvas, 0, placed);
     }
     if let Some(problem) = app.prompt.as_ref().and_then(|prompt| prompt.error.as_ref()).or(app.problem.as_ref()) {
-        draw_problem(&mut canvas, body, problem, app.prompt.is_none());
+        let note = match (&app.prompt, app.shows_run()) {
+            (Some(_), _) => "",
+            (None, true) => "the run above is the last good one · Esc",
+            (None, false) => "Esc",
+        };
+        draw_problem(&mut canvas, body, problem, note);
     }
     if app.prompt.is_some() {
         return draw_prompt(app, &mut canvas, row(area, area.bottom() - 2), row(area, area.bottom() - 1));
     }
-    draw_timeline(app, &mut canvas, row(area, area.bottom() - 2));
+    match app.deck.as_ref().filter(|deck| !deck.shows_run()) {
+        Some(_) if app.view.is_some() => {}
+        Some(deck) => canvas.line(row(area, area.bottom() - 2), &slide::scroll_note(deck)),
+        None => draw_timeline(app, &mut canvas, row(area, area.bottom() - 2)),
+    }
     canvas.line(row(area, area.bottom() - 1), &footer(app, width));
     None
+}
+
+/// Returns the room that is left for the run. A zoomed pane has all of it, and so has a list that is not about the run.
+fn draw_prose(app: &mut App, canvas: &mut Canvas, body: Rect) -> Rect {
+    let is_hidden = app.is_zoomed || matches!(app.view, Some(View::Help { .. } | View::Menu(_)));
+    let offers_more = app.view.is_none() && app.focus == Pane::Term && app.runs.alone.is_none();
+    match app.deck.as_mut().filter(|deck| deck.shows_run() && !is_hidden) {
+        Some(deck) => slide::above_a_run(deck, canvas, body, offers_more),
+        None => body,
+    }
+}
+
+/// The prose with no run, above the slide's error if it has one.
+fn draw_slide(app: &mut App, canvas: &mut Canvas, body: Rect) {
+    let Some(deck) = &mut app.deck else { return };
+    let taken = match deck.exhibit() {
+        Some(Err(error)) => draw_problem(canvas, body, error, ""),
+        _ => 0,
+    };
+    slide::alone(deck, canvas, Rect { height: body.height - taken, ..body });
+    app.targets.push((body, Target::Pane(app.focus)));
 }
 
 fn draw_view(app: &mut App, canvas: &mut Canvas, area: Rect) {
@@ -187,7 +220,8 @@ fn draw_prompt(app: &App, canvas: &mut Canvas, upper: Rect, lower: Rect) -> Opti
     Some(Position::new(lower.x + column.min(lower.width), lower.y))
 }
 
-fn draw_problem(canvas: &mut Canvas, body: Rect, problem: &Diagnostic, can_be_dismissed: bool) {
+/// Returns how many rows it has taken, at the foot of `body`.
+fn draw_problem(canvas: &mut Canvas, body: Rect, problem: &Diagnostic, note: &str) -> u16 {
     let trim = trim_for(body);
     let width = usize::from(trim.inner(body).width);
     let line = |(index, text): (usize, &str)| {
@@ -199,8 +233,7 @@ fn draw_problem(canvas: &mut Canvas, body: Rect, problem: &Diagnostic, can_be_di
     let height = (lines.len() as u16).saturating_add(body.height - trim.inner(body).height).min(body.height);
     let area = Rect { y: body.bottom() - height, height, ..body };
     canvas.clear(area);
-    let note =
-        if can_be_dismissed { Line::faint("the run above is the last good one · Esc") } else { Line::default() };
-    canvas.frame(area, trim, &Line::new("Error", Role::Bad), &note, Paint::Role(Role::Bad));
+    canvas.frame(area, trim, &Line::new("Error", Role::Bad), &Line::faint(note), Paint::Role(Role::Bad));
     canvas.lines(trim.inner(area), &lines);
+    height
 }

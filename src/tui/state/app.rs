@@ -1,8 +1,9 @@
 //! All that the debugger remembers from one frame to the next.
 
-use super::{Launch, Menu, Needs, Pane, Prompt, Proving, Quiz, Stamps, View};
+use super::{Deck, Launch, Menu, Needs, Pane, Prompt, Proving, Quiz, Stamps, View};
 use crate::debugger::{Breakpoint, Limits, Lockstep, Program, Recipe, SAMPLES, Session, Watch};
 use crate::languages;
+use crate::lecture::Settings;
 use crate::render::Line;
 use crate::syntax::{Diagnostic, Role};
 use crate::tui::theme::Themes;
@@ -11,8 +12,11 @@ use std::time::Instant;
 
 pub struct App {
     pub recipe: Recipe,
-    /// The file that a typed term has taken the place of.
-    pub home: Option<Recipe>,
+    /// What a typed term or a sample has taken the place of.
+    pub home: Option<Home>,
+    pub deck: Option<Deck>,
+    /// What holds for each block of a lecture that does not say otherwise.
+    pub defaults: Settings,
     pub programs: Vec<Program>,
     pub index: usize,
     pub compare: Option<String>,
@@ -49,6 +53,11 @@ pub struct App {
     pub request: Option<Request>,
     pub last_key: Instant,
     pub last_frame: Instant,
+}
+
+pub enum Home {
+    Program(Box<Recipe>),
+    Lecture(Box<Deck>),
 }
 
 /// What only the owner of the terminal can do.
@@ -127,6 +136,8 @@ impl App {
             themes,
             view,
             home: None,
+            deck: None,
+            defaults: launch.defaults,
             index: 0,
             errand: Errand::None,
             repeats: None,
@@ -151,6 +162,15 @@ impl App {
 
     pub fn session(&self) -> &Session {
         self.runs.leader()
+    }
+
+    /// In a lecture, a slide's prose may have the screen to itself.
+    pub fn shows_run(&self) -> bool {
+        self.deck.as_ref().is_none_or(Deck::shows_run)
+    }
+
+    pub fn files_have_changed(&self) -> bool {
+        self.stamps.have_changed() || self.deck.as_ref().is_some_and(|deck| deck.stamps.have_changed())
     }
 
     pub fn say(&mut self, text: impl AsRef<str>) {

@@ -1,11 +1,16 @@
 //! What the command line asks of the debugger.
 
-use crate::debugger::{Limits, Recipe};
+use crate::debugger::{Input, Limits, Recipe};
+use crate::lecture::Settings;
 
 #[derive(Default)]
 pub struct Launch {
-    /// With none, the debugger opens on the list of samples.
+    /// With none and no lecture, the debugger opens on the list of samples.
     pub recipe: Option<Recipe>,
+    /// In the place of a recipe.
+    pub lecture: Option<Input>,
+    /// What holds for each block of a lecture that does not say otherwise.
+    pub defaults: Settings,
     pub compare: Option<String>,
     pub breakpoints: Vec<String>,
     pub goto: Option<u64>,

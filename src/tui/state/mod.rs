@@ -2,6 +2,7 @@
 
 mod app;
 mod cursor;
+mod deck;
 pub mod graph;
 mod launch;
 mod menu;
@@ -14,8 +15,9 @@ mod stamps;
 mod tree;
 mod view;
 
-pub use app::{App, Errand, Player, Request, Scroll, Target, breakpoint};
+pub use app::{App, Errand, Home, Player, Request, Scroll, Target, breakpoint};
 pub use cursor::Cursor;
+pub use deck::{Deck, Ending, Exhibit, Place, Prose};
 pub use launch::Launch;
 pub use menu::{Menu, MenuKind, rule_sets};
 pub use needs::{Needs, Pane};

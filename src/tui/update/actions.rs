@@ -1,9 +1,10 @@
 //! What each key does.
 
-use super::files::{change_program, reload, restart, set_comparison};
+use super::files::{change_program, reload, set_comparison};
 use super::handout::suggested_file;
 use super::motions::{STRIDE, choose, go, look, moved, seek_breakpoint, seek_match, step, stop};
-use super::{graph, quiz, views};
+use super::restart::restart;
+use super::{graph, lecture_keys, quiz, views};
 use crate::debugger::Watch;
 use crate::definition::Style;
 use crate::languages;
@@ -26,7 +27,7 @@ pub fn act(app: &mut App, action: Action) {
     } else if action == Action::Escape && app.proving.is_deciding() {
         app.proving.stop();
         return app.say(format!("Stopped the solver. {} starts it again.", Action::Reload.hint().0));
-    } else if views::act(app, action, times) || quiz::act(app, action) {
+    } else if views::act(app, action, times) || quiz::act(app, action) || lecture_keys::act(app, action, count) {
         return;
     }
     match action {
@@ -78,7 +79,10 @@ pub fn act(app: &mut App, action: Action) {
         Action::Semantics | Action::Compare => {
             toggle(app, View::Menu(Menu::semantics(app.session(), action == Action::Compare)))
         }
-        Action::Samples => toggle(app, View::Menu(Menu::samples(Some(&app.session().program.source.name)))),
+        Action::Samples => {
+            let source = app.deck.as_ref().map_or(&app.session().program.source, |deck| &deck.lecture.source);
+            toggle(app, View::Menu(Menu::samples(Some(&source.name))))
+        }
         Action::Help => toggle(app, View::Help { first: 0 }),
         Action::Quiz if app.session().program.semantics.rules.style != Style::Steps || app.compare.is_some() => {
             app.say("The quiz asks for a redex, so it needs one small-step semantics on screen.");

@@ -40,7 +40,7 @@ pub fn tick(app: &mut App, now: Instant) -> bool {
     }
     if app.player.due.is_some_and(|due| due <= now) {
         play(app, now);
-    } else if app.stamps.have_changed() {
+    } else if app.files_have_changed() {
         reload(app);
     } else {
         return now >= app.last_key + QUIET_TIME && (app.proving.work() || idle(app));

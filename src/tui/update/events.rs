@@ -2,27 +2,31 @@
 
 use super::actions::{act, focus_on};
 use super::clock::work;
-use super::files::tell_notes;
-use super::motions::{choose, go, seek_breakpoint, stands_at_a_breakpoint};
-use super::prompt;
+use super::motions::{choose, go, set_out};
+use super::restart::tell_notes;
+use super::{prompt, slides};
 use crate::syntax::Diagnostic;
 use crate::tui::keys::Action;
-use crate::tui::state::{App, Errand, Launch, Target};
+use crate::tui::state::{App, Deck, Errand, Launch, Target};
 use crate::tui::theme::Themes;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 use std::time::Instant;
 
 /// The debugger on its way to the step or the breakpoint that was asked for.
-pub fn start(launch: Launch, themes: Themes) -> Result<App, Diagnostic> {
+pub fn start(mut launch: Launch, themes: Themes) -> Result<App, Diagnostic> {
     let goto = launch.goto;
+    let deck = launch.lecture.take().map(|input| Deck::new(input, launch.defaults.clone())).transpose()?;
+    if deck.is_some() {
+        // These are for the lecture's programs, and not for the sample that stands in until one is shown.
+        (launch.compare, launch.breakpoints) = (None, Vec::new());
+    }
     let mut app = App::new(launch, themes)?;
-    tell_notes(&mut app);
-    app.proving.follow(&app.runs.sessions);
-    match goto {
-        Some(step) => go(&mut app, Errand::Replay(step), |_| step),
-        None if app.breakpoints.is_empty() || stands_at_a_breakpoint(&app) => {}
-        None => seek_breakpoint(&mut app, true, 1),
+    if let Some(deck) = deck {
+        slides::begin(&mut app, deck);
+    } else {
+        tell_notes(&mut app);
+        set_out(&mut app, goto);
     }
     work(&mut app);
     Ok(app)

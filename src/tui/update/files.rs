@@ -1,71 +1,101 @@
 //! Changes what is run: reloading, other programs and semantics, and more input.
 
 use super::motions::go;
-use crate::debugger::{Input, Lockstep, Program, Recipe};
-use crate::engine::Chooser;
-use crate::languages::{Delivery, Environment};
+use super::restart::{restart, tell_notes};
+use super::slides;
+use crate::debugger::{Input, LECTURES, Program, Recipe, Sample};
+use crate::languages::{self, Delivery, Environment};
 use crate::syntax::Diagnostic;
-use crate::tui::state::{App, Errand, Needs, Pane, Stamps, View};
+use crate::tui::state::{App, Deck, Errand, Home, Stamps};
 
-/// Runs the program at `index` afresh, or with `keep` replays it to the present step with the present choices.
-pub fn restart(app: &mut App, keep: bool) {
-    let before: Vec<(u64, Chooser)> =
-        app.runs.sessions.iter().map(|session| (session.step, session.run.chooser().clone())).collect();
-    let mut program = app.programs[app.index].clone();
-    if keep {
-        program.chooser = before[0].1.clone();
-    }
-    let other = app.compare.as_deref().and_then(|name| program.under(name).ok());
-    app.compare = app.compare.take().filter(|_| other.is_some());
-    app.runs = Lockstep::new(program, other, &app.limits);
-    app.proving.reset(&app.runs.sessions);
-    app.needs = app.runs.sessions.iter().map(|session| Needs::of(&session.program)).collect();
-    app.focus = Some(app.focus)
-        .filter(|pane| app.needs[0].panes().contains(pane) && app.compare.is_none())
-        .unwrap_or(Pane::Term);
-    app.quiz = app.quiz.take().filter(|_| !app.needs[0].is_tree && app.compare.is_none());
-    app.view = app.view.take().filter(|view| !matches!(view, View::Menu(_)));
-    (app.errand, app.repeats) = (Errand::Replay(if keep { before[0].0 } else { 0 }), None);
-    for side in (0..app.runs.sessions.len()).filter(|_| keep) {
-        app.runs.send(side, before.get(side).unwrap_or(&before[0]).0);
-    }
-}
-
-pub fn tell_notes(app: &mut App) {
-    if let Some(note) = app.programs[0].notes.first() {
-        let (first, rest) = note.message.split_at(note.message.starts_with(char::is_lowercase).into());
-        app.say(format!("{}{rest}.", first.to_uppercase()));
-    }
-}
-
-/// On an error nothing changes.
+/// On an error nothing changes. In a lecture, the input that is kept to is the whole lecture, as it comes from the editor.
 pub fn open(app: &mut App, recipe: Recipe, keep: bool) -> Result<(), Diagnostic> {
-    app.programs = recipe.load()?;
-    app.index = if keep { app.index.min(app.programs.len() - 1) } else { 0 };
-    (app.stamps, app.recipe, app.problem) = (Stamps::of(&recipe), recipe, None);
+    if keep && app.deck.as_ref().is_some_and(|deck| !deck.has_typed_term) {
+        return slides::reread(app, recipe.input);
+    }
+    let programs = recipe.load()?;
+    run(app, recipe, programs, keep);
+    Ok(())
+}
+
+fn run(app: &mut App, recipe: Recipe, programs: Vec<Program>, keep: bool) {
+    app.index = if keep { app.index.min(programs.len() - 1) } else { 0 };
+    (app.stamps, app.recipe, app.programs, app.problem) = (Stamps::of(&recipe), recipe, programs, None);
     restart(app, keep);
     tell_notes(app);
-    Ok(())
 }
 
 /// The file that was open before a term was typed or a sample picked stays within reach of `r`.
 pub fn open_instead(app: &mut App, recipe: Recipe) -> Result<(), Diagnostic> {
-    let file = Some(app.recipe.clone()).filter(|recipe| matches!(recipe.input, Input::File(_)));
-    open(app, recipe, false)?;
-    app.home = file.or(app.home.take());
+    let programs = recipe.load()?;
+    // A typed term may use the definitions of the program before it, and runs on that program's slide.
+    match app.deck.as_mut().filter(|_| recipe.reading.opened.is_some()) {
+        Some(deck) => deck.has_typed_term = true,
+        None => leave(app),
+    }
+    run(app, recipe, programs, false);
+    Ok(())
+}
+
+/// A file of the user's own counts for more than a lecture that is built in.
+fn leave(app: &mut App) {
+    let home = app.home.take();
+    app.home = match app.deck.take() {
+        Some(deck) => {
+            slides::obey(app, &deck.defaults);
+            let is_a_file = |home: &Home| !matches!(home, Home::Lecture(deck) if deck.input.file().is_none());
+            home.filter(|home| is_a_file(home) && deck.input.file().is_none()).or(Some(Home::Lecture(Box::new(deck))))
+        }
+        None => app.recipe.input.file().map(|_| Home::Program(Box::new(app.recipe.clone()))).or(home),
+    };
+}
+
+/// A program or a lecture, by its name in the list of samples.
+pub fn open_sample(app: &mut App, name: &str) -> Result<(), Diagnostic> {
+    let sample = Sample::named(name)?;
+    app.compare = None;
+    app.breakpoints.clear();
+    if LECTURES.iter().any(|lecture| lecture.name == sample.name) {
+        let deck = Deck::new(Input::Text(sample.source()), app.defaults.clone())?;
+        leave(app);
+        slides::begin(app, deck);
+        return Ok(());
+    }
+    open_instead(app, languages::recipe_for(sample)?)?;
+    // What to do with it stays in sight until the next key.
+    sample.parts().0.get(1).into_iter().for_each(|advice| app.say(advice));
     Ok(())
 }
 
 pub fn reload(app: &mut App) {
-    let home = app.home.clone().filter(|_| !app.stamps.have_changed());
+    let has_typed_term = app.deck.as_ref().is_some_and(|deck| deck.has_typed_term);
+    let stays = has_typed_term || app.files_have_changed();
     app.stamps = Stamps::of(&app.recipe);
-    match open(app, home.clone().unwrap_or_else(|| app.recipe.clone()), home.is_none()) {
-        Ok(()) => {
-            app.home = app.home.take().filter(|_| home.is_none());
-            app.say(format!("Reloaded {}.", app.programs[0].source.name));
-        }
+    let reloaded = match (app.home.take_if(|_| !stays), &app.deck) {
+        (Some(home), _) => go_home(app, home),
+        (None, Some(deck)) => slides::reread(app, deck.input.clone()),
+        (None, None) => open(app, app.recipe.clone(), true),
+    };
+    let source = app.deck.as_ref().map_or(&app.programs[0].source, |deck| &deck.lecture.source);
+    match reloaded {
+        Ok(()) => app.say(format!("Reloaded {}.", source.name)),
         Err(problem) => app.problem = Some(problem),
     }
+}
+
+fn go_home(app: &mut App, home: Home) -> Result<(), Diagnostic> {
+    match home {
+        Home::Lecture(deck) => slides::begin(app, *deck),
+        Home::Program(recipe) => {
+            let programs = recipe.load().inspect_err(|_| app.home = Some(Home::Program(recipe.clone())))?;
+            if let Some(deck) = app.deck.take() {
+                slides::obey(app, &deck.defaults);
+                (app.compare, app.breakpoints) = (None, Vec::new());
+            }
+            run(app, *recipe, programs, false);
+        }
+    }
+    Ok(())
 }
 
 pub fn change_program(app: &mut App, forward: bool) {

@@ -7,11 +7,16 @@ mod events;
 mod files;
 mod graph;
 mod handout;
+mod lecture_keys;
 mod motions;
 mod prompt;
 mod quiz;
+mod restart;
+mod slides;
 mod views;
 
 pub use clock::{patience, tick};
 pub use editor::{edit, editor};
 pub use events::{on_event, start};
+#[cfg(test)]
+pub use files::open_sample;

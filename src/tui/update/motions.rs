@@ -84,6 +84,16 @@ pub fn seek_breakpoint(app: &mut App, forward: bool, times: u64) {
     }
 }
 
+/// From step 0, to the step that was asked for, or else to the first breakpoint.
+pub fn set_out(app: &mut App, goto: Option<u64>) {
+    app.proving.follow(&app.runs.sessions);
+    match goto {
+        Some(step) => go(app, Errand::Replay(step), |_| step),
+        None if app.breakpoints.is_empty() || stands_at_a_breakpoint(app) => {}
+        None => seek_breakpoint(app, true, 1),
+    }
+}
+
 pub fn seek_match(app: &mut App, forward: bool, times: u64) {
     match app.search.as_ref().map(|spec| Breakpoint::search(spec, &app.session().program)) {
         Some(Ok(wanted)) => {

@@ -47,6 +47,10 @@ pub const ANNOTATIONS: Hook = Hook {
 
 pub const HOARE_LOGIC: ProgramLogic = ProgramLogic {
     hook: ANNOTATIONS,
+    is_claim: |program| {
+        let form = Vocabulary::of(&program.language().notation).and_then(|own| own.form(&program.written));
+        matches!(form, Some(Form::Triple { .. }))
+    },
     verifier: |program, seconds| Box::new(TripleVerifier::new(program, seconds)),
     assertions: |program| Some(Rc::new(Annotated::of(program)?)),
 };
