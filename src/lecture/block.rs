@@ -54,7 +54,10 @@ impl Demo {
     }
 
     /// An error with no place in any file is about an option, so it is put at the block's opening line.
-    pub fn locate(&self, error: Diagnostic) -> Diagnostic {
+    pub fn locate(&self, mut error: Diagnostic) -> Diagnostic {
+        if let Some(rest) = error.message.strip_prefix(&format!("{} ", self.fence.lecture.name)) {
+            error.message = format!("this block {rest}");
+        }
         let is_a_file = |name: &str| name == &*self.fence.lecture.name || Path::new(name).extension().is_some();
         if error.place.as_ref().is_some_and(|(source, _)| is_a_file(&source.name)) {
             error

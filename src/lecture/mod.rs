@@ -8,7 +8,7 @@ mod prose;
 mod settings;
 
 pub use block::{Block, Demo};
-pub use prose::lines as prose_lines;
+pub use prose::{Layout, lines as prose_lines};
 pub use settings::Settings;
 
 use crate::debugger::Origin;

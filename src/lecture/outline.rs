@@ -42,7 +42,7 @@ pub fn slides(source: &Source) -> Vec<Slide> {
     }
     slide.prose += &source.text[taken..];
     slides.push(slide);
-    if slides[0].blocks.is_empty() && prose::lines(&slides[0].prose, 80).is_empty() {
+    if slides[0].blocks.is_empty() && prose::is_blank(&slides[0].prose) {
         slides.remove(0);
     }
     let mut links: Vec<_> = events.reference_definitions().iter().map(|(label, link)| (&link.span, label)).collect();

@@ -8,12 +8,24 @@ use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 pub const DIALECT: Options = Options::ENABLE_TABLES;
 const COLUMN_GAP: usize = 3;
 
+/// What the lines are made for.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Layout {
+    pub width: usize,
+    /// With no colour, only its backticks tell `a` from the word.
+    pub keeps_backticks: bool,
+}
+
 /// An empty line stands between two paragraphs, and at neither end.
-pub fn lines(markdown: &str, width: usize) -> Vec<Line> {
-    let mut page = Page { width, ..Page::default() };
+pub fn lines(markdown: &str, layout: Layout) -> Vec<Line> {
+    let mut page = Page { layout, ..Page::default() };
     Parser::new_ext(markdown, DIALECT).for_each(|event| page.take(event));
     page.end_line();
     page.lines
+}
+
+pub fn is_blank(markdown: &str) -> bool {
+    lines(markdown, Layout { width: 80, ..Layout::default() }).is_empty()
 }
 
 pub fn one_line(text: &str) -> String {
@@ -22,7 +34,7 @@ pub fn one_line(text: &str) -> String {
 
 #[derive(Default)]
 struct Page {
-    width: usize,
+    layout: Layout,
     lines: Vec<Line>,
     /// The paragraph or the cell so far.
     line: Line,
@@ -49,7 +61,10 @@ impl Page {
             (Event::Text(text) | Event::InlineHtml(text), _) => {
                 self.line.push(&one_line(&text), self.roles.last().copied().unwrap_or(Role::Plain), None)
             }
-            (Event::Code(text), _) => self.line.push(&one_line(&text), Role::Constant, None),
+            (Event::Code(text), _) => {
+                let tick = if self.layout.keeps_backticks { "`" } else { "" };
+                self.line.push(&format!("{tick}{}{tick}", one_line(&text)), Role::Constant, None)
+            }
             (Event::SoftBreak, _) => self.line.push(" ", Role::Plain, None),
             (Event::HardBreak, _) => self.end_line(),
             (Event::Rule, _) => {
@@ -128,7 +143,7 @@ impl Page {
     }
 
     fn room(&self) -> usize {
-        self.width.saturating_sub(self.margins.iter().map(|(_, later)| later.width()).sum())
+        self.layout.width.saturating_sub(self.margins.iter().map(|(_, later)| later.width()).sum())
     }
 
     fn gap(&mut self) {

@@ -1,11 +1,14 @@
 //! A slide's heading and prose, and how much of the screen they leave to the debugger.
 
 use super::canvas::Canvas;
+use crate::lecture::Layout;
 use crate::render::{Line, counted};
 use crate::syntax::Role;
 use crate::tui::keys::Action;
 use crate::tui::state::Deck;
+use crate::tui::theme::Paint;
 use ratatui::layout::Rect;
+use ratatui::style::Style;
 
 /// The rows in which the debugger still has all its panes.
 const DEBUGGER_ROWS: u16 = 15;
@@ -17,16 +20,16 @@ pub fn above_a_run(deck: &mut Deck, canvas: &mut Canvas, body: Rect, offers_more
     let spare = body.height.saturating_sub(DEBUGGER_ROWS.max(body.height * 3 / 5));
     let most = if body.height > DEBUGGER_ROWS { spare } else { body.height / 4 };
     let area = text_area(Rect { height: most, ..body });
-    let (slide, width) = (&deck.lecture.slides[deck.place.slide], usize::from(area.width));
+    let (slide, layout) = (&deck.lecture.slides[deck.place.slide], layout(canvas, area));
     let mut lines: Vec<Line> = heading(&slide.heading).into_iter().collect();
-    let (prose, room) = (deck.prose.lines(&slide.prose, width), usize::from(most).saturating_sub(lines.len()));
+    let (prose, room) = (deck.prose.lines(&slide.prose, layout), usize::from(most).saturating_sub(lines.len()));
     // The empty lines are the first to go.
     let is_kept = |line: &&Line| prose.len() <= room || line.width() > 0;
     let all = prose.iter().filter(is_kept).count();
     let shown = if all > room { room.saturating_sub(1) } else { all };
     lines.extend(prose.iter().filter(is_kept).take(shown).cloned());
     if shown < all && room > 0 {
-        let more = Line::faint(format!("… {} more", counted((all - shown) as u64, "line")));
+        let more = Line::faint(format!("… {}", counted((all - shown) as u64, "more line")));
         let key = Line::faint(" · ").then(Action::Focus.hint().0, Role::Key).then(" shows all", Role::Faint);
         lines.push(if offers_more { more.and(key) } else { more });
     }
@@ -45,7 +48,7 @@ pub fn alone(deck: &mut Deck, canvas: &mut Canvas, body: Rect) {
         lines = [vec![Line::default()], lines, vec![Line::default()]].concat();
     }
     let (wanted, room) = (deck.prose.first, usize::from(area.height).saturating_sub(lines.len()));
-    let prose = deck.prose.lines(&slide.prose, area.width.into());
+    let prose = deck.prose.lines(&slide.prose, layout(canvas, area));
     let (all, first) = (prose.len(), wanted.min(prose.len().saturating_sub(room)));
     lines.extend(prose[first..].iter().take(room).cloned());
     canvas.lines(area, &lines);
@@ -56,12 +59,17 @@ pub fn alone(deck: &mut Deck, canvas: &mut Canvas, body: Rect) {
 pub fn scroll_note(deck: &Deck) -> Line {
     match deck.prose.below {
         0 => Line::default(),
-        below => Line::faint(format!("↓ {} more", counted(below as u64, "line"))),
+        below => Line::faint(format!("↓ {}", counted(below as u64, "more line"))),
     }
 }
 
 fn heading(text: &str) -> Option<Line> {
     (!text.is_empty()).then(|| Line::new(text, Role::Key))
+}
+
+fn layout(canvas: &Canvas, area: Rect) -> Layout {
+    let keeps_backticks = canvas.theme.own(Paint::Role(Role::Constant)) == Style::default();
+    Layout { width: area.width.into(), keeps_backticks }
 }
 
 fn text_area(body: Rect) -> Rect {

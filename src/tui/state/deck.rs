@@ -3,7 +3,7 @@
 use super::Stamps;
 use crate::debugger::{Input, Program, Recipe};
 use crate::languages;
-use crate::lecture::{Demo, Lecture, Settings, Slide, prose_lines};
+use crate::lecture::{Demo, Layout, Lecture, Settings, Slide, prose_lines};
 use crate::render::Line;
 use crate::syntax::Diagnostic;
 use rustc_hash::FxHashMap;
@@ -51,8 +51,8 @@ pub struct Ending {
 
 #[derive(Default)]
 pub struct Prose {
-    /// The width that it was last broken for, and its lines then.
-    broken: Option<(usize, Vec<Line>)>,
+    /// What it was last broken into lines for, and those lines.
+    broken: Option<(Layout, Vec<Line>)>,
     /// Whether it has the place of the debugger, so that all of it can be read.
     pub is_open: bool,
     pub first: usize,
@@ -62,9 +62,9 @@ pub struct Prose {
 }
 
 impl Prose {
-    pub fn lines(&mut self, markdown: &str, width: usize) -> &[Line] {
-        self.broken.take_if(|(own, _)| *own != width);
-        &self.broken.get_or_insert_with(|| (width, prose_lines(markdown, width))).1
+    pub fn lines(&mut self, markdown: &str, layout: Layout) -> &[Line] {
+        self.broken.take_if(|(own, _)| *own != layout);
+        &self.broken.get_or_insert_with(|| (layout, prose_lines(markdown, layout))).1
     }
 
     /// The same place in a text that may have changed.

@@ -5,6 +5,8 @@ use super::clock::work;
 use super::motions::{choose, go, set_out};
 use super::restart::tell_notes;
 use super::{prompt, slides};
+use crate::debugger::Sample;
+use crate::languages;
 use crate::syntax::Diagnostic;
 use crate::tui::keys::Action;
 use crate::tui::state::{App, Deck, Errand, Launch, Target};
@@ -18,7 +20,8 @@ pub fn start(mut launch: Launch, themes: Themes) -> Result<App, Diagnostic> {
     let goto = launch.goto;
     let deck = launch.lecture.take().map(|input| Deck::new(input, launch.defaults.clone())).transpose()?;
     if deck.is_some() {
-        // These are for the lecture's programs, and not for the sample that stands in until one is shown.
+        // There is always a run. Until a slide has one, it is the sample that is quickest to load, with no options.
+        launch.recipe = Some(languages::recipe_for(Sample::named("numbers.arith")?)?);
         (launch.compare, launch.breakpoints) = (None, Vec::new());
     }
     let mut app = App::new(launch, themes)?;

@@ -2,7 +2,7 @@
 
 use super::motions::{go, set_out, stop};
 use super::restart::{restart, tell_notes};
-use crate::debugger::{Input, Limits, Recipe};
+use crate::debugger::{Input, Limits, Recipe, Session};
 use crate::lecture::{Block, Settings};
 use crate::syntax::Diagnostic;
 use crate::tui::state::{App, Deck, Ending, Errand, Exhibit, Pane, Place, Prose, Proving, Scroll, Stamps, breakpoint};
@@ -72,13 +72,13 @@ fn remember_ending(app: &mut App) {
     let sessions = &app.runs.sessions[..if app.runs.is_paired() { 1 } else { app.runs.sessions.len() }];
     let mut program = app.programs[app.index].clone();
     program.chooser = sessions[0].run.chooser().clone();
-    match sessions.iter().map(|session| session.run.last_step()).max().filter(|step| *step < u64::MAX) {
-        Some(step) if app.proving.left.is_none() => {
-            let (recipe, compare) = (app.recipe.clone(), app.compare.clone());
-            deck.endings.insert(deck.place, Ending { recipe, program, compare, step })
-        }
-        _ => deck.endings.remove(&deck.place),
-    };
+    // A run that has been stepped just to its end has not yet tried to go past it.
+    let last_step = |session: &Session| session.end().map_or(session.run.last_step(), |_| session.step);
+    let step = sessions.iter().map(last_step).max().filter(|step| *step < u64::MAX);
+    if let Some(step) = step.filter(|_| app.proving.left.is_none()) {
+        let (recipe, compare) = (app.recipe.clone(), app.compare.clone());
+        deck.endings.insert(deck.place, Ending { recipe, program, compare, step });
+    }
 }
 
 /// Nothing that was set up on one slide is carried to the next.
