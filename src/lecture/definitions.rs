@@ -2,9 +2,10 @@
 
 use super::fence::Fence;
 use crate::debugger::{Input, Origin};
-use crate::definition::Library;
+use crate::definition::{self, Library};
 use crate::languages::{self, BUILT_IN, BuiltIn};
 use crate::syntax::{Diagnostic, Hook, Source};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 #[derive(Default)]
@@ -83,6 +84,14 @@ impl Library for Parent {
         match Arc::ptr_eq(&from.text, &self.of.text) {
             true => Ok(self.parent.source.clone()),
             false => self.parent.library.definition(name, from),
+        }
+    }
+
+    /// A block is no file of its own, but it may extend one.
+    fn file(&self, name: &str, from: &Source) -> Option<PathBuf> {
+        match Arc::ptr_eq(&from.text, &self.of.text) {
+            true => definition::Language::parent_file(&self.parent.source, self.parent.library),
+            false => self.parent.library.file(name, from),
         }
     }
 }

@@ -170,7 +170,9 @@ impl App {
     }
 
     pub fn files_have_changed(&self) -> bool {
-        self.stamps.have_changed() || self.deck.as_ref().is_some_and(|deck| deck.stamps.have_changed())
+        // After the editor, the lecture is among the run's own files, so that an edit that was called off is not loaded.
+        let deck = self.deck.as_ref().filter(|deck| deck.input.file() != self.recipe.input.file());
+        self.stamps.have_changed() || deck.is_some_and(|deck| deck.stamps.have_changed())
     }
 
     pub fn say(&mut self, text: impl AsRef<str>) {

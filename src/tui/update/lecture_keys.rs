@@ -2,7 +2,7 @@
 
 use super::slides::{Entry, turn};
 use crate::tui::keys::Action;
-use crate::tui::state::{App, Pane, Prose};
+use crate::tui::state::{App, Deck, Pane, Prose};
 
 /// Returns whether the lecture has taken the key.
 pub fn act(app: &mut App, action: Action, count: Option<u64>) -> bool {
@@ -25,7 +25,7 @@ pub fn act(app: &mut App, action: Action, count: Option<u64>) -> bool {
         // The editor is given the recipe's input, and what is edited here is the whole lecture.
         Action::Edit => {
             if !deck.has_typed_term {
-                app.recipe.input = deck.input.clone();
+                (app.recipe.input, app.stamps) = (deck.input.clone(), Deck::stamps_of(&deck.input));
             }
             return false;
         }
