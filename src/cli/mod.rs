@@ -8,6 +8,7 @@ mod compiling;
 mod completions;
 mod exploring;
 mod json;
+mod lectures;
 mod manual;
 mod output;
 mod progress;
@@ -62,8 +63,7 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
     let is_bare = arguments.file.is_none() && options.text.is_none();
     if arguments.command.is_none() && io::stdout().is_terminal() && options.format == Format::Text {
         if tui::can_draw() {
-            let recipe = (!is_bare).then(|| options.recipe(arguments.file.as_deref())).transpose()?;
-            tui::run(options.launch(recipe))?;
+            tui::run(options.launch(arguments.file.as_deref())?)?;
             return Ok(Status::Yes);
         }
         let instead = if is_bare { "list of samples" } else { "trace" };
