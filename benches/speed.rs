@@ -1,11 +1,11 @@
 //! Speed and memory, as ratios to other tools measured in the same run. `cargo bench -- WORD` runs the parts that
-//! WORD names: `steps`, `definitions`, `contexts`, `growth`, `church`, `states`, `rounds`, `frames` or `memory`.
+//! WORD names: `steps`, `definitions`, `contexts`, `growth`, `church`, `states`, `rounds`, `frames`, `lectures` or `memory`.
 
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod pty;
 
-use pty::Pty;
+use pty::{END_OF_FRAME, Pty, command};
 use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -258,15 +258,18 @@ fn grouped(number: u64) -> String {
     if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
 }
 
-fn at_step(program: &str, step: u64) -> Pty {
-    let mut pty = Pty::semdbg(&["-e", program, "--goto", &step.to_string()]);
+const SMALL: (u16, u16) = (80, 24);
+const LARGE: (u16, u16) = (200, 60);
+
+fn at_step(program: &str, step: u64, size: (u16, u16)) -> Pty {
+    let mut pty = Pty::spawn(command(SEMDBG, &["-e", program, "--goto", &step.to_string()]), size);
     pty.expect(&format!(" {0} / {0}", grouped(step)));
     pty
 }
 
 /// From writing a key to the terminal until the whole frame has been read back.
-fn key_to_frame(title: &str, program: &str, step: u64) {
-    let mut pty = at_step(program, step);
+fn key_to_frame(title: &str, program: &str, step: u64, size: (u16, u16)) {
+    let mut pty = at_step(program, step, size);
     let mut press = |key: &str, arrives: u64| {
         // Now and then the keys rest, so that a key also has to interrupt the typing of the whole term.
         if arrives.is_multiple_of(10) {
@@ -279,38 +282,72 @@ fn key_to_frame(title: &str, program: &str, step: u64) {
     };
     let back: Vec<f64> = (1..=KEYS as u64).map(|count| press("h", step - count)).collect();
     let forward: Vec<f64> = (0..KEYS as u64).rev().map(|count| press("l", step - count)).collect();
-    for (direction, mut times) in [("back", back), ("forward", forward)] {
-        times.sort_by(f64::total_cmp);
-        println!(
-            "key to frame, {direction}, {title}: median {:.1} ms, worst {:.1} ms",
-            times[KEYS / 2],
-            times[KEYS - 1]
-        );
-    }
+    report_times(&format!("back, {title}"), size, back);
+    report_times(&format!("forward, {title}"), size, forward);
+}
+
+fn report_times(title: &str, (columns, rows): (u16, u16), mut times: Vec<f64>) {
+    times.sort_by(f64::total_cmp);
+    let (median, worst) = (times[times.len() / 2], times[times.len() - 1]);
+    println!("key to frame at {columns}×{rows}, {title}: median {median:.1} ms, worst {worst:.1} ms");
+}
+
+/// Opening the graph and going down it, so that it has to grow.
+fn graph_keys(title: &str, arguments: &[&str], size: (u16, u16)) {
+    let mut pty = Pty::spawn(command(SEMDBG, arguments), size);
+    pty.expect("step 0");
+    let press = |key: &str| {
+        std::thread::sleep(Duration::from_millis(50));
+        let (began, before) = (Instant::now(), pty.terminal.screen().contents());
+        pty.send(key);
+        pty.read_until(|pty| pty.transcript.ends_with(END_OF_FRAME) && pty.terminal.screen().contents() != before);
+        began.elapsed().as_secs_f64() * 1e3
+    };
+    let keys = ["S"].into_iter().chain(["j"; KEYS / 2]).chain(["k"; KEYS / 4]);
+    report_times(&format!("the graph of {title}"), size, keys.map(press).collect());
+}
+
+fn first_frame(file: &str) -> f64 {
+    let start = |_| {
+        let began = Instant::now();
+        Pty::semdbg(&[file]).expect("step 0");
+        began.elapsed()
+    };
+    (0..10).map(start).min().unwrap_or_default().as_secs_f64() * 1e3
 }
 
 fn frames() {
-    key_to_frame("at step 10,000,000", &Work("fib", 30).program(), 10_000_000);
-    key_to_frame("at depth 1,000,000", &Work("sum", 1_000_000).program(), 5_000_000);
-    key_to_frame(
-        "on 2^40 leaves",
-        "let rec f n x = if n = 0 then x else f (n - 1) (x, x) in let rec g n p = g (n + 1) p in g 0 (f 40 1)",
-        400,
-    );
-    let start = |_| {
-        let began = Instant::now();
-        let mut pty = Pty::semdbg(&["samples/factorial.l1"]);
-        pty.expect("step 0");
-        began.elapsed()
-    };
-    let ours = (0..10).map(start).min().unwrap_or_default().as_secs_f64();
+    let pairs = "let rec f n x = if n = 0 then x else f (n - 1) (x, x) in let rec g n p = g (n + 1) p in g 0 (f 40 1)";
+    let threads = "x := 0; y := 0; (while true do x := x + 1) par (while true do y := y + x)";
+    for size in [SMALL, LARGE] {
+        key_to_frame("at step 100", &Work("fib", 30).program(), 100, size);
+        key_to_frame("at step 10,000,000", &Work("fib", 30).program(), 10_000_000, size);
+        key_to_frame("at depth 1,000,000", &Work("sum", 1_000_000).program(), 5_000_000, size);
+        key_to_frame("on 2^40 leaves", pairs, 400, size);
+        graph_keys("two endless threads", &["--lang", "while", "-e", threads], size);
+        graph_keys("the scheduler", &["benches/peers/scheduler-12.ccs"], size);
+    }
     let maude = fastest(10, "maude", &["-no-banner"], "")
         .map(|(time, _)| format!("Maude starts in {:.1} ms", time.as_secs_f64() * 1e3));
     println!(
         "start to first frame: {:.1} ms; {}",
-        ours * 1e3,
+        first_frame("samples/factorial.l1"),
         maude.as_deref().unwrap_or("skipped: Maude is not installed")
     );
+}
+
+fn lectures() {
+    let fat = "let rec fat (x:int) : int = if x = 0 then 1 else x * fat (x - 1) in fat 200";
+    let slides = (1..=100).map(|number| format!("# Slide {number}\nSome *prose*.\n\n```l1\n{fat}\n```\n"));
+    let [lecture, program] = [("long.md", slides.collect()), ("fat.l1", fat.to_owned())].map(|(name, text)| {
+        let file = format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"));
+        std::fs::write(&file, text).expect("the folder is writable");
+        first_frame(&file)
+    });
+    println!("start to first frame: {lecture:.1} ms for 100 slides, {program:.1} ms for one program");
+    let (time, page) = fastest(ROUNDS, SEMDBG, &["export", "-e", fat], "").expect("semdbg runs");
+    assert!(page.contains("stops at step 1,000"), "the page does not have 1,000 steps");
+    println!("export of 1,000 steps of fat: {} kB, in {:.2} s", page.len() / 1000, time.as_secs_f64());
 }
 
 /// The most memory that a running process has held, if the system says.
@@ -323,7 +360,7 @@ fn peak(process: Option<u32>) -> Option<String> {
 const UNSAID: &str = "skipped: this system does not say";
 
 fn memory() {
-    let mut pty = at_step(&Work("loop", 20_000_000).program(), 100_000_000);
+    let mut pty = at_step(&Work("loop", 20_000_000).program(), 100_000_000, SMALL);
     for step in [50_000_000, 1_234] {
         pty.send(&format!("{step}G"));
         pty.expect(&format!(" {} / ", grouped(step)));
@@ -334,7 +371,9 @@ fn memory() {
     );
     println!(
         "memory, sum 1000000 in the debugger: {}",
-        peak(at_step(&Work("sum", 1_000_000).program(), 6_000_005).child.process_id()).as_deref().unwrap_or(UNSAID)
+        peak(at_step(&Work("sum", 1_000_000).program(), 6_000_005, SMALL).child.process_id())
+            .as_deref()
+            .unwrap_or(UNSAID)
     );
 }
 
@@ -363,7 +402,7 @@ fn cost(arguments: &[&str]) -> (f64, String) {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, fn()); 9] = [
+    let parts: [(&str, fn()); 10] = [
         ("steps", steps),
         ("definitions", definitions),
         ("contexts", contexts),
@@ -372,6 +411,7 @@ fn main() {
         ("states", states),
         ("rounds", rounds),
         ("frames", frames),
+        ("lectures", lectures),
         ("memory", memory),
     ];
     parts

@@ -89,6 +89,14 @@ pub enum Command {
         #[arg(help = FILE)]
         file: Option<PathBuf>,
     },
+    /// Make a web page of a program or a lecture, to step through in a browser
+    Export {
+        /// The program or the lecture, or - for standard input
+        file: Option<PathBuf>,
+        /// The page to write [default: standard output]
+        #[arg(short = 'o', long = "output", value_name = "PAGE.html")]
+        page: Option<PathBuf>,
+    },
     /// Test a definition on random programs: determinism, progress and preservation
     Check {
         /// A built-in language, or your own definition
@@ -129,6 +137,7 @@ impl Format {
         match command {
             "trace" | "type" | "derive" | "verify" | "rules" => &[Format::Text, Format::Json, Format::Latex],
             "explore" => &[Format::Text, Format::Json, Format::Dot],
+            "export" => &[Format::Text],
             _ => &[Format::Text, Format::Json],
         }
     }
@@ -226,7 +235,7 @@ impl Options {
         if self.is_lecture(file) {
             let message =
                 format!("{} is a lecture, and this command takes a program", self.input(file)?.source()?.name);
-            return Err(Diagnostic::new(message).help("`run`, `trace`, `type` and `verify` take a lecture"));
+            return Err(Diagnostic::new(message).help("`run`, `trace`, `type`, `verify` and `export` take a lecture"));
         }
         let (named, input) = (self.lang.as_deref().map(languages::named).transpose()?, self.input(file)?);
         let language = match (named, file.filter(|file| *file != Path::new("-"))) {

@@ -63,7 +63,7 @@ fn command_items(command: &clap::Command) -> Vec<(String, String)> {
 const DESCRIPTION: &str = "semdbg shows a term, its redex and the rule that applies, steps forward and back, and says why a stuck \
 term is stuck. With no command it opens the debugger, or prints the trace if standard output is no terminal.";
 
-const EXAMPLES: [(&str, &str); 10] = [
+const EXAMPLES: [(&str, &str); 11] = [
     ("semdbg", "pick a sample and step through it"),
     ("semdbg samples/tour.md", "a tour of the debugger, as a lecture in Markdown"),
     ("semdbg prog.l1", "debug a program; ? shows the keys"),
@@ -71,6 +71,7 @@ const EXAMPLES: [(&str, &str); 10] = [
     ("semdbg run -e '1 + 2 * 3'", "its outcome"),
     ("semdbg trace prog.while --set x=5", "every step, with its redex and rule"),
     ("semdbg derive prog.l1 --format latex", "the big-step tree, for a handout"),
+    ("semdbg export class.md -o class.html", "a lecture as a web page"),
     ("semdbg verify power.while", "prove a Hoare triple"),
     ("semdbg equiv buffer.ccs P Q --by weak", "compare two processes"),
     ("semdbg rules l1 > mine.sem", "rules to edit, and run with --lang"),

@@ -7,6 +7,7 @@ mod comparing;
 mod compiling;
 mod completions;
 mod exploring;
+mod exporting;
 mod json;
 mod lectures;
 mod manual;
@@ -93,6 +94,9 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
         Some(Command::Equiv { words, by }) => comparing::equiv(&mut output, options, words, *by),
         Some(Command::Verify { file }) => verifying::verify(&mut output, options, file.as_deref()),
         Some(Command::Compile { file }) => compiling::compile(&mut output, options, file.as_deref()),
+        Some(Command::Export { file, page }) => {
+            exporting::export(&mut output, options, file.as_deref(), page.as_deref())
+        }
         Some(Command::Check { language, programs }) => {
             checking::check(&mut output, options, language.as_deref(), *programs)
         }

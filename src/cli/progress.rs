@@ -9,14 +9,18 @@ const INTERVAL: Duration = Duration::from_millis(100);
 
 pub struct Progress {
     unit: &'static str,
-    /// When the line is next written; never, unless standard error is a terminal.
+    /// When the line is next written; never, unless standard error is a terminal that can erase it.
     due: Option<Instant>,
     is_shown: bool,
 }
 
 impl Progress {
     pub fn new(unit: &'static str) -> Progress {
-        Progress { unit, due: stderr().is_terminal().then(|| Instant::now() + PATIENCE), is_shown: false }
+        Progress {
+            unit,
+            due: (stderr().is_terminal() && crate::tui::can_draw()).then(|| Instant::now() + PATIENCE),
+            is_shown: false,
+        }
     }
 
     pub fn show(&mut self, count: u64) {

@@ -15,6 +15,7 @@ const RUN: &[&str] = &["seed", "max_steps", "unfold"];
 fn heeded(command: &str) -> Vec<&'static str> {
     let own: &[&[&str]] = match command {
         "run" | "trace" | "derive" => &[PROGRAM, START, RUN],
+        "export" => return [PROGRAM, START, RUN, &["max_seconds"]].concat(),
         "type" => &[PROGRAM, &["names", "set"]],
         "explore" => &[PROGRAM, START, &["max_states"]],
         "equiv" => &[PROGRAM, &["semantics", "max_states"]],

@@ -29,6 +29,6 @@ pub use parts::{Part, Parts};
 pub use program::Program;
 pub use recipe::{Recipe, location};
 pub use run::{Motion, Run};
-pub use samples::{LECTURES, SAMPLES, Sample, open};
+pub use samples::{LECTURES, SAMPLES, Sample, Topic, open};
 pub use session::Session;
 pub use watch::Watch;

@@ -9,16 +9,55 @@ pub struct Sample {
     pub text: &'static str,
     /// The one that it opens under from the list, if not the default.
     pub semantics: Option<&'static str>,
+    pub topic: Topic,
+}
+
+/// The parts of the course, in its order, between the tour and the library.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Topic {
+    Tour,
+    Arith,
+    L1,
+    Ltroll,
+    While,
+    Hoare,
+    Lambda,
+    Processes,
+    Library,
+    OwnRules,
+}
+
+impl Topic {
+    pub fn title(self) -> &'static str {
+        match self {
+            Topic::Tour => "Start here",
+            Topic::Arith => "Arith",
+            Topic::L1 => "L1",
+            Topic::Ltroll => "LTROLL",
+            Topic::While => "While",
+            Topic::Hoare => "Hoare logic",
+            Topic::Lambda => "The λ-calculus (lambda)",
+            Topic::Processes => "Processes: CCS, CSP and π",
+            Topic::Library => "Languages from textbooks",
+            Topic::OwnRules => "Your own rules",
+        }
+    }
 }
 
 macro_rules! samples {
-    ($($name:literal $(under $semantics:literal)?),* $(,)?) => {
-        &[$(Sample { name: $name, text: include_str!(concat!("../../samples/", $name)), semantics: [$(Some($semantics),)? None][0] }),*]
+    ($($topic:ident: $($name:literal $(under $semantics:literal)?),*;)*) => {
+        &[$($(Sample {
+            name: $name,
+            text: include_str!(concat!("../../samples/", $name)),
+            semantics: [$(Some($semantics),)? None][0],
+            topic: Topic::$topic,
+        },)*)*]
     };
 }
 
-/// In the order of the course, and then those of the library.
+/// The first is the one that runs when none has been named.
 pub const SAMPLES: &[Sample] = samples![
+    L1:
     "factorial.l1",
     "stuck.l1",
     "ill-typed-yet-fine.l1",
@@ -31,9 +70,12 @@ pub const SAMPLES: &[Sample] = samples![
     "exceptions.l1",
     "counter.l1",
     "sum-of-input.l1",
-    "omega.l1",
-    "numbers.arith",
-    "troll.ltroll",
+    "omega.l1";
+    Arith:
+    "numbers.arith";
+    Ltroll:
+    "troll.ltroll";
+    While:
     "factorial.while",
     "gcd.while",
     "three-scopes.while",
@@ -41,12 +83,14 @@ pub const SAMPLES: &[Sample] = samples![
     "lost-update.while" under "fine",
     "fixed-point.while" under "denotational",
     "handlers.while",
-    "countdown.asm",
+    "countdown.asm";
+    Hoare:
     "swap.while" under "hoare",
     "division.while",
     "power.while",
     "euclid.while",
-    "too-weak.while" under "hoare",
+    "too-weak.while" under "hoare";
+    Lambda:
     "orders.lam",
     "discarded.lam",
     "self-application.lam",
@@ -55,7 +99,8 @@ pub const SAMPLES: &[Sample] = samples![
     "church.lam",
     "y-factorial.lam",
     "even.stlc",
-    "curry-howard.stlc",
+    "curry-howard.stlc";
+    Processes:
     "register.ccs",
     "semaphores.ccs",
     "buffer.ccs",
@@ -65,7 +110,8 @@ pub const SAMPLES: &[Sample] = samples![
     "vending.csp",
     "relay.csp",
     "kept-secret.pi",
-    "leaked-secret.pi" under "labelled",
+    "leaked-secret.pi" under "labelled";
+    Library:
     "library/no-instance.sysf",
     "library/twice.sysf",
     "library/joins.sub",
@@ -89,23 +135,24 @@ pub const SAMPLES: &[Sample] = samples![
     "library/stuck.cl1",
     "library/sum.cl1",
     "library/false-sum.peano",
-    "library/subtraction.peano",
+    "library/subtraction.peano";
 ];
 
 /// The tour of the debugger, and then a lecture for each part of the course.
 pub const LECTURES: &[Sample] = samples![
-    "tour.md",
-    "lectures/arith.md",
-    "lectures/l1.md",
-    "lectures/ltroll.md",
-    "lectures/while.md",
-    "lectures/hoare.md",
-    "lectures/lambda.md",
-    "lectures/processes.md",
+    Tour: "tour.md";
+    Arith: "lectures/arith.md";
+    L1: "lectures/l1.md";
+    Ltroll: "lectures/ltroll.md";
+    While: "lectures/while.md";
+    Hoare: "lectures/hoare.md";
+    Lambda: "lectures/lambda.md";
+    Processes: "lectures/processes.md";
 ];
 
 /// The files of the tutorial on definitions. They are not listed, since most are no programs.
 const OWN_RULES: &[Sample] = samples![
+    OwnRules:
     "own-rules/boolean-equality.sem",
     "own-rules/lists.sem",
     "own-rules/mini-1.sem",
@@ -117,7 +164,7 @@ const OWN_RULES: &[Sample] = samples![
     "own-rules/ranks.sem",
     "own-rules/right-to-left.sem",
     "own-rules/tally.sem",
-    "own-rules/unsound.sem",
+    "own-rules/unsound.sem";
 ];
 
 /// A file. The manual's `samples/…` are built in, so that its commands work in any folder.
@@ -155,6 +202,11 @@ impl Sample {
         })
     }
 
+    /// Its name without its folder.
+    pub fn file_name(&self) -> &'static str {
+        self.name.rsplit('/').next().unwrap_or(self.name)
+    }
+
     fn stem(&self) -> &'static str {
         self.name.rsplit_once('.').map_or(self.name, |(stem, _)| stem)
     }
@@ -174,6 +226,10 @@ impl Sample {
                 .trim_end()
         };
         (comment.lines().map(bare).collect(), program)
+    }
+
+    pub fn is_lecture(&self) -> bool {
+        LECTURES.iter().any(|lecture| lecture.name == self.name)
     }
 
     pub fn summary(&self) -> &'static str {

@@ -3,11 +3,13 @@
 mod block;
 mod definitions;
 mod fence;
+mod html;
 mod outline;
 mod prose;
 mod settings;
 
 pub use block::{Block, Demo};
+pub use html::{escaped, html as prose_html};
 pub use prose::{Layout, lines as prose_lines};
 pub use settings::Settings;
 

@@ -81,7 +81,7 @@ impl Page {
             self.end_line();
         }
         match tag {
-            Tag::Emphasis => self.roles.push(Role::Folded),
+            Tag::Emphasis => self.roles.push(Role::Emphasis),
             Tag::Strong | Tag::Heading { .. } => self.roles.push(Role::Heading),
             Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. } => self.links.push(one_line(&dest_url)),
             Tag::BlockQuote(_) => {

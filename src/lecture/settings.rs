@@ -42,7 +42,7 @@ pub struct Settings {
     /// Choose at random where several steps are possible, rather than by the first rule; for check, pick other programs
     #[arg(long, value_name = "N", global = true)]
     pub seed: Option<u64>,
-    /// Stop after this many steps; 0 is no limit [default: 10000000 for run, 10000 for trace and derive]
+    /// Stop after this many steps; 0 is no limit [default: 10000000 for run, 10000 for trace and derive, 1000 for export]
     #[arg(long, value_name = "N", global = true)]
     pub max_steps: Option<u64>,
     /// Stop exploring at this many states; 0 is no limit

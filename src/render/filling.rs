@@ -124,15 +124,15 @@ pub fn with_parts_marked(writer: &Writer, rule: &Rule, bindings: &Bindings, rede
         writer.is_folding()
             && (0..path.len()).any(|depth| redex.at(&path[..depth]).is_some_and(|own| own.folded_name().is_some()))
     };
-    let down_to = |depth: usize| {
-        let near = parts.iter().filter(|(path, _)| path.len() <= depth && !is_in_a_name(path));
-        near.fold(redex.clone(), |term, (path, slot)| Mark::Part(*slot).at(&term, path, signature))
-    };
+    let parts = parts.iter().filter(|(path, _)| !is_in_a_name(path));
+    let mark = |term: &Term, (path, slot): &(Path, usize)| Mark::Part(*slot).at(term, path, signature);
     let plain = text(redex);
     // A mark counts as a part, so a long redex is cut a little sooner with them.
     let is_alike = |own: &Term| {
         let text = text(own);
         text == plain || plain.contains('…') && text.split('…').next().is_some_and(|start| plain.starts_with(start))
     };
-    [usize::MAX, 1].into_iter().map(down_to).find(is_alike).unwrap_or_else(|| redex.clone())
+    let one_by_one =
+        || parts.clone().fold(redex.clone(), |term, part| Some(mark(&term, part)).filter(is_alike).unwrap_or(term));
+    Some(parts.clone().fold(redex.clone(), |term, part| mark(&term, part))).filter(is_alike).unwrap_or_else(one_by_one)
 }

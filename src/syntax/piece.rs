@@ -99,6 +99,8 @@ pub enum Role {
     RuleName,
     Faint,
     Heading,
+    /// In prose.
+    Emphasis,
     Good,
     Bad,
     Key,

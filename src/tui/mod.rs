@@ -1,6 +1,7 @@
 //! The debugger on a terminal: keys in, frames out. Only this folder knows ratatui.
 
 mod draw;
+pub mod export;
 #[cfg(unix)]
 mod job_control;
 mod keyboard;

@@ -88,6 +88,7 @@ impl Theme {
                 return colour
                     .map_or(Style::new().add_modifier(Modifier::UNDERLINED), |colour| Style::new().fg(colour));
             }
+            Paint::Role(Role::Emphasis) => return Style::new().add_modifier(Modifier::ITALIC),
             Paint::Role(Role::Bar(Mark::Possible)) => Paint::Role(Role::Key),
             Paint::Role(Role::Bar(mark)) => return Style { fg: self.own(Paint::Mark(mark)).fg, ..Style::new() },
             paint => paint,

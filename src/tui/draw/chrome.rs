@@ -1,14 +1,14 @@
 //! The lines around the panes: header, footer, the prompt's advice, and the line that says where two semantics part.
 
 use super::views;
-use crate::debugger::Session;
-use crate::engine::{End, Verdict};
+use crate::debugger::{Lockstep, Session};
+use crate::engine::{Ahead, End, Verdict};
 use crate::languages::{self, Verifier};
 use crate::render::{Line, Writer, grouped, outcome_word, validity_word};
 use crate::syntax::{Role, Source};
 use crate::term::Con;
 use crate::tui::keys::Action;
-use crate::tui::state::{App, Deck, Player, Question};
+use crate::tui::state::{App, Deck, Needs, Player, Question, View};
 
 const GAP: usize = 3;
 
@@ -44,6 +44,19 @@ pub fn position(session: &Session, verifier: Option<&dyn Verifier>) -> Line {
     step.and(word.indented(GAP))
 }
 
+/// The type of the present term, in a language that has types.
+pub fn type_of(session: &Session, width: usize) -> Line {
+    match session.current_type() {
+        _ if session.program.typing_rules().is_none() => Line::default(),
+        Some(Verdict::Typed(found)) => {
+            Line::new("⊢ ", Role::Symbol).and(Writer::new(session.program.language()).line(found, width))
+        }
+        Some(Verdict::IllTyped(_)) => Line::new("ill-typed", Role::Bad),
+        Some(Verdict::Undecided) => Line::faint("⊢ ?"),
+        None => Line::faint("⊢ …"),
+    }
+}
+
 /// `slide 3/12`, and which of its programs if it has several.
 fn slide_number(deck: &Deck) -> Line {
     let slide = Line::new(format!("slide {}/{}", deck.place.slide + 1, deck.lecture.slides.len()), Role::Heading);
@@ -58,7 +71,9 @@ fn file_name(source: &Source) -> &str {
 }
 
 pub fn header(app: &App, width: usize) -> Line {
-    if let Some(deck) = app.deck.as_ref().filter(|deck| !deck.has_run()) {
+    if let Some(View::Samples(_)) = app.view {
+        return Line::new("semdbg", Role::Heading).and(Line::faint(env!("CARGO_PKG_DESCRIPTION")).indented(GAP));
+    } else if let Some(deck) = app.deck.as_ref().filter(|deck| !deck.has_run()) {
         let name = Line::faint(file_name(&deck.lecture.source));
         return spread(vec![(u8::MAX, slide_number(deck)), (0, name)], Vec::new(), width);
     }
@@ -71,15 +86,7 @@ pub fn header(app: &App, width: usize) -> Line {
     let title = format!("{} · {}", program.language().title, names.join(" against "));
     // A long type is cut before the semantics has to go.
     let room = width.saturating_sub(name.len() + title.len() + 30).clamp(width / 6, width / 3);
-    let typed = match session.current_type() {
-        _ if program.typing_rules().is_none() => Line::default(),
-        Some(Verdict::Typed(found)) => {
-            Line::new("⊢ ", Role::Symbol).and(Writer::new(program.language()).line(found, room))
-        }
-        Some(Verdict::IllTyped(_)) => Line::new("ill-typed", Role::Bad),
-        Some(Verdict::Undecided) => Line::faint("⊢ ?"),
-        None => Line::faint("⊢ …"),
-    };
+    let typed = type_of(session, room);
     let position = if names.len() > 1 {
         Line::new(format!("step {}", grouped(app.runs.step())), Role::Heading)
     } else {
@@ -94,34 +101,34 @@ pub fn header(app: &App, width: usize) -> Line {
 }
 
 /// Where the two semantics first differ, and once both have ended, how.
-pub fn banner(app: &App, width: usize) -> Line {
-    let parted = app.runs.parting.as_ref().and_then(|parting| parting.step);
+pub fn banner(runs: &Lockstep, needs: &[Needs], width: usize) -> Line {
+    let parted = runs.parting.as_ref().and_then(|parting| parting.step);
     let place = match parted {
-        Some(step) if step == app.runs.step() => Line::new("◆ Here they part.", Role::Bad),
-        Some(step) if step < app.runs.step() => {
+        Some(step) if step == runs.step() => Line::new("◆ Here they part.", Role::Bad),
+        Some(step) if step < runs.step() => {
             Line::new("◆ ", Role::Bad).say(format!("They parted at step {}.", grouped(step)))
         }
-        _ if app.needs[0].is_tree != app.needs[1].is_tree => {
+        _ if needs[0].is_tree != needs[1].is_tree => {
             Line::faint("Small steps and big ones: only their results compare.")
         }
-        _ if app.runs.is_paired() => Line::faint("The machine runs the code of each step."),
-        _ if app.runs.parting.is_none() => Line::faint("Their steps are not alike: only their results compare."),
+        _ if runs.is_paired() => Line::faint("The machine runs the code of each step."),
+        _ if runs.parting.is_none() => Line::faint("Their steps are not alike: only their results compare."),
         _ => Line::faint("They agree so far."),
     };
-    let [Some(left), Some(right)] = [0, 1].map(|side| app.runs.sessions[side].end()) else { return place };
-    if app.runs.sessions.iter().any(|session| session.awaits_input()) {
+    let [Some(left), Some(right)] = [0, 1].map(|side| runs.sessions[side].end()) else { return place };
+    if runs.sessions.iter().any(|session| session.awaits_input()) {
         return place;
     }
     let result = |side: usize, end: &End| match end {
         End::Value => {
-            let view = &app.runs.sessions[side].view;
+            let view = &runs.sessions[side].view;
             let store = view.state.kids().first().filter(|_| view.term.con() == Con::DONE);
-            Writer::new(app.session().program.language()).line(store.unwrap_or(&view.term), width / 5)
+            Writer::new(runs.leader().program.language()).line(store.unwrap_or(&view.term), width / 5)
         }
         _ => Line::new(outcome_word(end), Role::Bad),
     };
-    let [a, b] = [0, 1].map(|side| &app.runs.sessions[side].view);
-    let differ = !app.runs.sessions[0].program.agrees(&a.term, &app.runs.sessions[1].program, &b.term)
+    let [a, b] = [0, 1].map(|side| &runs.sessions[side].view);
+    let differ = !runs.sessions[0].program.agrees(&a.term, &runs.sessions[1].program, &b.term)
         || a.term.con() == Con::DONE && a.state.kids().first() != b.state.kids().first();
     let place = if parted.is_some() { place.say(" ") } else { Line::default() };
     match (outcome_word(left) == outcome_word(right), matches!(left, End::Value) && differ) {
@@ -159,6 +166,11 @@ pub fn footer(app: &App, width: usize) -> Line {
         _ if app.player.due.is_some() => {
             let speed = Line::new(format!("Playing {} a second", Player::SPEEDS[app.player.speed]), Role::Heading);
             (speed, vec![(Action::Play, "pause"), (Action::Faster, ""), (Action::Slower, "")])
+        }
+        // Every letter is typed, so neither `?` nor `q` is offered.
+        (_, _, Some(View::Samples(list)), _) if list.filter.is_some() => {
+            let hints = [(Action::Escape, "all samples"), (Action::Down, "move"), (Action::Accept, "open")];
+            return Line::joined(hints.map(hint), &Line::blank(GAP));
         }
         (_, _, Some(view), _) => {
             (Line::default(), [vec![(Action::Escape, "")], views::hints(view, app.needs[0].has_calls)].concat())
@@ -248,11 +260,13 @@ fn usual_hints(app: &App) -> Vec<Action> {
         _ if is_labelled => [Action::Step, Action::Back, Action::Down]
             .into_iter()
             .chain(app.session().reader().map(|_| Action::Send))
-            .chain([Action::Derivation, Action::End])
+            .chain([Action::Derivation, Action::Graph, Action::End])
             .collect(),
         _ => vec![Action::Step, Action::Back, Action::End, Action::Derivation, Action::Over],
     };
     let to_breakpoint = (!app.breakpoints.is_empty()).then_some(Action::Continue);
+    let has_choice = matches!(&app.session().view.ahead, Ahead::Steps(steps) if steps.len() > 1);
+    let graph = (!is_labelled && !app.needs[0].is_tree).then_some(Action::Graph);
     let others = [Action::Semantics, Action::Rules, Action::Quiz, Action::Compare, Action::Play, Action::Samples];
     let has_other_semantics = app.session().program.language().semantics_names().len() > 1;
     let is_of_use = |action: &Action| match action {
@@ -268,7 +282,9 @@ fn usual_hints(app: &App) -> Vec<Action> {
         .chain(to_breakpoint)
         .chain(app.proving.offers_a_run().then_some(Action::Counterexample))
         .chain(moves.iter().copied().skip(2))
+        .chain(graph.filter(|_| has_choice))
         .chain(others)
+        .chain(graph.filter(|_| !has_choice))
         .filter(is_of_use)
         .collect()
 }

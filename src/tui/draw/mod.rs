@@ -9,4 +9,7 @@ mod slide;
 mod steps;
 mod views;
 
+pub use chrome::{banner, position, type_of};
+pub use panes::{Room, content};
 pub use screen::draw;
+pub use steps::{STEP_REACH, step_line};

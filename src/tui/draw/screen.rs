@@ -41,7 +41,7 @@ pub fn draw(app: &mut App, buffer: &mut Buffer) -> Option<Position> {
     } else if !app.shows_run() {
         draw_slide(app, &mut canvas, body);
     } else if app.compare.is_some() {
-        canvas.line(row(area, body.y), &banner(app, width));
+        canvas.line(row(area, body.y), &banner(&app.runs, &app.needs, width));
         let halves = sides(Rect { y: body.y + 1, height: body.height - 1, ..body });
         for (side, half) in halves.into_iter().enumerate() {
             let placed = if app.is_zoomed {
@@ -75,6 +75,7 @@ pub fn draw(app: &mut App, buffer: &mut Buffer) -> Option<Position> {
         return draw_prompt(app, &mut canvas, row(area, area.bottom() - 2), row(area, area.bottom() - 1));
     }
     match app.deck.as_ref().filter(|deck| !deck.shows_run()) {
+        _ if matches!(app.view, Some(View::Samples(_))) => {}
         Some(_) if app.view.is_some() => {}
         Some(deck) => canvas.line(row(area, area.bottom() - 2), &slide::scroll_note(deck)),
         None => draw_timeline(app, &mut canvas, row(area, area.bottom() - 2)),
@@ -85,7 +86,7 @@ pub fn draw(app: &mut App, buffer: &mut Buffer) -> Option<Position> {
 
 /// Returns the room that is left for the run. A zoomed pane has all of it, and so has a list that is not about the run.
 fn draw_prose(app: &mut App, canvas: &mut Canvas, body: Rect) -> Rect {
-    let is_hidden = app.is_zoomed || matches!(app.view, Some(View::Help { .. } | View::Menu(_)));
+    let is_hidden = app.is_zoomed || matches!(app.view, Some(View::Help { .. } | View::Menu(_) | View::Samples(_)));
     let offers_more = app.view.is_none() && app.focus == Pane::Term && app.runs.alone.is_none();
     match app.deck.as_mut().filter(|deck| deck.shows_run() && !is_hidden) {
         Some(deck) => slide::above_a_run(deck, canvas, body, offers_more),
@@ -111,6 +112,8 @@ fn draw_view(app: &mut App, canvas: &mut Canvas, area: Rect) {
     canvas.frame(area, trim, &page.title, &page.note, Paint::Focus);
     canvas.lines(inner, &page.lines);
     app.targets.push((inner, page.first_row.map_or(Target::Pane(app.focus), Target::Rows)));
+    let preview = inner.height.min(page.preview_lines as u16);
+    app.targets.push((Rect { y: inner.bottom() - preview, height: preview, ..inner }, Target::Pane(app.focus)));
 }
 
 fn draw_panes(app: &mut App, canvas: &mut Canvas, side: usize, mut placed: Placed) {

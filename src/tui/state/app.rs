@@ -1,6 +1,6 @@
 //! All that the debugger remembers from one frame to the next.
 
-use super::{Deck, Launch, Menu, Needs, Pane, Prompt, Proving, Quiz, Stamps, View};
+use super::{Deck, Launch, Needs, Pane, Prompt, Proving, Quiz, SampleList, Stamps, View};
 use crate::debugger::{Breakpoint, Limits, Lockstep, Program, Recipe, SAMPLES, Session, Watch};
 use crate::languages;
 use crate::lecture::Settings;
@@ -115,7 +115,7 @@ impl Player {
 impl App {
     /// At step 0, with nothing under way.
     pub fn new(launch: Launch, themes: Themes) -> Result<App, Diagnostic> {
-        let view = launch.recipe.is_none().then(|| View::Menu(Menu::samples(None)));
+        let view = launch.recipe.is_none().then(|| View::Samples(SampleList::new(None)));
         let recipe = launch.recipe.map_or_else(|| languages::recipe_for(&SAMPLES[0]), Ok)?;
         let (stamps, programs) = (Stamps::of(&recipe), recipe.load()?);
         let other = launch.compare.as_deref().map(|name| programs[0].under(name)).transpose()?;

@@ -1,12 +1,11 @@
-//! Lists to pick from: the samples, the semantics and the rules.
+//! Lists to pick from: the semantics and the rules.
 
 use super::Cursor;
-use crate::debugger::{SAMPLES, Session};
+use crate::debugger::Session;
 use crate::definition::RuleSet;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum MenuKind {
-    Samples,
     Semantics,
     Comparison,
     Rules,
@@ -26,12 +25,6 @@ pub fn rule_sets(session: &Session) -> impl Iterator<Item = &RuleSet> {
 }
 
 impl Menu {
-    pub fn samples(open: Option<&str>) -> Menu {
-        let names: Vec<String> = SAMPLES.iter().map(|sample| sample.name.to_owned()).collect();
-        let at = names.iter().position(|name| Some(name.as_str()) == open.and_then(|open| open.rsplit('/').next()));
-        Menu { kind: MenuKind::Samples, cursor: Cursor::at(at.unwrap_or(0)), names, current: None }
-    }
-
     pub fn semantics(session: &Session, to_compare: bool) -> Menu {
         let names: Vec<String> = session.program.language().semantics_names().into_iter().map(str::to_owned).collect();
         let current = names.iter().position(|name| *name == session.program.semantics.rules.name);

@@ -4,7 +4,7 @@ use crate::debugger::Session;
 use crate::definition::RuleId;
 use crate::engine::Derivation;
 use crate::languages::Verifier;
-use crate::render::{Branch, Explainer, RuleWriter, Writer};
+use crate::render::{Branch, Explainer, Line, RuleWriter, Writer};
 use crate::term::Path;
 use std::rc::Rc;
 
@@ -19,6 +19,8 @@ pub struct Scene<'a> {
     pub verifier: Option<&'a dyn Verifier>,
     /// As the user wrote them.
     pub breakpoints: &'a [String],
+    /// Whether a pane may offer keys. In a recorded run there are none that change it.
+    pub takes_keys: bool,
 }
 
 impl<'a> Scene<'a> {
@@ -35,13 +37,22 @@ impl<'a> Scene<'a> {
         let mut writer =
             if folds { writer.folding([&view.term].into_iter().chain(result).chain(values), &place) } else { writer };
         writer.hides_environment = !session.uses_environment;
-        Scene { session, writer, spine, place, secret: None, verifier, breakpoints: &[] }
+        Scene { session, writer, spine, place, secret: None, verifier, breakpoints: &[], takes_keys: true }
     }
 
     /// A rule of the run, as this program needs it.
     pub fn rule(&self, id: RuleId) -> RuleWriter<'_> {
         let rules = &self.session.program.semantics.rules;
         RuleWriter::beside(&self.writer, rules, &rules[id])
+    }
+
+    /// What a pane's title says where there are several steps to choose from.
+    pub fn choices(&self, count: usize) -> Line {
+        Line::faint(match (count, self.takes_keys) {
+            (0 | 1, _) => String::new(),
+            (_, true) => format!("  {count} choices: ↑ ↓"),
+            (_, false) => format!("  {count} choices: ▸ is taken"),
+        })
     }
 
     pub fn explainer(&self, width: usize) -> Explainer<'_> {

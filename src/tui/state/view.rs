@@ -1,13 +1,14 @@
 //! The views that can take the place of the panes: trees, lists, the graph and the help.
 
 use super::graph::GraphView;
-use super::{Cursor, Menu, MenuKind, TreeKind, TreeView};
+use super::{Cursor, Menu, MenuKind, SampleList, TreeKind, TreeView};
 
 pub enum View {
     Help { first: usize },
     Tree(TreeView),
     Steps(Cursor),
     Menu(Menu),
+    Samples(SampleList),
     Graph(Box<GraphView>),
 }
 
@@ -44,6 +45,7 @@ impl View {
             View::Tree(TreeView { cursor, .. }) | View::Steps(cursor) | View::Menu(Menu { cursor, .. }) => {
                 cursor.at = row
             }
+            View::Samples(list) => list.point_at(row),
             View::Help { .. } | View::Graph(_) => {}
         }
     }

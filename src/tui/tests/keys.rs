@@ -330,8 +330,8 @@ fn several_programs_and_the_samples() {
         .shows("last program")
         .press("[")
         .shows("1 + 1");
-    screen("1", "O ↓").shows("Watch the condition become 0").press("Enter").shows(" stuck.l1 ");
-    Screen::new(Launch::default(), (80, 24)).shows("Samples").shows("let rec fat");
+    screen("factorial", "O ↓").shows("Watch the condition become 0").press("Enter").shows(" stuck.l1 ");
+    Screen::new(Launch::default(), (80, 24)).shows("Start here").shows("▸ tour.md").press("Enter").shows("slide 1/");
 }
 
 #[test]

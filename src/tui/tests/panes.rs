@@ -140,3 +140,17 @@ fn every_renaming_is_told_and_no_other() {
     holds_at(&SIZES[1..], &nested, "", &["y' to y'', so that the free y' is"], &[]);
     holds(&text_in("capture", None, "(λx. (λy. y) x) y"), "", &[], &["renames"]);
 }
+
+#[test]
+fn the_samples_are_by_topic_with_a_preview_and_a_filter() {
+    let factorial = recipe("factorial");
+    let listed = ["L1", "▸ factorial.l1 Recursion: the factorial of 5", "let rec fat"];
+    holds(&factorial, "O", &listed, &[]);
+    holds(&factorial, "O Home", &["Start here", "▸ tour.md", "Arith", "numbers.arith"], &[]);
+    holds(&factorial, "O ↑ ↑", &["▸ numbers.arith"], &[]);
+    holds(&factorial, "O while␣euc", &["While", "▸ gcd.while", "Hoare logic", "euclid.while"], &["factorial.while"]);
+    holds(&factorial, "O euc", &["▸ euclid.while"], &[]);
+    holds(&factorial, "O / qq Enter", &["No sample matches"], &[]);
+    holds(&factorial, "O / qq Esc", &["tour.md"], &["No sample"]);
+    holds(&factorial, "O mutexx Backspace Enter", &["Transitions"], &["Samples"]);
+}

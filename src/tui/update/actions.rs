@@ -10,7 +10,8 @@ use crate::definition::Style;
 use crate::languages;
 use crate::tui::keys::Action;
 use crate::tui::state::{
-    App, Cursor, Errand, Menu, Pane, Player, Prompt, Question, Quiz, Request, Scroll, TreeKind, TreeView, View,
+    App, Cursor, Errand, Menu, Pane, Player, Prompt, Question, Quiz, Request, SampleList, Scroll, TreeKind, TreeView,
+    View,
 };
 
 pub fn act(app: &mut App, action: Action) {
@@ -81,7 +82,7 @@ pub fn act(app: &mut App, action: Action) {
         }
         Action::Samples => {
             let source = app.deck.as_ref().map_or(&app.session().program.source, |deck| &deck.lecture.source);
-            toggle(app, View::Menu(Menu::samples(Some(&source.name))))
+            toggle(app, View::Samples(SampleList::new(Some(&source.name))))
         }
         Action::Help => toggle(app, View::Help { first: 0 }),
         Action::Quiz if app.session().program.semantics.rules.style != Style::Steps || app.compare.is_some() => {

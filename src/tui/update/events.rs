@@ -4,7 +4,7 @@ use super::actions::{act, focus_on};
 use super::clock::work;
 use super::motions::{choose, go, set_out};
 use super::restart::tell_notes;
-use super::{prompt, slides};
+use super::{prompt, slides, views};
 use crate::debugger::Sample;
 use crate::languages;
 use crate::syntax::Diagnostic;
@@ -54,6 +54,9 @@ pub fn on_event(app: &mut App, event: Event, now: Instant) -> bool {
 
 fn on_key(app: &mut App, key: KeyEvent) {
     app.notice = None;
+    if app.prompt.is_none() && views::filter(app, key) {
+        return;
+    }
     let action = Action::of(key);
     match (key.code, action) {
         (KeyCode::Char(_), Some(action @ (Action::Quit | Action::Suspend))) if !key.modifiers.is_empty() => {

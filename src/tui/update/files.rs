@@ -3,7 +3,7 @@
 use super::motions::go;
 use super::restart::{restart, tell_notes};
 use super::slides;
-use crate::debugger::{Input, LECTURES, Program, Recipe, Sample};
+use crate::debugger::{Input, Program, Recipe, Sample};
 use crate::languages::{self, Delivery, Environment};
 use crate::syntax::Diagnostic;
 use crate::tui::state::{App, Deck, Errand, Home, Stamps};
@@ -13,8 +13,10 @@ pub fn open(app: &mut App, recipe: Recipe, keep: bool) -> Result<(), Diagnostic>
     if keep && app.deck.as_ref().is_some_and(|deck| !deck.has_typed_term) {
         return slides::reread(app, recipe.input);
     }
-    let programs = recipe.load()?;
+    // A file that is saved while it is being loaded must count as changed.
+    let (stamps, programs) = (Stamps::of(&recipe), recipe.load()?);
     run(app, recipe, programs, keep);
+    app.stamps = stamps;
     Ok(())
 }
 
@@ -50,12 +52,11 @@ fn leave(app: &mut App) {
     };
 }
 
-/// A program or a lecture, by its name in the list of samples.
-pub fn open_sample(app: &mut App, name: &str) -> Result<(), Diagnostic> {
-    let sample = Sample::named(name)?;
+/// A program or a lecture, from the list of samples.
+pub fn open_sample(app: &mut App, sample: &Sample) -> Result<(), Diagnostic> {
     app.compare = None;
     app.breakpoints.clear();
-    if LECTURES.iter().any(|lecture| lecture.name == sample.name) {
+    if sample.is_lecture() {
         let deck = Deck::new(Input::Text(sample.source()), app.defaults.clone())?;
         leave(app);
         slides::begin(app, deck);

@@ -21,7 +21,7 @@ pub fn restart(app: &mut App, keep: bool) {
         .filter(|pane| app.needs[0].panes().contains(pane) && app.compare.is_none())
         .unwrap_or(Pane::Term);
     app.quiz = app.quiz.take().filter(|_| !app.needs[0].is_tree && app.compare.is_none());
-    app.view = app.view.take().filter(|view| !matches!(view, View::Menu(_)));
+    app.view = app.view.take().filter(|view| !matches!(view, View::Menu(_) | View::Samples(_)));
     (app.errand, app.repeats) = (Errand::Replay(if keep { before[0].0 } else { 0 }), None);
     for side in (0..app.runs.sessions.len()).filter(|_| keep) {
         app.runs.send(side, before.get(side).unwrap_or(&before[0]).0);

@@ -1,12 +1,11 @@
 //! What keys do while a view is open.
 
-use super::files::{open_instead, set_comparison, set_semantics};
+use super::files::{open_sample, set_comparison, set_semantics};
 use super::graph;
 use super::motions::{go, toggle_breakpoint};
-use crate::debugger::Sample;
-use crate::languages;
 use crate::tui::keys::Action;
 use crate::tui::state::{App, Cursor, Errand, Menu, MenuKind, View};
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 /// Returns whether the open view has taken the key.
 pub fn act(app: &mut App, action: Action, times: u64) -> bool {
@@ -41,8 +40,36 @@ pub fn act(app: &mut App, action: Action, times: u64) -> bool {
             let (kind, picked) = (menu.kind, menu.picked());
             return pick(app, kind, picked, action);
         }
+        (Some(View::Samples(list)), Action::Accept) => {
+            app.problem = list.picked().and_then(|sample| open_sample(app, sample).err())
+        }
+        (Some(View::Samples(list)), _) => {
+            let before = list.cursor.at;
+            let is_taken = move_cursor(&mut list.cursor, action, times, true);
+            list.settle(before);
+            return is_taken;
+        }
         (Some(View::Menu(menu)), _) => return move_in_menu(menu, action, times),
     }
+    true
+}
+
+/// Typing narrows the list of samples. Returns whether the key has gone into its filter.
+pub fn filter(app: &mut App, key: KeyEvent) -> bool {
+    let Some(View::Samples(list)) = &mut app.view else { return false };
+    // Until something has been typed, the keys that move in a list or leave it still do so.
+    let keeps_its_use = |c: char| !c.is_alphabetic() || "qjkGO".contains(c);
+    let filter = match (key.code, list.filter.clone()) {
+        _ if !key.modifiers.difference(KeyModifiers::SHIFT).is_empty() => return false,
+        (KeyCode::Char('/'), None) => Some(String::new()),
+        (KeyCode::Char(c), None) if !keeps_its_use(c) => Some(c.to_string()),
+        (KeyCode::Char(c), Some(typed)) => Some(format!("{typed}{c}")),
+        (KeyCode::Backspace, Some(mut typed)) => typed.pop().and(Some(typed)).filter(|typed| !typed.is_empty()),
+        (KeyCode::Esc, Some(_)) => None,
+        _ => return false,
+    };
+    list.set_filter(filter);
+    app.count = None;
     true
 }
 
@@ -60,18 +87,6 @@ fn pick(app: &mut App, kind: MenuKind, name: String, action: Action) -> bool {
         }
         (MenuKind::Semantics, _) => set_semantics(app, &name),
         (MenuKind::Comparison, _) => set_comparison(app, Some(&name)),
-        (MenuKind::Samples, _) => {
-            app.compare = None;
-            app.breakpoints.clear();
-            app.problem =
-                Sample::named(&name).and_then(languages::recipe_for).and_then(|recipe| open_instead(app, recipe)).err();
-            // What to do with it stays in sight until the next key.
-            Sample::named(&name)
-                .ok()
-                .and_then(|sample| sample.parts().0.get(1).copied())
-                .into_iter()
-                .for_each(|advice| app.say(advice));
-        }
     }
     true
 }

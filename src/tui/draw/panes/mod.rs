@@ -66,7 +66,7 @@ fn trail(scene: &Scene, room: Room) -> Content {
 }
 
 fn ending(scene: &Scene, end: &End, room: Room) -> Content {
-    if scene.session.awaits_input() {
+    if scene.session.awaits_input() && scene.takes_keys {
         let text = match scene.session.program.semantics.rules.is_labelled() {
             true => "Only an input is possible. A step asks you for the message.",
             false => "The program reads, and no input is left. A step asks for some. Without it, the term is stuck.",

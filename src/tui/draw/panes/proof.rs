@@ -13,6 +13,7 @@ use crate::tui::state::{Pane, Scene, proof};
 pub fn content(scene: &Scene, pane: Pane, room: Room) -> Option<Content> {
     let (proof, verifier) = (proof(scene.session)?, scene.verifier?);
     let offer = Line::new(Action::Counterexample.hint().0, Role::Key).then(" runs the counterexample", Role::Faint);
+    let offer = Some(offer).filter(|_| scene.takes_keys);
     match (pane, scene.session.end()) {
         (Pane::Term, _) => {
             let (lines, current) = verifier.outline(proof, &scene.writer, room.width, room.most_lines());
@@ -22,13 +23,13 @@ pub fn content(scene: &Scene, pane: Pane, room: Room) -> Option<Content> {
         }
         (Pane::Rule, Some(End::Value)) => {
             let conclusion = verifier.conclusion(proof, &scene.writer, room.width).wrapped(room.width, 0);
-            let offer = verifier.has_counterexample().then_some(offer).into_iter().collect();
+            let offer = offer.filter(|_| verifier.has_counterexample()).into_iter().collect();
             Some(Content::new("Verdict", spaced(vec![conclusion, offer], room.height)))
         }
         (Pane::Rule, None) => {
             let condition = verifier.next_condition(proof, &scene.writer, room.width)?;
             let mut finding = condition.finding.wrapped(room.width, 0);
-            finding.extend((verifier.validity_of(&condition.formula) == Some(Validity::Invalid)).then_some(offer));
+            finding.extend(offer.filter(|_| verifier.validity_of(&condition.formula) == Some(Validity::Invalid)));
             let purpose = Line::faint(format!("to show that {}", condition.purpose)).wrapped(room.width, 0);
             let height = room.most_lines().saturating_sub(purpose.len() + finding.len()).clamp(1, 40);
             let formula = scene.writer.block(&condition.formula, &[], false, room.width, height);

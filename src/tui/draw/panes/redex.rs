@@ -179,6 +179,6 @@ fn choices(scene: &Scene, steps: &[Rc<Derivation>], chosen: usize, room: Room) -
         let step = contraction(scene, redex, room.width.saturating_sub(name.width() + 2));
         pointer.and(if index == chosen { step.marked(Mark::Selected) } else { step }).and(name)
     };
-    let title = Line::new("Redex", Role::Heading).then(format!("  {} choices: ↑ ↓", steps.len()), Role::Faint);
+    let title = Line::new("Redex", Role::Heading).and(scene.choices(steps.len()));
     Content { title, lines: steps.iter().enumerate().map(line).collect(), anchor: chosen }
 }

@@ -38,9 +38,8 @@ pub fn content(scene: &Scene, steps: &[Rc<Derivation>], chosen: usize, room: Roo
             false => head.clone().padded(column).and(target).indented(2),
         }
     };
-    let note = if steps.len() > 1 { format!("  {} choices: ↑ ↓", steps.len()) } else { String::new() };
     Content {
-        title: Line::new("Transitions", Role::Heading).then(note, Role::Faint),
+        title: Line::new("Transitions", Role::Heading).and(scene.choices(steps.len())),
         lines: steps.iter().enumerate().map(line).collect(),
         anchor: chosen,
     }

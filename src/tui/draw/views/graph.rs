@@ -37,7 +37,7 @@ pub fn page(
     let since =
         if graph.around.first > 0 { format!(" since step {}", grouped(graph.around.first)) } else { String::new() };
     let title = title.and(legend).then(format!("the path taken{since}"), Role::Faint);
-    Page { title, note: note(graph, window), lines, first_row: None }
+    Page { title, note: note(graph, window), lines, first_row: None, preview_lines: 0 }
 }
 
 /// The part of the graph that is in sight. It moves only as far as it must to show the selected node and its edges.

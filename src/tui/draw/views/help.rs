@@ -58,5 +58,11 @@ pub fn page(first: &mut usize, has_calls: bool, width: usize, height: usize) -> 
     lines.extend(Line::flowed([Line::faint("also")].into_iter().chain(others).filter(|_| is_short), GAP, width));
     *first = (*first).min(lines.len().saturating_sub(height));
     let note = if *first + height < lines.len() { Line::faint("↓ more") } else { Line::default() };
-    Page { title: Line::new("Keys", Role::Heading), note, lines: lines.split_off(*first), first_row: None }
+    Page {
+        title: Line::new("Keys", Role::Heading),
+        note,
+        lines: lines.split_off(*first),
+        first_row: None,
+        preview_lines: 0,
+    }
 }

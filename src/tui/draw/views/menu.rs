@@ -1,7 +1,7 @@
 //! A list to pick from, with a preview beside it.
 
 use super::page::{Page, pointed};
-use crate::debugger::{SAMPLES, Session};
+use crate::debugger::Session;
 use crate::definition::RuleSet;
 use crate::render::{Line, RuleWriter};
 use crate::syntax::Role;
@@ -43,7 +43,6 @@ pub fn page(
         lines = preview(menu, session, width, height);
     }
     let title = match menu.kind {
-        MenuKind::Samples => "Samples",
         MenuKind::Semantics => "Semantics",
         MenuKind::Comparison => "Compare with",
         MenuKind::Rules => "Rules",
@@ -54,22 +53,13 @@ pub fn page(
         note: Line::faint(note.unwrap_or_default()),
         lines,
         first_row: Some(shown.start),
+        ..Page::default()
     }
 }
 
 fn preview(menu: &Menu, session: &Session, width: usize, height: usize) -> Vec<Line> {
     let (language, at) = (session.program.language(), menu.cursor.at);
     match menu.kind {
-        MenuKind::Samples => {
-            let (lesson, program) = SAMPLES[at].parts();
-            let lesson = lesson.into_iter().enumerate().flat_map(|(index, text)| {
-                Line::new(text, if index == 0 { Role::Heading } else { Role::Plain }).wrapped(width, 0)
-            });
-            lesson
-                .chain([Line::default()])
-                .chain(program.lines().flat_map(|line| Line::new(line, Role::Constant).wrapped(width, 4)))
-                .collect()
-        }
         MenuKind::Semantics | MenuKind::Comparison => {
             let Ok(rules) = language.semantics(Some(&menu.names[at])) else { return Vec::new() };
             let in_use = &session.program.semantics.rules;

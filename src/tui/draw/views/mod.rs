@@ -5,6 +5,7 @@ mod graph;
 mod help;
 mod menu;
 mod page;
+mod samples;
 mod steps;
 mod tree;
 
@@ -26,6 +27,7 @@ pub fn page(app: &mut App, width: usize, height: usize) -> Option<Page> {
         View::Graph(graph) => {
             graph::page(graph, app.runs.leader(), app.runs.progress().is_some(), app.folds, width, height)
         }
+        View::Samples(list) => samples::page(list, width, height),
         View::Menu(menu) => menu::page(menu, app.runs.leader(), &app.breakpoints, &app.passed_over, width, height),
     })
 }
@@ -48,6 +50,7 @@ pub fn hints(view: &View, has_calls: bool) -> Vec<(Action, &'static str)> {
         View::Menu(menu) if menu.kind == MenuKind::Rules => {
             vec![scroll, (Action::Accept, "pass over"), (Action::Breakpoints, ""), (Action::Write, "")]
         }
+        View::Samples(_) => vec![scroll, (Action::Accept, "open")],
         View::Menu(_) => vec![scroll, (Action::Accept, "")],
     }
 }

@@ -11,6 +11,8 @@ pub struct Page {
     pub lines: Vec<Line>,
     /// The number of the row that the first line shows, if its rows can be pointed at.
     pub first_row: Option<usize>,
+    /// How many lines at its foot are no rows, and cannot be pointed at.
+    pub preview_lines: usize,
 }
 
 /// A row of a list, marked if the cursor is on it.

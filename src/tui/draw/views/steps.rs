@@ -33,5 +33,11 @@ pub fn page(cursor: &mut Cursor, session: &mut Session, folds: bool, width: usiz
         ))
     };
     let lines = rows.clone().zip(&views).map(line).collect();
-    Page { title: Line::new("Steps", Role::Heading), note: Line::default(), lines, first_row: Some(rows.start) }
+    Page {
+        title: Line::new("Steps", Role::Heading),
+        note: Line::default(),
+        lines,
+        first_row: Some(rows.start),
+        preview_lines: 0,
+    }
 }

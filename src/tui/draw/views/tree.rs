@@ -72,6 +72,7 @@ pub fn page(tree: &mut TreeView, scene: &Scene, folds: bool, width: usize, heigh
         note: Line::faint(more.unwrap_or_default()),
         lines,
         first_row: rows.map(|(shown, _)| shown.start),
+        ..Page::default()
     }
 }
 

@@ -1,0 +1,192 @@
+//! Takes a run a step at a time, and keeps what the panes show of each.
+
+use super::Run;
+use super::lines::Lines;
+use crate::debugger::{Lockstep, Session};
+use crate::render::{Branch, ContextNames, Line, Row, RuleWriter, TreeWriter, grouped};
+use crate::syntax::Role;
+use crate::tui::draw::{Room, STEP_REACH, banner, content, position, step_line, type_of};
+use crate::tui::state::{Needs, Pane, Proving, Scene, TreeKind, TreeView, rule_sets};
+use serde_json::{Value, json};
+
+/// The columns of a pane on a wide screen, and on a phone or at the side. `page.css` has the same two.
+const WIDE: usize = 76;
+const NARROW: usize = 40;
+const TRACE_COLUMNS: usize = 90;
+/// The most rules that are kept of a whole tree, and of the derivation of one step.
+const TREE_RULES: usize = 2_000;
+const STEP_RULES: usize = 40;
+/// A step's derivation begins no further than this from its redex.
+const STEP_LEVELS: usize = 6;
+
+struct Recorder<'a> {
+    runs: Lockstep,
+    needs: Vec<Needs>,
+    proving: Proving,
+    folds: bool,
+    lines: &'a mut Lines,
+}
+
+/// What the script needs of the run, and its trace as plain text.
+pub fn record(run: Run, lines: &mut Lines) -> (Value, String) {
+    let mut limits = run.limits;
+    let most = limits.steps.take().unwrap_or(u64::MAX);
+    let runs = Lockstep::new(run.program, run.other, &limits);
+    let needs = runs.sessions.iter().map(|session| Needs::of(&session.program)).collect();
+    let proving = Proving::new(&runs.sessions, run.solver_seconds);
+    let mut this = Recorder { runs, needs, proving, folds: run.folds, lines };
+
+    let (typing, rules) = (this.whole_tree(TreeKind::Typing), this.rules());
+    let (mut frames, mut trace) = (Vec::new(), Vec::new());
+    loop {
+        this.settle();
+        frames.push(this.frame());
+        trace.push(this.trace_line());
+        let step = this.runs.step();
+        if this.runs.has_ended() || step >= most {
+            break;
+        }
+        this.runs.go(|step| step + 1);
+        while !this.runs.work() {}
+        // A loop that is found late takes the run back to where it closed.
+        if this.runs.step() <= step {
+            frames.truncate(this.runs.step() as usize);
+            trace.truncate(frames.len());
+        }
+    }
+    let cut = format!("The recording stops at step {}, but the run goes on.", grouped(this.runs.step()));
+    let cut = (!this.runs.has_ended()).then_some(cut);
+    let tree = this.needs[0].is_tree.then(|| this.whole_tree(TreeKind::Step));
+    let plain: Vec<String> =
+        trace.iter().chain(&this.ending()).map(|line| line.text().trim_end().to_owned()).chain(cut.clone()).collect();
+    let program = &this.runs.leader().program;
+    let names: Vec<&str> = this.runs.sessions.iter().map(|own| own.program.semantics.rules.name.as_str()).collect();
+    let title = format!("{} · {}", program.language().title, names.join(" against "));
+    let steps = this.lines.numbers(&trace);
+    let recorded = json!({
+        "title": title, "first": run.first, "frames": frames, "cut": cut,
+        "steps": steps, "tree": tree, "typing": typing, "rules": rules,
+    });
+    (recorded, plain.join("\n"))
+}
+
+fn scene<'a>(session: &'a Session, folds: bool, proving: &'a Proving) -> Scene<'a> {
+    let folds = folds && !session.program.semantics.rules.proves();
+    Scene { takes_keys: false, ..Scene::new(session, folds, proving.verifier()) }
+}
+
+impl Recorder<'_> {
+    /// Waits for the types and the solver.
+    fn settle(&mut self) {
+        self.proving.follow(&self.runs.sessions);
+        while self.proving.has_work() {
+            self.proving.work();
+        }
+        while self.runs.has_idle_work() {
+            self.runs.idle();
+        }
+    }
+
+    fn frame(&mut self) -> Value {
+        let (is_compared, session) = (self.runs.sessions.len() > 1, self.runs.leader());
+        let status = match is_compared {
+            true => banner(&self.runs, &self.needs, WIDE),
+            false => type_of(session, NARROW).say("   ").and(position(session, self.proving.verifier())),
+        };
+        let sides: Vec<Value> = (0..self.runs.sessions.len()).map(|side| self.panes(side, is_compared)).collect();
+        json!({"status": self.lines.number(&status), "sides": sides, "tree": self.step_tree()})
+    }
+
+    /// Each pane has its lines for a wide screen and for a narrow one.
+    fn panes(&mut self, side: usize, is_compared: bool) -> Value {
+        let session = &self.runs.sessions[side];
+        let scene = scene(session, self.folds, &self.proving);
+        let mut panes = self.needs[side].panes();
+        panes.retain(|pane| (*pane != Pane::Redex || session.end().is_none()) && (*pane != Pane::Source || side == 0));
+        let mut pane = |pane: Pane| {
+            let is_aside = matches!(pane, Pane::Environment | Pane::Store);
+            let height = match pane {
+                Pane::Term if self.needs[side].is_tree || self.needs[side].is_code => 14,
+                Pane::Term | Pane::Redex | Pane::Source => 7,
+                _ => 12,
+            };
+            let mut written = |width: usize| {
+                let mut shown = content(&scene, None, pane, Room { width, height, is_scrolling: false });
+                if is_compared && pane == Pane::Term {
+                    let name = Line::new(&session.program.semantics.rules.name, Role::Heading);
+                    shown.title = name.and(position(session, self.proving.verifier()).indented(2));
+                }
+                let first = (shown.anchor + 1).saturating_sub(2 * height);
+                let lines = shown
+                    .lines
+                    .into_iter()
+                    .skip(first)
+                    .take(2 * height)
+                    .skip_while(|line| line.text().trim().is_empty());
+                self.lines.numbers(
+                    &[shown.title].into_iter().chain(lines.map(|line| line.clipped(width))).collect::<Vec<_>>(),
+                )
+            };
+            let narrow = written(NARROW);
+            let wide = if is_aside || is_compared { narrow.clone() } else { written(WIDE) };
+            json!({"kind": format!("{pane:?}").to_lowercase(), "wide": wide, "narrow": narrow})
+        };
+        panes.into_iter().map(&mut pane).collect()
+    }
+
+    fn trace_line(&self) -> Line {
+        let (session, step) = (self.runs.leader(), self.runs.step());
+        let line = step_line(session, &session.run.view(STEP_REACH), session.step, self.folds, TRACE_COLUMNS);
+        Line::faint(format!("{step:>4}  ")).and(line)
+    }
+
+    /// How the run has ended, and why.
+    fn ending(&self) -> Vec<Line> {
+        let scene = scene(self.runs.leader(), self.folds, &self.proving);
+        let room = Room { width: TRACE_COLUMNS, height: 0, is_scrolling: true };
+        let ending = scene.session.end().map(|_| content(&scene, None, Pane::Rule, room).lines);
+        [Line::default()].into_iter().chain(ending.into_iter().flatten()).collect()
+    }
+
+    fn rules(&mut self) -> Vec<usize> {
+        let session = self.runs.leader();
+        let all = rule_sets(session).flat_map(|rules| rules.distinct().into_iter().map(move |id| (rules, &rules[id])));
+        let drawn = all.map(|(rules, rule)| RuleWriter::new(session.program.language(), rules, rule).draw(WIDE));
+        self.lines.numbers(&drawn.flat_map(|lines| lines.into_iter().chain([Line::default()])).collect::<Vec<_>>())
+    }
+
+    fn step_tree(&mut self) -> Option<Value> {
+        let scene = scene(self.runs.leader(), self.folds, &self.proving);
+        let rules = &scene.session.program.semantics.rules;
+        let skipped = if rules.is_labelled() { 0 } else { scene.spine.len().saturating_sub(STEP_LEVELS) };
+        let root = if skipped == 0 { &**scene.session.next_step()? } else { scene.spine[skipped] };
+        let mut tree = tree(&TreeWriter::new(&scene.writer, rules), Branch::Done(root), STEP_RULES, self.lines);
+        tree["depth"] = json!(skipped + scene.session.view.hidden);
+        Some(tree)
+    }
+
+    fn whole_tree(&mut self, kind: TreeKind) -> Option<Value> {
+        let (mut view, scene) = (TreeView::new(kind), scene(self.runs.leader(), self.folds, &self.proving));
+        view.prepare(scene.session);
+        while view.is_pending() {
+            view.work();
+        }
+        let has_one = kind == TreeKind::Step || view.typing.is_some();
+        let lines = std::cell::RefCell::new(&mut *self.lines);
+        view.with_tree(&scene, |writer, root| tree(writer, root, TREE_RULES, &mut lines.borrow_mut()))
+            .filter(|_| has_one)
+    }
+}
+
+/// The rows of a tree from its root, each with its depth, and what the names of its long maps stand for.
+fn tree(writer: &TreeWriter, root: Branch, most: usize, lines: &mut Lines) -> Value {
+    let rows: Vec<Row> = Row::outline(root, |_, _| false).take(most + 1).collect();
+    let names = ContextNames::new(writer, rows.iter().map(|row| row.branch), WIDE, most);
+    let writer = TreeWriter { contexts: Some(&names), ..*writer };
+    let row = |row: &Row| {
+        let line = writer.judgment(row.branch, WIDE).say("  ").and(writer.rule_names(row.branch));
+        [row.depth, lines.number(&line)]
+    };
+    let shown: Vec<[usize; 2]> = rows.iter().take(most).map(row).collect();
+    json!({"rows": shown, "legend": lines.numbers(&names.legend), "cut": rows.len() > most})
+}
