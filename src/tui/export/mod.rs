@@ -4,12 +4,12 @@ mod lines;
 mod recording;
 
 use super::keys::{Action, Key, bindings};
-use crate::debugger::{Limits, Program};
 use crate::lecture::{escaped, prose_html};
 use crate::syntax::Diagnostic;
 use base64::Engine;
 use crossterm::event::KeyCode;
 use lines::Lines;
+pub use recording::Run;
 use serde_json::{Value, json};
 
 /// Nothing in the page may load anything, whatever it holds.
@@ -38,19 +38,6 @@ pub struct Slide {
     /// In Markdown.
     pub prose: String,
     pub run: Option<Result<Run, Diagnostic>>,
-}
-
-/// A program, and how it is to be recorded.
-pub struct Run {
-    pub program: Program,
-    /// The same under the semantics that it is compared with.
-    pub other: Option<Program>,
-    /// The step that its slide opens at.
-    pub first: u64,
-    pub folds: bool,
-    /// Its steps are those of the debugger, so in a big-step run each move counts.
-    pub limits: Limits,
-    pub solver_seconds: u32,
 }
 
 pub fn page(title: &str, slides: Vec<Slide>) -> Result<String, Diagnostic> {

@@ -1,8 +1,7 @@
 //! Takes a run a step at a time, and keeps what the panes show of each.
 
-use super::Run;
 use super::lines::Lines;
-use crate::debugger::{Lockstep, Session};
+use crate::debugger::{Limits, Lockstep, Program, Session};
 use crate::render::{Branch, ContextNames, Line, Row, RuleWriter, TreeWriter, grouped};
 use crate::syntax::Role;
 use crate::tui::draw::{Room, STEP_REACH, banner, content, position, step_line, type_of};
@@ -18,6 +17,19 @@ const TREE_RULES: usize = 2_000;
 const STEP_RULES: usize = 40;
 /// A step's derivation begins no further than this from its redex.
 const STEP_LEVELS: usize = 6;
+
+/// A program, and how it is to be recorded.
+pub struct Run {
+    pub program: Program,
+    /// The same under the semantics that it is compared with.
+    pub other: Option<Program>,
+    /// The step that its slide opens at.
+    pub first: u64,
+    pub folds: bool,
+    /// Its steps are those of the debugger, so in a big-step run each move counts.
+    pub limits: Limits,
+    pub solver_seconds: u32,
+}
 
 struct Recorder<'a> {
     runs: Lockstep,
