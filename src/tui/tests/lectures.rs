@@ -5,7 +5,7 @@ use crate::debugger::{Input, LECTURES};
 use crate::syntax::Source;
 use crate::tui::keys::bindings;
 use crate::tui::theme::{Surroundings, Themes};
-use crate::tui::update::{edit, open_sample, start};
+use crate::tui::update::{edit, start};
 use std::fs::write;
 use std::time::Duration;
 
@@ -133,16 +133,14 @@ fn the_editor_is_given_the_whole_lecture() {
 #[test]
 fn reload_comes_back_from_a_typed_term_or_a_sample() {
     let typed = lecture(CLASS, "] :").answer("6 * 7").shows("Add these.").shows("6 * 7");
-    let mut back = typed.press("r").shows("1 + 2 + 3");
-    open_sample(&mut back.app, "stuck.l1").unwrap();
-    back.settle().lacks("slide").shows("stuck.l1").press("r").shows("slide 2/4").shows("1 + 2 + 3");
+    let back = typed.press("r").shows("1 + 2 + 3");
+    back.press("O stuck.l1 Enter").lacks("slide").shows("stuck.l1").press("r").shows("slide 2/4").shows("1 + 2 + 3");
 }
 
 #[test]
 fn every_slide_that_is_built_in_loads_and_its_prose_fits() {
     for sample in LECTURES {
-        let mut screen = screen("1", "");
-        open_sample(&mut screen.app, sample.name).unwrap();
+        let mut screen = screen("1", "O /").answer(sample.name);
         let slides = screen.app.deck.as_ref().unwrap().lecture.slides.len();
         assert!((8..=14).contains(&slides), "{}", sample.name);
         for slide in 1..=slides {

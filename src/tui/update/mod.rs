@@ -18,5 +18,3 @@ mod views;
 pub use clock::{patience, tick};
 pub use editor::{edit, editor};
 pub use events::{on_event, start};
-#[cfg(test)]
-pub use files::open_sample;
