@@ -39,6 +39,33 @@ fn without_a_script_the_page_is_a_trace() {
 }
 
 #[test]
+fn the_plain_text_has_each_kind_of_runs_result() {
+    for (block, pieces) in [
+        ("while\nx := 2; y := x * 21; write y", &["store: {x ↦ 2}", "y ↦ 42", "output: 42"][..]),
+        (
+            "l1 compare=call-by-name\n(fn x => 0) (1 / 0)",
+            &["under small-step:", "stuck after 0 steps", "value of type int after 1 step"],
+        ),
+        ("l1 semantics=big-step\n1 + 2", &["1 + 2 ⇓ 3", "BS-Op+"]),
+        ("l1\nread ()", &["no input is left"]),
+        ("ccs\nP = a.b.P + c.0;", &["choice 1 of 2", "stops at step 2, where the run has come back to step 0"]),
+        ("text\n```\n<!-- one --> <!-- secret --> shown\n```", &["shown"]),
+    ] {
+        let page = page("class.md", &format!("```{block}\n```"));
+        let main = page.split("main>").nth(1).unwrap();
+        pieces.iter().for_each(|piece| assert!(main.contains(piece) && !main.contains("secret"), "{piece}\n{main}"));
+    }
+}
+
+#[test]
+fn a_block_in_what_is_nearly_a_language_gets_a_warning() {
+    for command in ["run", "export"] {
+        let outcome = semdbg(&[("class.md", b"```lamda\nx\n```\n```css\n```\n```l1\n1\n```")], &[command, "class.md"]);
+        assert!(outcome.code == Some(0) && outcome.error.contains("`lambda`?") && !outcome.error.contains("css"));
+    }
+}
+
+#[test]
 fn every_built_in_lecture_and_sample_is_exported() {
     let listed = semdbg(&[], &["samples"]).out;
     for name in listed.lines().filter_map(|line| line.split(' ').next()) {
@@ -59,6 +86,7 @@ fn nothing_that_is_read_is_overwritten_and_a_failure_keeps_the_old_page() {
     let files = [
         ("p.arith", "0"),
         ("bad.l1", "1 +"),
+        ("notes.txt", "0"),
         ("base.sem", "semdbg 2\nlanguage Base extends arith\n"),
         ("own.sem", "semdbg 2\nlanguage Own extends base.sem\n"),
         ("class.md", "```arith lang=own.sem\n0\n```\n"),
@@ -70,6 +98,8 @@ fn nothing_that_is_read_is_overwritten_and_a_failure_keeps_the_old_page() {
         &["p.arith", "--lang", "own.sem", "-o", "base.sem"],
         &["class.md", "-o", "class.md"],
         &["class.md", "-o", "own.sem"],
+        &["p.arith", "-o", "bad.l1"],
+        &["notes.txt", "--lang", "arith", "-o", "notes.txt"],
         &["bad.l1", "-o", "page.html"],
         &["p.arith", "-o", "nowhere/page.html"],
     ] {
@@ -83,7 +113,7 @@ fn nothing_that_is_read_is_overwritten_and_a_failure_keeps_the_old_page() {
 
 /// It runs after the page's own script has begun, and leaves `passed` or the first failure as the page's whole text.
 const HARNESS: &str = r#"<script type=module>
-while (!document.documentElement.classList.contains("scripted")) await new Promise((go) => setTimeout(go, 10));
+while (!document.querySelector("nav output")?.value) await new Promise((go) => setTimeout(go, 10));
 const one = (selector) => document.querySelector(selector);
 const press = (...keys) => keys.forEach((key) => dispatchEvent(new KeyboardEvent("keydown", { key })));
 const holds = (claim, what) => { if (!claim) throw `${what}, at ${location.hash}:\n${document.body.innerText}`; };

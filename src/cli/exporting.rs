@@ -3,7 +3,8 @@
 use super::arguments::Options;
 use super::output::Output;
 use super::{Status, report};
-use crate::debugger::{Program, Recipe};
+use crate::debugger::Program;
+use crate::languages;
 use crate::lecture::Lecture;
 use crate::syntax::Diagnostic;
 use crate::tui::export::{self, Run, Slide};
@@ -11,6 +12,7 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 const DEFAULT_STEPS: u64 = 1_000;
+const ANOTHER_NAME: &str = "give `-o` another name, such as page.html";
 
 pub fn export(
     output: &mut Output,
@@ -23,20 +25,30 @@ pub fn export(
     if page.is_none() && std::io::stdout().is_terminal() {
         return Err(Diagnostic::new("the page needs a name").help("add `-o page.html`").into());
     }
-    let mut inputs: Vec<PathBuf> = file.map(Path::to_owned).into_iter().collect();
+    // Standard input may be a file too.
+    let mut inputs =
+        Vec::from_iter(file.map(|file| if file == Path::new("-") { "/dev/stdin".into() } else { file.to_owned() }));
+    if let Some(page) = page.filter(|page| page.exists() && holds_source(page)) {
+        let message =
+            format!("{} is a program, a definition or a lecture, so the page cannot replace it", page.display());
+        return Err(Diagnostic::new(message).help(ANOTHER_NAME).into());
+    }
     let (name, slides) = match options.lecture(file)? {
         Some(lecture) => (lecture.source.name.clone(), slides_of(&lecture, options, &mut inputs)),
         None => {
             let recipe = options.recipe(file)?;
             let programs = recipe.load()?;
             let name = programs[0].source.name.clone();
-            let runs = runs(&recipe, programs, options, &mut inputs)?.into_iter().map(Ok).collect();
-            (name.clone(), with_runs(&file_name(&name), "", runs))
+            inputs.extend(recipe.files());
+            let heading =
+                if file.is_some_and(|file| file != Path::new("-")) { file_name(&name) } else { String::new() };
+            let runs = runs(programs, options)?.into_iter().map(Ok).collect();
+            (name, with_runs(&heading, "", runs))
         }
     };
     if let Some(page) = page.filter(|page| inputs.iter().any(|input| is_same_file(input, page))) {
         let message = format!("{} is read to make the page, so the page cannot replace it", page.display());
-        return Err(Diagnostic::new(message).help("give `-o` another name, such as page.html").into());
+        return Err(Diagnostic::new(message).help(ANOTHER_NAME).into());
     }
     let errors: Vec<Diagnostic> =
         slides.iter().filter_map(|slide| slide.run.as_ref()?.as_ref().err().cloned()).collect();
@@ -47,8 +59,13 @@ pub fn export(
             .map_err(|error| Diagnostic::new(format!("cannot write {}: {error}", page.display())))?,
         None => output.raw().write_all(html.as_bytes())?,
     }
-    errors.into_iter().for_each(|error| report(&error.help("the page shows this error on its slide").warning()));
+    errors.into_iter().for_each(|error| report(&error.warning()));
     Ok(Status::Yes)
+}
+
+fn holds_source(path: &Path) -> bool {
+    let is_definition = path.extension().is_some_and(|own| own.eq_ignore_ascii_case(languages::DEFINITION_EXTENSION));
+    is_definition || Lecture::is_at(path) || languages::of_program(path).is_ok()
 }
 
 fn file_name(path: &str) -> String {
@@ -59,11 +76,13 @@ fn file_name(path: &str) -> String {
 fn slides_of(lecture: &Lecture, options: &Options, inputs: &mut Vec<PathBuf>) -> Vec<Slide> {
     let mut slides = Vec::new();
     for slide in &lecture.slides {
+        inputs.extend(slide.files());
+        slide.warnings.iter().for_each(report);
         let mut all: Vec<_> = slide.definition_errors().into_iter().map(Err).collect();
         for block in &slide.blocks {
             let own = block.demo(&options.settings).and_then(|demo| {
                 inputs.extend(demo.recipe.files());
-                runs(&demo.recipe, demo.load()?, &options.with(&demo.settings), inputs)
+                runs(demo.load()?, &options.with(&demo.settings))
             });
             match own {
                 Ok(own) => all.extend(own.into_iter().map(Ok)),
@@ -81,13 +100,7 @@ fn with_runs(heading: &str, prose: &str, runs: Vec<Result<Run, Diagnostic>>) -> 
     if runs.is_empty() { vec![slide(None)] } else { runs.into_iter().map(Some).map(slide).collect() }
 }
 
-fn runs(
-    recipe: &Recipe,
-    programs: Vec<Program>,
-    options: &Options,
-    inputs: &mut Vec<PathBuf>,
-) -> Result<Vec<Run>, Diagnostic> {
-    inputs.extend(recipe.files());
+fn runs(programs: Vec<Program>, options: &Options) -> Result<Vec<Run>, Diagnostic> {
     programs[0].notes.iter().for_each(report);
     let run = |program: Program| {
         Ok(Run {
@@ -95,7 +108,7 @@ fn runs(
             program,
             first: options.goto.unwrap_or(0),
             folds: !options.unfold,
-            limits: options.limits(DEFAULT_STEPS),
+            limits: options.limits(DEFAULT_STEPS.max(options.goto.unwrap_or(0))),
             solver_seconds: options.max_seconds,
         })
     };

@@ -4,7 +4,7 @@ use super::Status;
 use crate::debugger::Program;
 use crate::definition::{Answer, Component, Language, RuleId, RuleSet};
 use crate::engine::{End, Verdict};
-use crate::render::{Branch, Explainer, Line, Share, Trace, TreeWriter, Writer, enclosed, outcome_word};
+use crate::render::{Branch, Explainer, Line, Share, Trace, TreeWriter, Verdicts, Writer, enclosed, outcome_word};
 use crate::syntax::SortKind;
 use crate::term::{Con, Term, deep};
 use serde_json::{Map, Value, json};
@@ -90,7 +90,7 @@ impl<'a> Terms<'a> {
 }
 
 /// Why a run ended as it did, on one line. A value needs no reason.
-pub fn reason(program: &Program, end: &End, term: &Term, verdict: Option<&Verdict>) -> Option<String> {
+pub fn reason(program: &Program, end: &End, term: &Term, verdicts: Verdicts) -> Option<String> {
     let writer = Writer::new(program.language());
     let explainer = Explainer { writer: &writer, program, term_width: REASON_COLUMNS };
     let mut sentences = vec![explainer.ending(end, term)];
@@ -101,7 +101,7 @@ pub fn reason(program: &Program, end: &End, term: &Term, verdict: Option<&Verdic
                 .into_iter()
                 .map(|(name, why)| name.say(" ").and(why).say(".")),
         );
-        sentences.extend(verdict.and_then(|verdict| explainer.hindsight(verdict)));
+        sentences.extend(explainer.hindsight(verdicts));
     }
     (!matches!(end, End::Value)).then(|| Line::joined(sentences, &Line::plain(" ")).text())
 }
@@ -114,7 +114,7 @@ pub fn outcome(program: &Program, end: &End, steps: u64, last: &Answer, verdict:
         "type": verdict.and_then(Verdict::type_of).map(|found| terms.text(found)),
         "store": terms.store(&last.state),
         "output": terms.output(&last.state),
-        "reason": reason(program, end, &last.result, verdict),
+        "reason": reason(program, end, &last.result, Verdicts { first: verdict, last: program.verdict_when_stuck(verdict, end, last).as_ref() }),
         "semantics": program.semantics.rules.name, });
     if let Some(parts) = terms.parts(&program.semantics.rules, &last.state) {
         outcome["parts"] = parts;

@@ -19,6 +19,7 @@ pub fn each(
     let Some(lecture) = options.lecture(file)? else { return command(output, options, options.load(file)?) };
     let (mut status, mut errors) = (None, Errors::default());
     for slide in &lecture.slides {
+        slide.warnings.iter().for_each(report);
         slide.definition_errors().iter().try_for_each(|error| errors.report(output, error))?;
         let mut heading = Some(&slide.heading);
         let mut carry_out = |output: &mut Output, block: &Block| -> anyhow::Result<Option<Status>> {

@@ -179,7 +179,8 @@ fn big_step(output: &mut Output, options: &Options, program: &Program, with_call
     if let (true, Some(Tree::Complete(whole))) = (with_calls, &mut view.tree) {
         *whole = whole.with_calls();
     }
-    let extra = json!({"outcome": outcome_word(&end), "reason": json::reason(program, &end, &view.term, None)});
+    let extra =
+        json!({"outcome": outcome_word(&end), "reason": json::reason(program, &end, &view.term, Default::default())});
     // Where a search with a growing bound happens to stand says nothing.
     view.tree.take_if(|_| {
         matches!(end, End::Limit(_))

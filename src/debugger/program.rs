@@ -1,8 +1,9 @@
 //! A program that is ready to run: its term and state, under one semantics.
 
 use super::recipe::with_locations;
+use crate::definition::{Answer, Style};
 use crate::definition::{Condition, JudgmentId, Language, Question, Rule, RuleSet};
-use crate::engine::{Chooser, Machine, Purpose, Semantics, Typing};
+use crate::engine::{Chooser, End, Machine, Purpose, Semantics, Typing, Verdict};
 use crate::syntax::{Diagnostic, Source, Unfit};
 use crate::term::{Con, Map, Term};
 use std::any::Any;
@@ -184,6 +185,16 @@ impl Program {
         let is_changed = rules.preamble.erases() || rules.beginning.is_some() || rules.asked.is_some();
         let term = if is_changed { &self.written } else { &self.term };
         self.typing_of(term.clone(), &self.state, purpose)
+    }
+
+    /// The typing of where a run has got stuck, if the program was well-typed. Only small steps change the term.
+    pub fn verdict_when_stuck(&self, first: Option<&Verdict>, end: &End, last: &Answer) -> Option<Verdict> {
+        let (Some(Verdict::Typed(found)), End::Stuck(_)) = (first, end) else { return None };
+        let rules = &self.semantics.rules;
+        match rules.style != Style::Steps || rules.preamble.erases() || rules.beginning.is_some() {
+            true => Some(Verdict::Typed(found.clone())),
+            false => Some(self.typing_of(last.result.clone(), &last.state, Purpose::Outcome)?.finish()),
+        }
     }
 
     pub fn typing_of(&self, term: Term, state: &Term, purpose: Purpose) -> Option<Typing> {

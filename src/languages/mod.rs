@@ -98,7 +98,7 @@ impl BuiltIn {
     }
 }
 
-const DEFINITION_EXTENSION: &str = "sem";
+pub const DEFINITION_EXTENSION: &str = "sem";
 
 /// What `--lang` names.
 pub fn named(name: &str) -> Result<Origin, Diagnostic> {

@@ -23,6 +23,10 @@ pub struct Demo {
 }
 
 impl Block {
+    pub fn text(&self) -> &str {
+        self.fence.body()
+    }
+
     /// `defaults` hold where the block does not say otherwise.
     pub fn demo(&self, defaults: &Settings) -> Result<Demo, Diagnostic> {
         let settings = defaults.clone().with_options_of(&self.fence)?;

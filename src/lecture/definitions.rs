@@ -4,7 +4,7 @@ use super::fence::Fence;
 use crate::debugger::{Input, Origin};
 use crate::definition::{self, Library};
 use crate::languages::{self, BUILT_IN, BuiltIn};
-use crate::syntax::{Diagnostic, Hook, Source};
+use crate::syntax::{Diagnostic, Hook, Source, did_you_mean};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -52,6 +52,12 @@ impl Definitions {
 
     fn find(&self, name: &str) -> Option<&Defined> {
         self.0.iter().rfind(|defined| !name.is_empty() && defined.name.to_lowercase() == name.to_lowercase())
+    }
+
+    /// What a word that names no language may have been meant for. Short ones, as `css` is, are too easily alike.
+    pub fn near(&self, word: &str) -> Option<String> {
+        let names = self.0.iter().map(|own| own.name.as_str()).chain(BUILT_IN.iter().map(|own| own.name));
+        did_you_mean(word, names).filter(|_| word.chars().count() > 3)
     }
 
     pub fn language(&self, name: &str) -> Option<Language> {

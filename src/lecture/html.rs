@@ -1,6 +1,6 @@
 //! A slide's Markdown as HTML in which nothing can run, and nothing is fetched.
 
-use super::prose::DIALECT;
+use super::prose::{DIALECT, without_comments};
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd, html};
 
 const SCHEMES: [&str; 3] = ["http://", "https://", "mailto:"];
@@ -44,13 +44,12 @@ fn is_safe(address: &str) -> bool {
     !address.contains(':') || SCHEMES.iter().any(|scheme| address.to_ascii_lowercase().starts_with(scheme))
 }
 
-/// A block of HTML as a block of code. A comment is the lecturer's own note, and is left out.
+/// A block of HTML as a block of code.
 fn verbatim(block: &str) -> Vec<Event<'static>> {
-    let text = block.trim_start();
-    let text = text.strip_prefix("<!--").map_or(text, |rest| rest.split_once("-->").unwrap_or_default().1).trim();
+    let text = without_comments(block);
     let events = [
         Event::Start(Tag::CodeBlock(CodeBlockKind::Indented)),
-        Event::Text(text.to_owned().into()),
+        Event::Text(text.clone().into()),
         Event::End(TagEnd::CodeBlock),
     ];
     if text.is_empty() { Vec::new() } else { events.into() }

@@ -15,7 +15,7 @@ pub use settings::Settings;
 
 use crate::debugger::Origin;
 use crate::syntax::{Diagnostic, Source};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const EXTENSIONS: [&str; 2] = ["md", "markdown"];
 
@@ -33,6 +33,8 @@ pub struct Slide {
     /// The Markdown under the heading, less the blocks that are programs.
     pub prose: String,
     pub blocks: Vec<Block>,
+    /// For each block whose first word is nearly a language.
+    pub warnings: Vec<Diagnostic>,
     /// The languages that its `sem` blocks define.
     definitions: Vec<Origin>,
 }
@@ -59,6 +61,11 @@ impl Lecture {
 }
 
 impl Slide {
+    /// The definition files that its `sem` blocks extend.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        self.definitions.iter().flat_map(Origin::files)
+    }
+
     /// What is wrong with its `sem` blocks. Each is checked whole, as a definition file is.
     pub fn definition_errors(&self) -> Vec<Diagnostic> {
         self.definitions.iter().filter_map(|origin| origin.load().and_then(|own| own.rule_sets()).err()).collect()

@@ -3,7 +3,7 @@
 use super::definitions::Definitions;
 use super::fence::Fence;
 use super::{Block, Slide, prose};
-use crate::syntax::Source;
+use crate::syntax::{Diagnostic, Source};
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 use std::ops::Range;
 
@@ -33,6 +33,9 @@ pub fn slides(source: &Source) -> Vec<Slide> {
                     slide.prose += &source.text[taken..range.start];
                     slide.blocks.push(Block { fence, language });
                     taken = range.end;
+                } else if let Some(help) = definitions.near(fence.name()) {
+                    let message = format!("`{}` is no language, so this block is prose", fence.name());
+                    slide.warnings.push(fence.blame(Diagnostic::new(message).help(help)).warning());
                 }
             }
             Event::Start(_) => depth += 1,

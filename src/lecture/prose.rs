@@ -24,6 +24,13 @@ pub fn lines(markdown: &str, layout: Layout) -> Vec<Line> {
     page.lines
 }
 
+/// A block of HTML without its comments, which are the lecturer's own notes.
+pub fn without_comments(html: &str) -> String {
+    let mut parts = html.split("<!--");
+    let first = parts.next().into_iter();
+    first.chain(parts.map(|part| part.split_once("-->").unwrap_or_default().1)).collect::<String>().trim().to_owned()
+}
+
 pub fn is_blank(markdown: &str) -> bool {
     lines(markdown, Layout { width: 80, ..Layout::default() }).is_empty()
 }
@@ -129,10 +136,7 @@ impl Page {
             TagEnd::List(_) => drop(self.lists.pop()),
             TagEnd::CodeBlock => self.end_verbatim(Role::Constant, 2),
             TagEnd::HtmlBlock => {
-                // A comment is the lecturer's own note.
-                let text = self.verbatim.as_deref().unwrap_or_default().trim_start();
-                let after = text.strip_prefix("<!--").map(|text| text.split_once("-->").unwrap_or_default().1);
-                self.verbatim = Some(after.unwrap_or(text).trim().to_owned());
+                self.verbatim = self.verbatim.as_deref().map(without_comments);
                 self.end_verbatim(Role::Plain, 0);
             }
             TagEnd::Table => self.end_table(),

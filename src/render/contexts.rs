@@ -103,6 +103,24 @@ impl ContextNames {
         Some(name)
     }
 
+    /// The lines of the legend that explain the names in `shown`, and then those that these use, up to `most`.
+    pub fn legend_for(&self, shown: &[Line], most: usize) -> Vec<Line> {
+        let mentions =
+            |line: &Line, entry: usize| line.spans.iter().any(|span| span.text == self.legend[entry].spans[0].text);
+        let all = 0..self.legend.len();
+        let mut needed: Vec<usize> =
+            all.clone().filter(|entry| shown.iter().any(|line| mentions(line, *entry))).collect();
+        // A name is explained only by earlier ones.
+        for entry in all.rev() {
+            if !needed.contains(&entry) && needed.iter().any(|later| mentions(&self.legend[*later], entry)) {
+                needed.push(entry);
+            }
+        }
+        needed.truncate(most);
+        needed.sort_unstable();
+        needed.into_iter().map(|entry| self.legend[entry].clone()).collect()
+    }
+
     pub fn name(&self, map: &Term) -> Option<&Line> {
         self.names.get(map)?.as_ref()
     }

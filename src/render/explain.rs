@@ -1,10 +1,11 @@
 //! Puts into words why a run ended.
 
+use super::type_errors::Verdicts;
 use super::{Line, Writer, counted, grouped};
 use crate::analysis::Validity;
 use crate::debugger::Program;
 use crate::definition::Style;
-use crate::engine::{End, Failure, Limit, Stuck, Verdict};
+use crate::engine::{End, Failure, Limit, Stuck};
 use crate::syntax::Role;
 use crate::term::{Con, MAX_INTEGER_BITS, Term};
 
@@ -119,12 +120,12 @@ impl Explainer<'_> {
     }
 
     /// The whole explanation of an end, as a paragraph with a table of rules in it.
-    pub fn paragraph(&self, end: &End, term: &Term, verdict: Option<&Verdict>, width: usize) -> Vec<Vec<Line>> {
+    pub fn paragraph(&self, end: &End, term: &Term, verdicts: Verdicts, width: usize) -> Vec<Vec<Line>> {
         let mut parts = vec![self.ending(end, term).wrapped(width, 0)];
         if let End::Stuck(stuck) = end {
             parts.push(self.refusal_table(stuck, width));
-            let verdict = verdict.filter(|_| self.program.semantics.rules.asked.is_none());
-            parts.extend(verdict.and_then(|verdict| self.hindsight(verdict)).map(|line| line.wrapped(width, 0)));
+            let hindsight = self.hindsight(verdicts).filter(|_| self.program.semantics.rules.asked.is_none());
+            parts.extend(hindsight.map(|line| line.wrapped(width, 0)));
         }
         parts.retain(|lines| !lines.is_empty());
         parts

@@ -19,6 +19,8 @@ pub struct Filling<'a> {
     values: Vec<Option<Value<'a>>>,
     /// How many parts of each term are shown.
     pub(super) budget: Cell<usize>,
+    /// In a conclusion a call is written as its value. Above the bar it stays a call, or `f(x) = y` would say nothing.
+    pub(super) keeps_calls: Cell<bool>,
 }
 
 enum Value<'a> {
@@ -53,11 +55,21 @@ impl<'a> Filling<'a> {
                 _ => Value::One(ranked(term)),
             })
         };
-        Filling { writer, rule, values: (0..rule.metas.len()).map(value).collect(), budget: Cell::new(most) }
+        Filling {
+            writer,
+            rule,
+            values: (0..rule.metas.len()).map(value).collect(),
+            budget: Cell::new(most),
+            keeps_calls: Cell::new(true),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
         self.values.iter().all(Option::is_none)
+    }
+
+    fn value(&self, slot: usize) -> Option<&Value<'a>> {
+        self.values[slot].as_ref().filter(|_| !self.keeps_calls.get() || self.rule.metas[slot].stands_for.is_none())
     }
 
     /// How many items a part of a pattern stands for, if that is known.
@@ -73,11 +85,13 @@ impl<'a> Filling<'a> {
         let signature = self.writer.language.signature();
         let marked = |value: &Abridger| match value.cut(self.budget.get()).0 {
             omitted if omitted.con() == Con::OMITTED => omitted,
+            // Its letter says more than `…` does.
+            dots if dots.con() == Con::ELIDED && item.is_none() => pattern.clone(),
             term => Mark::Part(pattern.number()).around(term, signature),
         };
         let dots = || Term::marker(Con::ELIDED, 0);
         match (pattern.con(), pattern.kids()) {
-            (Con::META, _) => match (&self.values[pattern.number()], item) {
+            (Con::META, _) => match (self.value(pattern.number()), item) {
                 (Some(Value::One(value)), _) => marked(value),
                 (Some(Value::Many(items, _)), Some(item)) => items.get(item).map_or_else(dots, marked),
                 (Some(Value::Many(items, count)), None) => {

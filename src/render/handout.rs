@@ -2,7 +2,8 @@
 
 use super::contexts::ContextNames;
 use super::{
-    Branch, Explainer, Line, Row, RuleWriter, Trace, TraceWriter, TreeWriter, Writer, counted, latex, outcome_word,
+    Branch, Explainer, Line, Row, RuleWriter, Trace, TraceWriter, TreeWriter, Verdicts, Writer, counted, latex,
+    outcome_word,
 };
 use crate::debugger::Program;
 use crate::definition::{Language, RuleSet, Style};
@@ -164,7 +165,9 @@ impl Handout<'_> {
         if !matches!(end, End::Value) {
             let writer = Writer::new(program.language()).folding([&whole.result], &[]);
             let explainer = Explainer { writer: &writer, program, term_width: width / 2 };
-            for part in explainer.paragraph(end, &whole.result, verdict, width) {
+            let last = program.verdict_when_stuck(verdict, end, &whole);
+            for part in explainer.paragraph(end, &whole.result, Verdicts { first: verdict, last: last.as_ref() }, width)
+            {
                 lines.extend([Line::default()].into_iter().chain(part));
             }
         }

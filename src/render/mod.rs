@@ -33,4 +33,5 @@ pub use rule::{RuleWriter, arrow};
 pub use text::{Line, Span, counted, grouped, set_ascii, shown, widest};
 pub use trace::{TraceWriter, chain, marked_term, renaming};
 pub use tree::{Share, TreeWriter};
+pub use type_errors::Verdicts;
 pub use writer::Writer;

@@ -101,6 +101,13 @@ impl<'a> RuleWriter<'a> {
 
     /// What stands before the judgment's symbol, and the symbol with what follows it.
     fn sides(&self, claim: &Claim) -> (Line, Line) {
+        self.filling.inspect(|filling| filling.keeps_calls.set(!std::ptr::eq(claim, &self.rule.conclusion)));
+        let sides = self.written_sides(claim);
+        self.filling.inspect(|filling| filling.keeps_calls.set(true));
+        sides
+    }
+
+    fn written_sides(&self, claim: &Claim) -> (Line, Line) {
         let Claim { goal, answer } = claim;
         let judgment = &self.rules.judgments[goal.judgment.0];
         // Filled in, the subject of a step is the redex, and is marked as that is in the term.

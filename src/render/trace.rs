@@ -178,7 +178,7 @@ impl Writer<'_> {
             _ if component.is_part => Line::faint(format!("{}: ", component.letter)).and(self.line(value, room)),
             SortKind::Input(_) if value.con() == Con::EMPTY => Line::faint("input: none left"),
             SortKind::Input(_) => Line::faint("input: ").and(self.queue(value, room)),
-            SortKind::Stack(_) => Line::faint("stack: ").and(self.queue(value, room)),
+            SortKind::Stack(_) => Line::faint("stack, top first: ").and(self.queue(value, room)),
             SortKind::Output(_) => Line::faint("output: ").and(self.queue(value, room)),
             _ => Line::faint("store: ").and(self.line(value, room)),
         }

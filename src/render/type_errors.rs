@@ -6,6 +6,13 @@ use crate::engine::{Failure, Refusal, Stuck, Verdict};
 use crate::syntax::{Reservation, Role, did_you_mean};
 use crate::term::{Span, Term};
 
+/// The typings of a program and of the term that its run has ended at, as far as they are known.
+#[derive(Clone, Copy, Default)]
+pub struct Verdicts<'a> {
+    pub first: Option<&'a Verdict>,
+    pub last: Option<&'a Verdict>,
+}
+
 impl Explainer<'_> {
     /// A type error in one sentence, and its place in the source.
     pub fn type_error(&self, stuck: &Stuck) -> (Line, Option<Span>) {
@@ -53,13 +60,17 @@ impl Explainer<'_> {
     }
 
     /// What the types have to say of a program that got stuck.
-    pub fn hindsight(&self, verdict: &Verdict) -> Option<Line> {
-        match verdict {
-            Verdict::Typed(found) => Some(
-                Line::plain("The program is well-typed (")
-                    .and(self.term(found))
-                    .say(") and stuck all the same: progress fails."),
-            ),
+    pub fn hindsight(&self, Verdicts { first, last }: Verdicts) -> Option<Line> {
+        match first? {
+            Verdict::Typed(found) => {
+                Some(Line::plain("The program is well-typed (").and(self.term(found)).say(match last {
+                    Some(Verdict::Typed(_)) => ") and stuck all the same: progress fails.",
+                    Some(last @ Verdict::IllTyped(_)) if !last.lacks_annotation() => {
+                        "), but its steps have led to a term that is not: preservation fails."
+                    }
+                    _ => ") and stuck all the same.",
+                }))
+            }
             Verdict::IllTyped(stuck) => {
                 let (error, place) = self.type_error(stuck);
                 let line = place

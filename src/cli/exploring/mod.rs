@@ -128,7 +128,7 @@ fn as_json(program: &Program, space: &StateSpace, shown: &Shown) -> Value {
         "states": shown.states.len(), "transitions": shown.transitions(),
         "complete": space.cut_short.is_none(),
         "outcomes": space.endings.iter().map(outcome).collect::<Vec<_>>(),
-        "reason": space.cut_short.and_then(|limit| json::reason(program, &End::Limit(limit), &program.term, None)),
+        "reason": space.cut_short.and_then(|limit| json::reason(program, &End::Limit(limit), &program.term, Default::default())),
     })
 }
 
@@ -199,7 +199,7 @@ fn as_text(handout: &mut Handout, program: &Program, space: &StateSpace, shown: 
         if matches!(end, End::Stuck(_)) {
             lines.extend(
                 explainer
-                    .paragraph(end, &whole(last), None, width.saturating_sub(2))
+                    .paragraph(end, &whole(last), Default::default(), width.saturating_sub(2))
                     .concat()
                     .into_iter()
                     .map(|line| line.indented(2)),

@@ -27,7 +27,7 @@ pub fn verify(output: &mut Output, options: &Options, programs: &[Program]) -> a
         let (machine, end) = running::to_the_end(program, Purpose::Tree, &options.limits(0));
         let view = machine.view(0);
         let (End::Value, Some(tree), Some(logic)) = (&end, &view.tree, languages::logic(program)) else {
-            let why = json::reason(program, &end, &view.term, None)
+            let why = json::reason(program, &end, &view.term, Default::default())
                 .unwrap_or_else(|| "The language has no assertions.".to_owned());
             match output.format {
                 Format::Json => {

@@ -66,7 +66,7 @@ fn report(claim: &Assertion, program: &Program, bounds: &mut Bounds, text: TermT
         let (writer, semantics) = (Writer::new(program.language()).folding([&process], &[]), &program.semantics);
         let end = End::Stuck(Rc::new(semantics.why_stuck(semantics.goal(process.clone(), program.state.clone()))));
         report.details = Explainer { writer: &writer, program, term_width: 60 }
-            .paragraph(&end, &process, None, 90)
+            .paragraph(&end, &process, Default::default(), 90)
             .into_iter()
             .skip(1)
             .flatten()

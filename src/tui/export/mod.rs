@@ -1,6 +1,7 @@
 //! Runs as one web page that fetches nothing. The panes are recorded at each step, and a script shows them.
 
 mod lines;
+mod plain;
 mod recording;
 
 use super::keys::{Action, Key, bindings};
@@ -14,6 +15,8 @@ use serde_json::{Value, json};
 
 /// Nothing in the page may load anything, whatever it holds.
 const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'";
+/// The traces are hidden at once, and not when the recording has been unpacked.
+const EARLY: &str = "if (window.DecompressionStream) document.documentElement.className = 'scripted'";
 const ERROR_COLUMNS: usize = 80;
 
 /// What the page can do, with the name that its script has for each. Those that have a label get a button.
@@ -75,7 +78,7 @@ pub fn page(title: &str, slides: Vec<Slide>) -> Result<String, Diagnostic> {
         "<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n\
          <meta http-equiv=Content-Security-Policy content=\"{POLICY}\">\n\
          <meta name=viewport content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{style}{colours}</style>\n<main>\n{sections}</main>\n\
+         <title>{title}</title>\n<style>\n{style}{colours}</style>\n<script>{EARLY}</script>\n<main>\n{sections}</main>\n\
          <script type=text/plain id=data>{data}</script>\n<script type=module>\n{script}</script>\n</html>\n"
     ))
 }

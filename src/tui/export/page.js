@@ -6,6 +6,7 @@ const { runs, lines, actions } = await new Response(
 ).json();
 const sections = [...document.querySelectorAll("main > section")];
 const phone = matchMedia("(max-width: 700px)");
+const oneColumn = matchMedia("(max-width: 1060px)");
 const PLAY_MILLISECONDS = 500;
 
 let slide = 0;
@@ -36,7 +37,7 @@ function pane(recorded) {
 function panes({ sides }) {
   const isAside = ({ kind }) => kind === "environment" || kind === "store";
   const column = (name, list) => (list.length ? [make("div", name, ...list.map(pane))] : []);
-  if (sides.length > 1 || phone.matches) return make("div", "sides", ...sides.flatMap((side) => column("column", side)));
+  if (sides.length > 1 || oneColumn.matches) return make("div", "sides", ...sides.flatMap((side) => column("column", side)));
   const [main, aside] = [sides[0].filter((own) => !isAside(own)), sides[0].filter(isAside)];
   return make("div", "sides", ...column("column main", main), ...column("column", aside));
 }
@@ -117,7 +118,7 @@ const commands = {
 
 function act(name, times) {
   if (name !== "play") pause();
-  if (views[name]) view = view === name ? null : name;
+  if (views[name]) view = view === name || !isUseful(name, runs[slide]) ? null : name;
   else commands[name](times);
   show();
 }
@@ -181,6 +182,5 @@ addEventListener("keydown", (event) => {
   count = "";
 });
 addEventListener("hashchange", followAddress);
-phone.addEventListener("change", show);
-document.documentElement.classList.add("scripted");
+for (const width of [phone, oneColumn]) width.addEventListener("change", show);
 followAddress();

@@ -1,17 +1,19 @@
 //! Takes a run a step at a time, and keeps what the panes show of each.
 
 use super::lines::Lines;
-use crate::debugger::{Limits, Lockstep, Program, Session};
+use super::plain::{self, Plain};
+use crate::debugger::{Limits, Lockstep, Program, Session, mebibytes_in_use};
 use crate::render::{Branch, ContextNames, Line, Row, RuleWriter, TreeWriter, grouped};
 use crate::syntax::Role;
+use crate::term::Term;
 use crate::tui::draw::{Room, STEP_REACH, banner, content, position, step_line, type_of};
 use crate::tui::state::{Needs, Pane, Proving, Scene, TreeKind, TreeView, rule_sets};
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 /// The columns of a pane on a wide screen, and on a phone or at the side. `page.css` has the same two.
 const WIDE: usize = 76;
 const NARROW: usize = 40;
-const TRACE_COLUMNS: usize = 90;
 /// The most rules that are kept of a whole tree, and of the derivation of one step.
 const TREE_RULES: usize = 2_000;
 const STEP_RULES: usize = 40;
@@ -37,6 +39,8 @@ struct Recorder<'a> {
     proving: Proving,
     folds: bool,
     lines: &'a mut Lines,
+    /// The step at which a process was first in each configuration.
+    visited: FxHashMap<(Term, Term), u64>,
 }
 
 /// What the script needs of the run, and its trace as plain text.
@@ -46,45 +50,50 @@ pub fn record(run: Run, lines: &mut Lines) -> (Value, String) {
     let runs = Lockstep::new(run.program, run.other, &limits);
     let needs = runs.sessions.iter().map(|session| Needs::of(&session.program)).collect();
     let proving = Proving::new(&runs.sessions, run.solver_seconds);
-    let mut this = Recorder { runs, needs, proving, folds: run.folds, lines };
+    let mut this = Recorder { runs, needs, proving, folds: run.folds, lines, visited: FxHashMap::default() };
 
     let (typing, rules) = (this.whole_tree(TreeKind::Typing), this.rules());
-    let (mut frames, mut trace) = (Vec::new(), Vec::new());
-    loop {
+    let (mut frames, mut steps) = (Vec::new(), Vec::new());
+    let mut plain: Vec<Plain> = this.runs.sessions.iter().map(|_| Plain::default()).collect();
+    let cut = loop {
         this.settle();
-        frames.push(this.frame());
-        trace.push(this.trace_line());
         let step = this.runs.step();
-        if this.runs.has_ended() || step >= most {
-            break;
+        // A loop that is found late takes the run back to where it closed.
+        frames.truncate(step as usize);
+        steps.truncate(step as usize);
+        frames.push(this.frame());
+        steps.push(this.lines.number(&trace_line(this.runs.leader(), this.folds)));
+        for (session, plain) in this.runs.sessions.iter().zip(&mut plain) {
+            plain.note(&scene(session, this.folds, &this.proving), trace_line(session, this.folds));
+        }
+        if this.runs.has_ended() {
+            break None;
+        } else if let Some(reason) = this.reason_to_stop(most, limits.mebibytes) {
+            break Some(format!("The recording stops at step {}, {reason}.", grouped(step)));
         }
         this.runs.go(|step| step + 1);
         while !this.runs.work() {}
-        // A loop that is found late takes the run back to where it closed.
-        if this.runs.step() <= step {
-            frames.truncate(this.runs.step() as usize);
-            trace.truncate(frames.len());
-        }
-    }
-    let cut = format!("The recording stops at step {}, but the run goes on.", grouped(this.runs.step()));
-    let cut = (!this.runs.has_ended()).then_some(cut);
+    };
     let tree = this.needs[0].is_tree.then(|| this.whole_tree(TreeKind::Step));
-    let plain: Vec<String> =
-        trace.iter().chain(&this.ending()).map(|line| line.text().trim_end().to_owned()).chain(cut.clone()).collect();
+    let plain = this.plain_text(&plain) + cut.as_deref().unwrap_or_default();
     let program = &this.runs.leader().program;
     let names: Vec<&str> = this.runs.sessions.iter().map(|own| own.program.semantics.rules.name.as_str()).collect();
     let title = format!("{} · {}", program.language().title, names.join(" against "));
-    let steps = this.lines.numbers(&trace);
     let recorded = json!({
         "title": title, "first": run.first, "frames": frames, "cut": cut,
         "steps": steps, "tree": tree, "typing": typing, "rules": rules,
     });
-    (recorded, plain.join("\n"))
+    (recorded, plain.trim_end().to_owned())
 }
 
 fn scene<'a>(session: &'a Session, folds: bool, proving: &'a Proving) -> Scene<'a> {
     let folds = folds && !session.program.semantics.rules.proves();
     Scene { takes_keys: false, ..Scene::new(session, folds, proving.verifier()) }
+}
+
+fn trace_line(session: &Session, folds: bool) -> Line {
+    let line = step_line(session, &session.run.view(STEP_REACH), session.step, folds, plain::COLUMNS - 6);
+    Line::faint(format!("{:>4}  ", session.step)).and(line)
 }
 
 impl Recorder<'_> {
@@ -146,18 +155,32 @@ impl Recorder<'_> {
         panes.into_iter().map(&mut pane).collect()
     }
 
-    fn trace_line(&self) -> Line {
-        let (session, step) = (self.runs.leader(), self.runs.step());
-        let line = step_line(session, &session.run.view(STEP_REACH), session.step, self.folds, TRACE_COLUMNS);
-        Line::faint(format!("{step:>4}  ")).and(line)
+    /// A process has no end where it comes back to a state, but with no seed it would only go round again.
+    fn reason_to_stop(&mut self, steps: u64, mebibytes: Option<u64>) -> Option<String> {
+        let (Session { program, view, .. }, step) = (self.runs.leader(), self.runs.step());
+        let is_alone = self.runs.sessions.len() == 1;
+        let may_go_round =
+            is_alone && program.semantics.rules.is_labelled() && program.chooser.seed.is_none() && view.hidden == 0;
+        let first = may_go_round.then(|| *self.visited.entry((view.term.clone(), view.state.clone())).or_insert(step));
+        // Writing the page takes as much memory again.
+        let is_full = || mebibytes.zip(mebibytes_in_use()).is_some_and(|(most, used)| used > most / 2);
+        match first.filter(|first| *first < step) {
+            Some(first) => Some(format!("where the run has come back to step {}", grouped(first))),
+            None if step >= steps => Some("but the run goes on".to_owned()),
+            None => (step % 64 == 63 && is_full()).then(|| "for want of memory".to_owned()),
+        }
     }
 
-    /// How the run has ended, and why.
-    fn ending(&self) -> Vec<Line> {
-        let scene = scene(self.runs.leader(), self.folds, &self.proving);
-        let room = Room { width: TRACE_COLUMNS, height: 0, is_scrolling: true };
-        let ending = scene.session.end().map(|_| content(&scene, None, Pane::Rule, room).lines);
-        [Line::default()].into_iter().chain(ending.into_iter().flatten()).collect()
+    fn plain_text(&self, sides: &[Plain]) -> String {
+        let mut text = Vec::new();
+        for (session, plain) in self.runs.sessions.iter().zip(sides) {
+            let name = (sides.len() > 1).then(|| format!("under {}:\n", session.program.semantics.rules.name));
+            text.extend(name.unwrap_or_default().bytes());
+            // Writing to memory cannot fail.
+            let _ = plain.write(&scene(session, self.folds, &self.proving), &mut text);
+            text.extend((sides.len() > 1).then_some(b'\n'));
+        }
+        String::from_utf8_lossy(&text).into_owned()
     }
 
     fn rules(&mut self) -> Vec<usize> {

@@ -26,11 +26,12 @@ impl SampleList {
         list
     }
 
-    /// Keeps the samples whose name, topic or first line has each word of it.
+    /// Keeps the samples whose name, topic or opening comment has each word of it.
     pub fn set_filter(&mut self, filter: Option<String>) {
         let words = filter.as_deref().unwrap_or_default().to_lowercase();
         let matches = |sample: &&Sample| {
-            let about = format!("{} {} {}", sample.name, sample.topic.title(), sample.summary()).to_lowercase();
+            let about =
+                format!("{} {} {}", sample.name, sample.topic.title(), sample.parts().0.join(" ")).to_lowercase();
             words.split_whitespace().all(|word| about.contains(word))
         };
         let mut samples: Vec<&'static Sample> = LECTURES.iter().chain(SAMPLES).filter(matches).collect();

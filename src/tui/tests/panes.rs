@@ -154,3 +154,27 @@ fn the_samples_are_by_topic_with_a_preview_and_a_filter() {
     holds(&factorial, "O / qq Esc", &["tour.md"], &["No sample"]);
     holds(&factorial, "O mutexx Backspace Enter", &["Transitions"], &["Samples"]);
 }
+
+#[test]
+fn a_call_above_the_bar_is_filled_in_as_a_call() {
+    holds_at(&SIZES[1..], &recipe("sharing.need"), "", &["loop ∉ fv("], &["∉ ∅"]);
+}
+
+#[test]
+fn a_store_keeps_its_name_as_the_tree_scrolls() {
+    let text = "aaaa := 1; bbbb := 2; cccc := 3; aaaa := 5; bbbb := 7; aaaa := 9; cccc := 0; bbbb := 0; aaaa := 0";
+    let mut screen = Screen::new(launch(text_in("swap", Some("natural"), text)), (80, 24)).press("End d");
+    let mut meanings = std::collections::HashMap::new();
+    for _ in 0..26 {
+        screen = screen.press("↓");
+        for (name, meaning) in screen.rows().iter().filter_map(|row| row.strip_prefix("│ σ")?.split_once(" = ")) {
+            assert_eq!(meanings.entry(name.to_owned()).or_insert(meaning.to_owned()), meaning);
+        }
+    }
+    assert!(meanings.len() > 5, "{meanings:?}");
+}
+
+#[test]
+fn a_stuck_term_that_has_lost_its_type_is_a_failure_of_preservation() {
+    holds(&recipe("bad-cast.fj"), "End", &["preservation fails"], &["progress"]);
+}

@@ -3,7 +3,7 @@
 use super::motions::{go, set_out, stop};
 use super::restart::{restart, tell_notes};
 use crate::debugger::{Input, Limits, Recipe, Session};
-use crate::lecture::{Block, Settings};
+use crate::lecture::{Block, Settings, Slide};
 use crate::syntax::Diagnostic;
 use crate::tui::state::{App, Deck, Ending, Errand, Exhibit, Pane, Place, Prose, Proving, Scroll, Stamps, breakpoint};
 
@@ -88,6 +88,9 @@ fn show(app: &mut App, entry: Entry) {
     (app.view, app.quiz, app.prompt, app.problem, app.search) = (None, None, None, None, None);
     (app.focus, app.is_zoomed, app.scroll, app.player.due) = (Pane::Term, false, Scroll::Following, None);
     app.passed_over.clear();
+    if let Some(warning) = app.deck.as_ref().and_then(|deck| deck.slide().warnings.first()) {
+        app.say(format!("{}: {}", warning.message, warning.help.as_deref().unwrap_or_default()));
+    }
     let Some(deck) = &mut app.deck else { return };
     (deck.has_typed_term, deck.prose.is_open) = (false, false);
     let Some(Ok(exhibit)) = deck.exhibit().cloned() else { return };
@@ -141,10 +144,17 @@ pub fn reread(app: &mut App, input: Input) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-/// The nearest with the same heading, since slides may have been added above it. Failing that, the one in its place.
+/// The nearest with the same heading or else the same programs, since slides may have been added above it. Failing
+/// that, the one in its place.
 fn same_slide(old: &Deck, new: &Deck) -> usize {
-    let namesakes = new.lecture.slides.iter().enumerate().filter(|(_, slide)| slide.heading == old.slide().heading);
-    let nearest = namesakes.map(|(index, _)| index).min_by_key(|index| index.abs_diff(old.place.slide));
+    let nearest = |is_it: &dyn Fn(&Slide) -> bool| {
+        let alike = new.lecture.slides.iter().enumerate().filter(|(_, slide)| is_it(slide));
+        alike.map(|(index, _)| index).min_by_key(|index| index.abs_diff(old.place.slide))
+    };
+    let has_its_programs = |slide: &Slide| {
+        !slide.blocks.is_empty() && slide.blocks.iter().map(Block::text).eq(old.slide().blocks.iter().map(Block::text))
+    };
+    let nearest = nearest(&|slide| slide.heading == old.slide().heading).or_else(|| nearest(&has_its_programs));
     nearest.unwrap_or(old.place.slide.min(new.lecture.slides.len() - 1))
 }
 

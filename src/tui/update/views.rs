@@ -58,7 +58,7 @@ pub fn act(app: &mut App, action: Action, times: u64) -> bool {
 pub fn filter(app: &mut App, key: KeyEvent) -> bool {
     let Some(View::Samples(list)) = &mut app.view else { return false };
     // Until something has been typed, the keys that move in a list or leave it still do so.
-    let keeps_its_use = |c: char| !c.is_alphabetic() || "qjkGO".contains(c);
+    let keeps_its_use = |c: char| !c.is_lowercase() || "qghjkl".contains(c);
     let filter = match (key.code, list.filter.clone()) {
         _ if !key.modifiers.difference(KeyModifiers::SHIFT).is_empty() => return false,
         (KeyCode::Char('/'), None) => Some(String::new()),

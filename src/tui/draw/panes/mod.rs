@@ -17,7 +17,7 @@ pub use term::outline;
 
 use super::steps::{STEP_REACH, step_line};
 use crate::engine::End;
-use crate::render::{Line, grouped};
+use crate::render::{Line, Verdicts, grouped};
 use crate::tui::state::{Pane, Quiz, Scene};
 use content::{Content, spaced};
 
@@ -66,14 +66,15 @@ fn trail(scene: &Scene, room: Room) -> Content {
 }
 
 fn ending(scene: &Scene, end: &End, room: Room) -> Content {
-    if scene.session.awaits_input() && scene.takes_keys {
+    if scene.session.awaits_input() {
         let text = match scene.session.program.semantics.rules.is_labelled() {
+            _ if !scene.takes_keys => "The program reads, and the recording was given no input for it.",
             true => "Only an input is possible. A step asks you for the message.",
             false => "The program reads, and no input is left. A step asks for some. Without it, the term is stuck.",
         };
         return Content::new("Rule", spaced(vec![Line::plain(text).wrapped(room.width, 0)], room.height));
     }
-    let parts =
-        scene.explainer(room.width).paragraph(end, &scene.session.view.term, scene.session.original_type(), room.width);
+    let verdicts = Verdicts { first: scene.session.original_type(), last: scene.session.current_type() };
+    let parts = scene.explainer(room.width).paragraph(end, &scene.session.view.term, verdicts, room.width);
     Content::new("Rule", spaced(parts, room.height))
 }

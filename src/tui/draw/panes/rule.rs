@@ -90,7 +90,7 @@ fn dead_end(scene: &Scene, retry: &Retry, room: Room) -> Content {
     Content::new("Rule", spaced(parts.into_iter().filter(|part| !part.is_empty()).collect(), room.height))
 }
 
-/// The rule, and under it the rule filled in. Where the two are too tall, they stand side by side, or the second is
+/// The rule, and under it the rule filled in. Where no line is left to part them, they stand side by side, or the second is
 /// only its conclusion.
 fn with_filled_copy(scene: &Scene, id: RuleId, bindings: &Bindings, room: Room) -> Vec<Vec<Line>> {
     let rule = scene.rule(id);
@@ -99,7 +99,7 @@ fn with_filled_copy(scene: &Scene, id: RuleId, bindings: &Bindings, room: Room) 
     let (spare, column) = (room.most_lines().saturating_sub(drawn.len()), widest(&drawn) + GAP);
     if filling.is_empty() {
         return vec![drawn];
-    } else if spare < drawn.len() && column + LEAST_COLUMN <= room.width {
+    } else if spare <= drawn.len() && column + LEAST_COLUMN <= room.width {
         let filled = rule.draw_filled(&filling, room.width - column, drawn.len());
         let row = |row: usize| {
             let [left, right] = [&drawn, &filled].map(|lines| lines.get(row).cloned().unwrap_or_default());

@@ -41,7 +41,7 @@ pub fn page(list: &mut SampleList, width: usize, height: usize) -> Page {
     };
     let title = Line::new("Samples", Role::Heading).and(match &list.filter {
         Some(typed) => Line::faint("  that match ").then(format!("{}_", printable(typed)), Role::Key),
-        None => Line::faint("  type to filter"),
+        None => Line::faint("  / and a word filters them"),
     });
     let count = |rows: &[SampleRow]| rows.iter().filter(|row| matches!(row, SampleRow::Sample(_))).count();
     let note = list.picked().map(|_| format!("{} of {}", count(&list.rows[..=list.cursor.at]), count(&list.rows)));

@@ -9,8 +9,9 @@ use crate::tui::draw::panes::outline;
 use crate::tui::state::{Scene, TreeKind, TreeView, proof};
 
 const MAX_ROWS: usize = 30_000;
-/// No screen holds a blackboard of more rules.
-const BOARD_RULES: usize = 200;
+/// Long contexts and stores get names in so many rules of a tree, and at most so many. The others are abridged.
+const NAMED_RULES: usize = 200;
+const MOST_NAMES: usize = 30;
 /// A finished branch of more rules than this starts folded, unless it is the root.
 const UNFOLDED_RULES: u64 = 400;
 
@@ -40,9 +41,11 @@ pub fn page(tree: &mut TreeView, scene: &Scene, folds: bool, width: usize, heigh
             let refuted = || first(&|branch| writer.doubt(branch) == Some(Validity::Invalid));
             cursor.at = first(&|branch| branch.is_current()).or_else(refuted).unwrap_or(0);
         }
-        let in_sight = rows[{ cursor }.window(rows.len(), height)].iter().map(|row| row.branch);
-        let names = ContextNames::new(writer, in_sight, width, height / 3);
-        let (writer, legend) = (&TreeWriter { contexts: Some(&names), ..*writer }, legend(&names, width));
+        let names = names(writer, root, width, MOST_NAMES);
+        let writer = &TreeWriter { contexts: Some(&names), ..*writer };
+        let in_sight = || outline(writer, &rows, { cursor }.window(rows.len(), height), width.saturating_sub(2));
+        let legend =
+            if names.legend.is_empty() { Vec::new() } else { legend(names.legend_for(&in_sight(), height / 2), width) };
         let shown = cursor.window(rows.len(), height.saturating_sub(legend.len()).max(1));
         for row in &rows[..=cursor.at] {
             pointed.truncate(row.depth);
@@ -78,9 +81,8 @@ pub fn page(tree: &mut TreeView, scene: &Scene, folds: bool, width: usize, heigh
 
 /// The tree as on a blackboard, in the middle of the page, if all of it fits.
 fn whole(writer: &TreeWriter, root: Branch, width: usize, height: usize) -> Option<Vec<Line>> {
-    let branches = Row::outline(root, |_, _| false).take(BOARD_RULES).map(|row| row.branch);
-    let names = ContextNames::new(writer, branches, width, height / 3);
-    let (writer, legend) = (&TreeWriter { contexts: Some(&names), ..*writer }, legend(&names, width));
+    let names = names(writer, root, width, height / 3);
+    let (writer, legend) = (&TreeWriter { contexts: Some(&names), ..*writer }, legend(names.legend.clone(), width));
     let room = (width, height.checked_sub(legend.len())?);
     let mut widths = [width, width * 5 / 6, width * 2 / 3, width / 2].into_iter().filter(|each| *each >= width.min(56));
     let board = widths.find_map(|each| blackboard(writer, root, room, each, &|_, _| false))?;
@@ -93,10 +95,15 @@ fn whole(writer: &TreeWriter, root: Branch, width: usize, height: usize) -> Opti
     )
 }
 
+/// They are given from the root, so that scrolling and folding change none.
+fn names(writer: &TreeWriter, root: Branch, width: usize, most: usize) -> ContextNames {
+    ContextNames::new(writer, Row::outline(root, |_, _| false).take(NAMED_RULES).map(|row| row.branch), width, most)
+}
+
 /// What the names of long contexts and stores stand for, after a blank line.
-fn legend(names: &ContextNames, width: usize) -> Vec<Line> {
-    let gap = names.legend.first().map(|_| Line::default());
-    gap.into_iter().chain(names.legend.iter().map(|line| line.clone().clipped(width))).collect()
+fn legend(entries: Vec<Line>, width: usize) -> Vec<Line> {
+    let gap = entries.first().map(|_| Line::default());
+    gap.into_iter().chain(entries.into_iter().map(|line| line.clipped(width))).collect()
 }
 
 /// What is said under the tree, or in its place.
