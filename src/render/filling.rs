@@ -17,7 +17,7 @@ pub struct Filling<'a> {
     rule: &'a Rule,
     /// By metavariable: its term, or each of its items if it stands for many.
     values: Vec<Option<Value<'a>>>,
-    /// How many parts of each term are shown.
+    /// How many parts of each term are shown. At 0, only the smallest terms are filled in.
     pub(super) budget: Cell<usize>,
     /// In a conclusion a call is written as its value. Above the bar it stays a call, or `f(x) = y` would say nothing.
     pub(super) keeps_calls: Cell<bool>,
@@ -72,6 +72,15 @@ impl<'a> Filling<'a> {
         self.values[slot].as_ref().filter(|_| !self.keeps_calls.get() || self.rule.metas[slot].stands_for.is_none())
     }
 
+    /// A metavariable says more than `…` does.
+    fn says_too_little(&self, cut: &Term) -> bool {
+        let is_elided = |part: &Term| part.con() == Con::ELIDED;
+        let (kids, is_list) = (cut.kids(), self.writer.language.signature()[cut.con()].stride.is_some());
+        is_elided(cut)
+            || is_list && !kids.is_empty() && kids.iter().all(is_elided)
+            || self.budget.get() == 0 && cut.subterms().any(is_elided)
+    }
+
     /// How many items a part of a pattern stands for, if that is known.
     pub(super) fn count<'t>(&self, patterns: impl IntoIterator<Item = &'t Term>) -> Option<usize> {
         patterns.into_iter().flat_map(metavariables).find_map(|slot| match &self.values[slot] {
@@ -83,10 +92,9 @@ impl<'a> Filling<'a> {
     /// `item` says which of its terms a metavariable under `…` stands for. With none, it stands for them all.
     pub(super) fn fill(&self, pattern: &Term, item: Option<usize>) -> Term {
         let signature = self.writer.language.signature();
-        let marked = |value: &Abridger| match value.cut(self.budget.get()).0 {
+        let marked = |value: &Abridger| match value.cut(self.budget.get().max(1)).0 {
             omitted if omitted.con() == Con::OMITTED => omitted,
-            // Its letter says more than `…` does.
-            dots if dots.con() == Con::ELIDED && item.is_none() => pattern.clone(),
+            cut if item.is_none() && self.says_too_little(&cut) => pattern.clone(),
             term => Mark::Part(pattern.number()).around(term, signature),
         };
         let dots = || Term::marker(Con::ELIDED, 0);

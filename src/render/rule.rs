@@ -43,15 +43,16 @@ impl<'a> RuleWriter<'a> {
         RuleWriter { hides_environment, ..RuleWriter::new(writer.language, rules, rule) }
     }
 
-    /// The rule filled in, with as much of each term as fits on `height` lines.
-    pub fn draw_filled(&self, filling: &'a Filling<'a>, width: usize, height: usize) -> Vec<Line> {
+    /// The rule filled in, with as much of each term as fits on `height` lines. Only to fit on `most` are terms left out.
+    pub fn draw_filled(&self, filling: &'a Filling<'a>, width: usize, height: usize, most: usize) -> Vec<Line> {
         let filled = RuleWriter { filling: Some(filling), ..*self };
         loop {
             let lines = filled.draw(width);
-            if lines.len() <= height || filling.budget.get() <= 1 {
+            let budget = filling.budget.get();
+            if lines.len() <= height.min(most) || budget == 1 && lines.len() <= most || budget == 0 {
                 return lines;
             }
-            filling.budget.set(filling.budget.get() * 3 / 5);
+            filling.budget.set(budget * 3 / 5);
         }
     }
 

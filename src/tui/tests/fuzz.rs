@@ -222,7 +222,7 @@ fn random_keys_at_random_sizes() {
             screen.app.request = None;
         }
         screen.buffer = Buffer::empty(Rect::new(0, 0, 80, 24));
-        screen.press("Esc Esc Esc O Home Enter End").shows("step 35");
+        screen.press("Esc Esc Esc Esc O factorial.l1 Enter End").shows("step 35");
         true
     });
 }

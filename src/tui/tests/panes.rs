@@ -61,6 +61,7 @@ fn the_redex_pane_has_labelled_rows() {
 #[test]
 fn the_rule_is_filled_in_under_the_rule() {
     holds(&recipe("1 + (fn x => x * x) 3"), "", &["(fn x => x * x) 3 ⟶ {3/x}(x * x)", "filled in"], &["x = x"]);
+    holds(&recipe("factorial"), "7 G", &["filled in", "let rec fat:int -> int = fn x:int =>"], &[]);
     holds(&recipe("2 + 3"), "", &["n = n₁ + n₂", "5 = 2 + 3", "2 + 3 ⟶ 5"], &[]);
     holds(&recipe("#b {a = 1, b = 2, c = 3}"), "", &["#b {a = 1, b = 2, c = 3} ⟶ 2"], &[]);
     holds(&text_in("factorial", Some("big-step"), "1 + 2"), "2 →", &["1 ⇓ 1 2 ⇓ n₂"], &[]);

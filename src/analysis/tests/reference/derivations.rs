@@ -2,7 +2,7 @@
 
 use crate::definition::{Answer, Goal, Language, RuleSet, Style};
 use crate::engine::{Derivation, Failure, Limit, apply};
-use crate::matching::Evaluator;
+use crate::matching::{Evaluator, NamesInUse};
 use crate::term::{Term, Unifier, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
@@ -67,6 +67,18 @@ impl<'a> Reference<'a> {
         Some(types)
     }
 
+    /// The results where a fresh name is new to the whole derivation, as in a run, and not only to its goal.
+    pub fn results_with_new_names(&self, goal: &Goal) -> Option<Vec<Answer>> {
+        let (names, mut results) = (Some(NamesInUse { program: goal.subject.clone(), chosen: 0 }), Vec::new());
+        let found: Found = &mut |_, own| {
+            results.push(own.answer.clone());
+            Ok(())
+        };
+        self.fuel.set(FUEL);
+        self.prove(&mut Evaluator { names, ..Evaluator::new(self.language, None) }, goal, found).ok()?;
+        Some(results)
+    }
+
     fn derive(&self, goal: &Goal) -> Result<Vec<Rc<Derivation>>, Limit> {
         if self.begun.borrow_mut().insert(goal.clone()) {
             let mut all: Vec<Rc<Derivation>> = Vec::new();
@@ -91,6 +103,7 @@ impl<'a> Reference<'a> {
     fn prove(&self, evaluator: &mut Evaluator, goal: &Goal, found: Found) -> Result<(), Limit> {
         match self.rules.style {
             Style::Types => self.apply(evaluator, goal, found),
+            _ if evaluator.names.is_some() => self.apply(evaluator, goal, found),
             _ => self.derive(goal)?.into_iter().try_for_each(|own| self.spend().and_then(|()| found(evaluator, own))),
         }
     }

@@ -41,7 +41,9 @@ fn every_definition_runs_as_the_reference_says() {
             let (mut tally, (rules, programs)) =
                 (Tally::default(), corpus.programs(&corpus.language, &rules, |_| true).unwrap());
             compare(name, &rules, &bare(programs), &mut tally);
-            assert!(tally.answered() >= 25 && tally.undecided < 10, "{name}, {}: {tally:?}", rules.name);
+            // T-SCast overlaps FJ's other two rules for casts, so some programs have too many typings to list.
+            let most_undecided = if name == "fj" { 30 } else { 10 };
+            assert!(tally.answered() >= 25 && tally.undecided < most_undecided, "{name}, {}: {tally:?}", rules.name);
             choices += tally.goals[2];
         }
     }

@@ -2,7 +2,7 @@
 
 use super::derivations::{Reference, is_same};
 use super::harness::{Case, MOVES, PURPOSES, Tally};
-use crate::definition::{Answer, Goal};
+use crate::definition::{Answer, Condition, Goal};
 use crate::engine::{BigSteps, End, Keep, Machine, Purpose, Tree};
 use crate::matching::Evaluator;
 use crate::render::outcome_word;
@@ -23,6 +23,14 @@ pub fn compare(case: &Case, tally: &mut Tally) {
     // Only a run looks for a goal that is its own premise.
     if !reference.is_circular.get() {
         queries(case, &reference, &goal, &expected);
+    }
+    let is_new = |condition: &Condition| matches!(condition, Condition::New { .. });
+    if case.code.rules.rules.iter().any(|rule| rule.conditions.iter().any(is_new))
+        && !reference.has_choices()
+        && let Some(own) = reference.results_with_new_names(&goal).filter(|own| !is_same_set(case, own, &expected))
+    {
+        // A node of such a tree cannot be checked by itself.
+        return drop(exhaustive(case, &reference, &goal, &own));
     }
     let first = exhaustive(case, &reference, &goal, &expected);
     let ends = PURPOSES.map(|purpose| [1, budget(&reference)].map(|stride| run(case, &reference, purpose, stride)));

@@ -42,9 +42,13 @@ pub fn content(scene: &Scene, room: Room) -> Content {
     let mut parts = with_filled_copy(scene, rule, bindings, Room { height, ..room });
     parts.extend(footer.map(|footer| vec![footer]));
     let lines = spaced(parts, room.height);
-    let is_bar = |line: &Line| line.spans.iter().any(|span| span.role == Role::RuleName);
-    let anchor = lines.iter().position(is_bar).map_or(0, |bar| bar + usize::from(room.height > 1));
+    let anchor = bar(&lines) + usize::from(room.height > 1);
     Content { title, lines, anchor }
+}
+
+/// The line that parts a rule's premises from its conclusion.
+fn bar(rule: &[Line]) -> usize {
+    rule.iter().position(|line| line.text().trim_start().starts_with("──")).unwrap_or(0)
 }
 
 /// What the next step does to a growing tree.
@@ -100,7 +104,7 @@ fn with_filled_copy(scene: &Scene, id: RuleId, bindings: &Bindings, room: Room) 
     if filling.is_empty() {
         return vec![drawn];
     } else if spare <= drawn.len() && column + LEAST_COLUMN <= room.width {
-        let filled = rule.draw_filled(&filling, room.width - column, drawn.len());
+        let filled = rule.draw_filled(&filling, room.width - column, drawn.len(), room.most_lines());
         let row = |row: usize| {
             let [left, right] = [&drawn, &filled].map(|lines| lines.get(row).cloned().unwrap_or_default());
             left.padded(column).and(right)
@@ -108,7 +112,9 @@ fn with_filled_copy(scene: &Scene, id: RuleId, bindings: &Bindings, room: Room) 
         return vec![(0..drawn.len().max(filled.len())).map(row).collect()];
     }
     // It is easiest to compare with the rule if it has the same shape, so it takes more lines only where many are spare.
-    let mut filled = rule.draw_filled(&filling, room.width, drawn.len() + usize::from(spare > drawn.len() + 2));
-    filled.drain(..filled.len().saturating_sub(spare.max(1)));
+    let height = drawn.len() + usize::from(spare > drawn.len() + 1);
+    let mut filled = rule.draw_filled(&filling, room.width, height, bar(&drawn) + spare);
+    filled.drain(..filled.len().saturating_sub(spare).min(bar(&filled)));
+    filled.truncate(if spare > 1 { spare } else { 0 });
     vec![drawn, filled]
 }
