@@ -208,3 +208,28 @@ fn an_extension_keeps_the_letters_and_symbols_that_assertions_use() {
     let arguments = ["run", "--lang", "own.sem", "--format", "json", "-e", "x := 2 ^ 3"];
     assert_eq!(semdbg(&[("own.sem", definition.as_bytes())], &arguments).json()["store"]["x"], "6");
 }
+
+#[test]
+fn assertions_are_read_as_books_set_them() {
+    let claim = |text: &str| {
+        semdbg(&[], &["verify", "--lang", "while", "-e", text, "--format", "json", "--max-seconds", "1"]).json()["claim"].clone()
+    };
+    for (written, meant) in [
+        ("{x = 2} p := 4 {p = x²}", "{x = 2} p := 4 {p = x ^ 2}"),
+        ("{true} skip {(x + 1)ⁿ⁺¹ ≠ 2¹⁰ · y}", "{true} skip {(x + 1) ^ (n + 1) != 2 ^ 10 * y}"),
+        ("{{ x = 0 }} {{ x := 1 }}; {{ x = 1 }}; skip {{ x > 0 }}", "{x = 0} x := 1; {x = 1}; skip {x > 0}"),
+        ("{∀x, ∃y, y > x} skip {true}", "{forall x. exists y. y > x} skip {true}"),
+    ] {
+        assert_eq!(claim(written), claim(meant));
+    }
+    assert_eq!(claim("{true} x² := 1 {x² = 1}"), "{true} x² := 1 {x² = 1}");
+}
+
+#[test]
+fn a_proof_by_rules_of_your_own_is_shown_and_not_called_valid() {
+    let own = "semdbg 1\nlanguage Even\nsyntax w\n  even e\nsyntax e\n  z\n  s e  prefix 9\nsemantics proof\n  proves w\n\n  \
+               --- Zero\n  even z\n\n  even e\n  --- Two\n  even s s e\n";
+    let outcome = semdbg(&[("own.sem", own.as_bytes())], &["verify", "--lang", "own.sem", "-e", "even s s z"]);
+    assert!(outcome.out.contains("Two") && outcome.out.contains("The rules give a proof"), "{}", outcome.error);
+    assert_eq!(outcome.code, Some(3));
+}

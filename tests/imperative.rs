@@ -138,3 +138,15 @@ fn an_extension_adds_a_command() {
     let arguments = ["run", "--lang", "own.sem", "--format", "json", "-e", "x := 1\ntwice x := x * 3; y := x"];
     assert_eq!(semdbg(&[("own.sem", definition.as_bytes())], &arguments).json()["store"]["y"], "9");
 }
+
+#[test]
+fn the_first_mistake_is_blamed_at_the_furthest_point_that_was_read() {
+    for (text, place) in [
+        ("if a > b then\n  a, b := b, a\nelse\n  skip", "p.while:2:3"),
+        ("program p is\n  x := 1\nend", "p.while:1:9"),
+        ("x := 1 + (2 * );\ny := 2 od", "p.while:1:15"),
+        ("x := 1\nelse y := +", "p.while:2:1"),
+    ] {
+        run("p.while", text, "run").is_refused(&[place]);
+    }
+}

@@ -160,3 +160,65 @@ fn every_language_reads_what_is_pasted_from_a_slide() {
         assert_eq!(pasted, typed, "{language}");
     }
 }
+
+#[test]
+fn a_closed_pipe_changes_no_exit_code() {
+    let long = "let rec f n = if n = 0 then hd nil else f (n - 1) in f 1000";
+    for (command, program, code) in
+        [("trace", long, 1), ("trace", "1", 0), ("type", "1 + true", 1), ("derive", long, 1)]
+    {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut semdbg = std::process::Command::new(env!("CARGO_BIN_EXE_semdbg"));
+        let done = semdbg.args([command, "-e", program, "--format", "json"]).stdout(writer).output().unwrap();
+        assert_eq!((done.status.code(), &done.stderr[..]), (Some(code), &[][..]), "{command}");
+    }
+}
+
+#[test]
+fn a_stray_latin_1_byte_spoils_nothing_else() {
+    for mark in [&b""[..], b"\xef\xbb\xbf"] {
+        let text = [mark, b"(* caf\xe9 *) let a\xe7\xe3o = 2 in ", "ação ≤ 3".as_bytes()].concat();
+        assert_eq!(semdbg(&[("p.l1", &text)], &["run", "p.l1", "--format", "json"]).json()["term"], "true");
+    }
+}
+
+#[test]
+fn an_option_that_the_command_does_not_use_gets_a_warning() {
+    let idle = semdbg(&[], &["--goto", "2", "type", "-e", "1", "--seed", "3"]);
+    assert!(idle.code == Some(0) && idle.error.contains("`type` does not use --seed") && idle.error.contains("--goto"));
+    assert_eq!(semdbg(&[], &["run", "-e", "1", "--seed", "3", "--ascii"]).error, "");
+}
+
+#[test]
+fn a_comparison_says_whether_the_results_differ() {
+    for (program, sentence, same) in [
+        ("(fn x => 0) (1 / 0)", "The results differ.", Some(false)),
+        ("(fn x => x + x) (1 + 2)", "The same result.", Some(true)),
+        ("(fn x => 0) (print 1)", "The same result, but not the same state.", Some(true)),
+        ("let rec f n = f (n + 1) in (fn x => 0) (f 0)", "cannot be compared.", None),
+    ] {
+        let arguments = ["run", "-e", program, "--compare", "call-by-name", "--max-steps", "50"];
+        assert!(semdbg(&[], &arguments).out.trim_end().ends_with(sentence), "{program}");
+        let json = semdbg(&[], &[&arguments[..], &["--format", "json"]].concat()).json();
+        assert_eq!(json.get("same_result"), Some(&same.into()), "{program}");
+    }
+}
+
+#[test]
+fn latex_has_every_greek_letter_and_the_usual_signs() {
+    let letters: String = ('α'..='ω').chain('Α'..='Ρ').chain('Σ'..='Ω').chain("ϑϕℕ²ⁿᵢ𝑥".chars()).collect();
+    let tree = semdbg(&[], &["derive", "-e", &format!("fn x{letters} => 1"), "--format", "latex"]).out;
+    assert!(tree.contains(r"\theta") && tree.contains(r"\textsuperscript{n}") && !tree.contains("U+"), "{tree}");
+}
+
+#[test]
+fn a_store_may_be_given_whole() {
+    for store in ["x=2,y=3", "x = 2; y = 3", "[x ↦ 2, y ↦ 3]", "{x |-> 2, y -> 3}", "[x:2, y:=3]"] {
+        let outcome = semdbg(&[], &["run", "--lang", "while", "-e", "z := x ⋆ y", "--set", store, "--format", "json"]);
+        assert_eq!(outcome.json()["store"]["z"], "6", "{store}");
+    }
+    let pairs = semdbg(&[], &["run", "-e", "snd !l1 + !l2", "--set", "l1=(1,2),l2=3", "--format", "json"]);
+    assert_eq!(pairs.json()["term"], "5");
+    semdbg(&[], &["run", "--lang", "while", "-e", "skip", "--set", "x=2,y"]).is_refused(&["`--set y`"]);
+}

@@ -42,9 +42,6 @@ pub fn main() -> ExitCode {
         return ExitCode::from(Status::BadInput as u8);
     }
     let status = dispatch(&usage::parse()).unwrap_or_else(|error| {
-        if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
-            return Status::Yes;
-        }
         report(&error.downcast().unwrap_or_else(|other: anyhow::Error| Diagnostic::new(format!("{other:#}"))));
         Status::BadInput
     });

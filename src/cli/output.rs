@@ -27,17 +27,30 @@ pub fn is_between_lines() -> bool {
 }
 
 /// Standard output, which another thread may take over between two writes.
-struct Shared;
+struct Shared {
+    /// Otherwise what nobody reads any more is dropped, so that the command still comes to its verdict.
+    fails_when_closed: bool,
+}
+
+impl Shared {
+    fn forgiven(&self, written: io::Result<()>) -> io::Result<()> {
+        written.or_else(|error| if is_closed(&error) && !self.fails_when_closed { Ok(()) } else { Err(error) })
+    }
+}
+
+fn is_closed(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
+}
 
 impl Write for Shared {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut out = io::stdout().lock();
         IS_BETWEEN_LINES.store(bytes.ends_with(b"\n"), Relaxed);
-        out.write_all(bytes).map(|()| bytes.len())
+        self.forgiven(out.write_all(bytes)).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        io::stdout().flush()
+        self.forgiven(io::stdout().flush())
     }
 }
 
@@ -76,7 +89,8 @@ pub struct Output {
 
 impl Output {
     pub fn new(options: &Options) -> Output {
-        let out = Named { out: BufWriter::new(Shared), opening: None, is_within_line: false };
+        let out =
+            Named { out: BufWriter::new(Shared { fails_when_closed: false }), opening: None, is_within_line: false };
         Output { out, format: options.format, standalone: options.standalone, has_begun: false }
     }
 
@@ -102,6 +116,14 @@ impl Output {
             handout.lines(&Line::new(format!("# {heading}"), Role::Heading).wrapped(handout.width(), 2))?;
         }
         Ok(())
+    }
+
+    /// Runs `print`, which may be long, only as far as anyone reads it.
+    pub fn until_closed(&mut self, print: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<()> {
+        self.out.out.get_mut().fails_when_closed = true;
+        let printed = print(self);
+        self.out.out.get_mut().fails_when_closed = false;
+        self.out.out.get_ref().forgiven(printed)
     }
 
     pub fn json(&mut self, value: &serde_json::Value) -> io::Result<()> {

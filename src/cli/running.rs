@@ -5,8 +5,8 @@ use super::json;
 use super::output::Output;
 use super::progress::Progress;
 use super::{Status, lectures, report};
-use crate::debugger::{Limits, Program};
-use crate::definition::JudgmentKind;
+use crate::debugger::{Agreement, Ended, Limits, Program};
+use crate::definition::{Answer, JudgmentKind};
 use crate::engine::{End, Machine, Purpose, Verdict};
 use crate::render::{Explainer, Handout, Line, Trace, Writer};
 use crate::syntax::Diagnostic;
@@ -79,6 +79,7 @@ pub fn trace(output: &mut Output, options: &Options, file: Option<&Path>) -> any
 /// A trace is the outcome with the steps before it. The run is made first, so that a loop is cut where it first closes.
 fn outcomes(output: &mut Output, options: &Options, loaded: Vec<Program>, traces: bool) -> anyhow::Result<Status> {
     let (mut status, is_json) = (Status::Yes, output.format == Format::Json);
+    let mut first: Option<(Program, End, Answer)> = None;
     for program in options.compared(loaded)? {
         let verdict = type_and_warn(output, &program)?;
         let rules = &program.semantics.rules;
@@ -92,25 +93,36 @@ fn outcomes(output: &mut Output, options: &Options, loaded: Vec<Program>, traces
         let mut limits = options.limits(if traces { TRACE_STEPS } else { RUN_STEPS });
         limits.patience = (limits.steps.is_some() && program.semantics.rules.is_labelled()).then_some(PATIENCE);
         let (machine, end) = to_the_end(&program, Purpose::Outcome, &limits);
-        let trace = traces.then(|| Trace::new(&program, machine.steps(), is_json));
-        if is_json {
-            trace.into_iter().try_for_each(|trace| json::steps(output.raw(), &program, trace))?;
-            output.json(&json::outcome(
-                &program,
-                &end,
-                machine.counted(),
-                &machine.configuration(),
-                verdict.as_ref(),
-            ))?;
-        } else {
+        let (last, trace) = (machine.configuration(), traces.then(|| Trace::new(&program, machine.steps(), is_json)));
+        let agreement = first.take().map(|(other, its_end, its_last)| {
+            let ends = [(&other, &its_end, &its_last), (&program, &end, &last)];
+            Agreement::of(ends.map(|(program, end, last)| Ended {
+                program,
+                end,
+                term: &last.result,
+                state: &last.state,
+            }))
+        });
+        output.until_closed(|output| {
+            if is_json {
+                trace.into_iter().try_for_each(|trace| json::steps(output.raw(), &program, trace))?;
+                let mut outcome = json::outcome(&program, &end, machine.counted(), &last, verdict.as_ref());
+                if let Some(agreement) = agreement {
+                    outcome["same_result"] =
+                        (agreement != Agreement::Unknown).then_some(agreement != Agreement::Different).into();
+                }
+                return output.json(&outcome);
+            }
             let mut handout = section(output, options, &program)?;
             match trace {
                 Some(mut trace) => handout.trace(&program, &mut trace, !options.unfold).and_then(|()| handout.gap())?,
                 None => handout.last_term(&program, &*machine, &end)?,
             }
             handout.outcome(&program, &*machine, &end, verdict.as_ref())?;
-        }
+            agreement.map_or(Ok(()), |own| handout.lines(&[Line::default(), Line::plain(own.sentence()).say(".")]))
+        })?;
         status = status.max(Status::from(&end));
+        first = (options.compare.is_some() && agreement.is_none()).then_some((program, end, last));
     }
     Ok(status)
 }

@@ -3,7 +3,8 @@
 use super::arguments::{Arguments, Format};
 use crate::syntax::{Diagnostic, did_you_mean};
 use clap::builder::PossibleValuesParser;
-use clap::{Arg, Command, CommandFactory, Parser, ValueEnum};
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches, ValueEnum};
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -16,12 +17,12 @@ fn heeded(command: &str) -> Vec<&'static str> {
     let own: &[&[&str]] = match command {
         "run" | "trace" | "derive" => &[PROGRAM, START, RUN],
         "export" => return [PROGRAM, START, RUN, &["max_seconds"]].concat(),
-        "type" => &[PROGRAM, &["names", "set"]],
-        "explore" => &[PROGRAM, START, &["max_states"]],
-        "equiv" => &[PROGRAM, &["semantics", "max_states"]],
-        "verify" => &[PROGRAM, &["max_steps", "max_states", "max_seconds"]],
+        "type" => &[PROGRAM, &["names", "set", "unfold"]],
+        "explore" => &[PROGRAM, START, &["max_states", "max_steps"]],
+        "equiv" => &[PROGRAM, &["semantics", "input", "max_states"]],
+        "verify" => &[PROGRAM, &["semantics", "input", "max_steps", "max_states", "max_seconds"]],
         "compile" => &[PROGRAM],
-        "check" => &[&["lang", "max_memory", "semantics", "set", "input", "seed"]],
+        "check" => &[&["lang", "max_memory", "semantics", "set", "default", "input", "seed"]],
         "rules" => &[&["lang", "semantics"]],
         "samples" => &[],
         _ => return Vec::new(),
@@ -38,9 +39,32 @@ pub fn parse() -> Arguments {
         words
     });
     // Tailoring builds every command, which a start that succeeds need not wait for.
-    Arguments::try_parse_from(&words).unwrap_or_else(|error| {
+    let read = Arguments::command().try_get_matches_from(&words).and_then(|found| {
+        idle_options(&found).for_each(|warning| super::report(&warning));
+        Arguments::from_arg_matches(&found)
+    });
+    read.unwrap_or_else(|error| {
         tailored(Arguments::command()).try_get_matches_from(&words).err().unwrap_or(error).exit()
     })
+}
+
+/// A warning for each option that was given to a command which does not heed it.
+fn idle_options(found: &ArgMatches) -> impl Iterator<Item = Diagnostic> {
+    let name = found.subcommand_name().unwrap_or_default();
+    let is_given = |id: &&str| !name.is_empty() && found.value_source(id) == Some(ValueSource::CommandLine);
+    // The others are groups of options, and the file, for which there is an error.
+    let is_option = |id: &&str| id.starts_with(char::is_lowercase) && !["file", "standalone"].contains(id);
+    let idle =
+        found.ids().map(|id| id.as_str()).filter(is_option).filter(is_given).filter(|id| !heeded(name).contains(id));
+    let warning = |id: &str| {
+        let long = Arguments::command()
+            .get_arguments()
+            .find(|own| own.get_id() == id)?
+            .get_long()
+            .map(|long| format!("--{long}"));
+        Some(Diagnostic::new(format!("`{name}` does not use {}", long.as_deref().unwrap_or("-e"))).warning())
+    };
+    idle.filter_map(warning).collect::<Vec<_>>().into_iter()
 }
 
 pub fn tailored(mut root: Command) -> Command {

@@ -1,5 +1,6 @@
 //! Programs and their runs: history, motions and breakpoints. It knows no terminal.
 
+mod agreement;
 mod breakpoint;
 mod chain;
 mod history;
@@ -18,6 +19,7 @@ mod samples;
 mod session;
 mod watch;
 
+pub use agreement::{Agreement, Ended};
 pub use breakpoint::Breakpoint;
 pub use chain::{Chain, Rest};
 pub use limits::{Limits, mebibytes_in_use};

@@ -157,18 +157,26 @@ fn arrow_in_a_comment(language: &Language, source: &Source) -> Option<Diagnostic
 }
 
 fn store(language: &Language, empty: Map, cells: &[String], key: SortId, value: SortId) -> Result<Term, Diagnostic> {
-    let mut entries = Vec::new();
-    for cell in cells {
-        let is_location = language.notation[key].kind == SortKind::Location;
+    let is_location = language.notation[key].kind == SortKind::Location;
+    let entry = |cell: &str, separators: &[&str]| {
         let example = if is_location { "l1=0" } else { "x=5" };
         let malformed = || {
             Diagnostic::new(format!("`--set {cell}` does not name a cell and its value"))
                 .help(format!("write it as `--set {example}`"))
         };
-        let (name, text) = cell.split_once('=').ok_or_else(malformed)?;
+        let first = separators
+            .iter()
+            .filter_map(|own| cell.split_once(own))
+            .min_by_key(|(name, text)| (name.len(), text.len()));
+        let (name, text) = first.ok_or_else(malformed)?;
         let key =
             if is_location { location(language, name.trim()) } else { read_term(language, "--set", name, key).ok() };
-        entries.push((key.ok_or_else(malformed)?, read_term(language, "--set", text, value)?, cell));
+        Ok((key.ok_or_else(malformed)?, read_term(language, "--set", text, value)?, cell.trim().to_owned()))
+    };
+    let mut entries = Vec::new();
+    for text in cells {
+        let each = || cells_of(text).map(|cell| entry(cell, &["=", ":=", ":", "↦", "|->", "->", "→"])).collect();
+        entries.extend(entry(text, &["="]).map(|one| vec![one]).or_else(|_: Diagnostic| each())?);
     }
     let declared: Term =
         entries.iter().fold(Map::default(), |map, (key, ..)| map.with(key.clone(), key.clone())).into();
@@ -181,6 +189,19 @@ fn store(language: &Language, empty: Map, cells: &[String], key: SortId, value: 
             .ok_or_else(|| Diagnostic::new(format!("in `--set {cell}`, the cell must be given a value")))
     });
     filled.map(Term::from)
+}
+
+/// The cells of `x=2, y=3`, or of a store as it is written: `[x ↦ 2, y ↦ 3]`.
+fn cells_of(store: &str) -> impl Iterator<Item = &str> {
+    let inside = [('[', ']'), ('{', '}')]
+        .iter()
+        .find_map(|(open, close)| store.trim().strip_prefix(*open)?.strip_suffix(*close));
+    let mut depth = 0;
+    let separates = move |c: char| {
+        depth += i32::from("([{⟨".contains(c)) - i32::from(")]}⟩".contains(c));
+        depth <= 0 && matches!(c, ',' | ';')
+    };
+    inside.unwrap_or(store).split(separates).filter(move |cell| inside.is_none() || !cell.trim().is_empty())
 }
 
 fn read_term(language: &Language, option: &str, text: &str, sort: SortId) -> Result<Term, Diagnostic> {

@@ -204,8 +204,7 @@ fn declarations(language: &Language, layers: &[&Section]) -> Result<Declared, Di
                 about = rest.str().to_owned();
                 continue;
             }
-            ("about" | "without" | "logic", _) | (_, Kind::Semantics) => continue,
-            ("hint", _) if word.format == Format::Two => continue,
+            ("about" | "without" | "logic" | "hint", _) | (_, Kind::Semantics) => continue,
             _ => return Err(word.error("typing rules declare a `judgment`")),
         };
         let judgment = if word.str() == "proves" { Judgment::of_terms(notation, &rest)? } else { read(&rest)? };

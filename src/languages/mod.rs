@@ -36,7 +36,10 @@ pub struct BuiltIn {
 pub const DEFAULT: &BuiltIn = &BUILT_IN[0];
 
 pub const BUILT_IN: &[BuiltIn] = &[
-    BuiltIn::new("l1", &["l1", "l2"], include_str!("l1/l1.sem"), &l1::HOOKS),
+    BuiltIn {
+        supplement: include_str!("l1/commands.sem"),
+        ..BuiltIn::new("l1", &["l1", "l2"], include_str!("l1/l1.sem"), &l1::HOOKS)
+    },
     BuiltIn::new("arith", &["arith"], include_str!("arith/arith.sem"), &[]),
     BuiltIn::new("ltroll", &["ltroll"], include_str!("ltroll/ltroll.sem"), &[]),
     BuiltIn {

@@ -24,7 +24,7 @@ pub struct Settings {
     /// A second semantics, beside the first
     #[arg(long, value_name = "NAME", global = true)]
     pub compare: Option<String>,
-    /// A cell of the initial store, such as x=5 or l1=0; repeat it for more
+    /// A cell of the initial store, such as x=5 or l1=0; or several, as x=5,y=0
     #[arg(long, value_name = "CELL=VALUE", global = true)]
     set: Vec<String>,
     /// What a variable holds before it is set

@@ -46,7 +46,17 @@ const SYMBOLS: &str = "\
     ∩cap ⊎uplus ∖setminus ∋ni ∼sim ≃simeq ≈approx ≅cong ≜triangleq ≐doteq ≺prec ≻succ ⪯preceq ≪ll ≫gg ⋆star \
     ★bigstar ∗ast ◇Diamond ⋄diamond ▷triangleright ◁triangleleft ⊳vartriangleright ⊲vartriangleleft ⌊lfloor \
     ⌋rfloor ⌈lceil ⌉rceil ∞infty †dagger ♯sharp ♭flat ∂partial ∇nabla ℓell ⋯cdots ζzeta ηeta θtheta υupsilon \
-    φvarphi ϕphi χchi ψpsi ϵepsilon ςvarsigma ΞXi ΠPi ΦPhi ΨPsi ΥUpsilon";
+    φvarphi ϕphi χchi ψpsi ϵepsilon ςvarsigma ΞXi ΠPi ΦPhi ΨPsi ΥUpsilon ϑvartheta ϖvarpi ϱvarrho \
+    ϰvarkappa ϝdigamma ℕmathbb{N} ℤmathbb{Z} ℚmathbb{Q} ℝmathbb{R} ℂmathbb{C} ℙmathbb{P} 𝔹mathbb{B} ℘wp ℵaleph ⋅cdot ∑sum \
+    ∏prod ∐coprod ⋀bigwedge ⋁bigvee ⋂bigcap ⋃bigcup √surd ∓mp ∝propto ∄nexists ⊊subsetneq ⊋supsetneq ⊉nsupseteq ⊐sqsupset \
+    ⪰succeq ≼preccurlyeq ≽succcurlyeq ⩽leqslant ⩾geqslant ≮nless ≯ngtr ≰nleq ≱ngeq ≁nsim ≢not\\equiv ⊭nvDash ↛nrightarrow \
+    ⇏nRightarrow ⟵longleftarrow ⟷longleftrightarrow ⟸Longleftarrow ⟺Longleftrightarrow ↣rightarrowtail ↩hookleftarrow ↗nearrow \
+    ↙swarrow ↖nwarrow ↕updownarrow ↾upharpoonright ⇌rightleftharpoons ⋈bowtie ⊞boxplus ⊠boxtimes ⊘oslash ◊lozenge \
+    △triangle ▽triangledown ■blacksquare ○bigcirc ∴therefore ∵because ‡ddagger ♮natural ⋮vdots ⌜ulcorner ⌝urcorner ′prime \
+    ⊻veebar ∤nmid ≍asymp ⊴trianglelefteq ⊵trianglerighteq ≔mathrel{:=} ⩴mathrel{::=} ⟪langle\\!\\langle ⟫rangle\\!\\rangle";
+
+/// The Greek letters that look like Latin ones, and so have no command. Each is followed by its twin.
+const TWINS: &str = "ΑAΒBΕEΖZΗHΙIΚKΜMΝNΟOΡPΤTΧXοo";
 
 fn math(c: char) -> Option<&'static str> {
     (!c.is_ascii()).then(|| SYMBOLS.split(' ').find_map(|entry| entry.strip_prefix(c))).flatten()
@@ -74,6 +84,21 @@ fn accented(c: char) -> Option<String> {
     })
 }
 
+/// A superscript, a subscript, or a letter in another alphabet's or a mathematical typeface.
+fn lookalike(c: char) -> Option<String> {
+    let twin = TWINS.split_once(c).and_then(|(_, rest)| rest.chars().next());
+    let plain: String = twin.map_or_else(|| std::iter::once(c).nfkc().collect(), String::from).replace('−', "-");
+    let plain = Some(plain)
+        .filter(|plain| !plain.contains(c) && plain.chars().all(|own| own.is_ascii() || math(own).is_some()))?;
+    Some(match c {
+        '₊'..='ₜ' | 'ᵢ'..='ᵪ' | 'ⱼ' => format!("\\textsubscript{{{}}}", escaped(&plain)),
+        '²' | '³' | '¹' | '⁰'..='ⁿ' | 'ʰ'..='ˤ' | 'ᴬ'..='ᶿ' => {
+            format!("\\textsuperscript{{{}}}", escaped(&plain))
+        }
+        _ => escaped(&plain),
+    })
+}
+
 /// Text for typewriter type, in ASCII. No character of it can act as a command.
 fn escaped(text: &str) -> String {
     let mut out = String::new();
@@ -91,7 +116,11 @@ fn escaped(text: &str) -> String {
             ('⟦', _) => write!(out, "\\ensuremath{{[\\![}}"),
             ('⟧', _) => write!(out, "\\ensuremath{{]\\!]}}"),
             ('ß', _) => write!(out, "{{\\ss}}"),
-            _ => write!(out, "{}", accented(c).unwrap_or_else(|| format!("[U+{:04X}]", c as u32))),
+            _ => write!(
+                out,
+                "{}",
+                accented(c).or_else(|| lookalike(c)).unwrap_or_else(|| format!("[U+{:04X}]", c as u32))
+            ),
         };
     }
     out

@@ -39,8 +39,14 @@ impl Explainer<'_> {
         )
     }
 
-    /// What may have been meant by a name that nothing binds.
+    /// What the definition says of the typing rule that fails, or else what may have been meant.
     pub fn advice(&self, stuck: &Stuck) -> Option<String> {
+        let mut tried = stuck.refusals.iter().filter(|refusal| !matches!(refusal.failure, Failure::Form { .. }));
+        let hint = self.program.typing_rules().and_then(|rules| tried.next()?.hint(rules));
+        hint.map(str::to_owned).or_else(|| self.on_a_free_name(stuck))
+    }
+
+    fn on_a_free_name(&self, stuck: &Stuck) -> Option<String> {
         let (name, notation) = (stuck.goal.subject.name()?, &self.program.language().notation);
         let binds = |part: &&Term| {
             notation.signature[part.con()].binders.iter().any(|binder| part.kid(binder.position).name() == Some(name))
@@ -50,6 +56,9 @@ impl Explainer<'_> {
             return Some(format!(
                 "`{name}` is bound on line {line}, but is not in scope here; is that binding meant to be recursive, or to reach further?"
             ));
+        }
+        if let Some((_, hint)) = notation.hints.iter().find(|(word, _)| **word == *name.text()) {
+            return Some(hint.clone());
         }
         let words = notation.spellings().filter(|(_, word)| !word.is_internal && word.reservation != Reservation::Free);
         let is_cell = !self.program.language().state.is_empty()

@@ -14,7 +14,7 @@ pub(super) enum Expected {
 
 #[derive(Default)]
 pub(super) struct Misses {
-    furthest: At,
+    pub furthest: At,
     expected: Vec<Expected>,
     /// What was expected one token earlier, where a mistyped keyword may have passed for a name.
     just_before: Vec<Expected>,

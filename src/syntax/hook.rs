@@ -20,6 +20,8 @@ pub enum HookAction {
     Print(Print),
     /// Reads the programs of a file, in place of the table. Of several, the last is used.
     Read(fn(&Parser, &[Con], At) -> Parsed<Vec<Term>>),
+    /// Changes the tokens of a file before its programs are read.
+    Respell(fn(&mut Parser)),
     /// Reads a whole file, which may define names; and may rename the binders of a term that it would misread.
     File { read: fn(&Request) -> Result<Contents, Diagnostic>, disambiguate: Option<Disambiguate> },
     /// Gives the code that a program is compiled to, and the context that it runs in.

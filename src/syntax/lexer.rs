@@ -13,6 +13,8 @@ pub struct Token {
     pub kind: TokenKind,
     pub keyword: Option<Keyword>,
     pub span: Span,
+    /// What it is read as, if that is not its text.
+    pub spelling: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -92,7 +94,7 @@ pub fn tokens(notation: &Notation, source: &Source, span: Span, internal: bool) 
             (_, Some((_, keyword))) => (TokenKind::Symbol, Some(keyword), symbol_length),
             _ => (TokenKind::Symbol, None, first.len_utf8()),
         };
-        tokens.push(Token { kind, keyword, span: source.span_of(&text[..length]) });
+        tokens.push(Token { kind, keyword, span: source.span_of(&text[..length]), spelling: None });
         text = text[length..].trim_start();
     }
     Ok(tokens)

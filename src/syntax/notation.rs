@@ -303,6 +303,9 @@ impl Notation {
                 keys.into_iter().for_each(|key| sort.following.entry(Some(key)).or_default().push(id))
             }
             (true, None) => sort.following.entry(None).or_default().push(id),
+            (false, Some(keys)) if row.is_first && matches!(row.meaning, super::Meaning::Hook(_)) => {
+                keys.into_iter().for_each(|key| sort.leading.entry(key).or_default().insert(0, id))
+            }
             (false, Some(keys)) => keys.into_iter().for_each(|key| sort.leading.entry(key).or_default().push(id)),
             (false, None) if row.is_first => sort.borrowing.insert(0, id),
             (false, None) => sort.borrowing.push(id),

@@ -73,7 +73,11 @@ pub struct Parser<'a> {
     /// The operator at which the operand being read ends.
     pub(super) until: Cell<Option<Keyword>>,
     pub(super) nesting: Cell<u32>,
-    /// How many binders in scope have taken each rebindable word as their name.
+    /// No token from here on is seen.
+    end: Cell<At>,
+    /// How many binders in scope have each name.
+    bound: RefCell<FxHashMap<Name, u32>>,
+    /// The same for the rebindable words.
     rebound: RefCell<FxHashMap<Keyword, u32>>,
 }
 
@@ -111,6 +115,8 @@ impl<'a> Parser<'a> {
             terms,
             looks_past_parentheses,
             nesting,
+            end: Cell::new(At(usize::MAX)),
+            bound: RefCell::default(),
             rebound,
             until,
         })
@@ -128,6 +134,37 @@ impl<'a> Parser<'a> {
         self.tokens = self.tokens.iter().flat_map(split).collect();
     }
 
+    /// Puts tokens of these places and spellings in the place of each for which `parts` gives some. With no spelling,
+    /// a token is its text.
+    pub fn respell(&mut self, parts: impl Fn(&Parser, At) -> Option<Vec<(Span, Option<&'static str>)>>) {
+        let token = |(span, spelling): (Span, Option<&'static str>)| {
+            let text = spelling.unwrap_or(self.source.slice(span));
+            let kind = match text.chars().next() {
+                Some('0'..='9') => TokenKind::Number,
+                Some(first) if lexer::is_word_start(first) => TokenKind::Word,
+                _ => TokenKind::Symbol,
+            };
+            Token {
+                kind,
+                keyword: self.notation.keyword(text).filter(|own| !self.notation[*own].is_internal),
+                span,
+                spelling,
+            }
+        };
+        let each = |(index, old): (usize, &Token)| {
+            parts(self, At(index)).map_or(vec![*old], |new| new.into_iter().map(token).collect())
+        };
+        self.tokens = self.tokens.iter().enumerate().flat_map(each).collect();
+    }
+
+    /// Runs `read` as if the text ended before `end`. Whatever it reads must never be read with another end.
+    pub fn up_to<T>(&self, end: At, read: impl FnOnce() -> T) -> T {
+        let outer = self.end.replace(end.min(self.end.get()));
+        let result = read();
+        self.end.set(outer);
+        result
+    }
+
     /// Reads all the tokens with `read`.
     pub fn whole<T>(&self, read: impl FnOnce(At) -> Parsed<T>) -> Result<T, Diagnostic> {
         match read(At(0)) {
@@ -135,6 +172,10 @@ impl<'a> Parser<'a> {
             Ok((end, _)) => Err(self.diagnose(At(0), end)),
             Err(_) => Err(self.diagnose(At(0), At(0))),
         }
+    }
+
+    pub fn is_in_a_program(&self) -> bool {
+        matches!(self.mode, Mode::Program)
     }
 
     pub(super) fn is_in_a_rule(&self) -> bool {
@@ -151,12 +192,12 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn token(&self, at: At) -> Option<&Token> {
-        self.tokens.get(at.0)
+        self.tokens.get(at.0).filter(|_| at < self.end.get())
     }
 
     /// Empty past the last token.
     pub fn text(&self, at: At) -> &'a str {
-        self.token(at).map_or("", |token| self.source.slice(token.span))
+        self.token(at).map_or("", |token| token.spelling.unwrap_or_else(|| self.source.slice(token.span)))
     }
 
     /// From the token at `from` up to the one before `to`.
@@ -180,8 +221,25 @@ impl<'a> Parser<'a> {
         Err(nom::Err::Failure(Miss))
     }
 
-    /// Stops the parse at a token that is not what was `wanted`.
+    /// The same, for what was found before `read` was run. A mistake that this has met further up is told instead.
+    pub fn refuse_unless_earlier<T>(&self, read: Parsed<T>, at: At, message: String) -> Parsed<T> {
+        let mut misses = self.misses.borrow_mut();
+        let place = self.span(at, at);
+        let is_earlier = match misses.fatal.as_ref().and_then(|fatal| fatal.place.as_ref()) {
+            Some((_, span)) => span.start < place.start,
+            None => misses.furthest < at,
+        };
+        if read.is_ok() || !is_earlier {
+            misses.fatal = Some(self.source.error(place, message));
+        }
+        Err(nom::Err::Failure(Miss))
+    }
+
+    /// Stops the parse at a token that is not what was `wanted`, unless another reading has come further.
     pub fn unexpected<T>(&self, wanted: &str, at: At, hint: Option<&str>) -> Parsed<T> {
+        if hint.is_none() && self.misses.borrow().furthest > at {
+            return Err(nom::Err::Failure(Miss));
+        }
         let found: String = self.text(at).chars().take(40).collect();
         if found.is_empty() {
             let end = self.span(At(at.0.saturating_sub(1)), at).end;
@@ -221,12 +279,24 @@ impl<'a> Parser<'a> {
 
     /// Runs `read` with these variables in scope.
     pub fn within<'t, T>(&self, variables: impl Iterator<Item = &'t Term>, read: impl FnOnce() -> T) -> T {
-        let words: Vec<Keyword> =
-            variables.filter_map(|variable| self.notation.keyword(&variable.name()?.text())).collect();
-        words.iter().for_each(|word| *self.rebound.borrow_mut().entry(*word).or_default() += 1);
+        let names: Vec<Name> = variables.filter_map(Term::name).collect();
+        let count = |change: i32| {
+            let add = |count: &mut u32| *count = count.wrapping_add_signed(change);
+            for name in &names {
+                add(self.bound.borrow_mut().entry(*name).or_default());
+                self.notation
+                    .keyword(&name.text())
+                    .inspect(|word| add(self.rebound.borrow_mut().entry(*word).or_default()));
+            }
+        };
+        count(1);
         let result = read();
-        words.iter().for_each(|word| *self.rebound.borrow_mut().entry(*word).or_default() -= 1);
+        count(-1);
         result
+    }
+
+    pub fn is_in_scope(&self, name: Name) -> bool {
+        self.bound.borrow().get(&name).is_some_and(|count| *count > 0)
     }
 
     pub(super) fn is_rebound(&self, keyword: Keyword) -> bool {

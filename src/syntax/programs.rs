@@ -6,7 +6,12 @@ use crate::term::Term;
 impl Parser<'_> {
     /// The programs of a file that holds nothing else.
     pub(super) fn programs(notation: &Notation, source: &Source) -> Result<Vec<Term>, Diagnostic> {
-        let parser = Parser::new(notation, source, source.whole(), Mode::Program)?;
+        let mut parser = Parser::new(notation, source, source.whole(), Mode::Program)?;
+        for (hook, _) in &notation.hooks {
+            if let HookAction::Respell(respell) = hook.action {
+                respell(&mut parser);
+            }
+        }
         let is_separator = |at| notation.separator.is_some_and(|separator| parser.is_keyword(at, separator));
         let (mut programs, mut at) = (Vec::new(), At(0));
         loop {

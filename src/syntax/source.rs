@@ -91,7 +91,9 @@ impl Source {
 }
 
 fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
+    if let Some(rest) = bytes.strip_prefix("\u{feff}".as_bytes()) {
+        return decode_utf8(rest);
+    } else if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
         return encoding.decode_without_bom_handling(&bytes[mark..]).0;
     }
     // UTF-16 with no mark: most of its letters are ASCII, with a zero on one side.
@@ -101,7 +103,16 @@ fn decode(bytes: &[u8]) -> Cow<'_, str> {
             return encoding.decode_without_bom_handling(bytes).0;
         }
     }
-    std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    decode_utf8(bytes)
+}
+
+/// A byte that is no UTF-8 is Windows-1252. A file may have both, when one editor has added to another's work.
+fn decode_utf8(bytes: &[u8]) -> Cow<'_, str> {
+    let mixed = || {
+        let chunks = bytes.utf8_chunks();
+        chunks.flat_map(|own| [own.valid().into(), WINDOWS_1252.decode_without_bom_handling(own.invalid()).0]).collect()
+    };
+    std::str::from_utf8(bytes).map_or_else(|_| Cow::Owned(mixed()), Cow::Borrowed)
 }
 
 pub(super) fn is_invisible(c: char) -> bool {

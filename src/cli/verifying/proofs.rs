@@ -18,6 +18,7 @@ use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
+const UNCHECKED: &str = "The rules give a proof. Whatever they take for granted in it is not checked: only While's assertions go to the solver.";
 const WAIT: Duration = Duration::from_millis(50);
 
 pub fn verify(output: &mut Output, options: &Options, programs: &[Program]) -> anyhow::Result<Status> {
@@ -27,14 +28,23 @@ pub fn verify(output: &mut Output, options: &Options, programs: &[Program]) -> a
         let (machine, end) = running::to_the_end(program, Purpose::Tree, &options.limits(0));
         let view = machine.view(0);
         let (End::Value, Some(tree), Some(logic)) = (&end, &view.tree, languages::logic(program)) else {
-            let why = json::reason(program, &end, &view.term, Default::default())
-                .unwrap_or_else(|| "The language has no assertions.".to_owned());
+            let failure = json::reason(program, &end, &view.term, Default::default());
+            let why = failure.clone().unwrap_or_else(|| UNCHECKED.to_owned());
             match output.format {
                 Format::Json => {
                     let (claim, verdict) = (claim(program), Validity::Unknown.word());
                     output.json(&json!({"claim": claim, "verdict": verdict, "counterexample": null, "reason": why}))?
                 }
-                _ => output.section()?.lines(&[Line::plain(format!("unknown: the rules give no proof. {why}"))])?,
+                _ if failure.is_some() => {
+                    output.section()?.lines(&[Line::plain(format!("unknown: the rules give no proof. {why}"))])?
+                }
+                _ => {
+                    let (mut handout, writer) = (output.section()?, Writer::new(program.language()));
+                    let writer = TreeWriter::new(&writer, &program.semantics.rules);
+                    view.tree.iter().try_for_each(|tree| handout.tree(&writer, Branch::root(tree)))?;
+                    handout.gap()?;
+                    handout.lines(&Line::plain(format!("unknown: {why}")).wrapped(handout.width(), 0))?
+                }
             }
             status = status.max(Status::Undecided);
             continue;

@@ -1,12 +1,23 @@
 //! L1: what its notation table cannot say.
 
+mod commands;
+mod declarations;
 mod functions;
 mod lists;
 
 use crate::syntax::{Hook, HookAction};
 use crate::term::{Con, Signature, Term};
 
-pub const HOOKS: [Hook; 4] = [functions::LET, functions::FN, lists::LIST, TRY];
+pub const HOOKS: [Hook; 8] = [
+    declarations::LET,
+    functions::FN,
+    functions::MATCH,
+    lists::LIST,
+    commands::WHILE,
+    commands::FOR,
+    commands::IF,
+    TRY,
+];
 
 const TRY: Hook = Hook {
     name: "l1-try",

@@ -56,19 +56,20 @@ struct Matcher<'a> {
 }
 
 impl Closers {
-    pub fn new<'a>(parser: &'a Parser<'a>, lines: &'a Lines<'a>) -> Result<Closers, Trouble> {
+    /// With the first word that has no one construct, if there is any. The rest are matched all the same.
+    pub fn new<'a>(parser: &'a Parser<'a>, lines: &'a Lines<'a>) -> (Closers, Option<Trouble>) {
         let count = |word: &str| (0..lines.len()).filter(|at| parser.text(At(*at)) == word).count();
         let (region, outer, passed_over, indented, last_semicolon, found) = Default::default();
         let spare_ends = count("end").saturating_sub(count("begin"));
         let mut matcher =
             Matcher { parser, lines, region, outer, spare_ends, passed_over, indented, last_semicolon, found };
-        (0..lines.len()).try_for_each(|at| matcher.take(At(at)))?;
+        let trouble = (0..lines.len()).fold(None, |first: Option<Trouble>, at| first.or(matcher.take(At(at)).err()));
         let Matcher { passed_over, found, .. } = matcher;
         let unsettled = passed_over
             .into_iter()
             .filter(|((rival, is_else), _)| !if *is_else { &found.with_else } else { &found.closed }.contains(rival));
         let first = unsettled.map(|((rival, _), (word, owner))| (word, [rival, owner])).min();
-        first.map_or(Ok(found), |(word, owners)| Err(Trouble::Ambiguous { word, owners }))
+        (found, trouble.or(first.map(|(word, owners)| Trouble::Ambiguous { word, owners })))
     }
 }
 

@@ -111,28 +111,32 @@ fn describe(parser: &Parser, at: At) -> String {
 
 fn read(parser: &Parser, cons: &[Con], start: At) -> Parsed<Vec<Term>> {
     let lines = Lines::new(parser);
-    let closers = match Closers::new(parser, &lines) {
-        Ok(closers) => closers,
-        Err(Trouble::Stray(word)) => {
-            return parser.refuse(
-                parser.span(word, word),
-                format!(
-                    "this `{}` belongs to nothing: is it the right word, and indented as its construct is?",
-                    parser.text(word)
-                ),
-            );
+    let (closers, trouble) = Closers::new(parser, &lines);
+    let read = programs(parser, cons, &lines, closers, start);
+    let (word, message) = match trouble {
+        None => return read,
+        Some(Trouble::Stray(word)) => {
+            let question = "is it the right word, and indented as its construct is?";
+            (word, format!("this `{}` belongs to nothing: {question}", parser.text(word)))
         }
-        Err(Trouble::Tabs(word)) => return parser.refuse(parser.span(word, word), TABS),
-        Err(Trouble::Ambiguous { word, owners }) => {
+        Some(Trouble::Tabs(word)) => (word, TABS.to_owned()),
+        Some(Trouble::Ambiguous { word, owners }) => {
             let [a, b] = owners.map(|at| describe(parser, at));
-            let message =
-                format!("this `{}` may belong to {a} or to {b}: say which with parentheses", parser.text(word));
-            return parser.refuse(parser.span(word, word), message);
+            (word, format!("this `{}` may belong to {a} or to {b}: say which with parentheses", parser.text(word)))
         }
     };
+    parser.refuse_unless_earlier(read, word, message)
+}
+
+fn programs<'a>(
+    parser: &'a Parser<'a>,
+    cons: &'a [Con],
+    lines: &'a Lines<'a>,
+    closers: Closers,
+    start: At,
+) -> Parsed<Vec<Term>> {
     let annotator = Vocabulary::of(parser.notation).map(|vocabulary| Annotator { parser, vocabulary });
-    let reader =
-        Reader { parser, cons, lines: &lines, closers, nesting: Cell::new(0), annotator, post: Cell::new(None) };
+    let reader = Reader { parser, cons, lines, closers, nesting: Cell::new(0), annotator, post: Cell::new(None) };
     let Some(annotator) = annotator.filter(|annotator| annotator.assertion_at(start).is_some()) else {
         return reader.program(start).map(|(end, program)| (end, vec![program]));
     };
@@ -312,6 +316,7 @@ impl Reader<'_> {
     fn no_command(&self, word: &str, at: At) -> Parsed<Term> {
         let help = match self.text(at.next()) {
             _ if !word.starts_with(is_word_start) || FOREIGN.iter().any(|(words, _)| words.contains(&word)) => None,
+            "," => Some("an assignment sets one variable".to_owned()),
             "=" | "+" | "-" | "*" => Some("an assignment is written `:=`".to_owned()),
             after => did_you_mean(word, FIRST_WORDS).or((after == "(").then(|| format!("did you mean `call {word}`?"))),
         };

@@ -12,7 +12,8 @@ pub use hoare::HOARE_LOGIC;
 use crate::syntax::{Hook, HookAction, Mark, Piece, Printer, Role};
 use crate::term::{Con, Term};
 
-pub const HOOKS: [Hook; 5] = [commands::READ, BLOCK, compiler::COMPILE, assembly::READ, hoare::ANNOTATIONS];
+pub const HOOKS: [Hook; 6] =
+    [commands::READ, BLOCK, compiler::COMPILE, assembly::READ, hoare::ANNOTATIONS, hoare::SPELLING];
 
 const BLOCK: Hook = Hook { name: "while-block", needs: &["begin d; c end"], action: HookAction::Print(print_block) };
 

@@ -1,7 +1,7 @@
 //! The lines around the panes: header, footer, the prompt's advice, and the line that says where two semantics part.
 
 use super::views;
-use crate::debugger::{Lockstep, Session};
+use crate::debugger::{Agreement, Ended, Lockstep, Session};
 use crate::engine::{Ahead, End, Verdict};
 use crate::languages::{self, Verifier};
 use crate::render::{Line, Writer, grouped, outcome_word, validity_word};
@@ -127,18 +127,19 @@ pub fn banner(runs: &Lockstep, needs: &[Needs], width: usize) -> Line {
         }
         _ => Line::new(outcome_word(end), Role::Bad),
     };
-    let [a, b] = [0, 1].map(|side| &runs.sessions[side].view);
-    let differ = !runs.sessions[0].program.agrees(&a.term, &runs.sessions[1].program, &b.term)
-        || a.term.con() == Con::DONE && a.state.kids().first() != b.state.kids().first();
-    let place = if parted.is_some() { place.say(" ") } else { Line::default() };
-    match (outcome_word(left) == outcome_word(right), matches!(left, End::Value) && differ) {
-        (true, false) if a.state != b.state => place.then("The same result, but not the same state.", Role::Heading),
-        (true, false) => place.then("The same result: ", Role::Heading).and(result(0, left)),
-        _ => place
-            .then("The results differ: ", Role::Heading)
-            .and(result(0, left))
-            .say(" against ")
-            .and(result(1, right)),
+    let ended = |side: usize, end| {
+        let Session { program, view, .. } = &runs.sessions[side];
+        Ended { program, end, term: &view.term, state: &view.state }
+    };
+    let agreement = Agreement::of([ended(0, left), ended(1, right)]);
+    let place =
+        if parted.is_some() { place.say(" ") } else { Line::default() }.then(agreement.sentence(), Role::Heading);
+    match agreement {
+        Agreement::Same => place.then(": ", Role::Heading).and(result(0, left)),
+        Agreement::Different => {
+            place.then(": ", Role::Heading).and(result(0, left)).say(" against ").and(result(1, right))
+        }
+        Agreement::OnlyResult | Agreement::Unknown => place.then(".", Role::Heading),
     }
 }
 

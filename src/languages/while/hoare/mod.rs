@@ -13,6 +13,7 @@ pub(super) mod reading;
 mod refute;
 mod report;
 mod smt;
+mod spelling;
 mod states;
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,7 @@ use lapse::{Broken, Lapse};
 use outline::Outline;
 use proof::{Condition, Duty, Proof};
 use refute::{Diagnosis, Failure, started_from};
+pub use spelling::SPELLING;
 use std::rc::Rc;
 use truth::{Evaluator, State, state_of};
 use verifier::TripleVerifier;
