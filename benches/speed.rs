@@ -318,7 +318,7 @@ fn first_frame(file: &str) -> f64 {
 
 fn frames() {
     let pairs = "let rec f n x = if n = 0 then x else f (n - 1) (x, x) in let rec g n p = g (n + 1) p in g 0 (f 40 1)";
-    let threads = "x := 0; y := 0; (while true do x := x + 1) par (while true do y := y + x)";
+    let threads = "x := 0; y := 0; par (while true do x := x + 1, while true do y := y + x)";
     for size in [SMALL, LARGE] {
         key_to_frame("at step 100", &Work("fib", 30).program(), 100, size);
         key_to_frame("at step 10,000,000", &Work("fib", 30).program(), 10_000_000, size);

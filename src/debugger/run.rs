@@ -120,14 +120,14 @@ impl Run {
         views
     }
 
-    /// The views from step `first` up to the one before the cursor.
-    pub fn earlier_views(&self, first: u64, reach: usize) -> Vec<View> {
-        let mut machine = self.history.before(first).snapshot();
+    /// The views of steps that the run has taken.
+    pub fn earlier_views(&self, steps: std::ops::Range<u64>, reach: usize) -> Vec<View> {
+        let mut machine = self.history.before(steps.start).snapshot();
         let view = |step: u64| {
             machine.advance(step, u64::MAX, &self.chooser);
             machine.view(reach)
         };
-        (first..self.step()).map(view).collect()
+        steps.map(view).collect()
     }
 
     /// Picks among the steps that are possible here. What followed another choice is forgotten.

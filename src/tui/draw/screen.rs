@@ -131,7 +131,7 @@ fn draw_panes(app: &mut App, canvas: &mut Canvas, side: usize, mut placed: Place
         placed.remove(redex);
     }
     let mut scene = Scene::new(session, app.folds && !session.program.semantics.rules.proves(), app.proving.verifier());
-    scene.breakpoints = &app.breakpoints;
+    (scene.breakpoints, scene.earlier_lines) = (&app.breakpoints, Some(&app.earlier_lines).filter(|_| side == 0));
     scene.secret = app.quiz.as_ref().and_then(|quiz| quiz.pointer().cloned());
     let is_led = app.runs.alone.unwrap_or(0) == side;
     for (pane, area, trim) in placed.into_iter().filter(|(_, area, _)| !area.is_empty()) {

@@ -1,6 +1,6 @@
 //! All that the debugger remembers from one frame to the next.
 
-use super::{Deck, Launch, Needs, Pane, Prompt, Proving, Quiz, SampleList, Stamps, View};
+use super::{Deck, EarlierLines, Launch, Needs, Pane, Prompt, Proving, Quiz, SampleList, Stamps, View};
 use crate::debugger::{Breakpoint, Limits, Lockstep, Program, Recipe, SAMPLES, Session, Watch};
 use crate::languages;
 use crate::lecture::Settings;
@@ -50,6 +50,7 @@ pub struct App {
     pub has_mouse: bool,
     /// What a click does, by where it lands in the last frame.
     pub targets: Vec<(Rect, Target)>,
+    pub earlier_lines: EarlierLines,
     pub request: Option<Request>,
     pub last_key: Instant,
     pub last_frame: Instant,
@@ -154,6 +155,7 @@ impl App {
             scroll: Scroll::Following,
             has_mouse: false,
             targets: Vec::new(),
+            earlier_lines: EarlierLines::default(),
             request: None,
             last_key: Instant::now(),
             last_frame: Instant::now(),

@@ -26,7 +26,7 @@ pub use prompt::{Prompt, Question};
 pub use proving::{Proving, proof};
 pub use quiz::Quiz;
 pub use samples::{SampleList, SampleRow};
-pub use scene::Scene;
+pub use scene::{EarlierLines, EarlierStep, Scene};
 pub use stamps::Stamps;
 pub use tree::{TreeKind, TreeView};
 pub use view::View;

@@ -6,7 +6,23 @@ use crate::engine::Derivation;
 use crate::languages::Verifier;
 use crate::render::{Branch, Explainer, Line, RuleWriter, Writer};
 use crate::term::Path;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use std::rc::Rc;
+
+/// All that decides a line of the pane of earlier steps, within one run.
+#[derive(PartialEq, Eq, Hash)]
+pub struct EarlierStep {
+    pub step: u64,
+    /// The hash code of its term.
+    pub term: u32,
+    pub choice: usize,
+    pub width: usize,
+    pub folds: bool,
+}
+
+/// The lines of that pane in the last frame. A step changes only one of them, and each takes a while to fit.
+pub type EarlierLines = RefCell<FxHashMap<EarlierStep, Line>>;
 
 pub struct Scene<'a> {
     pub session: &'a Session,
@@ -21,6 +37,7 @@ pub struct Scene<'a> {
     pub breakpoints: &'a [String],
     /// Whether a pane may offer keys. In a recorded run there are none that change it.
     pub takes_keys: bool,
+    pub earlier_lines: Option<&'a EarlierLines>,
 }
 
 impl<'a> Scene<'a> {
@@ -37,7 +54,17 @@ impl<'a> Scene<'a> {
         let mut writer =
             if folds { writer.folding([&view.term].into_iter().chain(result).chain(values), &place) } else { writer };
         writer.hides_environment = !session.uses_environment;
-        Scene { session, writer, spine, place, secret: None, verifier, breakpoints: &[], takes_keys: true }
+        Scene {
+            session,
+            writer,
+            spine,
+            place,
+            secret: None,
+            verifier,
+            breakpoints: &[],
+            takes_keys: true,
+            earlier_lines: None,
+        }
     }
 
     /// A rule of the run, as this program needs it.

@@ -177,3 +177,12 @@ fn ascii_uses_no_other_character() {
         assert!(text.is_ascii(), "{keys}:\n{text}");
     }
 }
+
+#[test]
+fn a_frame_in_the_middle_of_a_long_motion_looks_only_at_the_steps_that_it_shows() {
+    let mut screen = Screen::new(launch(recipe("let rec f n = f (n + 1) in f 0")), (200, 60)).press("3 →");
+    screen.app.runs.go(|_| 10_000_000);
+    assert!(!screen.app.runs.work());
+    screen.draw();
+    screen.shows(" 2  E-").lacks(" 3  E-");
+}

@@ -15,6 +15,7 @@ pub fn restart(app: &mut App, keep: bool) {
     let other = app.compare.as_deref().and_then(|name| program.under(name).ok());
     app.compare = app.compare.take().filter(|_| other.is_some());
     app.runs = Lockstep::new(program, other, &app.limits);
+    app.earlier_lines.take();
     app.proving.reset(&app.runs.sessions);
     app.needs = app.runs.sessions.iter().map(|session| Needs::of(&session.program)).collect();
     app.focus = Some(app.focus)

@@ -23,7 +23,7 @@ pub fn content(scene: &Scene, pane: Pane, room: Room) -> Option<Content> {
 
 fn configuration(scene: &Scene, parts: &Parts, room: Room) -> Content {
     let (session, view) = (scene.session, &scene.session.view);
-    let earlier = session.run.earlier_views(session.step.saturating_sub(1), 0).pop();
+    let earlier = session.run.earlier_views(session.step.saturating_sub(1)..session.step, 0).pop();
     let column = parts.all.iter().map(|part| Line::plain(&part.letter).width()).max().unwrap_or(0);
     let head = |part: &Part| {
         let is_new =

@@ -16,10 +16,11 @@ pub use content::Room;
 pub use term::outline;
 
 use super::steps::{STEP_REACH, step_line};
-use crate::engine::End;
+use crate::engine::{Ahead, End, View};
 use crate::render::{Line, Verdicts, grouped};
-use crate::tui::state::{Pane, Quiz, Scene};
+use crate::tui::state::{EarlierStep, Pane, Quiz, Scene};
 use content::{Content, spaced};
+use std::cell::RefCell;
 
 pub fn content(scene: &Scene, quiz: Option<&Quiz>, pane: Pane, room: Room) -> Content {
     let asked = quiz.and_then(|quiz| quiz::content(quiz, scene, pane, room));
@@ -55,14 +56,18 @@ pub fn content(scene: &Scene, quiz: Option<&Quiz>, pane: Pane, room: Room) -> Co
 
 fn trail(scene: &Scene, room: Room) -> Content {
     let first = scene.session.step.saturating_sub(room.height as u64);
-    let views = scene.session.run.earlier_views(first, STEP_REACH);
-    let margin = grouped(scene.session.step).len();
-    let line = |(step, view)| {
-        let text =
-            step_line(scene.session, view, step, scene.writer.is_folding(), room.width.saturating_sub(margin + 2));
+    let (session, margin) = (scene.session, grouped(scene.session.step).len());
+    let (width, folds) = (room.width.saturating_sub(margin + 2), scene.writer.is_folding());
+    let mut written = scene.earlier_lines.map(RefCell::take).unwrap_or_default();
+    let line = |(step, view): (u64, View)| {
+        let choice = if let Ahead::Steps(all) = &view.ahead { session.run.chooser().pick(step, all.len()) } else { 0 };
+        let key = EarlierStep { step, term: view.term.hash_code(), choice, width, folds };
+        let text = written.remove(&key).unwrap_or_else(|| step_line(session, &view, step, folds, width));
+        scene.earlier_lines.inspect(|kept| drop(kept.borrow_mut().insert(key, text.clone())));
         Line::faint(format!("{:>margin$}  ", grouped(step))).and(text)
     };
-    Content::new("Earlier steps", (first..).zip(&views).map(line).collect())
+    let views = session.run.earlier_views(first..session.step, STEP_REACH);
+    Content::new("Earlier steps", (first..).zip(views).map(line).collect())
 }
 
 fn ending(scene: &Scene, end: &End, room: Room) -> Content {

@@ -14,6 +14,8 @@ const LEAST_TREE: usize = 64;
 const LEAST_TARGET: usize = 24;
 const GAP: usize = 3;
 const MAX_ROWS: usize = 400;
+/// Where each rule has one premise, the outer ones only repeat the context.
+const CHAIN_ROWS: usize = 6;
 
 /// Where a derivation forks, and else its last rule.
 fn principal(step: &Derivation) -> &Derivation {
@@ -89,9 +91,8 @@ fn action(scene: &Scene, step: &Derivation, width: usize) -> Line {
 pub fn tree(scene: &Scene, step: &Derivation, room: Room) -> Content {
     let (writer, root) = (TreeWriter::new(&scene.writer, &scene.session.program.semantics.rules), Branch::Done(step));
     let is_whole = scene.session.view.hidden == 0;
-    if let Some(lines) =
-        blackboard(&writer, root, (room.width, room.height), room.width, &|_, _| false).filter(|_| is_whole)
-    {
+    let board = || blackboard(&writer, root, (room.width, room.height), room.width, &|_, _| false);
+    if let Some(lines) = is_whole.then(board).flatten() {
         return Content::new("Derivation", lines);
     }
     let all: Vec<Row> = Row::outline(root, |_, _| false).take(MAX_ROWS).collect();
@@ -100,7 +101,8 @@ pub fn tree(scene: &Scene, step: &Derivation, room: Room) -> Content {
         |index: &usize| (*index > 0, [0, 2, 1][all[*index].branch.premises().len().min(2)], Reverse(all[*index].depth));
     let mut kept: Vec<usize> = (0..all.len()).collect();
     kept.sort_by_cached_key(rank);
-    kept.truncate(room.most_lines().max(1));
+    let is_chain = !room.is_scrolling && all.last().is_some_and(|last| last.depth + 1 == all.len());
+    kept.truncate(room.most_lines().clamp(1, if is_chain { CHAIN_ROWS } else { usize::MAX }));
     kept.sort_unstable();
     let (mut rows, mut open) = (Vec::new(), Vec::<usize>::new());
     for (index, row) in all.iter().enumerate() {
