@@ -81,6 +81,8 @@ fn what_had_a_meaning_keeps_it() {
 fn slips_are_named() {
     for (text, message) in [
         ("if true then 1", "has no `else`"),
+        ("let rec f x = x + ) and 1 in f", "1:19"),
+        ("let rec f x = x + * and 1 in f", "1:19"),
         ("let x = 1", "has no `in`"),
         ("for i = 1 until 3 do () done", "`to`"),
         ("fn (a, a) => a", "twice"),

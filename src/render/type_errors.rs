@@ -63,9 +63,12 @@ impl Explainer<'_> {
         let words = notation.spellings().filter(|(_, word)| !word.is_internal && word.reservation != Reservation::Free);
         let is_cell = !self.program.language().state.is_empty()
             && crate::debugger::location(self.program.language(), &name.text()).is_some();
-        is_cell
-            .then(|| format!("`--set {name}=0` declares it as a location"))
-            .or_else(|| did_you_mean(&name.text(), words.map(|(_, word)| &*word.text)))
+        is_cell.then(|| format!("`--set {name}=0` declares it as a location")).or_else(|| {
+            did_you_mean(
+                &name.text(),
+                words.filter(|(own, _)| !notation.is_only_sugar(*own)).map(|(_, word)| &*word.text),
+            )
+        })
     }
 
     /// What the types have to say of a program that got stuck.

@@ -130,8 +130,9 @@ impl Parser<'_> {
 
     /// A name shortly before `at` that is nearly a keyword.
     fn slip(&self, start: At, at: At) -> Option<String> {
-        let words = self.notation.spellings().filter(|(_, word)| {
+        let words = self.notation.spellings().filter(|(own, word)| {
             !word.is_internal
+                && !self.notation.is_only_sugar(*own)
                 && !matches!(word.reservation, Reservation::Free | Reservation::Soft)
                 && word.text.starts_with(is_word_start)
         });

@@ -248,6 +248,12 @@ impl Notation {
         keyword.is_some() && self.rows.iter().any(|row| !row.is_internal && row.keyword(0) == keyword)
     }
 
+    /// Whether only a hook's sugar has this word. It is then no likely meaning of a name, as `for` is not of `foo`.
+    pub fn is_only_sugar(&self, word: Keyword) -> bool {
+        let mut rows = self.rows.iter().filter(|row| row.keywords().any(|own| own == word)).peekable();
+        rows.peek().is_some() && rows.all(|row| matches!(row.meaning, super::Meaning::Hook(_)))
+    }
+
     pub fn is_infix(&self, con: Con) -> bool {
         self.row_of(con).is_some_and(|row| row.left_power().is_some() && row.right_power().is_some())
     }

@@ -1,7 +1,7 @@
 //! `let` as ML writes it: with parameters or a pattern, with `and` for mutual recursion, and with no `in` at the top level.
 
 use super::functions::{NEEDS, Pattern, Shape, Sugar, omitted, unused};
-use crate::syntax::{At, Hook, HookAction, Parsed};
+use crate::syntax::{At, Hook, HookAction, Parsed, is_word_start};
 use crate::term::{Con, Name, Span, Substitution, Term, deep};
 use nom::Parser as _;
 use nom::combinator::opt;
@@ -96,8 +96,8 @@ impl Reader<'_> {
         let (at, ()) = parser.symbol("let")(start)?;
         // `val` is a name in `let val = 1`.
         let past_val = |at: At| {
-            let binds = sugar.name(at.next()).is_ok() || self.is("rec", at.next()) || self.is_pair(at.next());
-            if self.is("val", at) && binds { at.next() } else { at }
+            let binds = || sugar.name(at.next()).is_ok() || self.is("rec", at.next()) || self.is_pair(at.next());
+            if self.is("val", at) && binds() { at.next() } else { at }
         };
         let at = if self.is("val", at) && self.is("rec", at.next()) { at.next() } else { at };
         if self.is("rec", at) || parser.text(at) == "fun" {
@@ -184,13 +184,14 @@ impl Reader<'_> {
 
     /// `f x … =` or `f = fn`, or the same with types.
     fn heads_a_function(&self, at: At) -> bool {
-        let Ok((next, _)) = self.0.name(at) else { return false };
+        let next = at.next();
         let is_in_a_head =
             |at: At| !["=", ":", "=>", "in", "and", "let", "then", "else"].into_iter().any(|word| self.is(word, at));
-        let is_part = |word: &str| word.starts_with(crate::syntax::is_word_start) || matches!(word, "(" | ")" | ",");
+        let is_part = |word: &str| word.starts_with(is_word_start) || matches!(word, "(" | ")" | ",");
         let end = (next.0..).map(At).find(|at| !is_in_a_head(*at) || !is_part(self.0.parser.text(*at))).unwrap_or(next);
         let is_function = |at: At| self.is("fn", at) || self.is("(", at) && self.is("fn", at.next());
-        self.is(":", end) || self.0.parser.text(end) == "=" && (end > next || is_function(end.next()))
+        self.0.parser.text(at).starts_with(is_word_start)
+            && (self.is(":", end) || self.0.parser.text(end) == "=" && (end > next || is_function(end.next())))
     }
 
     /// Whether the name at `at` is in scope there, or is a word of the language: `and not x = y`, `and hd l = 1`.
