@@ -152,13 +152,221 @@ fn what_cannot_run_is_refused_at_load() {
         ("p.csp", "channel a\nP = P [] a -> STOP", "unguarded"),
         ("p.csp", "channel c : {0..1}\nP = c.2 -> STOP", "does not carry"),
         ("p.csp", "channel a\nP = a -> STOP /\\ STOP", "interrupt"),
-        ("p.csp", "channel a\nP = [] x : {a} @ x -> STOP", "replicated operators"),
-        ("p.csp", "P = STOP\nassert P :[deterministic]", "deterministic"),
+        ("p.csp", "P = STOP\nassert P :[has trace]", "does not cover"),
+        ("p.csp", "channel a\nP = [] x : 3 @ a -> STOP", "is not a set"),
+        ("p.csp", "channel a\nP = || x : {1}, y : {2} @ [{a}] STOP", "more than one generator"),
         ("p.pi", "free c. process out(c, m)", "`m` is undefined"),
         ("p.pi", "free c. fun f/1. process out(c, f(c, c))", "`f`"),
         ("p.pi", "free c. process event begin(c)", "events"),
         ("p.pi", "free c: channel. process 0", "typed"),
     ] {
         on(file, text, "run", &[]).is_refused(&[message]);
+    }
+}
+
+#[test]
+fn the_first_bad_place_is_blamed() {
+    for (file, text, place, message) in [
+        ("p.ccs", "A = a(v).0;", "1:6", "value passing"),
+        ("p.ccs", "A = b.'a(v + 1).A;", "1:9", "value passing"),
+        ("p.ccs", "A = τ(a.0);", "1:6", "the dot is missing"),
+        ("p.ccs", "A = b.0 + a(b.0 | c.0);", "1:12", "the dot is missing"),
+        ("p.ccs", "A = + 0;\nB = a(v).0;", "1:5", "expected a process"),
+        ("p.csp", "channel a, b\nP = a -> P\n    b -> STOP", "3:5", "is missing before `b`"),
+        ("p.csp", "channel a, b\nP = a -> P\n    b -> STOP\nQ = P", "3:5", "is missing before `b`"),
+        ("p.csp", "channel a\nassert STOP [T= a -> STOP SKIP", "2:27", "is missing before `SKIP`"),
+        ("p.csp", "channel a\nP = a -> -> STOP\nQ = P /\\ P", "2:10", "expected a process"),
+        ("p.csp", "channel a\nassert a -> [T= STOP", "2:13", "expected a process"),
+        ("p.csp", "channel a\nP = [] x : {a} x -> STOP", "2:16", "`@`"),
+        ("p.pi", "free c.\nprocess out(c c);\nevent e(c)", "2:15", "expected `,`"),
+    ] {
+        on(file, text, "run", &[]).is_refused(&[&format!("{file}:{place}"), message]);
+    }
+}
+
+#[test]
+fn ccs_is_read_as_a_textbook_prints_it() {
+    for (text, same) in [
+        ("νb(νaP)", "0"),
+        ("νāP", "b.0"),
+        ("νa(P|Q)", "(P | Q) \\ {a}"),
+        ("νaP + Q", "b.0 + c.0"),
+        ("νaP Q", "Q"),
+        ("aP + τQ", "a.P + tau.Q"),
+        ("K₂⁰", "'wait.Q"),
+        ("lfp(X ≝ a.X).", "A"),
+    ] {
+        let agents = "P ≝ a.0 + b.0,\nQ ≝ c.∅.\nK₂⁰ = w̅a̅i̅t̅ . νw̅a̅i̅t̅K₂¹\nK₂¹ = w̅a̅i̅t̅.0 + Q\nA ≝ a.A.";
+        let compared = on("p.ccs", agents, "equiv", &[text, same]);
+        assert_eq!(compared.code, Some(0), "{text}: {}{}", compared.out, compared.error);
+    }
+}
+
+#[test]
+fn a_choice_may_have_thousands_of_branches() {
+    let branches = |branch: &str, sign: &str| {
+        (0..3_000).map(|number| branch.replace('N', &number.to_string())).collect::<Vec<_>>().join(sign)
+    };
+    for (file, text) in [
+        ("p.ccs", format!("P = {};", branches("aN.0", " + "))),
+        ("p.csp", format!("channel c : {{0..2999}}\nP = {}", branches("c.N -> STOP", " [] "))),
+    ] {
+        let explored = on(file, &text, "explore", &[]).json();
+        assert_eq!((&explored["transitions"], &explored["complete"]), (&json!(3_000), &json!(true)), "{file}");
+    }
+}
+
+const CHANNELS: &str = "channel a, b, d\nchannel c : {0..2}\nchannel t : Bool\nchannel e : Bool.{0..1}\n";
+
+fn verdicts(text: &str) -> String {
+    column(&on("p.csp", &format!("{CHANNELS}{text}"), "verify", &[]), "verdict")
+}
+
+fn are_the_same(definitions: &str, left: &str, right: &str) {
+    let text = format!("{definitions}\nassert ({left}) [FD= ({right})\nassert ({right}) [FD= ({left})");
+    assert_eq!(verdicts(&text), "valid valid", "{left} and {right}");
+}
+
+#[test]
+fn a_dot_holds_less_tightly_than_a_comparison_in_an_event() {
+    for (left, right) in [
+        ("t!1==1 -> STOP", "t.true -> STOP"),
+        ("t.1 < 2 and not true -> STOP", "t.false -> STOP"),
+        ("c?x -> e!x == 0 or x == 1!1 -> STOP", "c?x -> e!(x < 2)!1 -> STOP"),
+        ("e!not false?y -> STOP", "e.true?y -> STOP"),
+        ("t!(c.1 == c.1) -> STOP", "t.true -> STOP"),
+        ("(t?x -> STOP) [| {t.1==1} |] STOP", "t.false -> STOP"),
+        ("F(t.1==2)", "t.false -> STOP"),
+        ("c.1 == c.1 & t.true != t.false & a -> STOP", "a -> STOP"),
+    ] {
+        are_the_same("F(x) = x -> STOP", left, right);
+    }
+}
+
+#[test]
+fn a_replicated_operator_is_the_binary_one_between_its_instances() {
+    for (left, right) in [
+        ("[] i : {0..2} @ c.i -> STOP", "c?i -> STOP"),
+        ("[] i : {} @ a -> STOP", "STOP"),
+        ("[] i : {0, 1} @ (c.i -> STOP |~| SKIP)", "(c.0 -> STOP |~| SKIP) [] (c.1 -> STOP |~| SKIP)"),
+        ("[] i : {0, 1} @ if i == 0 then SKIP else a -> STOP", "SKIP [] a -> STOP"),
+        ("[] i <- {0..2}, i > 0, j : {i..2} @ c.i -> c.j -> STOP", "c.1 -> c?j:{1, 2} -> STOP [] c.2 -> c.2 -> STOP"),
+        ("|~| x : {a, b} @ x -> STOP", "a -> STOP |~| b -> STOP"),
+        ("||| i : {0..2} @ c.i -> SKIP", "c.0 -> SKIP ||| c.1 -> SKIP ||| c.2 -> SKIP"),
+        ("||| i : {} @ STOP", "SKIP"),
+        ("[| {a} |] i : {0, 1} @ c.i -> a -> SKIP", "c.0 -> a -> SKIP [| {a} |] c.1 -> a -> SKIP"),
+        ("|| i : {0..2} @ [{c.i, a}] c.i -> a -> SKIP", "[| {a} |] i : {0..2} @ c.i -> a -> SKIP"),
+        ("|| i : {0} @ [{a}] a -> b -> STOP", "a -> STOP"),
+        ("RUN({a, b})", "μX. a -> X [] b -> X"),
+        ("CHAOS({a})", "μX. STOP |~| a -> X"),
+        ("DIV", "(μX. a -> X) \\ {a}"),
+    ] {
+        are_the_same("", left, right);
+    }
+    are_the_same("RUN = a -> STOP\nSet = {b}", "RUN [] ([] x : Set @ x -> STOP)", "a -> STOP [] b -> STOP");
+    assert_eq!(verdicts("assert (|~| i : {} @ STOP) :[deadlock free]"), "unknown");
+}
+
+#[test]
+fn sets_are_built_and_compared() {
+    for fact in [
+        "{1} <= {1, 2} and {1} < {1, 2} and {1, 2} >= {2, 1} and not ({1} < {1})",
+        "not ({1} <= {2}) and not ({1} >= {2}) and {1} != {2}",
+        "{x * x | x <- {1..4}, x % 2 == 0} == {4, 16}",
+        "{x + y | x <- {0, 10}, y <- {1, 2}, x + y != 11} == {1, 2, 12}",
+        "{| e.x | x <- {true} |} == {e.true.0, e.true.1}",
+        "Union({{1}, {2}}) == {1, 2} and Inter({{1, 2}, {2, 3}}) == {2} and card(Set({1..3})) == 8",
+    ] {
+        are_the_same("", &format!("({fact}) & a -> STOP"), "a -> STOP");
+    }
+}
+
+#[test]
+fn a_deterministic_process_never_refuses_what_it_may_do() {
+    for (process, model, verdict) in [
+        ("a -> STOP [] b -> STOP", "", "valid"),
+        ("a -> STOP |~| a -> STOP", "", "valid"),
+        ("a -> STOP |~| b -> STOP", "[F]", "invalid"),
+        ("a -> STOP [] a -> b -> STOP", "", "invalid"),
+        ("a -> DIV", "[F]", "valid"),
+        ("a -> DIV", "[FD]", "invalid"),
+    ] {
+        assert_eq!(verdicts(&format!("assert {process} :[deterministic {model}]")), verdict, "{process}");
+    }
+}
+
+#[test]
+fn recursion_through_hiding_and_renaming_comes_back() {
+    assert_eq!(verdicts("R = (a -> R) \\ {a}\nassert R :[divergence free]"), "invalid");
+    for (definitions, same) in [
+        ("R = (a -> b -> R) \\ {a}", "μX. b -> X"),
+        ("R = (a -> d -> S) \\ {a}\nS = (b -> R) \\ {b}", "μX. d -> X"),
+        ("R = (a -> R)[[a <- b]]", "μX. b -> X"),
+        ("R = a -> R[[a <- b, b <- d, d <- a]]", "μX. a -> b -> d -> X"),
+    ] {
+        are_the_same(definitions, "R", same);
+    }
+}
+
+#[test]
+fn a_process_that_grows_without_end_is_noticed() {
+    let growing = "P = (a -> STOP) [] (STOP |~| P)\nassert b -> P :[divergence free]\nassert P :[deadlock free [F]]";
+    let verified = on("p.csp", &format!("{CHANNELS}{growing}"), "verify", &[]);
+    assert_eq!(column(&verified, "verdict"), "invalid unknown");
+    assert!(column(&verified, "reason").contains("keeps growing"), "{}", verified.out);
+}
+
+#[test]
+fn a_specification_is_followed_only_as_far_as_needed() {
+    let claims =
+        "C(n) = b -> C(n + 1)\nassert C(0) [T= b -> STOP\nassert C(0) [F= b -> STOP\nassert C(0) [T= b -> a -> STOP";
+    assert_eq!(verdicts(claims), "valid invalid invalid");
+}
+
+#[test]
+fn a_wide_channel_is_not_listed() {
+    let wide = "channel w : {0..9999}.{0..9999}\n";
+    assert_eq!(labels("p.csp", &format!("{wide}P = w?n?m -> SKIP"), &[]), "w.0.0 tick / value");
+    let hidden = format!("{wide}assert SKIP [FD= (w.5.9999 -> SKIP [| {{| w |}} |] w.5?m -> SKIP) \\ {{| w |}}");
+    assert_eq!(verdicts(&hidden), "valid");
+}
+
+#[test]
+fn a_test_that_fails_takes_neither_branch_and_a_pattern_that_fails_takes_the_else() {
+    for (process, verdict) in [
+        ("if dec(c, c) = c then out(c, s) else out(c, s)", "valid"),
+        ("if c = dec(c, c) then 0 else out(c, s)", "valid"),
+        ("if enc(c, c) = c then 0 else out(c, s)", "invalid"),
+        ("let (=c, x) = c in 0 else out(c, s)", "invalid"),
+        ("let (x, =dec(c, c)) = (c, c) in 0 else out(c, s)", "invalid"),
+    ] {
+        assert_eq!(
+            column(&on("p.pi", &format!("{KEYS}process {process}"), "verify", &[]), "verdict"),
+            verdict,
+            "{process}"
+        );
+    }
+    let stuck = on("p.pi", &format!("{KEYS}process if dec(c, c) = c then 0 else out(c, s)"), "run", &[]);
+    assert!(column(&stuck, "reason").contains("neither branch"), "{}", stuck.out);
+}
+
+#[test]
+fn a_secret_is_not_called_safe_while_a_role_waits_for_the_attacker() {
+    for (text, verdict) in [
+        ("process in(c, x); out(c, s)", "unknown"),
+        ("process new k; (out(c, enc(s, k)); 0) | new d; !in(c, x); out(d, k)", "unknown"),
+        ("process new d; out(c, d); in(d, x); out(c, s)", "unknown"),
+        ("process out(c, c) | in(c, x); if x = (c, c) then out(c, s)", "unknown"),
+        ("process new d; ((in(c, x); in(d, y)) | out(d, c); out(c, s))", "unknown"),
+        (
+            "free e. let R = in(u, x); out(c, m). process out(c, c) | (let u = c in let m = c in R) | let u = e in let m = s in R",
+            "unknown",
+        ),
+        ("process new d; in(d, x); out(c, s)", "valid"),
+        ("process in(c, x); out(c, c)", "valid"),
+        ("process new k; (out(c, enc(c, k)) | in(c, x); let y = dec(x, k) in out(c, enc(s, k)))", "valid"),
+        ("process νk νn (c̄⟨enc(s, k)⟩ | c(x).0)", "valid"),
+    ] {
+        assert_eq!(column(&on("p.pi", &format!("{KEYS}{text}"), "verify", &[]), "verdict"), verdict, "{text}");
     }
 }

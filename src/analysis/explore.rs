@@ -1,5 +1,6 @@
 //! Every configuration that a program can reach, breadth first, with α-equivalent ones as one.
 
+use super::growth::Growth;
 use crate::debugger::{Limits, Program};
 use crate::definition::{Answer, RuleId, Style};
 use crate::engine::{BigSteps, Configuration, End, Limit, Successors};
@@ -68,16 +69,68 @@ pub enum Visit {
 
 impl Surveyor for () {}
 
-struct Search<'a> {
+/// A state space that is found a state at a time, in the order that its user asks.
+pub struct Explorer<'a> {
     program: &'a Program,
-    space: StateSpace,
+    engine: Successors<'a>,
+    pub space: StateSpace,
     /// By the hashes of the term and of the essence.
     known: FxHashMap<(u32, u32), SmallVec<[u32; 2]>>,
     essences: Vec<Term>,
     labels: FxHashMap<Term, u32>,
+    growth: Growth,
 }
 
-impl Search<'_> {
+impl<'a> Explorer<'a> {
+    /// It knows only the start.
+    pub fn new(program: &'a Program, surveyor: &dyn Surveyor) -> Self {
+        let space = StateSpace { states: Vec::new(), labels: Vec::new(), endings: Vec::new(), cut_short: None };
+        let (mut engine, (known, essences, labels, growth)) = (Successors::new(&program.semantics), Default::default());
+        let start = engine.first(program.term.clone(), program.state.clone());
+        let mut explorer = Explorer { program, engine, space, known, essences, labels, growth };
+        explorer.number(start, surveyor.essence(&program.state), None);
+        explorer
+    }
+
+    /// Finds the successors of a state. Those that there is no room for are left out, and the state is then not whole.
+    pub fn expand(&mut self, state: usize, bounds: &Bounds, surveyor: &dyn Surveyor) -> Result<(), Limit> {
+        let (from, work) = (self.space.states[state].configuration.clone(), self.engine.work());
+        let (semantics, signature) = (&self.program.semantics, self.program.language().signature());
+        let steps = self.engine.of(&from)?;
+        let (mut successors, count) = (SmallVec::<[Transition; 1]>::with_capacity(steps.len()), steps.len());
+        for step in steps {
+            let (before, label) = (self.space.states.len(), self.label(&step.label));
+            let essence = surveyor.essence(&step.target.state);
+            let Some(target) = self.number(step.target, essence, bounds.states) else {
+                self.space.cut_short = Some(Limit::States(before as u64));
+                continue;
+            };
+            let transition = Transition { label, target, rule: step.rule };
+            successors.push(transition);
+            self.space.states[before..].iter_mut().for_each(|new| new.parent = Some((state as u32, transition)));
+        }
+        self.space.states[state].is_whole = successors.len() == count;
+        successors.sort_by_key(|own| (own.target, own.label));
+        successors.dedup_by_key(|own| (own.target, own.label));
+        self.space.states[state].successors = successors;
+        if count == 0 {
+            let goal = semantics.goal(from.term(signature), from.state.clone());
+            let end = semantics
+                .proper_end(&goal.subject, &goal.state)
+                .unwrap_or_else(|| End::Stuck(Rc::new(semantics.why_stuck(goal))));
+            self.space.endings.push(Ending { state, end });
+        }
+        // Without labels a step costs the same at any depth, and the limit on states comes soon enough.
+        let is_watched = semantics.rules.is_labelled() && bounds.states.is_some();
+        if is_watched && let Some(depth) = self.growth.observe(|| from.term(signature), count) {
+            return Err(Limit::Nesting(depth));
+        }
+        match bounds.limits.out_of_memory((self.engine.work() - work) * 4) {
+            Some(End::Limit(limit)) => Err(limit),
+            _ => Ok(()),
+        }
+    }
+
     /// The number of a configuration, which is added if it is new and there is room.
     fn number(&mut self, configuration: Configuration, essence: Term, most: Option<usize>) -> Option<u32> {
         let (signature, states) = (self.program.language().signature(), &mut self.space.states);
@@ -150,62 +203,21 @@ impl StateSpace {
     }
 
     pub fn surveyed(program: &Program, bounds: &mut Bounds, surveyor: &mut dyn Surveyor) -> StateSpace {
-        let space = StateSpace { states: Vec::new(), labels: Vec::new(), endings: Vec::new(), cut_short: None };
-        let mut search =
-            Search { program, space, known: FxHashMap::default(), essences: Vec::new(), labels: FxHashMap::default() };
-        let (semantics, mut engine, mut next) = (&program.semantics, Successors::new(&program.semantics), 0);
-        search.number(
-            engine.first(program.term.clone(), program.state.clone()),
-            surveyor.essence(&program.state),
-            None,
-        );
-        while let Some(state) = search.space.states.get(next) {
-            let (from, work) = (state.configuration.clone(), engine.work());
-            match surveyor.visit(next, state) {
+        let (mut explorer, mut next) = (Explorer::new(program, surveyor), 0);
+        while let Some(state) = explorer.space.states.get(next) {
+            let outcome = match surveyor.visit(next, state) {
                 Visit::Stop => break,
-                Visit::Skip => {}
-                Visit::Expand => match engine.of(&from) {
-                    Ok(steps) => {
-                        let mut successors = SmallVec::<[Transition; 1]>::with_capacity(steps.len());
-                        let count = steps.len();
-                        for step in steps {
-                            let (before, label) = (search.space.states.len(), search.label(&step.label));
-                            let essence = surveyor.essence(&step.target.state);
-                            let Some(target) = search.number(step.target, essence, bounds.states) else {
-                                search.space.cut_short = Some(Limit::States(before as u64));
-                                continue;
-                            };
-                            successors.push(Transition { label, target, rule: step.rule });
-                            search.space.states[before..]
-                                .iter_mut()
-                                .for_each(|new| new.parent = successors.last().map(|step| (next as u32, *step)));
-                        }
-                        search.space.states[next].is_whole = successors.len() == count;
-                        successors.sort_by_key(|own| (own.target, own.label));
-                        successors.dedup_by_key(|own| (own.target, own.label));
-                        search.space.states[next].successors = successors;
-                        if count == 0 {
-                            let goal = semantics.goal(from.term(program.language().signature()), from.state);
-                            let end = semantics
-                                .proper_end(&goal.subject, &goal.state)
-                                .unwrap_or_else(|| End::Stuck(Rc::new(semantics.why_stuck(goal))));
-                            search.space.endings.push(Ending { state: next, end });
-                        }
-                    }
-                    Err(limit) => {
-                        search.space.cut_short = Some(limit);
-                        break;
-                    }
-                },
-            }
-            if let Some(End::Limit(limit)) = bounds.limits.out_of_memory((engine.work() - work) * 4) {
-                search.space.cut_short = Some(limit);
+                Visit::Skip => Ok(()),
+                Visit::Expand => explorer.expand(next, bounds, surveyor),
+            };
+            if let Err(limit) = outcome {
+                explorer.space.cut_short = Some(limit);
                 break;
             }
             next += 1;
-            (bounds.progress)(search.space.states.len() as u64);
+            (bounds.progress)(explorer.space.states.len() as u64);
         }
-        let mut space = search.space;
+        let mut space = explorer.space;
         space.find_loops();
         space
     }

@@ -4,6 +4,7 @@ mod coverage;
 mod explore;
 mod generate;
 mod grammar;
+mod growth;
 mod hidden;
 mod instance;
 pub mod lts;
@@ -18,7 +19,7 @@ mod tests;
 mod trial;
 mod vary;
 
-pub use explore::{Bounds, Ending, State, StateSpace, Surveyor, Transition, Visit};
+pub use explore::{Bounds, Ending, Explorer, State, StateSpace, Surveyor, Transition, Visit};
 pub use hidden::HiddenRule;
 pub use neighbourhood::{Neighbourhood, Route};
 pub use solver::{Reply, Solver, stop_solver};

@@ -120,11 +120,17 @@ impl Neighbourhood {
 
     fn trace(&mut self, start: usize, steps: std::ops::Range<u64>, chooser: &Chooser) {
         let semantics = self.program.semantics.clone();
-        let mut engine = Successors::new(&semantics);
+        let mut engine = Successors::lazy(&semantics);
         (self.first, self.path, self.taken) = (steps.start, vec![start], Vec::new());
         for step in steps {
             let state = self.present();
             let count @ 1.. = self.derive(state, &mut engine) else { break };
+            // The graph has only the steps that are listed, so the path begins anew after any other.
+            if let Some(own) = chooser.unlisted_at(step) {
+                let next = self.number(Configuration::whole(own.answer.result.clone(), own.answer.state.clone()));
+                (self.first, self.path, self.taken) = (step + 1, vec![next], Vec::new());
+                continue;
+            }
             let taken = self.add(state, chooser.pick(step, count));
             self.path.push(self.steps[taken].target);
             self.taken.push(taken);
@@ -134,7 +140,7 @@ impl Neighbourhood {
     /// Grows breadth first from `roots`, to `depth` steps from them or by about `most` states.
     pub fn grow(&mut self, roots: impl IntoIterator<Item = usize>, depth: usize, most: usize) {
         let (semantics, most) = (self.program.semantics.clone(), self.states.len() + most);
-        let (mut engine, mut seen) = (Successors::new(&semantics), Vec::new());
+        let (mut engine, mut seen) = (Successors::lazy(&semantics), Vec::new());
         let mut queue: VecDeque<(usize, usize)> = roots.into_iter().map(|root| (root, 0)).collect();
         while let Some((state, distance)) = queue.pop_front() {
             if self.states.len() >= most || self.is_full() || engine.work() > WORK {

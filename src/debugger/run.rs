@@ -3,8 +3,9 @@
 use super::history::History;
 use super::watch::Watcher;
 use super::{Limits, Point, Program, Watch};
-use crate::engine::{Ahead, Chooser, Configuration, End, Machine, Purpose, View};
+use crate::engine::{Ahead, Chooser, Configuration, Derivation, End, MAX_CHOICES, Machine, Purpose, View};
 use crate::term::Span;
+use std::rc::Rc;
 use std::time::Instant;
 
 /// Up to this step a scout runs ahead of the cursor, so that a loop is announced at the step where it closes.
@@ -97,6 +98,9 @@ impl Run {
 
     fn view_of(&self, machine: &dyn Machine, reach: usize) -> View {
         let mut view = machine.view(reach);
+        if let Ahead::Steps(steps) = &mut view.ahead {
+            steps.extend(self.chooser.unlisted_at(machine.steps()).cloned());
+        }
         let known = self.end.as_ref().filter(|(step, _)| *step == machine.steps()).map(|(_, end)| end.clone());
         if let Some(end @ (End::Loop { .. } | End::Limit(_))) =
             known.or_else(|| self.limits.out_of_steps(machine, &self.chooser))
@@ -136,6 +140,12 @@ impl Run {
         self.chooser.picked.split_off(&step);
         self.chooser.picked.insert(step, choice);
         self.forget_after(step);
+    }
+
+    /// The same for a step that comes after all those that are listed.
+    pub fn choose_unlisted(&mut self, step: Rc<Derivation>) {
+        self.choose(MAX_CHOICES);
+        self.chooser.unlisted.insert(self.step(), step);
     }
 
     /// The same for the steps from `first` on, each a choice among so many. Unless the run makes these choices

@@ -18,6 +18,8 @@ pub enum Limit {
     },
     /// A process has grown until each step is a long search.
     Growth,
+    /// The states of a process have been nested ever deeper, down to this level.
+    Nesting(u32),
     Integer,
     Length,
     /// A search with a growing bound on its depth was stopped at this one.

@@ -74,9 +74,11 @@ pub fn assertions(program: &Program) -> Option<Rc<dyn Assertions>> {
     (logic(program)?.assertions)(program)
 }
 
-/// `None` unless the program is a process with a state, which messages can be put in.
+/// `None` unless the program is a process of CSP, or one with a state, which messages can be put in.
 pub fn environment(program: &Program) -> Option<&'static Environment> {
-    (program.semantics.rules.is_labelled() && !program.language().state.is_empty()).then_some(&pi::ADVERSARY)
+    let (language, is_labelled) = (program.language(), program.semantics.rules.is_labelled());
+    let of_csp = language.notation.cons_of(&csp::HOOKS[1]).map(|_| &csp::USER);
+    if language.state.is_empty() { of_csp } else { Some(&pi::ADVERSARY) }.filter(|_| is_labelled)
 }
 
 impl BuiltIn {

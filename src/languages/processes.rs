@@ -1,9 +1,12 @@
 //! What the readers of the process calculi share: names that must be defined, recursion that must be guarded, and overlines.
 
-use crate::syntax::{At, Diagnostic, Parser, Source, did_you_mean, list_of};
-use crate::term::{Con, Name, Signature, Span, Term};
+use crate::syntax::{At, Diagnostic, Parsed, Parser, Source, did_you_mean, list_of};
+use crate::term::{Con, Name, Signature, Span, Term, deep};
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
+
+/// A choice among more branches than this is regrouped.
+const LONG_CHOICE: usize = 1_000;
 
 /// A name that a text gives to a term.
 pub struct Definition<'a> {
@@ -131,9 +134,74 @@ pub fn without_overline(word: &str) -> Option<String> {
     word.nfd().any(|c| is_line(&c)).then(|| word.nfd().filter(|c| !is_line(c)).nfc().collect())
 }
 
-/// Refuses the first word or symbol of `foreign` that a text has, by the name of what it is for.
-pub fn refuse_foreign(parser: &Parser, language: &str, foreign: &[(&str, &str)]) -> Result<(), Diagnostic> {
-    for at in (0..).map(At).take_while(|at| !parser.text(*at).is_empty()) {
+/// With each very long choice `P1 + P2 + …` grouped as a balanced tree, which has the same steps in the same order.
+/// As it is written, a step passes through one rule for each branch after its own, and all of them take quadratic time.
+pub fn with_choices_balanced(signature: &Signature, term: &Term, choice: Con) -> Term {
+    if term.distinct_subterms().filter(|part| part.con() == choice).nth(LONG_CHOICE - 1).is_none() {
+        return term.clone();
+    }
+    regrouped(signature, term, choice)
+}
+
+fn regrouped(signature: &Signature, term: &Term, choice: Con) -> Term {
+    let inner = |part: &Term| deep(|| regrouped(signature, part, choice));
+    if term.kids().is_empty() {
+        return term.clone();
+    } else if term.con() != choice {
+        return signature.rebuild(term, term.kids().iter().map(inner).collect::<Vec<_>>());
+    }
+    let (mut pending, mut branches) = (vec![term], Vec::new());
+    while let Some(next) = pending.pop() {
+        if next.con() == choice { pending.extend(next.kids().iter().rev()) } else { branches.push(next) }
+    }
+    let is_long = branches.len() > LONG_CHOICE;
+    let mut branches = branches.into_iter().map(inner);
+    match is_long {
+        true => balanced(branches.collect(), |a, b| signature.node(choice, [a, b])).unwrap_or_default(),
+        false => with_branches(signature, term, choice, &mut branches),
+    }
+}
+
+/// A choice in the same grouping, with other branches.
+fn with_branches(signature: &Signature, term: &Term, choice: Con, branches: &mut dyn Iterator<Item = Term>) -> Term {
+    if term.con() != choice {
+        return branches.next().unwrap_or_default();
+    }
+    let sides = [0, 1].map(|side| deep(|| with_branches(signature, term.kid(side), choice, branches)));
+    signature.rebuild(term, sides)
+}
+
+/// The items joined in order, in a tree of the least depth. `None` if there are none.
+pub fn balanced<T>(mut items: Vec<T>, mut join: impl FnMut(T, T) -> T) -> Option<T> {
+    while items.len() > 1 {
+        let mut row = std::mem::take(&mut items).into_iter();
+        while let Some(left) = row.next() {
+            items.push(match row.next() {
+                Some(right) => join(left, right),
+                None => left,
+            });
+        }
+    }
+    items.pop()
+}
+
+/// The places of a text's tokens, up to the one after the place of `error`, if there is one.
+pub fn tokens_until<'p>(parser: &'p Parser, error: Option<&Diagnostic>) -> impl Iterator<Item = At> + use<'p> {
+    let end = error.and_then(|error| error.place.as_ref()).map_or(u32::MAX, |(_, span)| span.end);
+    let count = (0..).map(At).take_while(|at| !parser.text(*at).is_empty());
+    let count = count.take_while(|at| at.0 == 0 || parser.span(At(at.0 - 1), *at).start < end).count();
+    (0..count).map(At)
+}
+
+/// Reads a whole text. A word or symbol of `foreign` is refused by the name of what it is for, unless an error comes before it.
+pub fn read_covered<T>(
+    parser: &Parser,
+    language: &str,
+    foreign: &[(&str, &str)],
+    read: impl FnOnce(At) -> Parsed<T>,
+) -> Result<T, Diagnostic> {
+    let outcome = parser.whole(read);
+    for at in tokens_until(parser, outcome.as_ref().err()) {
         let span = parser.span(at, at);
         let is_here = |word: &str| match word.starts_with(char::is_alphabetic) {
             true => parser.text(at) == word,
@@ -145,7 +213,7 @@ pub fn refuse_foreign(parser: &Parser, language: &str, foreign: &[(&str, &str)])
                 .error(Span { end: span.start + word.len() as u32, ..span }, not_covered(language, word, what)));
         }
     }
-    Ok(())
+    outcome
 }
 
 pub fn not_covered(language: &str, word: &str, what: &str) -> String {

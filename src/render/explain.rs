@@ -156,6 +156,10 @@ pub fn limit_text(limit: Limit) -> String {
         Limit::Growth => {
             "the process has grown so large that each step is a long search; --max-steps 0 goes on.".to_owned()
         }
+        Limit::Nesting(depth) => format!(
+            "the process keeps growing, and is now {} levels deep, so its states may never end; --max-states 0 goes on.",
+            grouped(depth.into())
+        ),
         Limit::Search => "the search for one step does not end, or not soon: a rule may be calling itself for ever, \
             or there are thousands of ways to step."
             .to_owned(),

@@ -78,5 +78,6 @@ impl Frames {
 /// The step that the run takes, of those in a view.
 pub fn next_step(view: &View, machine: &dyn Machine, program: &Program) -> Option<Rc<Derivation>> {
     let Ahead::Steps(steps) = &view.ahead else { return None };
-    Some(steps[program.chooser.pick(machine.steps(), steps.len())].clone())
+    let listed = &steps[program.chooser.pick(machine.steps(), steps.len())];
+    Some(program.chooser.unlisted_at(machine.steps()).unwrap_or(listed).clone())
 }

@@ -9,7 +9,7 @@ mod subsets;
 pub use equivalence::{Difference, Equivalence, compare, minimal};
 pub use formula::Formulas;
 pub use silence::divergent;
-pub use subsets::{Subsets, shortest};
+pub use subsets::shortest;
 
 use super::StateSpace;
 use crate::syntax::Notation;

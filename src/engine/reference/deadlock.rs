@@ -4,9 +4,10 @@ use super::stuck::refusals;
 use super::{Failure, Refusal, Stuck, apply};
 use crate::definition::{Claim, Goal, Rule};
 use crate::engine::machine::{Keep, Query, Remember};
-use crate::engine::{Derivation, Semantics};
+use crate::engine::{Derivation, MAX_CHOICES, Semantics};
 use crate::syntax::SortKind;
 use crate::term::Term;
+use rustc_hash::FxHashSet;
 use std::iter::successors;
 use std::rc::Rc;
 
@@ -45,9 +46,10 @@ impl Semantics {
         let (mut query, mut found) = (Query::new(&self.code, Keep::Everything, Remember::Always), Vec::new());
         for (outer, inner) in self.parts(goal) {
             let taken = query.derive(&outer, usize::MAX).unwrap_or_default();
-            let passed: Vec<_> = taken.iter().flat_map(|own| &own.premises).map(|premise| &premise.answer).collect();
+            let passed: FxHashSet<_> =
+                taken.iter().flat_map(|own| &own.premises).map(|premise| &premise.answer).collect();
             let offered = inner.iter().flat_map(|inner| query.derive(inner, usize::MAX).unwrap_or_default());
-            for step in offered.filter(|step| !passed.contains(&&step.answer)) {
+            for step in offered.filter(|step| !passed.contains(&step.answer)).take(MAX_CHOICES) {
                 found.extend(self.actors(&step).into_iter().map(|actor| (actor, step.answer.label.clone())));
             }
         }

@@ -180,9 +180,15 @@ pub struct OpenGoal {
 pub struct Chooser {
     pub seed: Option<u64>,
     pub picked: BTreeMap<u64, usize>,
+    /// Steps that the user asked for beyond the first [`MAX_CHOICES`]. Each is one choice more, while it is the one picked.
+    pub unlisted: BTreeMap<u64, Rc<Derivation>>,
 }
 
 impl Chooser {
+    pub fn unlisted_at(&self, step: u64) -> Option<&Rc<Derivation>> {
+        self.unlisted.get(&step).filter(|_| self.picked.get(&step) == Some(&MAX_CHOICES))
+    }
+
     fn takes_the_first(&self) -> bool {
         self.seed.is_none() && self.picked.is_empty()
     }

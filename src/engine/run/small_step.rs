@@ -100,6 +100,7 @@ impl SmallSteps {
         if query.found.is_empty() {
             return Err(self.end(&self.zipper, self.zipper.frames.len()));
         }
+        query.found.extend(unlisted(chooser, self.zipper.steps));
         let is_choice = query.found[1..].iter().any(|other| differs(&query.found, other));
         let picked = chooser.pick(self.zipper.steps, query.found.len());
         let Solution { answer, rule, .. } = query.found.swap_remove(picked);
@@ -146,6 +147,12 @@ impl SmallSteps {
         self.zipper = replay.ahead;
         Some(End::Loop { since: replay.behind.steps })
     }
+}
+
+fn unlisted(chooser: &Chooser, step: u64) -> Option<Solution> {
+    let own = chooser.unlisted_at(step)?;
+    let (answer, rule) = (own.answer.clone(), own.rule);
+    Some(Solution { answer, rule, redex: rule, is_step: true, derivation: Some(own.clone()) })
 }
 
 impl Machine for SmallSteps {
@@ -201,6 +208,7 @@ impl Machine for SmallSteps {
         } else {
             let mut query = Query::new(&semantics.code, Keep::Everything, Remember::WhenLong);
             zipper.steps(&mut query, evaluator, MAX_CHOICES, &|_| false).map_err(End::Limit)?;
+            query.found.extend(unlisted(chooser, zipper.steps));
             event.choices = query.found.len();
             let picked = (event.choices > 0).then(|| chooser.pick(zipper.steps, event.choices));
             let Some(step) = picked.and_then(|picked| query.found.swap_remove(picked).derivation) else {

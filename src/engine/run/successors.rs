@@ -88,6 +88,12 @@ impl<'a> Successors<'a> {
         Successors { semantics, query, evaluator: semantics.code.evaluator() }
     }
 
+    /// For a caller that wants only the first steps of each configuration. A process may have millions.
+    pub fn lazy(semantics: &'a Semantics) -> Self {
+        let remember = if semantics.rules.is_labelled() { Remember::WhenLong } else { Remember::Always };
+        Successors { query: Query::new(&semantics.code, Keep::Answer, remember), ..Successors::new(semantics) }
+    }
+
     pub fn work(&self) -> u64 {
         self.evaluator.work
     }

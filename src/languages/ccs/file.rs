@@ -1,7 +1,8 @@
 //! Reads a file of CAAL or the Concurrency Workbench: agents, sets, and perhaps a closing process.
 
+use super::spellings::{as_printed, before_its_agent, explained};
 use crate::languages::processes::{
-    Definition, check_fixed_points, guarded_order, undefined, unfolded_start, without_overline,
+    Definition, check_fixed_points, guarded_order, undefined, unfolded_start, with_choices_balanced, without_overline,
 };
 use crate::syntax::{At, Contents, Diagnostic, Mode, Parsed, Parser, Request, Source};
 use crate::term::{Con, Map, Name, Term};
@@ -13,6 +14,8 @@ struct File<'a> {
     request: &'a Request<'a>,
     /// In the order of [`NEEDS`].
     forms: [Con; 6],
+    /// Of `P + Q`, if the definition says that it may be regrouped.
+    sum: Option<Con>,
     agents: Vec<Definition<'a>>,
     sets: Vec<Definition<'a>>,
     start: Option<(Term, &'a Source)>,
@@ -20,10 +23,12 @@ struct File<'a> {
 
 pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
     let (forms, signature) = (std::array::from_fn(|index| request.cons[index]), &request.notation.signature);
-    let mut file = File { request, forms, agents: Vec::new(), sets: Vec::new(), start: None };
+    let sum = request.notation.cons_of(&super::HOOKS[2]).map(|cons| cons[0]);
+    let mut file = File { request, forms, sum, agents: Vec::new(), sets: Vec::new(), start: None };
     for text in request.texts() {
-        let parser = Parser::new(request.notation, text, text.whole(), Mode::Program)?;
-        parser.whole(|at| file.items(&parser, text, at))?;
+        let mut parser = Parser::new(request.notation, text, text.whole(), Mode::Program)?;
+        as_printed(&mut parser);
+        parser.whole(|at| file.items(&parser, text, at)).map_err(|error| explained(&parser, error))?;
     }
     let (mut constants, mut sets) = (FxHashMap::default(), FxHashMap::default());
     for (all, is_set) in [(&file.agents, false), (&file.sets, true)] {
@@ -119,6 +124,22 @@ impl<'a> File<'a> {
         }
     }
 
+    /// With `a.P` for each `aP` that is undefined, where `P` is an agent.
+    fn with_dots(&self, term: &Term, constants: &FxHashMap<Name, Term>) -> Term {
+        let signature = &self.request.notation.signature;
+        let prefixed = |name: Name| {
+            let word = name.text();
+            let [action, agent] = before_its_agent(&word)?;
+            let silent = self.request.notation.constant("τ").filter(|_| matches!(action, "τ" | "tau"));
+            let (action, agent) = (silent.unwrap_or_else(|| signature.label(Name::new(action))), Name::new(agent));
+            let prefix = signature.node(self.forms[0], [action, signature.variable(agent)]);
+            constants.contains_key(&agent).then_some((name, prefix))
+        };
+        let undefined = term.free_names().into_iter().filter(|name| !constants.contains_key(name));
+        let mut prefixes: FxHashMap<Name, Term> = undefined.filter_map(prefixed).collect();
+        if prefixes.is_empty() { term.clone() } else { signature.substitute_all(term, &mut prefixes) }
+    }
+
     /// With its constants and sets in place, and each `ā` as `'a`.
     fn resolved(
         &self,
@@ -128,6 +149,7 @@ impl<'a> File<'a> {
         sets: &FxHashMap<Name, Term>,
     ) -> Result<Term, Diagnostic> {
         let (signature, [prefix, output, restriction, set, pair, _]) = (&self.request.notation.signature, self.forms);
+        let term = &self.with_dots(term, constants);
         if term.free_names().iter().any(|name| !constants.contains_key(name)) {
             let open = signature.substitute_all(term, constants);
             let help = |word: &str| {
@@ -186,6 +208,7 @@ impl<'a> File<'a> {
                 _ => part,
             }
         });
+        let rewritten = self.sum.map_or(rewritten.clone(), |sum| with_choices_balanced(signature, &rewritten, sum));
         problem.map_or_else(|| Ok(signature.substitute_all(&self.request.placed(rewritten, text), constants)), Err)
     }
 }

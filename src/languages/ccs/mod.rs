@@ -1,13 +1,15 @@
 //! CCS: its files, and what its rules ask about actions.
 
 mod file;
+mod spellings;
 
 use crate::syntax::{Function, Hook, HookAction, Notation};
 use crate::term::{Con, Term};
 
-pub const HOOKS: [Hook; 2] = [
+pub const HOOKS: [Hook; 3] = [
     Hook { name: "ccs-file", needs: file::NEEDS, action: HookAction::File { read: file::read, disambiguate: None } },
     Hook { name: "ccs-actions", needs: &["' a"], action: HookAction::Functions(&FUNCTIONS) },
+    Hook { name: "ccs-sums", needs: &["P + Q"], action: HookAction::Functions(&[]) },
 ];
 
 const FUNCTIONS: [Function; 3] = [

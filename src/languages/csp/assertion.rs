@@ -57,6 +57,9 @@ fn report(claim: &Assertion, program: &Program, bounds: &mut Bounds, text: TermT
             };
             format!("{}, the right side may offer {offer}, and the left never offers so little.", after(&events))
         }
+        (Fault::Nondeterminism(event), _) => {
+            format!("{}, it may do {}, and may also refuse it.", after(&events), text(event))
+        }
         (Fault::Divergence, _) => format!("{}, it may diverge: take silent steps for ever.", after(&events)),
         _ => format!("{}, it may deadlock.", after(&events)),
     };

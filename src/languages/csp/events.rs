@@ -4,6 +4,13 @@ use super::forms::Form;
 use super::values::{Evaluator, MAX_MEMBERS, Outcome, wrong};
 use crate::term::Term;
 
+pub const TOO_MANY_EVENTS: &str = "has more than 100,000 events";
+
+fn check_count(beginnings: usize, types: &[Term], about: &Term) -> Outcome<()> {
+    let count = types.iter().fold(beginnings, |count, values| count.saturating_mul(values.kids().len().max(1)));
+    if count > MAX_MEMBERS { wrong(about, TOO_MANY_EVENTS) } else { Ok(()) }
+}
+
 impl<'a> Evaluator<'a> {
     /// The parts of a dotted value.
     pub fn fields(&self, mut value: &Term) -> Vec<Term> {
@@ -52,24 +59,32 @@ impl<'a> Evaluator<'a> {
 
     /// Every way to put a value of each of `types` after one of `beginnings`.
     fn extended(&self, beginnings: &[Term], types: &[Term], about: &Term) -> Outcome<Vec<Term>> {
-        types.iter().try_fold(beginnings.to_vec(), |all, values| {
-            if all.len() * values.kids().len() > MAX_MEMBERS {
-                return wrong(about, "has more than 100,000 events");
-            }
-            Ok(all
-                .iter()
+        check_count(beginnings.len(), types, about)?;
+        Ok(types.iter().fold(beginnings.to_vec(), |all, values| {
+            all.iter()
                 .flat_map(|own| {
                     values.kids().iter().map(|value| self.forms.node(Form::Dot, [own.clone(), value.clone()]))
                 })
-                .collect())
-        })
+                .collect()
+        }))
+    }
+
+    pub fn check_input(&mut self, beginning: &Term) -> Outcome<()> {
+        match self.missing(beginning)? {
+            (beginning, []) => wrong(&beginning, "has no field left to input"),
+            (_, [_]) => Ok(()),
+            (beginning, missing) => check_count(1, missing, &beginning),
+        }
     }
 
     /// The values that complete an event.
     pub fn inputs(&mut self, beginning: &Term) -> Outcome<Term> {
         let (beginning, missing) = self.missing(beginning)?;
         let Some((first, rest)) = missing.split_first() else { return wrong(&beginning, "has no field left to input") };
-
+        let first = self.offered(first)?;
+        if rest.is_empty() {
+            return Ok(first);
+        }
         Ok(self.forms.node(Form::Set, self.extended(first.kids(), rest, &beginning)?))
     }
 

@@ -2,16 +2,15 @@
 
 use super::forms::{Form, Forms};
 use super::refinement::{Model, Question};
-use crate::languages::processes::{Definition, not_covered, refuse_foreign};
+use crate::languages::processes::{Definition, not_covered, read_covered};
 use crate::syntax::{At, Contents, Diagnostic, Mode, Parsed, Parser, Request, Source};
 use crate::term::{Name, Span, Term};
 
-const FOREIGN: [(&str, &str); 19] = [
+const FOREIGN: [(&str, &str); 18] = [
     ("/\\", "interrupt"),
     ("[>", "sliding choice"),
     ("|>", "exception"),
     ("<->", "linked parallel"),
-    ("@", "replicated operators and lambda terms"),
     ("<>", "sequences"),
     ("^", "sequences"),
     ("#", "sequences"),
@@ -45,14 +44,17 @@ struct Reader<'r, 'a> {
     forms: Forms<'r>,
     text: &'a Source,
     found: &'r mut Declarations<'a>,
+    /// Where the last item began, if it ended in a process or a value, which more might have been meant to go on.
+    open: Option<At>,
 }
 
 pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
     let (forms, mut found) = (Forms::new(request.notation, request.cons), Declarations::default());
     for text in request.texts() {
         let parser = Parser::new(request.notation, text, text.whole(), Mode::Program)?;
-        refuse_foreign(&parser, "CSPm", &FOREIGN)?;
-        parser.whole(|at| Reader { parser: &parser, forms, text, found: &mut found }.declarations(at))?;
+        read_covered(&parser, "CSPm", &FOREIGN, |at| {
+            Reader { parser: &parser, forms, text, found: &mut found, open: None }.declarations(at)
+        })?;
     }
     if found.channels.is_empty() && found.clauses.is_empty() && found.assertions.is_empty() && found.start.is_none() {
         return Ok(Contents::default());
@@ -91,9 +93,12 @@ impl<'a> Reader<'_, 'a> {
         }
     }
 
-    fn word(&self, word: &str, at: At) -> Parsed<()> {
+    fn word(&self, word: &'static str, at: At) -> Parsed<()> {
         if self.parser.text(at) == word {
             Ok((at.next(), ()))
+        } else if self.forms.notation.keyword(word).is_some() {
+            // The term before it may have been read further, and failed there.
+            self.parser.required(word, self.open.unwrap_or(at))(at)
         } else {
             self.parser.refuse(self.parser.span(At(at.0 - 1), at), format!("expected `{word}` after this"))
         }
@@ -101,14 +106,19 @@ impl<'a> Reader<'_, 'a> {
 
     fn declarations(&mut self, mut at: At) -> Parsed<()> {
         loop {
+            let start = at;
             (at, ()) = match self.parser.text(at) {
                 "" => return Ok((at, ())),
                 "channel" => self.channels(at.next())?,
                 "datatype" => self.datatype(at.next())?,
                 "nametype" => self.clause(at.next())?,
-                "assert" => self.assertion(at.next())?,
+                "assert" => {
+                    self.open = Some(start);
+                    self.assertion(at.next())?
+                }
                 _ => self.clause(at)?,
             };
+            self.open = (!matches!(self.parser.text(start), "channel" | "datatype")).then_some(start);
         }
     }
 
@@ -150,7 +160,16 @@ impl<'a> Reader<'_, 'a> {
         let (end, left) = self.term(start)?;
         let parameters =
             left.kids().get(1).filter(|_| self.forms.form(&left) == Some(Form::Call) && left.kid(0).name().is_some());
+        let column = |at: At| self.text.position(self.parser.span(at, at)).column;
         match self.parser.text(end) {
+            // What stands further in than the item before it was meant as a part of that.
+            next if next != "=" && self.open.is_some_and(|open| column(start) > column(open)) => {
+                let word = self.parser.text(start);
+                let message = format!(
+                    "an operator, such as `[]` or `->`, is missing before `{word}`; a process to start from begins a line of its own"
+                );
+                return self.parser.refuse(self.parser.span(start, start), message);
+            }
             "" => self.found.start = Some((left, self.text)),
             "=" if left.name().is_some() || parameters.is_some() => {
                 let (end, body) = self.term(end.next())?;
@@ -190,31 +209,34 @@ impl<'a> Reader<'_, 'a> {
         } else {
             let (at, ()) = self.word("[", self.word(":", at)?.0)?;
             let property = parser.text(at);
-            if !matches!(property, "deadlock" | "divergence" | "livelock") {
+            if !matches!(property, "deadlock" | "divergence" | "livelock" | "deterministic") {
                 return parser.refuse(
                     parser.span(at, at),
-                    not_covered("CSPm", property, "an assertion other than refinement, deadlock and divergence"),
+                    not_covered(
+                        "CSPm",
+                        property,
+                        "an assertion other than refinement, deadlock, divergence and determinism",
+                    ),
                 );
             }
-            let (at, ()) =
-                self.word("free", if parser.text(at.next()) == "-" { at.next().next() } else { at.next() })?;
+            let (at, ()) = match property {
+                "deterministic" => (at.next(), ()),
+                _ => self.word("free", if parser.text(at.next()) == "-" { at.next().next() } else { at.next() })?,
+            };
             let (mut end, model) =
                 if parser.text(at) == "[" { self.model(at.next())? } else { (at, Model::FailuresDivergences) };
             if model == Model::Traces {
-                return parser.refuse(
-                    parser.span(at, end),
-                    "traces show neither deadlock nor divergence: write `[F]` or `[FD]`",
-                );
+                return parser.refuse(parser.span(at, end), "traces do not show this: write `[F]` or `[FD]`");
             } else if end > at && parser.text(end) == "]" {
                 end = end.next();
             }
             let (end, ()) = self.word(if parser.text(end) == "]]" { "]]" } else { "]" }, end)?;
             (
                 end,
-                if property == "deadlock" {
-                    Question::DeadlockFreedom(process, model)
-                } else {
-                    Question::DivergenceFreedom(process)
+                match property {
+                    "deadlock" => Question::DeadlockFreedom(process, model),
+                    "deterministic" => Question::Determinism(process, model),
+                    _ => Question::DivergenceFreedom(process),
                 },
             )
         };

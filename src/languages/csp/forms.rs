@@ -19,7 +19,11 @@ pub enum Form {
     Prefix,
     Input,
     InputFrom,
+    /// `[] x:A @ P`
     Replicated,
+    /// The other replicated operators.
+    Over(Joint),
+    Comprehension,
     If,
     Call,
     Clause,
@@ -40,11 +44,20 @@ pub enum Form {
     Arguments,
 }
 
+/// The operator between the instances of a replicated one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Joint {
+    Internal,
+    Interleaving,
+    Interface,
+    Alphabetised,
+}
+
 const BOTH: Form = Form::Operator { processes: &[0, 1], active: &[0, 1] };
 const FIRST: Form = Form::Operator { processes: &[0], active: &[0] };
 const NONE: Form = Form::Operator { processes: &[], active: &[] };
 
-const FORMS: [(&str, Form); 45] = [
+const FORMS: [(&str, Form); 50] = [
     ("[] x:A @ P", Form::Replicated),
     ("E1.E2", Form::Dot),
     ("{E, …}", Form::Set),
@@ -90,9 +103,29 @@ const FORMS: [(&str, Form); 45] = [
     ("E1 % E2", Form::Calculate(Arithmetic::Remainder)),
     ("{E1..E2}", Form::Range),
     ("{|E, …|}", Form::Productions),
+    ("|~| x:A @ P", Form::Over(Joint::Internal)),
+    ("||| x:A @ P", Form::Over(Joint::Interleaving)),
+    ("[| B |] x:A @ P", Form::Over(Joint::Interface)),
+    ("|| x:A @ [B] P", Form::Over(Joint::Alphabetised)),
+    ("{E | x <- A}", Form::Comprehension),
 ];
 
-pub const NEEDS: [&str; FORMS.len()] = crate::languages::forms::needs(&[], &FORMS);
+/// A definition may do without the last five forms, which only the hook that reads generators needs.
+pub const NEEDS: [&str; FORMS.len() - 5] = crate::languages::forms::needs(&[], &FORMS);
+pub const ALL: [&str; FORMS.len()] = crate::languages::forms::needs(&[], &FORMS);
+
+/// The operators that share a [`Form`] with others, by their places in the table.
+#[derive(Clone, Copy)]
+pub enum Operator {
+    Choice = 6,
+    Stop,
+    Skip,
+    Hiding = 10,
+    Renaming,
+    Interleaving,
+    Alphabetised = 14,
+    Internal = 16,
+}
 
 impl Form {
     /// The children that are processes, if it is one itself.
@@ -103,7 +136,8 @@ impl Form {
             Form::Alongside => Some(&[0, 1]),
             Form::Guard | Form::Prefix => Some(&[1]),
             Form::Replicated | Form::Input => Some(&[2]),
-            Form::InputFrom => Some(&[3]),
+            Form::Over(Joint::Internal | Joint::Interleaving) => Some(&[2]),
+            Form::InputFrom | Form::Over(_) => Some(&[3]),
             _ => None,
         }
     }
@@ -125,7 +159,21 @@ impl<'a> std::ops::Deref for Forms<'a> {
 
 impl<'a> Forms<'a> {
     pub fn new(notation: &'a Notation, cons: &'a [Con]) -> Self {
+        let cons = notation.cons_of(&super::HOOKS[3]).unwrap_or(cons);
         Forms { notation, table: Shared { signature: &notation.signature, cons, table: &FORMS } }
+    }
+
+    pub fn operator(self, operator: Operator) -> Con {
+        self.cons[operator as usize]
+    }
+
+    pub fn apply(self, operator: Operator, kids: impl IntoIterator<Item = Term>) -> Term {
+        self.signature.node(self.operator(operator), kids)
+    }
+
+    /// Whether the definition has the replicated operators.
+    pub fn has_generators(self) -> bool {
+        self.cons.len() == FORMS.len()
     }
 
     pub fn boolean(self, truth: bool) -> Term {

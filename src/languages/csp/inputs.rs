@@ -62,5 +62,14 @@ pub fn print(printer: &mut Printer, cons: &[Con], choice: &Term) -> bool {
         event = event.kid(0);
     }
     let event = fields.into_iter().rfold(event.clone(), |event, (form, field)| forms.node(form, [event, field]));
-    inputs.is_empty().then(|| printer.instead(&forms.signature.replace(inner, &[0], event))).is_some()
+    // In `[] x:A @ c.f(x).x -> P`, the name is used before the place where an input would bind it.
+    let (mut before, mut is_bound_in_time) = (&event, true);
+    while let Some(form @ (Form::Dot | Form::Output | Form::Query)) = forms.form(before) {
+        let name = before.kid(1).name().or_else(|| before.kid(1).kids().first()?.name());
+        is_bound_in_time &= form != Form::Query || name.is_none_or(|name| !before.kid(0).has_free(name));
+        before = before.kid(0);
+    }
+    (inputs.is_empty() && is_bound_in_time)
+        .then(|| printer.instead(&forms.signature.replace(inner, &[0], event)))
+        .is_some()
 }

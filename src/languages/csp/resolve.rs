@@ -1,21 +1,23 @@
 //! Gives the declarations of a CSPm file their meaning: names are resolved, inputs bind, and what is constant is worked out.
 
 use super::assertion::Assertion;
+use super::dots::{Dots, Truths};
 use super::file::Declarations;
-use super::forms::{Form, Forms};
+use super::forms::{Form, Forms, Operator};
 use super::inputs::with_inputs_bound;
 use super::refinement::Question;
-use super::values::{BUILT_IN, Evaluator, Mistake};
+use super::replication::built_in_processes;
+use super::sets::FUNCTIONS;
+use super::values::{Evaluator, Mistake};
 use crate::languages::claim::opaque;
 use crate::languages::processes::{
-    Definition, check_fixed_points, guarded_order, not_covered, undefined, unfolded_start,
+    Definition, check_fixed_points, guarded_order, not_covered, undefined, unfolded_start, with_choices_balanced,
 };
 use crate::syntax::{Contents, Diagnostic, Request, Source};
 use crate::term::{Con, Map, Name, Span, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-const UNCOVERED: [&str; 12] =
-    ["Int", "CHAOS", "RUN", "DIV", "WAIT", "Union", "Inter", "Set", "Seq", "head", "tail", "length"];
+const UNCOVERED: [&str; 8] = ["Int", "WAIT", "Seq", "set", "elem", "head", "tail", "length"];
 
 struct Resolver<'a> {
     request: &'a Request<'a>,
@@ -23,14 +25,30 @@ struct Resolver<'a> {
     /// A label for each name that is declared, and the value of each that is built in.
     constants: FxHashMap<Name, Term>,
     constructors: FxHashSet<Name>,
+    truths: Truths,
     definitions: Map,
 }
 
 pub fn contents(request: &Request, forms: Forms, found: Declarations) -> Result<Contents, Diagnostic> {
     let signature = forms.signature;
     let constructors = found.constructors.iter().map(|constructor| constructor.name).collect();
-    let mut resolver =
-        Resolver { request, forms, constants: constants(forms, &found)?, constructors, definitions: Map::default() };
+    let is_bool = |field: &Term| field.name() == Some(Name::new("Bool"));
+    let truths = found.channels.iter().map(|own| (own.name, own.body.kids().iter().map(is_bool).collect())).collect();
+    let mut resolver = Resolver {
+        request,
+        forms,
+        constants: constants(forms, &found)?,
+        constructors,
+        truths,
+        definitions: Map::default(),
+    };
+    for (word, body) in built_in_processes(forms).into_iter().filter(|_| forms.has_generators()) {
+        let name = Name::new(word);
+        if !resolver.constants.contains_key(&name) && request.texts().any(|text| text.text.contains(word)) {
+            resolver.constants.insert(name, signature.label(name));
+            resolver.define(signature.label(name), body);
+        }
+    }
     let mut definitions = resolver.definitions(&found)?;
     definitions
         .iter()
@@ -63,6 +81,7 @@ pub fn contents(request: &Request, forms: Forms, found: Declarations) -> Result<
                 implementation: process(implementation, text)?,
             },
             Question::DeadlockFreedom(term, model) => Question::DeadlockFreedom(process(term, text)?, *model),
+            Question::Determinism(term, model) => Question::Determinism(process(term, text)?, *model),
             Question::DivergenceFreedom(term) => Question::DivergenceFreedom(process(term, text)?),
         };
         claims.push(Assertion {
@@ -113,7 +132,7 @@ fn constants(forms: Forms, found: &Declarations) -> Result<FxHashMap<Name, Term>
         ("Bool", forms.node(Form::Set, [false, true].map(|truth| forms.boolean(truth)))),
         ("Events", forms.node(Form::Productions, channels)),
     ];
-    let names = BUILT_IN.into_iter().map(Name::new).chain(first.into_keys());
+    let names = FUNCTIONS.into_iter().map(Name::new).chain(first.into_keys());
     Ok(sets
         .into_iter()
         .map(|(name, set)| (Name::new(name), set))
@@ -179,7 +198,12 @@ impl Resolver<'_> {
 
     fn resolved(&mut self, term: &Term, text: &Source) -> Result<Term, Diagnostic> {
         let (forms, signature) = (self.forms, self.forms.signature);
-        let bound = signature.rewrite(term, &mut |part| {
+        let dots = Dots { forms, text: &text.text, truths: &self.truths };
+        let term = dots.within(
+            forms.node(Form::Arguments, [with_choices_balanced(signature, term, forms.operator(Operator::Choice))]),
+        );
+        let bound = signature.rewrite(term.kid(0), &mut |part| {
+            let part = dots.within(part);
             if forms.form(&part) == Some(Form::Prefix) {
                 with_inputs_bound(forms, &self.constructors, part)
             } else {

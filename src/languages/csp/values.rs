@@ -1,6 +1,8 @@
 //! Works out CSPm's values: numbers, truth values, constants, dotted ones and sets.
 
-use super::forms::{Form, Forms};
+use super::events::TOO_MANY_EVENTS;
+use super::forms::{Form, Forms, Joint};
+use super::sets::TOO_MANY;
 use crate::term::{Arithmetic, ArithmeticError, Con, Map, Name, Term, deep};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
@@ -9,7 +11,9 @@ const FUEL: u32 = 1_000_000;
 const TOO_LONG: &str = "takes too long to work out";
 const TOO_LARGE: &str = "would have more than 1,000,000 bits";
 pub const MAX_MEMBERS: usize = 100_000;
-pub const BUILT_IN: [&str; 6] = ["union", "inter", "diff", "member", "card", "empty"];
+/// How many members of a set of events are checked to be events.
+const CHECKED_EVENTS: usize = 200;
+pub const UNION_OF: &str = "Union";
 /// The function for what the next field of an event may hold. No file can write its name.
 pub const NEXT_FIELD: &str = "next?";
 
@@ -56,12 +60,17 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A set is shown as it was written, which is seldom longer.
-    fn named(&self, set: Term, written: &Term) -> Term {
+    pub fn named(&self, set: Term, written: &Term) -> Term {
         set.folded(Some(Name::new(&self.forms.text(written))))
     }
 
+    pub fn spend(&mut self, on: &Term) -> Outcome<()> {
+        self.fuel = self.fuel.checked_sub(1).ok_or_else(|| Mistake(on.clone(), TOO_LONG))?;
+        Ok(())
+    }
+
     pub fn value(&mut self, term: &Term) -> Outcome<Term> {
-        self.fuel = self.fuel.checked_sub(1).ok_or_else(|| Mistake(term.clone(), TOO_LONG))?;
+        self.spend(term)?;
         let (forms, kids) = (self.forms, term.kids());
         let Some(form) = forms.form(term) else {
             return match (term.con(), self.definitions.get(term)) {
@@ -93,15 +102,22 @@ impl<'a> Evaluator<'a> {
                 Ok(forms.boolean(relation.accepts(order(&self.value(&kids[0])?, &self.value(&kids[1])?))))
             }
             Form::Compare(relation) => {
-                Ok(forms.boolean(relation.accepts(order(&self.number(&kids[0])?, &self.number(&kids[1])?))))
+                let left = self.value(&kids[0])?;
+                Ok(forms.boolean(if forms.is(&left, Form::Set) {
+                    let right = self.set(&kids[1])?;
+                    self.are_related(relation, &left, &right)
+                } else {
+                    relation.accepts(order(&self.number(&left)?, &self.number(&kids[1])?))
+                }))
             }
+            Form::Comprehension => self.comprehension(term),
             Form::Calculate(operation) => self.calculate(operation, term),
             Form::Range => {
                 let (low, high) = (self.number(&kids[0])?.small_integer(), self.number(&kids[1])?.small_integer());
                 let range =
                     low.zip(high).filter(|(low, high)| high - low < MAX_MEMBERS as i64).map(|(low, high)| low..=high);
                 let members = range
-                    .ok_or_else(|| Mistake(term.clone(), "has more than 100,000 members"))?
+                    .ok_or_else(|| Mistake(term.clone(), TOO_MANY))?
                     .map(|number| forms.signature.integer(number.into()));
                 Ok(self.named(forms.node(Form::Set, members), term))
             }
@@ -156,29 +172,6 @@ impl<'a> Evaluator<'a> {
             Arithmetic::Remainder => modulus(),
             Arithmetic::Divide => calculate(operation, &calculate(Arithmetic::Subtract, &a, &modulus()?)?, &b),
             _ => calculate(operation, &a, &b),
-        }
-    }
-
-    fn built_in(&mut self, call: &Term) -> Outcome<Term> {
-        let (forms, name) = (self.forms, call.kid(0).name().map(Name::text).unwrap_or_default());
-
-        match (&*name, call.kid(1).kids()) {
-            ("union" | "inter" | "diff", [a, b]) => {
-                let (a, b) = (self.set(a)?, self.set(b)?);
-                let own =
-                    a.kids().iter().filter(|member| &*name == "union" || self.has(&b, member) == (&*name == "inter"));
-                Ok(self.set_of(own.chain(b.kids().iter().filter(|_| &*name == "union")).cloned().collect()))
-            }
-            ("member", [member, set]) => {
-                let (set, member) = (self.set(set)?, self.value(member)?);
-                Ok(forms.boolean(self.has(&set, &member)))
-            }
-            ("card", [set]) => Ok(forms.signature.integer(self.set(set)?.kids().len().into())),
-            ("empty", [set]) => Ok(forms.boolean(self.set(set)?.kids().is_empty())),
-            (NEXT_FIELD, [event]) => {
-                self.missing(event)?.1.first().cloned().map_or_else(|| wrong(event, "has no field left to input"), Ok)
-            }
-            _ => wrong(call, "calls nothing that takes these arguments"),
         }
     }
 
@@ -284,12 +277,17 @@ impl<'a> Evaluator<'a> {
         };
         match form {
             Some(Form::Prefix) if kids[0].is_closed() => self.event(&kids[0]).map(drop),
-            Some(Form::Input | Form::InputFrom) if kids[0].is_closed() => self.inputs(&kids[0]).map(drop),
+            Some(Form::Input | Form::InputFrom) if kids[0].is_closed() => self.check_input(&kids[0]),
             Some(Form::Guard | Form::If) if kids[0].is_closed() => self.truth(&kids[0]).map(drop),
             Some(Form::Call) if self.definitions.get(&kids[0]).is_some_and(|clauses| !has_arity(clauses)) => {
                 wrong(part, "has the wrong number of arguments")
             }
-            Some(Form::Productions | Form::Range) if part.is_closed() => self.value(part).map(drop),
+            Some(Form::Productions) if part.is_closed() => kids.iter().try_for_each(|own| self.missing(own).map(drop)),
+            Some(Form::Range) if part.is_closed() => self.value(part).map(drop),
+            Some(Form::Replicated | Form::Over(_)) => {
+                let set = &kids[if form == Some(Form::Over(Joint::Interface)) { 2 } else { 1 }];
+                if set.is_closed() { self.set(set).map(drop) } else { Ok(()) }
+            }
             Some(Form::Operator { .. } | Form::Interface) => {
                 let is_set = |(index, kid): &(usize, &Term)| {
                     processes.is_some_and(|own| !own.contains(index))
@@ -297,15 +295,21 @@ impl<'a> Evaluator<'a> {
                         && self.forms.notation.holds(self.forms.notation.program_sort(), kid.con())
                 };
                 let sets: Vec<&Term> = kids.iter().enumerate().filter(is_set).map(|(_, kid)| kid).collect();
-                sets.into_iter().try_for_each(|set| {
-                    self.set(set)?
-                        .kids()
-                        .iter()
-                        .try_for_each(|event| Evaluator::new(self.forms, self.definitions).event(event).map(drop))
-                })
+                sets.into_iter().try_for_each(|set| self.check_events(set))
             }
             _ => Ok(()),
         }
+    }
+
+    /// That a set holds events. One that is too large to list is made of channels, and so it does.
+    pub fn check_events(&mut self, set: &Term) -> Outcome<()> {
+        let set = match self.set(set) {
+            Err(Mistake(_, TOO_MANY_EVENTS)) => return Ok(()),
+            set => set?,
+        };
+        // Members are in order of their shapes, so one that is no event is at an end.
+        let (first, last) = (set.kids().iter().take(CHECKED_EVENTS), set.kids().last());
+        first.chain(last).try_for_each(|event| Evaluator::new(self.forms, self.definitions).event(event).map(drop))
     }
 
     /// With each part that can be worked out replaced by its value. A mistake stays as it is, until a rule needs that part.

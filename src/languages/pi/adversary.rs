@@ -40,5 +40,5 @@ fn send(so_far: &Recipe, session: &Session, message: &str) -> Result<Delivery, D
         return Err(Diagnostic::new(format!("you cannot build `{message}`"))
             .help("use the frame's variables, the public names and the functions; no destructor may fail"));
     };
-    Ok(Delivery { recipe: recipe(0), choice })
+    Ok(Delivery::Input { recipe: Box::new(recipe(0)), choice })
 }

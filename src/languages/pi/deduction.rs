@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 const FUEL: u32 = 200_000;
 
 pub struct Eavesdropper<'a> {
-    theory: Theory<'a>,
+    pub(super) theory: Theory<'a>,
     frame: &'a Map,
     /// The messages that it has and could not have built from the others, each with its recipe.
     known: Vec<Term>,

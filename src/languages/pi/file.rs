@@ -6,7 +6,7 @@ use super::query::Query;
 use super::soup::Soup;
 use super::theory::Theory;
 use crate::languages::claim::opaque;
-use crate::languages::processes::{not_covered, refuse_foreign, undefined};
+use crate::languages::processes::{not_covered, read_covered, undefined};
 use crate::syntax::{At, Contents, Diagnostic, Mode, Parsed, Parser, Request};
 use crate::term::{Con, Map, Name, Term};
 use rustc_hash::FxHashMap;
@@ -42,9 +42,10 @@ pub fn read(request: &Request) -> Result<Contents, Diagnostic> {
         (Forms::new(&request.notation.signature, request.cons), Declared::default(), None);
     for text in request.texts() {
         let parser = Parser::new(request.notation, text, text.whole(), Mode::Program)?;
-        refuse_foreign(&parser, "ProVerif", &FOREIGN)?;
         let keeps_spans = std::ptr::eq(text, request.source);
-        let main = parser.whole(|at| Reader::new(&parser, forms, &mut declared).file(at, keeps_spans))?;
+        let main = read_covered(&parser, "ProVerif", &FOREIGN, |at| {
+            Reader::new(&parser, forms, &mut declared).file(at, keeps_spans)
+        })?;
         if let Some(open) = main.as_ref().filter(|main| !main.is_closed()) {
             return Err(undefined(open, text, declared.symbols.keys().copied(), |word| {
                 format!("declare it, as in `free {word}.`, or make it with `new {word};`")

@@ -10,6 +10,7 @@ mod secrecy;
 mod soup;
 mod terms;
 mod theory;
+mod unreached;
 
 pub use adversary::ADVERSARY;
 

@@ -4,7 +4,7 @@
 
 use super::file::Declared;
 use super::forms::{Form, Forms};
-use super::theory::projection;
+use super::theory::{projected, projection};
 use crate::languages::processes::{not_covered, without_overline};
 use crate::syntax::{At, Parsed, Parser, is_word_start};
 use crate::term::{Name, Span, Term};
@@ -132,6 +132,24 @@ impl<'a> Reader<'a> {
         self.identifier(at).map(|(end, name)| (end, self.forms.signature.variable(name)))
     }
 
+    /// A variable that the text does not have.
+    fn temporary(&mut self) -> Term {
+        let is_written = |name: &String| self.parser.source.text.contains(name.as_str());
+        let (number, name) = (self.temporaries + 1..)
+            .map(|number| (number, format!("m{number}")))
+            .find(|(_, name)| !is_written(name))
+            .unwrap_or_default();
+        self.temporaries = number;
+        self.forms.signature.variable(Name::new(&name))
+    }
+
+    fn has_destructor(&self, term: &Term) -> bool {
+        term.distinct_subterms().filter_map(Term::name).any(|name| {
+            matches!(self.declared.symbols.get(&name), Some(Symbol::Function { is_destructor: true, .. }))
+                || projected(&name.text()).is_some()
+        })
+    }
+
     /// The variable for the whole of a pattern. What takes its parts out of it is added to `tests`.
     fn pattern(&mut self, at: At, tests: &mut Vec<Test>) -> Parsed<Term> {
         if !matches!(self.parser.text(at), "(" | "=") {
@@ -145,15 +163,14 @@ impl<'a> Reader<'a> {
                 self.variable(at)
             };
         }
-        let is_written = |name: &String| self.parser.source.text.contains(name.as_str());
-        let (number, name) = (self.temporaries + 1..)
-            .map(|number| (number, format!("m{number}")))
-            .find(|(_, name)| !is_written(name))
-            .unwrap_or_default();
-        let whole = self.forms.signature.variable(Name::new(&name));
-        self.temporaries = number;
+        let whole = self.temporary();
         if self.parser.text(at) == "=" {
-            let (end, wanted) = self.term(at.next())?;
+            let (end, mut wanted) = self.term(at.next())?;
+            // A pattern that cannot be worked out takes the `else`, as a `let` does and an `if` does not.
+            if self.has_destructor(&wanted) {
+                let value = self.temporary();
+                tests.push(Test::Bind(value.clone(), std::mem::replace(&mut wanted, value)));
+            }
             tests.push(Test::Equal(whole.clone(), wanted));
             return Ok((end, whole));
         }
@@ -169,7 +186,8 @@ impl<'a> Reader<'a> {
                 self.forms.apply(self.forms.signature.label(projection(nth, length)), [whole.clone()])
             };
             match &mut inner[..] {
-                [Test::Equal(own, _)] if *own == variable => *own = part,
+                // The first part is always bound, which finds out whether the message is such a tuple.
+                [Test::Equal(own, _)] if *own == variable && (nth > 0 || length == 1) => *own = part,
                 _ => tests.push(Test::Bind(variable, part)),
             }
             tests.append(&mut inner);
@@ -201,6 +219,8 @@ impl<'a> Reader<'a> {
                     let is_followed = matches!((word, this.parser.text(at)), (_, ";") | ("ν", "."));
                     let (end, body) = if is_followed {
                         this.sequel(std::slice::from_ref(&name), at, true)?
+                    } else if word == "ν" {
+                        this.within(std::slice::from_ref(&name), |this| this.thread(at))?
                     } else {
                         this.expected("`;`", at)?
                     };

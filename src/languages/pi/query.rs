@@ -44,6 +44,18 @@ fn report(secret: &Term, program: &Program, bounds: &mut Bounds, text: TermText)
             );
             Report::new(Validity::Valid, Some(reason))
         }
+        Secrecy::Untried { states, opening } => {
+            let [input, action] =
+                [opening.input, opening.action].map(|part| Writer::new(program.language()).line(&part, 50).text());
+            let reason = format!(
+                "In the runs where the attacker only listens ({}), it cannot deduce {}. But `{input}` waits on a \
+                channel that the attacker knows, and none of those runs takes it as far as `{action}`. {PASSIVE} To send \
+                messages yourself, use `--semantics labelled`.",
+                counted(states as u64, "state"),
+                text(secret)
+            );
+            Report::new(Validity::Unknown, Some(reason))
+        }
         Secrecy::CutShort(limit) => unknown(limit_text(limit)),
         Secrecy::RunsTooLong => unknown(format!("some go on past {MAX_OVERHEARD} messages.")),
         Secrecy::DeductionTooLong => unknown("the destructors give more than can be tried.".to_owned()),

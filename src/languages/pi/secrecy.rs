@@ -1,6 +1,7 @@
 //! Whether an eavesdropper can deduce a secret in some run of a protocol.
 
 use super::deduction::Eavesdropper;
+use super::unreached::{Coverage, Opening};
 use crate::analysis::{Bounds, State, StateSpace, Surveyor, Visit};
 use crate::debugger::Program;
 use crate::engine::{End, Limit};
@@ -21,6 +22,11 @@ pub enum Secrecy {
         state: Term,
         recipe: Term,
     },
+    /// No run gives it away, but a part of the protocol that might is left waiting for the attacker.
+    Untried {
+        states: usize,
+        opening: Opening,
+    },
     CutShort(Limit),
     RunsTooLong,
     /// The destructors give more than can be tried.
@@ -32,6 +38,7 @@ struct Listener<'a> {
     secret: &'a Term,
     leak: Option<(usize, Term)>,
     doubt: Option<Secrecy>,
+    coverage: Coverage,
 }
 
 impl Surveyor for Listener<'_> {
@@ -59,6 +66,7 @@ impl Surveyor for Listener<'_> {
             return Visit::Stop;
         };
         self.leak = eavesdropper.recipe(self.secret).map(|recipe| (number, recipe));
+        self.coverage.note(&state.configuration.term(self.program.language().signature()), &mut eavesdropper);
         if self.leak.is_some() {
             Visit::Stop
         } else if state.configuration.state.kids().iter().filter_map(Term::map).any(|frame| frame.len() > MAX_OVERHEARD)
@@ -85,7 +93,7 @@ fn always_waiting(space: &StateSpace) -> Option<Term> {
 impl Secrecy {
     /// `program` is under a semantics that puts what is overheard in the frame.
     pub fn of(program: &Program, secret: &Term, bounds: &mut Bounds) -> Secrecy {
-        let mut listener = Listener { program, secret, leak: None, doubt: None };
+        let mut listener = Listener { program, secret, leak: None, doubt: None, coverage: Coverage::default() };
         let space = StateSpace::surveyed(program, bounds, &mut listener);
         match listener.leak {
             Some((last, recipe)) => {
@@ -96,6 +104,13 @@ impl Secrecy {
                 .cut_short
                 .map(Secrecy::CutShort)
                 .or(listener.doubt)
+                .or_else(|| {
+                    let language = program.language();
+                    let theory =
+                        Eavesdropper::new(&language.notation, &program.semantics.context, &program.state)?.theory;
+                    let opening = listener.coverage.opening(theory, &space, language.signature())?;
+                    Some(Secrecy::Untried { states: space.states.len(), opening })
+                })
                 .unwrap_or(Secrecy::Kept { states: space.states.len(), idle: always_waiting(&space) }),
         }
     }

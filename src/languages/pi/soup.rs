@@ -195,6 +195,8 @@ pub fn waits(signature: &Signature, cons: &[Con], system: &Term) -> Vec<(Term, T
             Some((_, partner)) => {
                 found.push((next.clone(), forms.node(partner, [next.kid(0).clone(), Term::marker(Con::WILDCARD, 0)])))
             }
+            // A test that is left has failed, and neither of its branches will ever begin.
+            None if forms.is(next, Form::If) => {}
             None => pending.extend(next.kids().iter().rev()),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::views;
 use crate::debugger::{Lockstep, Session};
-use crate::engine::{Ahead, End, Verdict};
+use crate::engine::{Ahead, End, MAX_CHOICES, Verdict};
 use crate::languages::{self, Verifier};
 use crate::render::{Line, Writer, grouped, outcome_word, validity_word};
 use crate::syntax::{Role, Source};
@@ -259,7 +259,7 @@ fn usual_hints(app: &App) -> Vec<Action> {
             .collect(),
         _ if is_labelled => [Action::Step, Action::Back, Action::Down]
             .into_iter()
-            .chain(app.session().reader().map(|_| Action::Send))
+            .chain(wants_typing(app).then_some(Action::Send))
             .chain([Action::Derivation, Action::Graph, Action::End])
             .collect(),
         _ => vec![Action::Step, Action::Back, Action::End, Action::Derivation, Action::Over],
@@ -287,6 +287,13 @@ fn usual_hints(app: &App) -> Vec<Action> {
         .chain(graph.filter(|_| !has_choice))
         .filter(is_of_use)
         .collect()
+}
+
+/// Whether a process waits for a message, or offers more events than are listed.
+fn wants_typing(app: &App) -> bool {
+    let session = app.session();
+    let is_cut_short = session.choices().is_some_and(|(steps, _)| steps.len() >= MAX_CHOICES);
+    session.reader().is_some() || is_cut_short && languages::environment(&session.program).is_some()
 }
 
 /// What can be typed.

@@ -1,6 +1,8 @@
 //! What the panes show where each step is a choice.
 
-use super::screen;
+use super::{Screen, launch, recipe, screen};
+use crate::debugger::{Input, Recipe};
+use crate::syntax::Source;
 
 #[test]
 fn a_handshake_marks_both_partners_and_shows_its_derivation() {
@@ -40,4 +42,17 @@ fn a_process_that_may_go_on_for_ever_is_run_only_so_far() {
 fn a_long_conclusion_takes_two_lines_where_there_is_room() {
     screen("vending", "→").shows("─τ→ (tea -> MOODY) [| {coin, tea, coffee} |] (tea -> DRINKER)");
     screen("philosophers", "→").shows("by 'up2.… and Fork2");
+}
+
+#[test]
+fn an_event_of_a_wide_channel_is_typed() {
+    let text = "channel a : {0..9999}.{0..9999}\nchannel b : {0..20000}\nP = a?n?m -> b!(n + m) -> P";
+    let input = Input::Text(Source::new("wide.csp", text));
+    let asked = || Screen::new(launch(Recipe { input: input.clone(), ..recipe("vending") }), (80, 24)).press("i");
+    let sent = asked().answer("a.9000.77").shows("▸ ─a.9000.77→").press("→ →").shows("so far  a.9000.77, b.9077");
+    sent.press("← ←").shows("▸ ─a.9000.77→").press("↑ →").shows("so far  a.0.999");
+    asked().answer("a.0.3").press("→").shows("so far  a.0.3");
+    asked().answer("a.5.5").press("→ S").shows("b!10");
+    asked().answer("b.3").shows("no step was found here that does `b.3`");
+    asked().answer("a.1").shows("lacks a field");
 }

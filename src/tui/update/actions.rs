@@ -60,7 +60,7 @@ pub fn act(app: &mut App, action: Action) {
         Action::Send if languages::environment(&app.session().program).is_some() => {
             app.prompt = Some(Prompt::new(Question::Input, ""))
         }
-        Action::Send => app.say("Only a process of π can be sent a message."),
+        Action::Send => app.say("Only a process of CSP or π can be sent a message."),
         Action::Quiz if app.session().program.semantics.rules.is_labelled() => {
             app.say("The quiz asks for the one redex, and here the choice is yours.")
         }

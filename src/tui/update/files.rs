@@ -140,12 +140,23 @@ pub fn give_input(app: &mut App, text: &str) -> Result<(), Diagnostic> {
 
 /// Gives a process one message, and chooses a step that reads it.
 pub fn send(app: &mut App, environment: &Environment, message: &str) -> Result<(), Diagnostic> {
-    let Delivery { recipe, choice } = (environment.send)(&app.recipe, app.session(), message)?;
-    let (state, step) = (recipe.state(app.programs[0].language())?, app.session().step);
-    app.runs.leader_mut().run.choose(choice);
-    app.programs.iter_mut().for_each(|program| program.with_state(&state));
-    app.recipe = recipe;
-    restart(app, true);
-    go(app, Errand::None, |_| step);
+    match (environment.send)(&app.recipe, app.session(), message)? {
+        Delivery::Input { recipe, choice } => {
+            let (state, step) = (recipe.state(app.programs[0].language())?, app.session().step);
+            app.runs.leader_mut().run.choose(choice);
+            app.programs.iter_mut().for_each(|program| program.with_state(&state));
+            app.recipe = *recipe;
+            restart(app, true);
+            go(app, Errand::None, |_| step);
+        }
+        Delivery::Choice(choice) => {
+            app.runs.leader_mut().run.choose(choice);
+            app.runs.leader_mut().refresh();
+        }
+        Delivery::Unlisted(step) => {
+            app.runs.leader_mut().run.choose_unlisted(step);
+            app.runs.leader_mut().refresh();
+        }
+    }
     Ok(())
 }

@@ -11,6 +11,8 @@ pub fn restart(app: &mut App, keep: bool) {
     let mut program = app.programs[app.index].clone();
     if keep {
         program.chooser = before[0].1.clone();
+        // Those steps were derived by rules that may have changed since.
+        program.chooser.unlisted.clear();
     }
     let other = app.compare.as_deref().and_then(|name| program.under(name).ok());
     app.compare = app.compare.take().filter(|_| other.is_some());
