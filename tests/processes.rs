@@ -171,16 +171,26 @@ fn the_first_bad_place_is_blamed() {
         ("p.ccs", "A = b.'a(v + 1).A;", "1:9", "value passing"),
         ("p.ccs", "A = τ(a.0);", "1:6", "the dot is missing"),
         ("p.ccs", "A = b.0 + a(b.0 | c.0);", "1:12", "the dot is missing"),
-        ("p.ccs", "A = + 0;\nB = a(v).0;", "1:5", "expected a process"),
+        ("p.ccs", "A = + 0;\nB = a(v).0;", "1:5", "or a process"),
         ("p.csp", "channel a, b\nP = a -> P\n    b -> STOP", "3:5", "is missing before `b`"),
         ("p.csp", "channel a, b\nP = a -> P\n    b -> STOP\nQ = P", "3:5", "is missing before `b`"),
         ("p.csp", "channel a\nassert STOP [T= a -> STOP SKIP", "2:27", "is missing before `SKIP`"),
         ("p.csp", "channel a\nP = a -> -> STOP\nQ = P /\\ P", "2:10", "expected a process"),
+        ("p.csp", "channel a\nP = a -> [] a -> STOP", "2:10", "expected a process"),
         ("p.csp", "channel a\nassert a -> [T= STOP", "2:13", "expected a process"),
         ("p.csp", "channel a\nP = [] x : {a} x -> STOP", "2:16", "`@`"),
         ("p.pi", "free c.\nprocess out(c c);\nevent e(c)", "2:15", "expected `,`"),
     ] {
         on(file, text, "run", &[]).is_refused(&[&format!("{file}:{place}"), message]);
+    }
+}
+
+#[test]
+fn a_closing_process_that_may_be_a_slip_gets_a_note() {
+    let read = |text: &str| on("p.csp", &format!("channel a, b\nP = a -> SKIP{text}"), "run", &[]);
+    assert!(read("\nb -> SKIP").error.contains("the process to start from"));
+    for text in ["\n\nb -> SKIP", "\nP", "  P"] {
+        assert_eq!((read(text).code, &*read(text).error), (Some(0), ""), "{text}");
     }
 }
 
@@ -250,7 +260,10 @@ fn a_replicated_operator_is_the_binary_one_between_its_instances() {
         ("[] i : {} @ a -> STOP", "STOP"),
         ("[] i : {0, 1} @ (c.i -> STOP |~| SKIP)", "(c.0 -> STOP |~| SKIP) [] (c.1 -> STOP |~| SKIP)"),
         ("[] i : {0, 1} @ if i == 0 then SKIP else a -> STOP", "SKIP [] a -> STOP"),
-        ("[] i <- {0..2}, i > 0, j : {i..2} @ c.i -> c.j -> STOP", "c.1 -> c?j:{1, 2} -> STOP [] c.2 -> c.2 -> STOP"),
+        (
+            "[] i <- {0..2}, i > 0, j : {i..2} @ c.j -> c.i -> STOP",
+            "c.1 -> c.1 -> STOP [] c.2 -> (|~| i : {1, 2} @ c.i -> STOP)",
+        ),
         ("|~| x : {a, b} @ x -> STOP", "a -> STOP |~| b -> STOP"),
         ("||| i : {0..2} @ c.i -> SKIP", "c.0 -> SKIP ||| c.1 -> SKIP ||| c.2 -> SKIP"),
         ("||| i : {} @ STOP", "SKIP"),
@@ -310,7 +323,7 @@ fn recursion_through_hiding_and_renaming_comes_back() {
 
 #[test]
 fn a_process_that_grows_without_end_is_noticed() {
-    let growing = "P = (a -> STOP) [] (STOP |~| P)\nassert b -> P :[divergence free]\nassert P :[deadlock free [F]]";
+    let growing = "P = (a -> P) [] (SKIP |~| P)\nassert b -> P :[divergence free]\nassert P :[deadlock free [F]]";
     let verified = on("p.csp", &format!("{CHANNELS}{growing}"), "verify", &[]);
     assert_eq!(column(&verified, "verdict"), "invalid unknown");
     assert!(column(&verified, "reason").contains("keeps growing"), "{}", verified.out);
@@ -354,7 +367,7 @@ fn a_test_that_fails_takes_neither_branch_and_a_pattern_that_fails_takes_the_els
 fn a_secret_is_not_called_safe_while_a_role_waits_for_the_attacker() {
     for (text, verdict) in [
         ("process in(c, x); out(c, s)", "unknown"),
-        ("process new k; (out(c, enc(s, k)); 0) | new d; !in(c, x); out(d, k)", "unknown"),
+        ("process new d; (!in(c, x); out(d, x)) | in(d, y); out(c, s)", "unknown"),
         ("process new d; out(c, d); in(d, x); out(c, s)", "unknown"),
         ("process out(c, c) | in(c, x); if x = (c, c) then out(c, s)", "unknown"),
         ("process new d; ((in(c, x); in(d, y)) | out(d, c); out(c, s))", "unknown"),

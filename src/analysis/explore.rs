@@ -120,12 +120,13 @@ impl<'a> Explorer<'a> {
                 .unwrap_or_else(|| End::Stuck(Rc::new(semantics.why_stuck(goal))));
             self.space.endings.push(Ending { state, end });
         }
+        let work = self.engine.work() - work;
         // Without labels a step costs the same at any depth, and the limit on states comes soon enough.
         let is_watched = semantics.rules.is_labelled() && bounds.states.is_some();
-        if is_watched && let Some(depth) = self.growth.observe(|| from.term(signature), count) {
+        if is_watched && let Some(depth) = self.growth.observe(|| from.term(signature), work) {
             return Err(Limit::Nesting(depth));
         }
-        match bounds.limits.out_of_memory((self.engine.work() - work) * 4) {
+        match bounds.limits.out_of_memory(work * 4) {
             Some(End::Limit(limit)) => Err(limit),
             _ => Ok(()),
         }

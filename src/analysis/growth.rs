@@ -4,30 +4,32 @@ use crate::term::Term;
 
 /// One state in so many is measured, and only so many of its parts.
 const SAMPLED: u64 = 16;
-const MAX_PARTS: usize = 20_000;
+const MAX_PARTS: usize = 100_000;
 /// A process counts as growing once it has been deeper than ever before so many times, and is this deep.
 const RECORDS: u32 = 8;
 const DEEP: u32 = 100;
-/// How many levels its transitions may have passed through in all. That is about a second's work.
-const PATIENCE: u64 = 10_000_000;
+/// How much work may go into states that deep: about a second's.
+const PATIENCE: u64 = 20_000_000;
 
 #[derive(Default)]
 pub struct Growth {
     states: u64,
     deepest: u32,
     records: u32,
-    levels: u64,
+    work: u64,
 }
 
 impl Growth {
-    /// Is told of each state in turn. Gives the depth of the one at which the search should be given up.
-    pub fn observe(&mut self, term: impl FnOnce() -> Term, transitions: usize) -> Option<u32> {
+    /// Is told of each state, and of the work that its steps took. Gives the depth of the one at which to give up.
+    pub fn observe(&mut self, term: impl FnOnce() -> Term, work: u64) -> Option<u32> {
         self.states += 1;
+        self.work += if self.records > 0 { work } else { 0 };
         let depth = self.states.is_multiple_of(SAMPLED).then(|| depth(&term())).filter(|depth| *depth >= DEEP)?;
-        self.levels += SAMPLED * u64::from(depth) * (transitions as u64 + 1);
+        // Measuring is work too. It is most of the work where a step only adds a level to a state that is known.
+        self.work += 4 * u64::from(depth);
         let is_record = depth > self.deepest;
         (self.deepest, self.records) = (self.deepest.max(depth), self.records + u32::from(is_record));
-        (is_record && self.records >= RECORDS && self.levels > PATIENCE).then_some(depth)
+        (is_record && self.records >= RECORDS && self.work > PATIENCE).then_some(depth)
     }
 }
 

@@ -37,6 +37,7 @@ pub struct Declarations<'a> {
     /// Each with its place, and whether it is negated.
     pub assertions: Vec<(Question, &'a Source, Span, bool)>,
     pub start: Option<(Term, &'a Source)>,
+    pub notes: Vec<Diagnostic>,
 }
 
 struct Reader<'r, 'a> {
@@ -160,16 +161,10 @@ impl<'a> Reader<'_, 'a> {
         let (end, left) = self.term(start)?;
         let parameters =
             left.kids().get(1).filter(|_| self.forms.form(&left) == Some(Form::Call) && left.kid(0).name().is_some());
-        let column = |at: At| self.text.position(self.parser.span(at, at)).column;
+        if self.parser.text(end) != "=" {
+            self.check_closing(&left, start)?;
+        }
         match self.parser.text(end) {
-            // What stands further in than the item before it was meant as a part of that.
-            next if next != "=" && self.open.is_some_and(|open| column(start) > column(open)) => {
-                let word = self.parser.text(start);
-                let message = format!(
-                    "an operator, such as `[]` or `->`, is missing before `{word}`; a process to start from begins a line of its own"
-                );
-                return self.parser.refuse(self.parser.span(start, start), message);
-            }
             "" => self.found.start = Some((left, self.text)),
             "=" if left.name().is_some() || parameters.is_some() => {
                 let (end, body) = self.term(end.next())?;
@@ -183,6 +178,28 @@ impl<'a> Reader<'_, 'a> {
             }
         }
         Ok((end, ()))
+    }
+
+    /// A process that defines nothing may be the rest of the item before it, with an operator left out.
+    fn check_closing(&mut self, process: &Term, start: At) -> Parsed<()> {
+        let (parser, place) = (self.parser, self.parser.span(start, start));
+        let Some(open) = self.open.filter(|open| process.name() != Some(Name::new(parser.text(*open)))) else {
+            return Ok((start, ()));
+        };
+        let [item, last, own] = [open, At(start.0 - 1), start].map(|at| self.text.position(parser.span(at, at)));
+        if own.column > item.column {
+            let message = format!(
+                "an operator, such as `[]` or `->`, is missing before `{}`; a process to start from begins a line of its own",
+                parser.text(start)
+            );
+            return parser.refuse(place, message);
+        } else if own.line == last.line + 1 && process.name().is_none() && !self.forms.is(process, Form::Call) {
+            let note = self
+                .text
+                .error(place, "this is read as the process to start from, and not as a part of the line above");
+            self.found.notes.push(note.help("if it is a part, put an operator before it; if not, a blank line").note());
+        }
+        Ok((start, ()))
     }
 
     fn model(&self, at: At) -> Parsed<Model> {

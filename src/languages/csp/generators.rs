@@ -101,6 +101,8 @@ impl Reader<'_> {
             let (end, set) = self.term(at)?;
             (at, shared) = (self.past("|]", end)?.0, Some(set));
         }
+        // With no generator, this is a binary operator that lacks its left side, and the blame is on the operator.
+        parser.symbol(":")(at.next()).or_else(|_| parser.symbol("<-")(at.next()))?;
         let (end, generators) = self.generators(at)?;
         if generators.len() > 1 && matches!(joint, Some(Joint::Interface | Joint::Alphabetised)) {
             let message = not_covered("CSPm", parser.text(self.start), "with more than one generator");

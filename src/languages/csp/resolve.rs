@@ -109,6 +109,7 @@ pub fn contents(request: &Request, forms: Forms, found: Declarations) -> Result<
         programs: vec![start],
         definitions: Some(resolver.definitions.into()),
         claims: claims.into_iter().map(opaque).collect(),
+        notes: found.notes,
         ..Contents::default()
     })
 }

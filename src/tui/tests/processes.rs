@@ -52,7 +52,7 @@ fn an_event_of_a_wide_channel_is_typed() {
     let sent = asked().answer("a.9000.77").shows("▸ ─a.9000.77→").press("→ →").shows("so far  a.9000.77, b.9077");
     sent.press("← ←").shows("▸ ─a.9000.77→").press("↑ →").shows("so far  a.0.999");
     asked().answer("a.0.3").press("→").shows("so far  a.0.3");
-    asked().answer("a.5.5").press("→ S").shows("b!10");
+    asked().answer("a.5.5").press("→ S").shows("● b.10 -> P");
     asked().answer("b.3").shows("no step was found here that does `b.3`");
     asked().answer("a.1").shows("lacks a field");
 }
