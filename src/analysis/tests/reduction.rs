@@ -127,6 +127,31 @@ fn reduction_is_confluent() {
     assert!(forks > 1_000, "only {forks} forks were seen");
 }
 
+/// A run that nobody watches leaps over its first choices. It must end as one that looks at every step does.
+#[test]
+fn leaps_change_no_outcome() {
+    let (recipe, mut rng, mut loops) = (recipe("full", ""), fastrand::Rng::with_seed(5), 0);
+    let model = recipe.model(language("lambda")).unwrap();
+    for round in 0..150 {
+        // Only a long search is followed by a leap, so the redexes lie deep.
+        let [left, right] = [0, 1].map(|side| {
+            let core = [random_text(&mut rng, LETTERS, 8), "Ω".to_owned(), "Y K".to_owned(), "2 2 I Ω".to_owned()];
+            format!("({}({}){})", "q (".repeat(70), core[(round >> (2 * side)) % 4], ")".repeat(70))
+        });
+        let recipe = Recipe { input: Input::Text(Source::new("test", &format!("{left} {right}"))), ..recipe.clone() };
+        let program = recipe.programs_like(&model).unwrap().remove(0);
+        let [leaping, stepping] = [Purpose::Outcome, Purpose::Trace].map(|purpose| {
+            let mut machine = program.start(purpose);
+            let end = machine.advance(40, u64::MAX, &program.chooser);
+            let since = end.map(|end| if let End::Loop { since } = end { Some(since) } else { None });
+            (since, machine.steps(), machine.configuration().result)
+        });
+        assert!(leaping == stepping, "{}", program.source.text);
+        loops += usize::from(leaping.0.flatten().is_some());
+    }
+    assert!(loops > 10, "only {loops} runs were loops");
+}
+
 /// Lemmas 9.5 and 9.6.
 #[test]
 fn erasure_commutes_with_a_step() {

@@ -53,12 +53,21 @@ impl Program {
         run.conclusion(self, at, registers, &mut stack.0).ok()?
     }
 
-    /// The frame that the tests lead to, if they rule out all else, with the environment of its hole.
-    pub fn only_frame(&self, registers: &mut [Term], evaluator: &mut Evaluator) -> Option<(Frame, Term)> {
+    /// The frame that the tests lead to, with the environment of its hole. They must rule out all else, unless only the
+    /// first step is wanted and the frame's rule comes first.
+    pub fn frame(
+        &self,
+        wants_the_first: bool,
+        registers: &mut [Term],
+        evaluator: &mut Evaluator,
+    ) -> Option<(Frame, Term)> {
         let mut from = |at| self.execute(at, registers, evaluator, Mode::LookAheadInPlace).ok();
         let line = self.lines.get(from(0)?)?;
-        let call = line.operation.call().filter(|_| line.fail == DEAD_END || from(line.fail) == Some(DEAD_END))?;
-        Some((call.frame?, call.goal[CONTEXT].build::<false>(registers, evaluator)))
+        let call = line.operation.call()?;
+        let frame = call.frame?;
+        let comes_first = wants_the_first && line.rules.first() == Some(&frame.rule);
+        let stands = comes_first || line.fail == DEAD_END || from(line.fail) == Some(DEAD_END);
+        stands.then(|| (frame, call.goal[CONTEXT].build::<false>(registers, evaluator)))
     }
 }
 

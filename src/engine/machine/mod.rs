@@ -6,6 +6,7 @@
 mod activation;
 mod choices;
 mod compile;
+mod counting;
 mod deepening;
 mod determinate;
 mod execute;
@@ -19,6 +20,7 @@ mod template;
 mod tree;
 
 pub use activation::Activation;
+pub use counting::StepCounter;
 pub use determinate::Scratch;
 pub use frames::{Descent, Frame};
 pub use options::{Counts, Keep, Options, Remember, Setback, Solution};

@@ -3,6 +3,7 @@
 mod big_step;
 mod claim;
 mod cycle;
+mod leap;
 mod scope;
 mod small_step;
 mod successors;

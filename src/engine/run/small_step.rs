@@ -1,11 +1,12 @@
 //! A small-step run: each step is derived at the focus, loops are proved, and the bindings in scope are remembered.
 
 use super::cycle::{CycleFinder, Replay};
+use super::leap::{ends_with_another, leap};
 use super::scope::Scope;
 use super::zipper::Zipper;
 use super::{Ahead, Chooser, Configuration, End, Event, MAX_CHOICES, Machine, Purpose, SCOPE_REACH, View, written};
 use crate::definition::{Answer, Goal, RuleId};
-use crate::engine::machine::{Code, Conclusion, Keep, Program, Query, Remember, Scratch, Solution};
+use crate::engine::machine::{Code, Conclusion, Keep, Program, Query, Remember, Scratch, Solution, StepCounter};
 use crate::engine::{Semantics, Stuck};
 use crate::matching::{Evaluator, Matcher};
 use crate::term::{Classes, Con, Path, Term};
@@ -15,6 +16,10 @@ use std::rc::Rc;
 /// How many of the terms around a redex a search looks at.
 const NEAR: usize = 16;
 const KEPT_LABELS: usize = 64;
+/// From this much work on, the search for a step is worth avoiding.
+const LONG_SEARCH: u64 = 256;
+/// A leap may take as much work as this many searches.
+const SEARCHES_PER_LEAP: u64 = 4;
 
 #[derive(Clone)]
 pub struct SmallSteps {
@@ -25,6 +30,8 @@ pub struct SmallSteps {
     replay: Option<Box<Replay>>,
     /// Once a run that nobody watches has had a choice: it finds when the first choices lead round in a circle.
     rounds: Option<CycleFinder>,
+    /// How many steps such a run tries to take in its next leap.
+    leap_length: u64,
     /// Unless only the outcome is wanted: the state before the last step.
     earlier_state: Term,
     /// In a watched run, the last step that rewrote only a part of the focus: its goal, which choice it was, and its number.
@@ -40,7 +47,19 @@ impl SmallSteps {
         let (earlier_state, zipper) = (goal.state.clone(), Zipper::new(goal, &semantics.rules));
         let cycles = CycleFinder::new(&zipper);
         let (replay, rounds, inner_step, labels) = Default::default();
-        SmallSteps { semantics, purpose, zipper, cycles, replay, rounds, earlier_state, inner_step, scope, labels }
+        SmallSteps {
+            semantics,
+            purpose,
+            zipper,
+            cycles,
+            replay,
+            rounds,
+            leap_length: 0,
+            earlier_state,
+            inner_step,
+            scope,
+            labels,
+        }
     }
 
     /// Where in the focus the last step put its result.
@@ -93,21 +112,49 @@ impl SmallSteps {
     /// Takes a step that needs a search. Gives whether the run had a choice.
     #[inline(never)]
     fn search(&mut self, query: &mut Query, evaluator: &mut Evaluator, chooser: &Chooser) -> Result<bool, End> {
-        let differs = |found: &[Solution], other: &Solution| other.answer != found[0].answer;
         // The first step is taken, so it need only be known whether there is another.
-        let is_enough = |found: &[Solution]| chooser.takes_the_first() && differs(found, &found[found.len() - 1]);
+        let is_enough = |found: &[Solution]| chooser.takes_the_first() && ends_with_another(found);
         self.zipper.steps(query, evaluator, MAX_CHOICES, &is_enough).map_err(End::Limit)?;
         if query.found.is_empty() {
             return Err(self.end(&self.zipper, self.zipper.frames.len()));
         }
-        let is_choice = query.found[1..].iter().any(|other| differs(&query.found, other));
+        let is_choice = query.found[1..].iter().any(|other| other.answer != query.found[0].answer);
         let picked = chooser.pick(self.zipper.steps, query.found.len());
         let Solution { answer, rule, .. } = query.found.swap_remove(picked);
+        self.take(answer, rule, picked);
+        Ok(is_choice)
+    }
+
+    /// Takes the chooser's pick of several steps and builds few of the others. `None` leaves the step to the search.
+    #[inline(never)]
+    fn pick(&mut self, counter: &mut StepCounter, evaluator: &mut Evaluator, chooser: &Chooser) -> Option<()> {
+        let count = counter.count(self.zipper.goal(), evaluator).filter(|count| *count > 1)?;
+        let picked = chooser.pick(self.zipper.steps, count);
+        let (answer, rule) = counter.step(picked, evaluator)?;
+        // Two steps that differ show that this is a choice.
+        counter.step(usize::from(picked == 0), evaluator).filter(|(other, _)| *other != answer)?;
+        self.take(answer, rule, picked);
+        Some(())
+    }
+
+    fn take(&mut self, answer: Answer, rule: RuleId, picked: usize) {
         if self.purpose == Purpose::Watching {
             self.watch(rule, picked, &answer.label);
         }
         self.zipper.follow(answer);
-        Ok(is_choice)
+    }
+
+    /// Leaps grow while they end at a choice. One that does not is wasted, so the next is much shorter.
+    #[inline(never)]
+    fn try_to_leap(&mut self, until: u64, work: u64, query: &mut Query, evaluator: &mut Evaluator) {
+        let until = until.min(self.zipper.steps.saturating_add(self.leap_length.max(2)));
+        match leap(&self.zipper, until, work, query, evaluator) {
+            Some(landed) => {
+                self.leap_length = 2 * (landed.steps - self.zipper.steps);
+                self.zipper = landed;
+            }
+            None => self.leap_length /= 4,
+        }
     }
 
     /// Notes what the screen will show of the step that is about to be taken.
@@ -157,6 +204,8 @@ impl Machine for SmallSteps {
         let semantics = self.semantics.clone();
         let (code, evaluator, mut query) = (&*semantics.code, &mut semantics.code.evaluator(), None);
         let (scratch, has_labels) = (&mut Scratch::default(), code.rules.is_labelled());
+        // Frames give steps in the order of the rules, unless those are written with contexts.
+        let (frames_keep_order, mut counter) = (!has_labels && code.rules.stepper.0 == 0, None);
         while self.replay.is_none() && self.zipper.steps < until && evaluator.work < work {
             let program = self.zipper.refocus(code, evaluator);
             if self.purpose != Purpose::Outcome {
@@ -164,11 +213,20 @@ impl Machine for SmallSteps {
             }
             if has_labels || !self.contract(code, program, scratch, evaluator) {
                 let query = query.get_or_insert_with(|| Query::new(code, Keep::Answer, Remember::WhenLong));
-                match self.search(query, evaluator, chooser) {
+                let may_count = frames_keep_order && !chooser.takes_the_first() && !self.zipper.can_end();
+                let counter = may_count.then(|| counter.get_or_insert_with(|| StepCounter::new(code, MAX_CHOICES)));
+                let earlier_work = evaluator.work;
+                let picked = counter.and_then(|counter| self.pick(counter, evaluator, chooser));
+                match picked.map_or_else(|| self.search(query, evaluator, chooser), |()| Ok(true)) {
                     Ok(false) => {}
                     Ok(true) => {
-                        if self.purpose == Purpose::Outcome && chooser.takes_the_first() && until < u64::MAX {
+                        let is_unwatched = self.purpose == Purpose::Outcome && chooser.takes_the_first();
+                        if is_unwatched && until < u64::MAX {
                             self.skip_rounds(until);
+                        }
+                        let cost = evaluator.work - earlier_work;
+                        if is_unwatched && frames_keep_order && cost >= LONG_SEARCH && self.zipper.steps < until {
+                            self.try_to_leap(until, SEARCHES_PER_LEAP * cost, query, evaluator);
                         }
                         self.cycles = CycleFinder::new(&self.zipper);
                         continue;

@@ -22,6 +22,8 @@ pub struct Zipper {
     pub steps: u64,
     /// How many frames have stood since the last step.
     pub kept: usize,
+    /// Whether it also goes into a frame beside which later rules may have steps.
+    pub takes_the_first: bool,
 }
 
 /// A judgment, and the environment of its goals.
@@ -126,7 +128,7 @@ impl Zipper {
             return Some((Frame { hole: first_undone(code, self.focus(), frame)?, ..frame }, None));
         }
         self.registers.resize_with(program.registers, Term::default);
-        let (frame, context) = program.only_frame(&mut self.registers, ev)?;
+        let (frame, context) = program.frame(self.takes_the_first, &mut self.registers, ev)?;
         let judgment = code.rules[frame.rule].premises[0].claim.goal.judgment;
         Some((frame, frame.changes_goal.then_some((judgment, context))))
     }
