@@ -44,8 +44,14 @@ pub const BUILT_IN: &[BuiltIn] = &[
         ..BuiltIn::new("while", &["while", "imp"], include_str!("while/while.sem"), &r#while::HOOKS)
     },
     BuiltIn::new("asm", &["asm"], include_str!("while/asm.sem"), &[]),
-    BuiltIn::new("lambda", &["lam", "lc", "lambda"], include_str!("lambda/lambda.sem"), &lambda::UNTYPED_HOOKS),
-    BuiltIn::new("stlc", &["stlc"], include_str!("lambda/stlc.sem"), &lambda::TYPED_HOOKS),
+    BuiltIn {
+        supplement: include_str!("lambda/eta.sem"),
+        ..BuiltIn::new("lambda", &["lam", "lc", "lambda"], include_str!("lambda/lambda.sem"), &lambda::UNTYPED_HOOKS)
+    },
+    BuiltIn {
+        supplement: include_str!("lambda/fix.sem"),
+        ..BuiltIn::new("stlc", &["stlc"], include_str!("lambda/stlc.sem"), &lambda::TYPED_HOOKS)
+    },
     BuiltIn::new("ccs", &["ccs"], include_str!("ccs/ccs.sem"), &ccs::HOOKS),
     BuiltIn::new("csp", &["csp", "cspm"], include_str!("csp/csp.sem"), &csp::HOOKS),
     BuiltIn::new("pi", &["pi"], include_str!("pi/pi.sem"), &pi::HOOKS),

@@ -35,7 +35,7 @@ impl Notation {
 
     fn can_hide(&self, name: Name) -> bool {
         let text = name.text();
-        self.keyword(&text).is_some_and(|word| self[word].reservation == Reservation::Rebindable)
+        self.keyword(&text).is_some_and(|word| self[word].reservation >= Reservation::Rebindable)
             || text.strip_prefix('l').is_some_and(|digits| digits.parse::<u32>().is_ok())
     }
 

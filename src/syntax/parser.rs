@@ -116,13 +116,17 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// Cuts each word for which `parts` gives slices of it.
+    /// Cuts each word for which `parts` gives slices of it. A slice may be a keyword or a number.
     pub fn split_words(&mut self, parts: impl Fn(Span, &'a str) -> Option<Vec<&'a str>>) {
-        let source = self.source;
+        let (source, notation) = (self.source, self.notation);
+        let token_of = |part: &str| {
+            let is_number = !notation.numbers_are_names && part.starts_with(|c: char| c.is_ascii_digit());
+            let kind = if is_number { TokenKind::Number } else { TokenKind::Word };
+            let keyword = notation.keyword(part).filter(|keyword| !notation[*keyword].is_internal);
+            Token { kind, keyword, span: source.span_of(part) }
+        };
         let split = |token: &Token| match parts(token.span, source.slice(token.span)) {
-            Some(parts) => {
-                parts.into_iter().map(|part| Token { keyword: None, span: source.span_of(part), ..*token }).collect()
-            }
+            Some(parts) => parts.into_iter().map(token_of).collect(),
             None => vec![*token],
         };
         self.tokens = self.tokens.iter().flat_map(split).collect();

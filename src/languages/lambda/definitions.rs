@@ -1,21 +1,20 @@
 //! Reads a file of definitions and terms. A definition is an abbreviation: it is put in place here, folded to its name.
 
 use super::church::Numerals;
+use super::doubts::Doubts;
 use super::items::{Item, items};
-use super::letters::{Evidence, letters, looks_like_letters};
-use crate::syntax::{
-    At, Contents, Diagnostic, MAX_NESTING, Mode, Names, Notation, Parser, Request, Source, did_you_mean,
-};
+use super::letters::is_numeral;
+use super::words::{Cuts, Vocabulary, cut};
+use crate::syntax::{At, Contents, Diagnostic, MAX_NESTING, Mode, Names, Notation, Parser, Request, Source};
 use crate::term::{Con, Name, Span, Substitution, Term, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-const OTHER_NAMES: [(&str, &str); 4] = [("plus", "add"), ("minus", "sub"), ("times", "mul"), ("fix", "Y")];
-const MAX_DOUBTED: usize = 16;
 const PRELUDE: &str = include_str!("prelude.lam");
 
 pub fn untyped(request: &Request) -> Result<Contents, Diagnostic> {
     let mut file = File::new(request, "Y");
     file.add(&Source::new("prelude", PRELUDE), Some(Names::Words), false)?;
+    file.prelude = file.entries.len();
     file.contents(request)
 }
 
@@ -30,6 +29,8 @@ struct File<'a> {
     fixed_point: &'static str,
     /// Those of the prelude, of the file that the user had open, and of this text, in turn.
     entries: Vec<Entry>,
+    /// How many of those are the prelude's.
+    prelude: usize,
     /// The entries that define each name, in order.
     defined: FxHashMap<String, Vec<usize>>,
     numerals: Numerals<'a>,
@@ -54,12 +55,16 @@ enum Progress {
     Expanded(Term),
 }
 
-fn spelled_out(word: &str) -> String {
-    format!("`--names letters` reads it as `{}`", letters(word).collect::<Vec<_>>().join(" "))
-}
+/// An item's term, and its name if it is a definition.
+type Read = (Option<String>, Term);
 
-fn is_numeral(word: &str) -> bool {
-    word.starts_with(|c: char| c.is_ascii_digit())
+/// Whether an item that is no good as a definition gets further as a term, as `f 2 <= 1` does. To be stopped by the `=`
+/// of `f 2 = 1` is not to get further.
+fn is_further(as_a_term: &Diagnostic, as_a_definition: &Diagnostic) -> bool {
+    let Some(((source, own), (_, other))) = as_a_term.place.as_ref().zip(as_a_definition.place.as_ref()) else {
+        return false;
+    };
+    own.start > other.start && !matches!(source.slice(*own), "=" | ":=" | "≔" | "≡")
 }
 
 impl<'a> File<'a> {
@@ -70,6 +75,7 @@ impl<'a> File<'a> {
             cons,
             fixed_point,
             entries,
+            prelude: 0,
             defined,
             numerals: Numerals::new(&notation.signature, cons),
             notes,
@@ -80,7 +86,6 @@ impl<'a> File<'a> {
     /// A file with no term runs its `main`, or else its last definition.
     fn contents(mut self, request: &Request) -> Result<Contents, Diagnostic> {
         request.reading.opened.iter().try_for_each(|opened| self.add(opened, request.reading.names, false))?;
-        self.notes.clear();
         let first = self.entries.len();
         self.add(request.source, request.reading.names, true)?;
         let own = first..self.entries.len();
@@ -92,7 +97,7 @@ impl<'a> File<'a> {
             let main = own.clone().rfind(|index| name(*index) == Some("main")).or(own.last());
             programs.extend(main.map(|index| all.swap_remove(index - first).folded(None)));
         }
-        self.notes.extend(self.undefined(&programs));
+        self.notes.extend(self.doubts(&self.vocabulary(), request.source).undefined(&programs));
         Ok(Contents {
             programs,
             notes: self.notes,
@@ -106,42 +111,38 @@ impl<'a> File<'a> {
         let whole = Parser::new(self.notation, source, source.whole(), Mode::Program)?;
         let items = items(&whole);
         let text = self.entries.len()..self.entries.len() + items.len();
-        let mut read: Vec<(Option<String>, Term)> =
-            items.iter().map(|item| self.read(source, item, &FxHashSet::default())).collect::<Result<_, _>>()?;
-        for (index, (name, _)) in text.clone().zip(&read) {
-            name.iter().for_each(|name| self.defined.entry(name.clone()).or_default().push(index));
+        for (index, item) in text.clone().zip(&items) {
+            item.name.iter().for_each(|name| {
+                self.defined.entry(whole.text(At(item.start.0 + name.0)).to_owned()).or_default().push(index)
+            });
         }
-        let is_defined = |word: &str| is_numeral(word) || self.defined.contains_key(word);
-        let is_long = |part: &&Term| {
-            part.con() == Con::VARIABLE
-                && part.name().is_some_and(|name| letters(&name.text()).nth(1).is_some() && !is_defined(&name.text()))
+        let mut vocabulary = self.vocabulary();
+        let read_all = |cuts: &Cuts, vocabulary: &Vocabulary| -> Result<Vec<Read>, Diagnostic> {
+            let hiding = vocabulary.in_place_of_keywords();
+            items.iter().map(|item| self.read(source, item, cuts, &hiding)).collect()
         };
-        let long: FxHashSet<u32> = read
-            .iter()
-            .flat_map(|(_, term)| term.subterms())
-            .filter(is_long)
-            .filter_map(|word| Some(word.span()?.start))
-            .collect();
-        let note = match names {
-            None if !long.is_empty() => self.sign_of_letters(&whole, read.iter().map(|(_, term)| term), &is_defined),
-            _ => None,
-        };
-        self.is_in_letters = note.is_some() || names == Some(Names::Letters);
-        if self.is_in_letters {
-            read = items.iter().map(|item| self.read(source, item, &long)).collect::<Result<_, _>>()?;
+        let terms = |read: &[Read]| -> Vec<Term> { read.iter().map(|(_, term)| term.clone()).collect() };
+        let mut read = read_all(&Cuts::default(), &vocabulary)?;
+        vocabulary.add_local_names(self.cons, &terms(&read));
+        let mut cuts = vocabulary.after_operators(&terms(&read));
+        if !cuts.is_empty() {
+            read = read_all(&cuts, &vocabulary)?;
         }
-        let binders = || {
-            read.iter()
-                .flat_map(|(_, term)| term.subterms())
-                .filter(|part| part.con() == self.cons[0])
-                .map(|function| function.kid(0))
-        };
-        let doubt = binders()
-            .find(|binder| names.is_none() && binder.name().is_some_and(|name| looks_like_letters(&name.text())));
-        self.notes.extend(note.or_else(|| {
-            let (span, word) = (doubt?.span()?, doubt?.name()?.text());
-            Some(source.error(span, format!("`{word}` is read as one variable")).help(spelled_out(&word)).note())
-        }));
+        let in_letters = vocabulary.in_letters(&terms(&read));
+        let sign =
+            names.is_none().then(|| self.doubts(&vocabulary, source).sign_of_letters(&whole, &in_letters)).flatten();
+        let is_in_letters = sign.is_some() || names == Some(Names::Letters);
+        if is_in_letters {
+            cuts.extend(in_letters.cuts);
+            read = read_all(&cuts, &vocabulary)?;
+        }
+        // Only the program's own text gets notes.
+        if keeps_spans {
+            let (doubts, terms) = (self.doubts(&vocabulary, source), terms(&read));
+            let spelling = sign.or_else(|| doubts.word_like_letters(&terms).filter(|_| names.is_none()));
+            self.notes = spelling.into_iter().chain(doubts.others(&whole, &terms, is_in_letters)).collect();
+        }
+        self.is_in_letters = is_in_letters;
         for (item, (name, term)) in items.iter().zip(read) {
             let term = if keeps_spans { term } else { self.notation.signature.without_spans(&term) };
             self.entries.push(Entry {
@@ -155,58 +156,33 @@ impl<'a> File<'a> {
         Ok(())
     }
 
-    /// The words that begin at the offsets in `split` are read as their letters.
-    fn read(&self, source: &Source, item: &Item, split: &FxHashSet<u32>) -> Result<(Option<String>, Term), Diagnostic> {
-        let mut parser = Parser::new(self.notation, source, item.span, Mode::Program)?;
-        parser.split_words(|span, word| split.contains(&span.start).then(|| letters(word).collect()));
-        let Some(name) = item.name else {
-            return Ok((None, parser.whole(|at| parser.term(self.notation.program_sort(), at))?));
+    fn vocabulary(&self) -> Vocabulary<'a> {
+        let is_own = |entries: &[usize]| entries.last().is_some_and(|last| *last >= self.prelude);
+        Vocabulary::new(self.notation, self.defined.iter().map(|(name, entries)| (name.clone(), is_own(entries))))
+    }
+
+    fn doubts<'d>(&'d self, vocabulary: &'d Vocabulary<'d>, source: &'d Source) -> Doubts<'d> {
+        Doubts { vocabulary, function: self.cons[0], source }
+    }
+
+    /// `hiding` are the defined names that would otherwise be keywords.
+    fn read(&self, source: &Source, item: &Item, cuts: &Cuts, hiding: &[Term]) -> Result<Read, Diagnostic> {
+        let attempt = |name: Option<At>| {
+            let mut parser = Parser::new(self.notation, source, item.span, Mode::Program)?;
+            parser.split_words(|span, word| cut(word, span, cuts));
+            let term = |at| match name {
+                Some(name) => {
+                    parser.binder(parser.sort_of(self.cons[0], 0), name)?;
+                    super::binders::definiens(&parser, self.cons, name)
+                }
+                None => parser.term(self.notation.program_sort(), at),
+            };
+            let term = parser.within(hiding.iter(), || parser.whole(term))?;
+            Ok((name.map(|name| parser.text(name).to_owned()), term))
         };
-        let definition = |_| {
-            parser.binder(parser.sort_of(self.cons[0], 0), name)?;
-            super::binders::definiens(&parser, self.cons, name)
-        };
-        Ok((Some(parser.text(name).to_owned()), parser.whole(definition)?))
-    }
-
-    fn sign_of_letters<'t>(
-        &self,
-        whole: &Parser,
-        mut terms: impl Iterator<Item = &'t Term>,
-        is_defined: &dyn Fn(&str) -> bool,
-    ) -> Option<Diagnostic> {
-        let mut tokens = (0..).map(At).take_while(|at| !whole.text(*at).is_empty());
-        let dot =
-            tokens.find(|at| whole.text(*at) == "·").map(|at| (whole.span(at, at), "the text has `·`".to_owned()));
-        let (words, letters) = Default::default();
-        let mut evidence = Evidence { signature: &self.notation.signature, is_defined, words, letters };
-        let (span, why) = dot.or_else(|| {
-            let free = terms.find_map(|term| evidence.find(term))?;
-            Some((free.span()?, format!("`{}` is neither bound nor defined", free.name()?)))
-        })?;
-        let note = whole.source.error(span, format!("each letter is read as a variable, since {why}"));
-        let meant = self.meant(whole.source.slice(span)).map(|meant| format!("{meant} ")).unwrap_or_default();
-        Some(note.help(format!("{meant}`--names words` reads whole words")).note())
-    }
-
-    /// The definition that an undefined word may have been meant for.
-    fn meant(&self, word: &str) -> Option<String> {
-        let usual = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(word)).map_or(word, |(_, own)| own);
-        let mut known: Vec<&str> =
-            self.defined.keys().map(String::as_str).filter(|_| word.chars().count() > 2).collect();
-        known.sort_unstable();
-        did_you_mean(usual, known)
-    }
-
-    /// A note on a free name such as `SKK` or `plus`.
-    fn undefined(&self, programs: &[Term]) -> Option<Diagnostic> {
-        programs.iter().flat_map(Term::free_names).take(MAX_DOUBTED).find_map(|name| {
-            let word = name.text();
-            let help = letters(&word)
-                .all(|letter| self.defined.contains_key(letter))
-                .then(|| spelled_out(&word))
-                .or_else(|| self.meant(&word))?;
-            Some(Diagnostic::new(format!("`{word}` is not defined, so it is a free variable")).help(help).note())
+        attempt(item.name).map_err(|error| match item.name.and_then(|_| attempt(None).err()) {
+            Some(as_a_term) if is_further(&as_a_term, &error) => as_a_term,
+            _ => error,
         })
     }
 

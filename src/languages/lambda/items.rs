@@ -1,6 +1,7 @@
 //! Cuts a file into its definitions and terms.
 //!
-//! One ends at a `;` or before an unindented line, unless it is unfinished or that line goes on with it.
+//! One ends at a `;`, at a full stop that ends a line, or before an unindented line, unless it is unfinished or that line
+//! goes on with it.
 
 use crate::languages::lines::Lines;
 use crate::syntax::{At, Parser};
@@ -13,6 +14,8 @@ const CONTINUING: [&str; 5] = ["in", "then", "else", "of", "="];
 
 pub struct Item {
     pub span: Span,
+    /// Its first token among those of the file.
+    pub start: At,
     /// For a definition: which of its tokens is the name.
     pub name: Option<At>,
 }
@@ -43,10 +46,12 @@ pub fn items(parser: &Parser) -> Vec<Item> {
     let (mut items, mut start, mut open) = (Vec::new(), At(0), 0usize);
     let mut finish = |start: At, end: At| {
         let name = || defines(start).filter(|name| *name < end).map(|name| At(name.0 - start.0));
-        items.extend((start < end).then(|| Item { span: parser.span(start, end), name: name() }));
+        items.extend((start < end).then(|| Item { span: parser.span(start, end), start, name: name() }));
     };
     // For each `case` that still waits for its `;`, how many brackets are open around it.
     let mut cases = Vec::new();
+    // Whether the next dot is a binder's.
+    let mut is_in_a_binder = false;
     for at in tokens() {
         let is_finished =
             || open == 0 && cases.is_empty() && !is_any(At(at.0 - 1), &UNFINISHED) && !is(At(at.0 - 1), ";");
@@ -55,7 +60,13 @@ pub fn items(parser: &Parser) -> Vec<Item> {
             finish(start, at);
             start = at;
         }
-        if is_any(at, &["(", "⟨"]) || local.contains(&at) {
+        let ends_line = || at.next().0 == lines.len() || lines.begins_line(at.next()) && lines.depth(at.next()) == 0;
+        let is_full_stop = parser.text(at) == "." && !is_in_a_binder && at > start && ends_line();
+        is_in_a_binder = is_any(at, &["λ", "μ"]) || is_in_a_binder && !is(at, ".");
+        if is_full_stop && open == 0 && cases.is_empty() {
+            finish(start, at);
+            start = at.next();
+        } else if is_any(at, &["(", "⟨"]) || local.contains(&at) {
             open += 1;
         } else if is_any(at, &[")", "⟩", "in"]) {
             open = open.saturating_sub(1);

@@ -1,6 +1,6 @@
 //! The two ways to read `xy`: as one name, or as `x y`.
 
-use crate::term::{Name, Signature, Substitution, Term, deep};
+use crate::term::{Name, Signature, Substitution, Term};
 use rustc_hash::FxHashMap;
 
 /// Digits, subscripts and primes stay with their letter.
@@ -14,6 +14,10 @@ pub fn letters(word: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+pub fn is_numeral(word: &str) -> bool {
+    word.starts_with(|c: char| c.is_ascii_digit())
+}
+
 /// `xy`, `fx` or `abc`: letters that textbooks bind together, in their order.
 pub fn looks_like_letters(word: &str) -> bool {
     let is_a_part_of = |run: &str| {
@@ -21,43 +25,6 @@ pub fn looks_like_letters(word: &str) -> bool {
         word.chars().all(|letter| run.any(|own| own == letter))
     };
     word.len() > 1 && ["fgwxyz", "abcd", "mnfx", "pq"].into_iter().any(is_a_part_of)
-}
-
-/// Looks through a term that was read in words for a sign that it was written in letters.
-pub struct Evidence<'a> {
-    pub signature: &'a Signature,
-    pub is_defined: &'a dyn Fn(&str) -> bool,
-    /// How many enclosing binders have each word, and each letter.
-    pub words: FxHashMap<Name, usize>,
-    pub letters: FxHashMap<String, usize>,
-}
-
-impl Evidence<'_> {
-    /// A free, undefined name of which the letter reading would bind some part.
-    pub fn find<'t>(&mut self, term: &'t Term) -> Option<&'t Term> {
-        if term.is_closed() {
-            return None;
-        } else if let Some(name) = term.name() {
-            let (word, is_free) = (name.text(), self.words.get(&name).is_none_or(|count| *count == 0));
-            let is_bound = |letter: &str| self.letters.get(letter).is_some_and(|count| *count > 0);
-            return (is_free && !(self.is_defined)(&word) && letters(&word).any(is_bound)).then_some(term);
-        }
-        let constructor = &self.signature[term.con()];
-        (0..term.kids().len()).filter(|index| !constructor.is_binder(*index)).find_map(|index| {
-            constructor.bound_in(term.kids(), index).for_each(|name| self.count(name, 1));
-            let found = deep(|| self.find(term.kid(index)));
-            constructor.bound_in(term.kids(), index).for_each(|name| self.count(name, -1));
-            found
-        })
-    }
-
-    fn count(&mut self, name: Name, change: isize) {
-        let (word, add) = (name.text(), |count: &mut usize| *count = count.saturating_add_signed(change));
-        add(self.words.entry(name).or_default());
-        letters(&word)
-            .filter(|_| !(self.is_defined)(&word))
-            .for_each(|letter| add(self.letters.entry(letter.to_owned()).or_default()));
-    }
 }
 
 /// Renames each binder that would make the text of `whole` be read in letters, as `rest` does in `λrest. one`.

@@ -3,8 +3,12 @@
 mod binders;
 mod church;
 mod definitions;
+mod doubts;
+mod injection;
 mod items;
 mod letters;
+mod scope;
+mod words;
 
 use crate::syntax::{Hook, HookAction};
 
@@ -28,7 +32,7 @@ pub const UNTYPED_HOOKS: [Hook; 5] = [
     Hook { name: "lambda-let", needs: UNTYPED, action: HookAction::Form { parse: binders::local, print: None } },
 ];
 
-pub const TYPED_HOOKS: [Hook; 4] = [
+pub const TYPED_HOOKS: [Hook; 5] = [
     Hook {
         name: "stlc-file",
         needs: TYPED,
@@ -39,6 +43,11 @@ pub const TYPED_HOOKS: [Hook; 4] = [
         name: "stlc-recursion",
         needs: &["λx:T. M", "μf:T. M"],
         action: HookAction::Form { parse: binders::recursion, print: None },
+    },
+    Hook {
+        name: "stlc-injection",
+        needs: &["λx:T. M", "M N", "inj1 M", "inj2 M"],
+        action: HookAction::Form { parse: injection::annotated, print: None },
     },
     Hook { name: "stlc-let", needs: TYPED, action: HookAction::Form { parse: binders::local, print: None } },
 ];
