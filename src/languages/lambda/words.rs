@@ -2,7 +2,7 @@
 
 use super::letters::{is_numeral, letters, looks_like_letters};
 use super::scope::{Occurrence, Scope, Walk};
-use crate::syntax::Notation;
+use crate::syntax::{Notation, Reservation};
 use crate::term::{Con, Name, Span, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -72,7 +72,9 @@ impl<'a> Vocabulary<'a> {
 
     /// The operators that are defined anew, as `fix` may be, and so are variables.
     pub fn in_place_of_keywords(&self) -> Vec<Term> {
-        let defined = self.operators.iter().filter(|word| self.defines(word));
+        let is_soft =
+            |word| self.notation.keyword(word).is_some_and(|own| self.notation[own].reservation == Reservation::Soft);
+        let defined = self.operators.iter().filter(|word| self.defines(word) && is_soft(word));
         defined.map(|word| self.notation.signature.variable(Name::new(word))).collect()
     }
 
