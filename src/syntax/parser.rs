@@ -124,18 +124,11 @@ impl<'a> Parser<'a> {
 
     /// Cuts each word for which `parts` gives slices of it. A slice may be a keyword or a number.
     pub fn split_words(&mut self, parts: impl Fn(Span, &'a str) -> Option<Vec<&'a str>>) {
-        let (source, notation) = (self.source, self.notation);
-        let token_of = |part: &str| {
-            let is_number = !notation.numbers_are_names && part.starts_with(|c: char| c.is_ascii_digit());
-            let kind = if is_number { TokenKind::Number } else { TokenKind::Word };
-            let keyword = notation.keyword(part).filter(|keyword| !notation[*keyword].is_internal);
-            Token { kind, keyword, span: source.span_of(part) }
-        };
-        let split = |token: &Token| match parts(token.span, source.slice(token.span)) {
-            Some(parts) => parts.into_iter().map(token_of).collect(),
-            None => vec![*token],
-        };
-        self.tokens = self.tokens.iter().flat_map(split).collect();
+        let (source, place) = (self.source, |parser: &Parser, at: At| parser.span(at, at));
+        self.respell(|parser, at| {
+            let parts = parts(place(parser, at), source.slice(place(parser, at)))?;
+            Some(parts.into_iter().map(|part| (source.span_of(part), None)).collect())
+        });
     }
 
     /// Puts tokens of these places and spellings in the place of each for which `parts` gives some. With no spelling,
@@ -144,8 +137,8 @@ impl<'a> Parser<'a> {
         let token = |(span, spelling): (Span, Option<&'static str>)| {
             let text = spelling.unwrap_or(self.source.slice(span));
             let kind = match text.chars().next() {
-                Some('0'..='9') => TokenKind::Number,
-                Some(first) if lexer::is_word_start(first) => TokenKind::Word,
+                Some('0'..='9') if !self.notation.numbers_are_names => TokenKind::Number,
+                Some(first) if lexer::is_word_char(first) => TokenKind::Word,
                 _ => TokenKind::Symbol,
             };
             Token {
