@@ -88,6 +88,7 @@ fn typed_files_read_as_they_were_meant() {
         ("if a\nthen b\nelse c", "if a then b else c"),
         (r"μf:A -> A. \x:A. f x", r"mu f:A -> A. \x:A. f x"),
         (r"\pair:A * B. π₂pair", r"\pair:A * B. snd pair"),
+        (r"\pair. π₂π₁pair", r"\pair. snd (fst pair)"),
         ("λx:nat·iszero(succx)", r"\x:nat. iszero (succ x)"),
         (r"\x:A, y:B. x", r"\x:A. \y:B. x"),
         (r"\x:A F. F x", r"\x:A. \F. F x"),

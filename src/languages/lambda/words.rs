@@ -105,10 +105,13 @@ impl<'a> Vocabulary<'a> {
             if term.con() != Con::VARIABLE || is_binder || scope.binds(word) || self.defines(word) {
                 return;
             }
-            let mut indexed = self.operators.iter().filter(|own| own.ends_with(char::is_numeric));
-            let rest =
-                indexed.find_map(|own| word.strip_prefix(own)).filter(|rest| rest.starts_with(char::is_alphabetic));
-            cuts.extend(rest.map(|rest| span.end - rest.len() as u32));
+            let after_one = |text: &str| {
+                let mut indexed = self.operators.iter().filter(|own| own.ends_with(char::is_numeric));
+                let rest = indexed.find_map(|own| text.strip_prefix(own))?;
+                rest.starts_with(char::is_alphabetic).then_some(rest.len())
+            };
+            let rests = std::iter::successors(after_one(word), |rest| after_one(&word[word.len() - rest..]));
+            cuts.extend(rests.map(|rest| span.end - rest as u32));
         });
         cuts
     }
