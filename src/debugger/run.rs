@@ -3,8 +3,9 @@
 use super::history::History;
 use super::watch::Watcher;
 use super::{Limits, Point, Program, Watch};
-use crate::engine::{Ahead, Chooser, Configuration, End, Machine, Purpose, View};
+use crate::engine::{Ahead, Chooser, Configuration, Derivation, End, MAX_CHOICES, Machine, Purpose, View};
 use crate::term::Span;
+use std::rc::Rc;
 use std::time::Instant;
 
 /// Up to this step a scout runs ahead of the cursor, so that a loop is announced at the step where it closes.
@@ -97,6 +98,9 @@ impl Run {
 
     fn view_of(&self, machine: &dyn Machine, reach: usize) -> View {
         let mut view = machine.view(reach);
+        if let Ahead::Steps(steps) = &mut view.ahead {
+            steps.extend(self.chooser.unlisted_at(machine.steps()).cloned());
+        }
         let known = self.end.as_ref().filter(|(step, _)| *step == machine.steps()).map(|(_, end)| end.clone());
         if let Some(end @ (End::Loop { .. } | End::Limit(_))) =
             known.or_else(|| self.limits.out_of_steps(machine, &self.chooser))
@@ -120,14 +124,14 @@ impl Run {
         views
     }
 
-    /// The views from step `first` up to the one before the cursor.
-    pub fn earlier_views(&self, first: u64, reach: usize) -> Vec<View> {
-        let mut machine = self.history.before(first).snapshot();
+    /// The views of steps that the run has taken.
+    pub fn earlier_views(&self, steps: std::ops::Range<u64>, reach: usize) -> Vec<View> {
+        let mut machine = self.history.before(steps.start).snapshot();
         let view = |step: u64| {
             machine.advance(step, u64::MAX, &self.chooser);
             machine.view(reach)
         };
-        (first..self.step()).map(view).collect()
+        steps.map(view).collect()
     }
 
     /// Picks among the steps that are possible here. What followed another choice is forgotten.
@@ -136,6 +140,12 @@ impl Run {
         self.chooser.picked.split_off(&step);
         self.chooser.picked.insert(step, choice);
         self.forget_after(step);
+    }
+
+    /// The same for a step that comes after all those that are listed.
+    pub fn choose_unlisted(&mut self, step: Rc<Derivation>) {
+        self.choose(MAX_CHOICES);
+        self.chooser.unlisted.insert(self.step(), step);
     }
 
     /// The same for the steps from `first` on, each a choice among so many. Unless the run makes these choices

@@ -36,7 +36,10 @@ pub struct BuiltIn {
 pub const DEFAULT: &BuiltIn = &BUILT_IN[0];
 
 pub const BUILT_IN: &[BuiltIn] = &[
-    BuiltIn::new("l1", &["l1", "l2"], include_str!("l1/l1.sem"), &l1::HOOKS),
+    BuiltIn {
+        supplement: include_str!("l1/commands.sem"),
+        ..BuiltIn::new("l1", &["l1", "l2"], include_str!("l1/l1.sem"), &l1::HOOKS)
+    },
     BuiltIn::new("arith", &["arith"], include_str!("arith/arith.sem"), &[]),
     BuiltIn::new("ltroll", &["ltroll"], include_str!("ltroll/ltroll.sem"), &[]),
     BuiltIn {
@@ -80,9 +83,11 @@ pub fn assertions(program: &Program) -> Option<Rc<dyn Assertions>> {
     (logic(program)?.assertions)(program)
 }
 
-/// `None` unless the program is a process with a state, which messages can be put in.
+/// `None` unless the program is a process of CSP, or one with a state, which messages can be put in.
 pub fn environment(program: &Program) -> Option<&'static Environment> {
-    (program.semantics.rules.is_labelled() && !program.language().state.is_empty()).then_some(&pi::ADVERSARY)
+    let (language, is_labelled) = (program.language(), program.semantics.rules.is_labelled());
+    let of_csp = language.notation.cons_of(&csp::HOOKS[1]).map(|_| &csp::USER);
+    if language.state.is_empty() { of_csp } else { Some(&pi::ADVERSARY) }.filter(|_| is_labelled)
 }
 
 impl BuiltIn {
@@ -104,7 +109,7 @@ impl BuiltIn {
     }
 }
 
-const DEFINITION_EXTENSION: &str = "sem";
+pub const DEFINITION_EXTENSION: &str = "sem";
 
 /// What `--lang` names.
 pub fn named(name: &str) -> Result<Origin, Diagnostic> {

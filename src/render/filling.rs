@@ -17,8 +17,10 @@ pub struct Filling<'a> {
     rule: &'a Rule,
     /// By metavariable: its term, or each of its items if it stands for many.
     values: Vec<Option<Value<'a>>>,
-    /// How many parts of each term are shown.
+    /// How many parts of each term are shown. At 0, only the smallest terms are filled in.
     pub(super) budget: Cell<usize>,
+    /// In a conclusion a call is written as its value. Above the bar it stays a call, or `f(x) = y` would say nothing.
+    pub(super) keeps_calls: Cell<bool>,
 }
 
 enum Value<'a> {
@@ -53,11 +55,30 @@ impl<'a> Filling<'a> {
                 _ => Value::One(ranked(term)),
             })
         };
-        Filling { writer, rule, values: (0..rule.metas.len()).map(value).collect(), budget: Cell::new(most) }
+        Filling {
+            writer,
+            rule,
+            values: (0..rule.metas.len()).map(value).collect(),
+            budget: Cell::new(most),
+            keeps_calls: Cell::new(true),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
         self.values.iter().all(Option::is_none)
+    }
+
+    fn value(&self, slot: usize) -> Option<&Value<'a>> {
+        self.values[slot].as_ref().filter(|_| !self.keeps_calls.get() || self.rule.metas[slot].stands_for.is_none())
+    }
+
+    /// A metavariable says more than `…` does.
+    fn says_too_little(&self, cut: &Term) -> bool {
+        let is_elided = |part: &Term| part.con() == Con::ELIDED;
+        let (kids, is_list) = (cut.kids(), self.writer.language.signature()[cut.con()].stride.is_some());
+        is_elided(cut)
+            || is_list && !kids.is_empty() && kids.iter().all(is_elided)
+            || self.budget.get() == 0 && cut.subterms().any(is_elided)
     }
 
     /// How many items a part of a pattern stands for, if that is known.
@@ -71,13 +92,14 @@ impl<'a> Filling<'a> {
     /// `item` says which of its terms a metavariable under `…` stands for. With none, it stands for them all.
     pub(super) fn fill(&self, pattern: &Term, item: Option<usize>) -> Term {
         let signature = self.writer.language.signature();
-        let marked = |value: &Abridger| match value.cut(self.budget.get()).0 {
+        let marked = |value: &Abridger| match value.cut(self.budget.get().max(1)).0 {
             omitted if omitted.con() == Con::OMITTED => omitted,
+            cut if item.is_none() && self.says_too_little(&cut) => pattern.clone(),
             term => Mark::Part(pattern.number()).around(term, signature),
         };
         let dots = || Term::marker(Con::ELIDED, 0);
         match (pattern.con(), pattern.kids()) {
-            (Con::META, _) => match (&self.values[pattern.number()], item) {
+            (Con::META, _) => match (self.value(pattern.number()), item) {
                 (Some(Value::One(value)), _) => marked(value),
                 (Some(Value::Many(items, _)), Some(item)) => items.get(item).map_or_else(dots, marked),
                 (Some(Value::Many(items, count)), None) => {

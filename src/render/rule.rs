@@ -43,15 +43,16 @@ impl<'a> RuleWriter<'a> {
         RuleWriter { hides_environment, ..RuleWriter::new(writer.language, rules, rule) }
     }
 
-    /// The rule filled in, with as much of each term as fits on `height` lines.
-    pub fn draw_filled(&self, filling: &'a Filling<'a>, width: usize, height: usize) -> Vec<Line> {
+    /// The rule filled in, with as much of each term as fits on `height` lines. Only to fit on `most` are terms left out.
+    pub fn draw_filled(&self, filling: &'a Filling<'a>, width: usize, height: usize, most: usize) -> Vec<Line> {
         let filled = RuleWriter { filling: Some(filling), ..*self };
         loop {
             let lines = filled.draw(width);
-            if lines.len() <= height || filling.budget.get() <= 1 {
+            let budget = filling.budget.get();
+            if lines.len() <= height.min(most) || budget == 1 && lines.len() <= most || budget == 0 {
                 return lines;
             }
-            filling.budget.set(filling.budget.get() * 3 / 5);
+            filling.budget.set(budget * 3 / 5);
         }
     }
 
@@ -101,6 +102,13 @@ impl<'a> RuleWriter<'a> {
 
     /// What stands before the judgment's symbol, and the symbol with what follows it.
     fn sides(&self, claim: &Claim) -> (Line, Line) {
+        self.filling.inspect(|filling| filling.keeps_calls.set(!std::ptr::eq(claim, &self.rule.conclusion)));
+        let sides = self.written_sides(claim);
+        self.filling.inspect(|filling| filling.keeps_calls.set(true));
+        sides
+    }
+
+    fn written_sides(&self, claim: &Claim) -> (Line, Line) {
         let Claim { goal, answer } = claim;
         let judgment = &self.rules.judgments[goal.judgment.0];
         // Filled in, the subject of a step is the redex, and is marked as that is in the term.

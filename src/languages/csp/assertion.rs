@@ -57,6 +57,9 @@ fn report(claim: &Assertion, program: &Program, bounds: &mut Bounds, text: TermT
             };
             format!("{}, the right side may offer {offer}, and the left never offers so little.", after(&events))
         }
+        (Fault::Nondeterminism(event), _) => {
+            format!("{}, it may do {}, and may also refuse it.", after(&events), text(event))
+        }
         (Fault::Divergence, _) => format!("{}, it may diverge: take silent steps for ever.", after(&events)),
         _ => format!("{}, it may deadlock.", after(&events)),
     };
@@ -66,7 +69,7 @@ fn report(claim: &Assertion, program: &Program, bounds: &mut Bounds, text: TermT
         let (writer, semantics) = (Writer::new(program.language()).folding([&process], &[]), &program.semantics);
         let end = End::Stuck(Rc::new(semantics.why_stuck(semantics.goal(process.clone(), program.state.clone()))));
         report.details = Explainer { writer: &writer, program, term_width: 60 }
-            .paragraph(&end, &process, None, 90)
+            .paragraph(&end, &process, Default::default(), 90)
             .into_iter()
             .skip(1)
             .flatten()

@@ -1,8 +1,8 @@
 //! The lines around the panes: header, footer, the prompt's advice, and the line that says where two semantics part.
 
 use super::views;
-use crate::debugger::{Lockstep, Session};
-use crate::engine::{Ahead, End, Verdict};
+use crate::debugger::{Agreement, Ended, Lockstep, Session};
+use crate::engine::{Ahead, End, MAX_CHOICES, Verdict};
 use crate::languages::{self, Verifier};
 use crate::render::{Line, Writer, grouped, outcome_word, validity_word};
 use crate::syntax::{Role, Source};
@@ -127,18 +127,19 @@ pub fn banner(runs: &Lockstep, needs: &[Needs], width: usize) -> Line {
         }
         _ => Line::new(outcome_word(end), Role::Bad),
     };
-    let [a, b] = [0, 1].map(|side| &runs.sessions[side].view);
-    let differ = !runs.sessions[0].program.agrees(&a.term, &runs.sessions[1].program, &b.term)
-        || a.term.con() == Con::DONE && a.state.kids().first() != b.state.kids().first();
-    let place = if parted.is_some() { place.say(" ") } else { Line::default() };
-    match (outcome_word(left) == outcome_word(right), matches!(left, End::Value) && differ) {
-        (true, false) if a.state != b.state => place.then("The same result, but not the same state.", Role::Heading),
-        (true, false) => place.then("The same result: ", Role::Heading).and(result(0, left)),
-        _ => place
-            .then("The results differ: ", Role::Heading)
-            .and(result(0, left))
-            .say(" against ")
-            .and(result(1, right)),
+    let ended = |side: usize, end| {
+        let Session { program, view, .. } = &runs.sessions[side];
+        Ended { program, end, term: &view.term, state: &view.state }
+    };
+    let agreement = Agreement::of([ended(0, left), ended(1, right)]);
+    let place =
+        if parted.is_some() { place.say(" ") } else { Line::default() }.then(agreement.sentence(), Role::Heading);
+    match agreement {
+        Agreement::Same => place.then(": ", Role::Heading).and(result(0, left)),
+        Agreement::Different => {
+            place.then(": ", Role::Heading).and(result(0, left)).say(" against ").and(result(1, right))
+        }
+        Agreement::OnlyResult | Agreement::Unknown => place.then(".", Role::Heading),
     }
 }
 
@@ -259,7 +260,7 @@ fn usual_hints(app: &App) -> Vec<Action> {
             .collect(),
         _ if is_labelled => [Action::Step, Action::Back, Action::Down]
             .into_iter()
-            .chain(app.session().reader().map(|_| Action::Send))
+            .chain(wants_typing(app).then_some(Action::Send))
             .chain([Action::Derivation, Action::Graph, Action::End])
             .collect(),
         _ => vec![Action::Step, Action::Back, Action::End, Action::Derivation, Action::Over],
@@ -287,6 +288,13 @@ fn usual_hints(app: &App) -> Vec<Action> {
         .chain(graph.filter(|_| !has_choice))
         .filter(is_of_use)
         .collect()
+}
+
+/// Whether a process waits for a message, or offers more events than are listed.
+fn wants_typing(app: &App) -> bool {
+    let session = app.session();
+    let is_cut_short = session.choices().is_some_and(|(steps, _)| steps.len() >= MAX_CHOICES);
+    session.reader().is_some() || is_cut_short && languages::environment(&session.program).is_some()
 }
 
 /// What can be typed.

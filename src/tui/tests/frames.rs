@@ -25,12 +25,12 @@ fn the_factorial_at_step_8() {
 │                                                                              │
 ╰──────────────────────────────────────────────────────────────────────────────╯
 ╭─ Rule  under E-Op2 › E-If ───────────────────────────────────────────────────╮
-│     n₁ ≠ n₂                                                                  │
-│ ─────────────── E-Op=False                                                   │
-│ n₁ = n₂ ⟶ false                                                              │
-│     4 ≠ 0                                                                    │
-│ ───────────── filled in                                                      │
-│ 4 = 0 ⟶ false                                                                │
+│     n₁ ≠ n₂                       4 ≠ 0                                      │
+│ ─────────────── E-Op=False    ───────────── filled in                        │
+│ n₁ = n₂ ⟶ false               4 = 0 ⟶ false                                  │
+│                                                                              │
+│                                                                              │
+│                                                                              │
 ╰──────────────────────────────────────────────────────────────────────────────╯
  ━━━━━━━━━━━━━━━●───────────────────────────────────────────────────     8 / 35
  → step   ← back   End normal form   d derivation   o over   ? help   q quit";
@@ -176,4 +176,13 @@ fn ascii_uses_no_other_character() {
             screen("let ação = 1 in let rec fat x = if x = 0 then ação else x * fat (x - 1) in fat 5", keys).text();
         assert!(text.is_ascii(), "{keys}:\n{text}");
     }
+}
+
+#[test]
+fn a_frame_in_the_middle_of_a_long_motion_looks_only_at_the_steps_that_it_shows() {
+    let mut screen = Screen::new(launch(recipe("let rec f n = f (n + 1) in f 0")), (200, 60)).press("3 →");
+    screen.app.runs.go(|_| 10_000_000);
+    assert!(!screen.app.runs.work());
+    screen.draw();
+    screen.shows(" 2  E-").lacks(" 3  E-");
 }
