@@ -122,17 +122,13 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// Cuts each word for which `parts` gives slices of it. A slice may be a keyword or a number.
+    /// Cuts each word for which `parts` gives slices of it.
     pub fn split_words(&mut self, parts: impl Fn(Span, &'a str) -> Option<Vec<&'a str>>) {
-        let (source, notation) = (self.source, self.notation);
-        let token_of = |part: &str| {
-            let is_number = !notation.numbers_are_names && part.starts_with(|c: char| c.is_ascii_digit());
-            let kind = if is_number { TokenKind::Number } else { TokenKind::Word };
-            let keyword = notation.keyword(part).filter(|keyword| !notation[*keyword].is_internal);
-            Token { kind, keyword, span: source.span_of(part) }
-        };
+        let source = self.source;
         let split = |token: &Token| match parts(token.span, source.slice(token.span)) {
-            Some(parts) => parts.into_iter().map(token_of).collect(),
+            Some(parts) => {
+                parts.into_iter().map(|part| Token { keyword: None, span: source.span_of(part), ..*token }).collect()
+            }
             None => vec![*token],
         };
         self.tokens = self.tokens.iter().flat_map(split).collect();
@@ -144,6 +140,7 @@ impl<'a> Parser<'a> {
         let token = |(span, spelling): (Span, Option<&'static str>)| {
             let text = spelling.unwrap_or(self.source.slice(span));
             let kind = match text.chars().next() {
+                Some('0'..='9') if self.notation.numbers_are_names => TokenKind::Word,
                 Some('0'..='9') => TokenKind::Number,
                 Some(first) if lexer::is_word_start(first) => TokenKind::Word,
                 _ => TokenKind::Symbol,

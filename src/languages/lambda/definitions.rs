@@ -169,7 +169,9 @@ impl<'a> File<'a> {
     fn read(&self, source: &Source, item: &Item, cuts: &Cuts, hiding: &[Term]) -> Result<Read, Diagnostic> {
         let attempt = |name: Option<At>| {
             let mut parser = Parser::new(self.notation, source, item.span, Mode::Program)?;
-            parser.split_words(|span, word| cut(word, span, cuts));
+            parser.respell(|parser, at| {
+                Some(cut(parser.span(at, at), cuts)?.into_iter().map(|part| (part, None)).collect())
+            });
             let term = |at| match name {
                 Some(name) => {
                     parser.binder(parser.sort_of(self.cons[0], 0), name)?;

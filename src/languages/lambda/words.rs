@@ -16,11 +16,10 @@ const MAX_PART_BYTES: usize = 64;
 pub type Cuts = BTreeSet<u32>;
 
 /// The parts of the word at `span`, if it has several.
-pub fn cut<'w>(word: &'w str, span: Span, cuts: &Cuts) -> Option<Vec<&'w str>> {
-    let inner = cuts.range(span.start..span.end).map(|cut| (cut - span.start) as usize).filter(|cut| *cut > 0);
-    let mut start = 0;
-    let parts: Vec<&str> =
-        inner.chain([word.len()]).map(|end| &word[std::mem::replace(&mut start, end)..end]).collect();
+pub fn cut(span: Span, cuts: &Cuts) -> Option<Vec<Span>> {
+    let mut start = span.start;
+    let ends = cuts.range(span.start..span.end).copied().filter(|cut| *cut > span.start).chain([span.end]);
+    let parts: Vec<Span> = ends.map(|end| Span { start: std::mem::replace(&mut start, end), end }).collect();
     (parts.len() > 1).then_some(parts)
 }
 
