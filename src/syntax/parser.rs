@@ -122,13 +122,16 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// Cuts each word for which `parts` gives slices of it. A slice may be a keyword or a number.
+    /// Cuts each word for which `parts` gives slices of it.
     pub fn split_words(&mut self, parts: impl Fn(Span, &'a str) -> Option<Vec<&'a str>>) {
-        let (source, place) = (self.source, |parser: &Parser, at: At| parser.span(at, at));
-        self.respell(|parser, at| {
-            let parts = parts(place(parser, at), source.slice(place(parser, at)))?;
-            Some(parts.into_iter().map(|part| (source.span_of(part), None)).collect())
-        });
+        let source = self.source;
+        let split = |token: &Token| match parts(token.span, source.slice(token.span)) {
+            Some(parts) => {
+                parts.into_iter().map(|part| Token { keyword: None, span: source.span_of(part), ..*token }).collect()
+            }
+            None => vec![*token],
+        };
+        self.tokens = self.tokens.iter().flat_map(split).collect();
     }
 
     /// Puts tokens of these places and spellings in the place of each for which `parts` gives some. With no spelling,
@@ -137,8 +140,9 @@ impl<'a> Parser<'a> {
         let token = |(span, spelling): (Span, Option<&'static str>)| {
             let text = spelling.unwrap_or(self.source.slice(span));
             let kind = match text.chars().next() {
-                Some('0'..='9') if !self.notation.numbers_are_names => TokenKind::Number,
-                Some(first) if lexer::is_word_char(first) => TokenKind::Word,
+                Some('0'..='9') if self.notation.numbers_are_names => TokenKind::Word,
+                Some('0'..='9') => TokenKind::Number,
+                Some(first) if lexer::is_word_start(first) => TokenKind::Word,
                 _ => TokenKind::Symbol,
             };
             Token {
