@@ -182,7 +182,7 @@ fn a_definition_reads_the_same_from_a_slide_and_double_spaced() {
 #[test]
 fn a_rule_may_be_as_deep_as_a_program() {
     let (deep, head) =
-        ("succ ".repeat(30_000), "syntax t\n  up t  prefix 80\n  down t  prefix 80\nsemantics small-step\n");
+        ("succ ".repeat(90_000), "syntax t\n  up t  prefix 80\n  down t  prefix 80\nsemantics small-step\n");
     let rules = format!(
         "{head}  --- Up\n  up nv --> {deep}nv\n\n  --- Down\n  down ({deep}nv) --> nv\n\n  t --> t'\n  --- In\n  down t --> down t'\n"
     );

@@ -5,7 +5,7 @@ use super::shrink::parts_of;
 use crate::definition::{Condition, Expression, Language, Relation, Rule, RuleSet, metavariables};
 use crate::matching::{Bindings, Evaluator, Matcher, Range};
 use crate::syntax::{Meta, Operation, SortId, SortKind};
-use crate::term::{Con, Term};
+use crate::term::{Con, Term, deep};
 
 /// How many pieces are looked at for one that fits.
 const DRAWS: usize = 24;
@@ -128,7 +128,7 @@ impl Filler<'_, '_> {
                     if item[0].con() == Con::REPEATED {
                         kids.extend(self.run(rule, item, bindings)?);
                     } else {
-                        kids.extend(self.each(rule, item, bindings)?);
+                        kids.extend(deep(|| self.each(rule, item, bindings))?);
                     }
                 }
                 Some(signature.node(con, kids))

@@ -3,7 +3,7 @@
 use super::document::{Kind, Section, Text};
 use super::grammar::Grammar;
 use crate::syntax::{Diagnostic, Format, Keyword, Meta, Mode, Notation, Parser, Row, SortId, SortKind, Stem};
-use crate::term::{Classes, Con, Shape, Term};
+use crate::term::{Classes, Con, Shape, Term, deep};
 use std::cell::RefCell;
 
 const MAX_PARTS: usize = 5_000;
@@ -188,7 +188,11 @@ fn shape(notation: &Notation, metas: &[Meta], pattern: &Term) -> Option<Shape> {
             };
             let kids = pattern.kids().iter().enumerate();
             let shapes =
-                kids.map(|(index, kid)| if is_given(index) { Some(Shape::Any) } else { shape(notation, metas, kid) });
+                kids.map(
+                    |(index, kid)| {
+                        if is_given(index) { Some(Shape::Any) } else { deep(|| shape(notation, metas, kid)) }
+                    },
+                );
             let shapes: Vec<Shape> = shapes.collect::<Option<_>>()?;
             // The grammar says too that a form's list is a list.
             let is_hidden = notation.row_of(con).is_some_and(|row| notation[row.sort].is_hidden());

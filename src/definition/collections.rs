@@ -2,7 +2,7 @@
 
 use super::{Condition, Expression, Rule};
 use crate::syntax::Operation;
-use crate::term::{Con, Map, Signature, Term};
+use crate::term::{Con, Map, Signature, Term, deep};
 
 /// A set or a map as a pattern lists it.
 #[derive(Default)]
@@ -26,19 +26,19 @@ impl Collection {
     fn add(&mut self, rule: &Rule, part: &Term) -> Option<()> {
         match (part.con(), part.kids(), Operation::of(part)) {
             (Con::META, ..) => match &rule.metas[part.number()].stands_for {
-                Some(written) => self.add(rule, written)?,
+                Some(written) => deep(|| self.add(rule, written))?,
                 None => self.rests.push((part.clone(), self.entries.len())),
             },
             (Con::SET | Con::MAP, [], _) => {}
             (Con::BIND | Con::ASSUME, [map, key, value], _) if value.con() != Con::REPEATED => {
-                self.add(rule, map)?;
+                deep(|| self.add(rule, map))?;
                 self.entries.push([key.clone(), value.clone()]);
             }
             (.., Some((Operation::Insert, [set, member]))) => {
-                self.add(rule, set)?;
+                deep(|| self.add(rule, set))?;
                 self.members.push(member.clone());
             }
-            (.., Some((Operation::Join, [left, right]))) => self.add(rule, left).and(self.add(rule, right))?,
+            (.., Some((Operation::Join, [left, right]))) => deep(|| self.add(rule, left).and(self.add(rule, right)))?,
             _ => return None,
         }
         Some(())

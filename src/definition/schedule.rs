@@ -5,7 +5,7 @@ use super::document::Text;
 use super::renaming::renamings;
 use super::{Claim, Condition, Expression, Instruction, Relation, Rule, metavariables};
 use crate::syntax::{Diagnostic, Format, Notation, SortId, SortKind};
-use crate::term::{Con, Name, Term};
+use crate::term::{Con, Name, Term, deep};
 
 /// Where the parts of a rule stand in its file, and what kind of rule it is.
 pub struct Setting<'a> {
@@ -101,7 +101,7 @@ impl Flow<'_> {
         let runs: Vec<&[Term]> = self.runs(term).collect();
         for kid in term.kids() {
             let in_item = runs.iter().any(|run| run.as_ptr_range().contains(&std::ptr::from_ref(kid)));
-            self.occurrences(kid, repeated || in_item, found);
+            deep(|| self.occurrences(kid, repeated || in_item, found));
         }
     }
 

@@ -135,7 +135,10 @@ fn may_fit(ranges: &[Range], pattern: &Term, term: &Term) -> bool {
         Con::META => ranges[pattern.unrepeated().number()].admits(term),
         con if con.is_built_in() => true,
         con if pattern.contains(Con::REPEATED) => con == term.con(),
-        con => con == term.con() && pattern.kids().iter().zip(term.kids()).all(|(own, kid)| may_fit(ranges, own, kid)),
+        con => {
+            con == term.con()
+                && pattern.kids().iter().zip(term.kids()).all(|(own, kid)| deep(|| may_fit(ranges, own, kid)))
+        }
     }
 }
 
@@ -347,7 +350,8 @@ impl<'a, 'e> Matcher<'a, 'e> {
         for (nth, &run) in runs.iter().enumerate() {
             // A run cannot pass an item of the wrong class.
             let (ranges, start) = (self.ranges, lengths[..run].iter().sum::<usize>());
-            let fits = |item: &&[Term]| patterns[run].iter().zip(*item).all(|(own, kid)| may_fit(ranges, own, kid));
+            let fits =
+                |item: &&[Term]| patterns[run].iter().zip(*item).all(|(own, kid)| deep(|| may_fit(ranges, own, kid)));
             let most = || term.kids()[start * stride..].chunks(stride).take(left).take_while(fits).count();
             lengths[run] = if nth + 1 == runs.len() { left } else { self.choose(most).min(left) };
             left -= lengths[run];
