@@ -71,6 +71,7 @@ fn what_had_a_meaning_keeps_it() {
         ("let rec f n = n > 0 and n = 1 in f 1", "true"),
         ("let g x = x in let rec f h = true and g 1 = 1 and h 2 = 2 and hd [3] = 3 in f g", "true"),
         ("let rec f l = match l with nil => true | h::t => true and h t = 1 in f nil", "true"),
+        ("while false do {a = 1}; 2", "2"),
         ("1;; 2", "2"),
     ] {
         assert_eq!(run(text, &[]).json()["term"], result, "{text}");

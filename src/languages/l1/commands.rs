@@ -86,8 +86,11 @@ impl Reader<'_> {
         self.closed_by(done, at)
     }
 
+    /// What can be read as a record is one.
     fn braces(&self, at: At) -> Parsed<Term> {
-        self.closed_by("}", self.parser.symbol("{")(at)?.0)
+        let (inside, ()) = self.parser.symbol("{")(at)?;
+        not(|at| self.command(at)).parse(at)?;
+        self.closed_by("}", inside)
     }
 
     /// Any other `while` is left to the table.
