@@ -18,11 +18,17 @@ fn budget(reference: &Reference) -> u64 {
 pub fn compare(case: &Case, tally: &mut Tally) {
     let (program, reference) = (case.program, Reference::new(case.program.language(), &case.code.rules));
     let goal = program.semantics.goal(program.term.clone(), program.state.clone());
-    let Some(expected) = reference.results(&goal) else { return tally.undecided += 1 };
+    // The reference's big steps do not unify, so it has no answer to a question with an unknown input.
+    let expected = (!goal.subject.has_unknowns()).then(|| reference.results(&goal)).flatten();
+    let Some(expected) = expected else { return tally.undecided += 1 };
     tally.count(expected.len());
     // Only a run looks for a goal that is its own premise.
     if !reference.is_circular.get() {
         queries(case, &reference, &goal, &expected);
+    }
+    // A run of a question looks only for the answer that is claimed.
+    if program.semantics.rules.asked.is_some() {
+        return;
     }
     let is_new = |condition: &Condition| matches!(condition, Condition::New { .. });
     if case.code.rules.rules.iter().any(|rule| rule.conditions.iter().any(is_new))
