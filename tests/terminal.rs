@@ -269,7 +269,8 @@ fn no_color_keeps_bold_and_reverse() {
     assert!(cells().all(|cell| cell.fgcolor() == vt100::Color::Default && cell.bgcolor() == vt100::Color::Default));
     assert_eq!(
         cells().filter(|cell| cell.inverse() && cell.bold()).map(|cell| cell.contents()).collect::<String>(),
-        "4 = 0"
+        "4 = 0".repeat(2),
+        "in the term, and in the rule filled in"
     );
 }
 
