@@ -278,7 +278,7 @@ fn key_to_frame(title: &str, program: &str, step: u64, size: (u16, u16)) {
         let began = Instant::now();
         pty.send(key);
         pty.expect(&format!(" {} / ", grouped(arrives)));
-        began.elapsed().as_secs_f64() * 1e3
+        (pty.last_read - began).as_secs_f64() * 1e3
     };
     let back: Vec<f64> = (1..=KEYS as u64).map(|count| press("h", step - count)).collect();
     let forward: Vec<f64> = (0..KEYS as u64).rev().map(|count| press("l", step - count)).collect();
@@ -301,7 +301,7 @@ fn graph_keys(title: &str, arguments: &[&str], size: (u16, u16)) {
         let (began, before) = (Instant::now(), pty.terminal.screen().contents());
         pty.send(key);
         pty.read_until(|pty| pty.transcript.ends_with(END_OF_FRAME) && pty.terminal.screen().contents() != before);
-        began.elapsed().as_secs_f64() * 1e3
+        (pty.last_read - began).as_secs_f64() * 1e3
     };
     let keys = ["S"].into_iter().chain(["j"; KEYS / 2]).chain(["k"; KEYS / 4]);
     report_times(&format!("the graph of {title}"), size, keys.map(press).collect());

@@ -15,7 +15,9 @@ pub struct Pty {
     pub child: Box<dyn Child + Send + Sync>,
     pub terminal: vt100::Parser,
     keyboard: Box<dyn Write + Send>,
-    output: Receiver<Vec<u8>>,
+    output: Receiver<(Vec<u8>, Instant)>,
+    /// When the last bytes were read, before the emulator took its own time over them.
+    pub last_read: Instant,
     /// All that the program has written.
     pub transcript: Vec<u8>,
 }
@@ -45,7 +47,9 @@ impl Pty {
         let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), channel());
         std::thread::spawn(move || {
             let mut buffer = [0; 1 << 16];
-            while reader.read(&mut buffer).is_ok_and(|count| count > 0 && sender.send(buffer[..count].to_vec()).is_ok())
+            while reader
+                .read(&mut buffer)
+                .is_ok_and(|count| count > 0 && sender.send((buffer[..count].to_vec(), Instant::now())).is_ok())
             {
             }
         });
@@ -53,7 +57,15 @@ impl Pty {
             pair.master.take_writer().unwrap(),
             vt100::Parser::new(rows.try_into().unwrap(), columns.try_into().unwrap(), 0),
         );
-        Pty { master: pair.master, child, terminal, keyboard, output, transcript: Vec::new() }
+        Pty {
+            master: pair.master,
+            child,
+            terminal,
+            keyboard,
+            output,
+            last_read: Instant::now(),
+            transcript: Vec::new(),
+        }
     }
 
     pub fn send(&mut self, keys: &str) {
@@ -65,7 +77,8 @@ impl Pty {
         let deadline = Instant::now() + PATIENCE;
         while !is_done(self) {
             match self.output.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                Ok(bytes) => {
+                Ok((bytes, when)) => {
+                    self.last_read = when;
                     self.terminal.process(&bytes);
                     self.transcript.extend(bytes);
                 }
