@@ -222,7 +222,13 @@ fn assertions_are_read_as_books_set_them() {
     ] {
         assert_eq!(claim(written), claim(meant));
     }
-    assert_eq!(claim("{true} x² := 1 {x² = 1}"), "{true} x² := 1 {x² = 1}");
+    assert_eq!(claim("{true} skip {y = -2²}"), claim("{true} skip {y = -(2 ^ 2)}"));
+    for kept in ["{true} x² := 1 {x² = 1}", "{xʳ = 2} y := xʳ {y = 2}", "{true} skip {forall x². x² = x²}"] {
+        assert_eq!(claim(kept), kept);
+    }
+    for plain in ["{ x := 3; y := x² }", "invariant := 3; y := x²"] {
+        assert_eq!(semdbg(&[], &["run", "--lang", "while", "-e", plain, "--set", "x²=7"]).code, Some(0), "{plain}");
+    }
 }
 
 #[test]

@@ -196,6 +196,7 @@ fn a_comparison_says_whether_the_results_differ() {
         ("(fn x => 0) (1 / 0)", "The results differ.", Some(false)),
         ("(fn x => x + x) (1 + 2)", "The same result.", Some(true)),
         ("(fn x => 0) (print 1)", "The same result, but not the same state.", Some(true)),
+        ("(fn x => 1 + true) (2 + false)", "Neither run has a result.", None),
         ("let rec f n = f (n + 1) in (fn x => 0) (f 0)", "cannot be compared.", None),
     ] {
         let arguments = ["run", "-e", program, "--compare", "call-by-name", "--max-steps", "50"];
@@ -203,6 +204,12 @@ fn a_comparison_says_whether_the_results_differ() {
         let json = semdbg(&[], &[&arguments[..], &["--format", "json"]].concat()).json();
         assert_eq!(json.get("same_result"), Some(&same.into()), "{program}");
     }
+}
+
+#[test]
+fn a_closure_is_not_called_different_from_a_function() {
+    let outcome = semdbg(&[], &["run", "-e", "let y = 1 in fn x => x + y", "--compare", "environment"]);
+    assert!(outcome.out.trim_end().ends_with("cannot be compared."), "{}", outcome.out);
 }
 
 #[test]

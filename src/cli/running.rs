@@ -108,8 +108,7 @@ fn outcomes(output: &mut Output, options: &Options, loaded: Vec<Program>, traces
                 trace.into_iter().try_for_each(|trace| json::steps(output.raw(), &program, trace))?;
                 let mut outcome = json::outcome(&program, &end, machine.counted(), &last, verdict.as_ref());
                 if let Some(agreement) = agreement {
-                    outcome["same_result"] =
-                        (agreement != Agreement::Unknown).then_some(agreement != Agreement::Different).into();
+                    outcome["same_result"] = agreement.is_same_result().into();
                 }
                 return output.json(&outcome);
             }

@@ -33,7 +33,12 @@ pub fn is_word_start(c: char) -> bool {
 
 #[inline]
 pub fn is_word_char(c: char) -> bool {
-    c == '_' || c == '\'' || c.is_alphanumeric() || !c.is_ascii() && unicode_normalization::char::is_combining_mark(c)
+    // An abridged term is full of `…`, and Unicode's tables are slow.
+    c != '…'
+        && (c == '_'
+            || c == '\''
+            || c.is_alphanumeric()
+            || !c.is_ascii() && unicode_normalization::char::is_combining_mark(c))
 }
 
 fn word_or_number<'t>(notation: &Notation, text: &'t str) -> IResult<&'t str, (TokenKind, &'t str)> {

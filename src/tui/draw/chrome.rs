@@ -139,7 +139,7 @@ pub fn banner(runs: &Lockstep, needs: &[Needs], width: usize) -> Line {
         Agreement::Different => {
             place.then(": ", Role::Heading).and(result(0, left)).say(" against ").and(result(1, right))
         }
-        Agreement::OnlyResult | Agreement::Unknown => place.then(".", Role::Heading),
+        _ => place.then(".", Role::Heading),
     }
 }
 

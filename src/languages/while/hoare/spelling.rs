@@ -18,17 +18,56 @@ fn respell(parser: &mut Parser) {
         let doubled = doubled_braces(parser);
         parser.respell(|_, at| doubled.contains(&at).then(Vec::new));
     }
-    let has_assertions = || {
-        matches!(parser.text(At(0)), "{" | "[") || words(parser).any(|(_, word)| matches!(word, "invariant" | "assert"))
-    };
-    if !text.is_ascii() && text.contains(is_raised) && has_assertions() {
-        // A name that the program gives a value to is a name, whatever it holds.
-        let is_set = |at: At| parser.symbol(":=")(at.next()).is_ok() || at.0 > 0 && parser.text(At(at.0 - 1)) == "read";
-        let names: FxHashSet<&str> = words(parser).filter(|(at, _)| is_set(*at)).map(|(_, word)| word).collect();
+    if !text.is_ascii() && text.contains(is_raised) && has_assertions(parser) {
+        let names = names(parser);
+        let has_a_power =
+            |parser: &Parser, at: At| parser.text(at).contains(is_raised) && !names.contains(parser.text(at));
         parser.respell(|parser, at| {
-            (parser.text(at).contains(is_raised) && !names.contains(parser.text(at))).then(|| with_powers(parser, at))
+            // In parentheses a number takes no sign, so `-2²` is `-(2²)`.
+            let is_base = parser.text(at).bytes().all(|byte| byte.is_ascii_digit())
+                && parser.text(at.next()).starts_with(is_raised);
+            let grouped = || [Some("("), None, Some(")")].map(|spelling| (parser.span(at, at), spelling)).into();
+            (is_base && has_a_power(parser, at.next()))
+                .then(grouped)
+                .or_else(|| has_a_power(parser, at).then(|| with_powers(parser, at)))
         });
     }
+}
+
+fn is_assigned(parser: &Parser, at: At) -> bool {
+    parser.symbol(":=")(at.next()).is_ok()
+}
+
+/// The first token from `at` on that no assertion could hold.
+fn end_of_assertion(parser: &Parser, at: At) -> At {
+    let is_inside = |word: &str| {
+        !matches!(word, "" | "{" | "}" | "]" | ":=" | "≔" | ";" | "assert") && !FIRST_WORDS.contains(&word)
+    };
+    (at.0..).map(At).find(|at| !is_inside(parser.text(*at))).unwrap_or(at)
+}
+
+fn has_assertions(parser: &Parser) -> bool {
+    let is_a_triple =
+        matches!((parser.text(At(0)), parser.text(end_of_assertion(parser, At(1)))), ("{", "}") | ("[", "]"));
+    let is_a_variable = |word| words(parser).any(|(at, own)| own == word && is_assigned(parser, at));
+    is_a_triple
+        || ["invariant", "assert"]
+            .into_iter()
+            .any(|word| words(parser).any(|(_, own)| own == word) && !is_a_variable(word))
+}
+
+/// The words that are names whatever they hold: those that are set or bound, and those of the precondition that a command reads.
+fn names<'a>(parser: &Parser<'a>) -> FxHashSet<&'a str> {
+    let given: FxHashSet<&str> = words(parser).take(end_of_assertion(parser, At(1)).0).map(|(_, word)| word).collect();
+    let mut is_in_a_command = false;
+    let is_a_name = |(at, word): &(At, &str)| {
+        let before = At(at.0.saturating_sub(1));
+        is_in_a_command = parser.symbol(":=")(before).is_ok()
+            || is_in_a_command && !matches!(*word, "{" | "[" | ";" | "invariant" | "variant" | "assert");
+        let is_bound = ["read", "forall", "exists"].into_iter().any(|own| parser.symbol(own)(before).is_ok());
+        is_bound || is_assigned(parser, *at) || is_in_a_command && given.contains(word)
+    };
+    words(parser).filter(is_a_name).map(|(_, word)| word).collect()
 }
 
 fn words<'p, 'a>(parser: &'p Parser<'a>) -> impl Iterator<Item = (At, &'a str)> + use<'p, 'a> {
@@ -38,10 +77,8 @@ fn words<'p, 'a>(parser: &'p Parser<'a>) -> impl Iterator<Item = (At, &'a str)> 
 /// The inner braces of each `{{ P }}`. Around commands, both pairs only group.
 fn doubled_braces(parser: &Parser) -> FxHashSet<At> {
     let is_double = |at: At, brace: &str| parser.source.slice(parser.span(at, at.next().next())) == brace;
-    let is_inside =
-        |word: &str| !matches!(word, "" | "{" | "}" | ":=" | "≔" | ";" | "assert") && !FIRST_WORDS.contains(&word);
     let inner = |(open, _): (At, &str)| {
-        let close = is_double(open, "{{").then(|| (open.0 + 2..).map(At).find(|at| !is_inside(parser.text(*at))))??;
+        let close = is_double(open, "{{").then(|| end_of_assertion(parser, open.next().next()))?;
         is_double(close, "}}").then_some([open.next(), close])
     };
     words(parser).filter_map(inner).flatten().collect()
