@@ -62,9 +62,12 @@ pub fn record(run: Run, lines: &mut Lines) -> (Value, String) {
         frames.truncate(step as usize);
         steps.truncate(step as usize);
         frames.push(this.frame());
-        steps.push(this.lines.number(&trace_line(this.runs.leader(), this.folds)));
         for (session, plain) in this.runs.sessions.iter().zip(&mut plain) {
-            plain.note(&scene(session, this.folds, &this.proving), trace_line(session, this.folds));
+            let line = trace_line(session, this.folds);
+            if std::ptr::eq(session, this.runs.leader()) {
+                steps.push(this.lines.number(&line));
+            }
+            plain.note(&scene(session, this.folds, &this.proving), line);
         }
         if this.runs.has_ended() {
             break None;

@@ -15,14 +15,13 @@ pub fn open(app: &mut App, recipe: Recipe, keep: bool) -> Result<(), Diagnostic>
     }
     // A file that is saved while it is being loaded must count as changed.
     let (stamps, programs) = (Stamps::of(&recipe), recipe.load()?);
-    run(app, recipe, programs, keep);
-    app.stamps = stamps;
+    run(app, recipe, stamps, programs, keep);
     Ok(())
 }
 
-fn run(app: &mut App, recipe: Recipe, programs: Vec<Program>, keep: bool) {
+fn run(app: &mut App, recipe: Recipe, stamps: Stamps, programs: Vec<Program>, keep: bool) {
     app.index = if keep { app.index.min(programs.len() - 1) } else { 0 };
-    (app.stamps, app.recipe, app.programs, app.problem) = (Stamps::of(&recipe), recipe, programs, None);
+    (app.stamps, app.recipe, app.programs, app.problem) = (stamps, recipe, programs, None);
     restart(app, keep);
     tell_notes(app);
 }
@@ -35,7 +34,8 @@ pub fn open_instead(app: &mut App, recipe: Recipe) -> Result<(), Diagnostic> {
         Some(deck) => deck.has_typed_term = true,
         None => leave(app),
     }
-    run(app, recipe, programs, false);
+    let stamps = Stamps::of(&recipe);
+    run(app, recipe, stamps, programs, false);
     Ok(())
 }
 
@@ -93,7 +93,8 @@ fn go_home(app: &mut App, home: Home) -> Result<(), Diagnostic> {
                 slides::obey(app, &deck.defaults);
                 (app.compare, app.breakpoints) = (None, Vec::new());
             }
-            run(app, *recipe, programs, false);
+            let stamps = Stamps::of(&recipe);
+            run(app, *recipe, stamps, programs, false);
         }
     }
     Ok(())
