@@ -4,7 +4,7 @@ use super::growth::Growth;
 use crate::debugger::{Limits, Program};
 use crate::definition::{Answer, RuleId, Style};
 use crate::engine::{BigSteps, Configuration, End, Limit, Successors};
-use crate::term::{Signature, Term};
+use crate::term::{Interner, Signature, Term};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -79,6 +79,7 @@ pub struct Explorer<'a> {
     essences: Vec<Term>,
     labels: FxHashMap<Term, u32>,
     growth: Growth,
+    interner: Interner,
 }
 
 impl<'a> Explorer<'a> {
@@ -87,7 +88,8 @@ impl<'a> Explorer<'a> {
         let space = StateSpace { states: Vec::new(), labels: Vec::new(), endings: Vec::new(), cut_short: None };
         let (mut engine, (known, essences, labels, growth)) = (Successors::new(&program.semantics), Default::default());
         let start = engine.first(program.term.clone(), program.state.clone());
-        let mut explorer = Explorer { program, engine, space, known, essences, labels, growth };
+        let mut explorer =
+            Explorer { program, engine, space, known, essences, labels, growth, interner: Interner::default() };
         explorer.number(start, surveyor.essence(&program.state), None);
         explorer
     }
@@ -144,7 +146,17 @@ impl<'a> Explorer<'a> {
             let number = u32::try_from(states.len()).ok().filter(|_| most.is_none_or(|most| states.len() < most))?;
             alike.push(number);
             self.essences.push(essence);
-            states.push(State::new(configuration, None));
+            // The states of processes in parallel are made of few parts, in many combinations.
+            states.push(State::new(
+                match self.program.semantics.rules.is_labelled() {
+                    true => Configuration::whole(
+                        self.interner.share_parts(signature, configuration.term(signature)),
+                        configuration.state,
+                    ),
+                    false => configuration,
+                },
+                None,
+            ));
             Some(number)
         })
     }

@@ -37,8 +37,9 @@ impl CycleFinder {
         None
     }
 
+    /// Later configurations are compared with this one.
     #[cold]
-    fn move_landmark(&mut self, zipper: &Zipper) {
+    pub fn move_landmark(&mut self, zipper: &Zipper) {
         self.landmark = Some(Rc::new(zipper.clone()));
         self.next_landmark = zipper.steps - 1 + (zipper.steps - 1 - self.origin.steps).max(1);
     }

@@ -4,6 +4,7 @@ mod big_step;
 mod claim;
 mod cycle;
 mod leap;
+mod memo;
 mod scope;
 mod small_step;
 mod successors;

@@ -2,11 +2,12 @@
 
 use super::cycle::{CycleFinder, Replay};
 use super::leap::{ends_with_another, leap};
+use super::memo::Memo;
 use super::scope::Scope;
-use super::zipper::Zipper;
+use super::zipper::{Observer, Zipper};
 use super::{Ahead, Chooser, Configuration, End, Event, MAX_CHOICES, Machine, Purpose, SCOPE_REACH, View, written};
-use crate::definition::{Answer, Goal, RuleId};
-use crate::engine::machine::{Code, Conclusion, Keep, Program, Query, Remember, Scratch, Solution, StepCounter};
+use crate::definition::{Answer, Goal, Judgment, RuleId};
+use crate::engine::machine::{Code, Conclusion, Keep, Query, Remember, Scratch, Solution, StepCounter};
 use crate::engine::{Semantics, Stuck};
 use crate::matching::{Evaluator, Matcher};
 use crate::term::{Classes, Con, Path, Term};
@@ -20,6 +21,8 @@ const KEPT_LABELS: usize = 64;
 const LONG_SEARCH: u64 = 256;
 /// A leap may take as much work as this many searches.
 const SEARCHES_PER_LEAP: u64 = 4;
+/// A run that is shorter than this gains nothing by remembering reductions.
+const LONG_RUN: u64 = 4_096;
 
 #[derive(Clone)]
 pub struct SmallSteps {
@@ -32,6 +35,8 @@ pub struct SmallSteps {
     rounds: Option<CycleFinder>,
     /// How many steps such a run tries to take in its next leap.
     leap_length: u64,
+    /// Present in a run that nobody watches, whose steps depend on nothing but the term.
+    memo: Option<Box<Memo>>,
     /// Unless only the outcome is wanted: the state before the last step.
     earlier_state: Term,
     /// In a watched run, the last step that rewrote only a part of the focus: its goal, which choice it was, and its number.
@@ -44,6 +49,9 @@ impl SmallSteps {
     pub fn new(semantics: Rc<Semantics>, goal: Goal, purpose: Purpose) -> SmallSteps {
         let has_scope = purpose == Purpose::Watching && !semantics.language.notation.has_definitions();
         let scope = has_scope.then(|| Scope::new(&semantics));
+        let has_only_a_term = |own: &Judgment| own.context.is_none() && semantics.language.state.is_empty();
+        let memo =
+            (purpose == Purpose::Outcome && semantics.rules.judgments.iter().all(has_only_a_term)).then(Box::default);
         let (earlier_state, zipper) = (goal.state.clone(), Zipper::new(goal, &semantics.rules));
         let cycles = CycleFinder::new(&zipper);
         let (replay, rounds, inner_step, labels) = Default::default();
@@ -55,6 +63,7 @@ impl SmallSteps {
             replay,
             rounds,
             leap_length: 0,
+            memo,
             earlier_state,
             inner_step,
             scope,
@@ -86,12 +95,60 @@ impl SmallSteps {
         End::Stuck(Rc::new(Stuck { place: zipper.place(hidden).join(&stuck.place), span, ..stuck }))
     }
 
-    /// Takes the next step if it needs no search.
-    #[inline(always)]
-    fn contract(&mut self, code: &Code, program: &Program, scratch: &mut Scratch, evaluator: &mut Evaluator) -> bool {
-        let Some(conclusion) = self.zipper.only_conclusion(code, program, scratch, evaluator) else { return false };
-        (self.purpose != Purpose::Watching || self.watch_conclusion(conclusion, evaluator))
-            && self.zipper.contract(conclusion, evaluator)
+    /// Takes steps for as long as they need no search. Gives whether it has come to one that does.
+    #[inline(never)]
+    fn contract(
+        &mut self,
+        code: &Code,
+        until: u64,
+        work: u64,
+        ev: &mut Evaluator,
+        observer: &mut impl Observer,
+        scratch: &mut Scratch,
+    ) -> bool {
+        let has_labels = code.rules.is_labelled();
+        while self.replay.is_none() && self.zipper.steps < until && ev.work < work {
+            let program = self.zipper.refocus_with(code, ev, observer);
+            if self.purpose != Purpose::Outcome {
+                self.earlier_state = self.zipper.state().clone();
+            }
+            if has_labels {
+                return true;
+            }
+            let Some(conclusion) = self.zipper.only_conclusion(code, program, scratch, ev) else { return true };
+            let is_noted = self.purpose != Purpose::Watching || self.watch_conclusion(conclusion, ev);
+            if !(is_noted && self.zipper.contract(conclusion, ev)) {
+                return true;
+            }
+            ev.work += 1;
+            self.replay = self.cycles.observe(&self.zipper);
+        }
+        false
+    }
+
+    /// [`SmallSteps::contract`], with what the memo knows if there is one.
+    fn reach_a_search(
+        &mut self,
+        code: &Code,
+        until: u64,
+        work: u64,
+        ev: &mut Evaluator,
+        scratch: &mut Scratch,
+    ) -> bool {
+        let Some(mut memo) = self.memo.take_if(|_| self.zipper.steps >= LONG_RUN) else {
+            return self.contract(code, until, work, ev, &mut (), scratch);
+        };
+        memo.stop_before(until);
+        let needs_a_search = self.contract(code, until, work, ev, &mut *memo, scratch);
+        if needs_a_search {
+            memo.interrupt();
+        }
+        // The steps that were skipped may hold a shorter loop, so the loop is looked for again with every step taken.
+        match self.replay.take() {
+            Some(_) => self.cycles.move_landmark(&self.zipper),
+            None => self.memo = Some(memo),
+        }
+        needs_a_search
     }
 
     /// [`SmallSteps::watch`], unless it takes a derivation to tell what the screen will show.
@@ -214,36 +271,30 @@ impl Machine for SmallSteps {
         let (scratch, has_labels) = (&mut Scratch::default(), code.rules.is_labelled());
         // Frames give steps in the order of the rules, unless those are written with contexts.
         let (frames_keep_order, mut counter) = (!has_labels && code.rules.stepper.0 == 0, None);
-        while self.replay.is_none() && self.zipper.steps < until && evaluator.work < work {
-            let program = self.zipper.refocus(code, evaluator);
-            if self.purpose != Purpose::Outcome {
-                self.earlier_state = self.zipper.state().clone();
-            }
-            if has_labels || !self.contract(code, program, scratch, evaluator) {
-                let query = query.get_or_insert_with(|| Query::new(code, Keep::Answer, Remember::WhenLong));
-                let may_count = frames_keep_order && !chooser.takes_the_first() && !self.zipper.can_end();
-                let counter = may_count.then(|| counter.get_or_insert_with(|| StepCounter::new(code, MAX_CHOICES)));
-                let earlier_work = evaluator.work;
-                let picked = counter.and_then(|counter| self.pick(counter, evaluator, chooser));
-                match picked.map_or_else(|| self.search(query, evaluator, chooser), |()| Ok(true)) {
-                    Ok(false) => {}
-                    Ok(true) => {
-                        let is_unwatched = self.purpose == Purpose::Outcome && chooser.takes_the_first();
-                        if is_unwatched && until < u64::MAX {
-                            self.skip_rounds(until);
-                        }
-                        let cost = evaluator.work - earlier_work;
-                        if is_unwatched && frames_keep_order && cost >= LONG_SEARCH && self.zipper.steps < until {
-                            self.try_to_leap(until, SEARCHES_PER_LEAP * cost, query, evaluator);
-                        }
-                        self.cycles = CycleFinder::new(&self.zipper);
-                        continue;
-                    }
-                    Err(end) => return Some(end),
+        while self.reach_a_search(code, until, work, evaluator, scratch) {
+            let query = query.get_or_insert_with(|| Query::new(code, Keep::Answer, Remember::WhenLong));
+            let may_count = frames_keep_order && !chooser.takes_the_first() && !self.zipper.can_end();
+            let counter = may_count.then(|| counter.get_or_insert_with(|| StepCounter::new(code, MAX_CHOICES)));
+            let earlier_work = evaluator.work;
+            let picked = counter.and_then(|counter| self.pick(counter, evaluator, chooser));
+            match picked.map_or_else(|| self.search(query, evaluator, chooser), |()| Ok(true)) {
+                Ok(false) => {
+                    evaluator.work += 1;
+                    self.replay = self.cycles.observe(&self.zipper);
                 }
+                Ok(true) => {
+                    let is_unwatched = self.purpose == Purpose::Outcome && chooser.takes_the_first();
+                    if is_unwatched && until < u64::MAX {
+                        self.skip_rounds(until);
+                    }
+                    let cost = evaluator.work - earlier_work;
+                    if is_unwatched && frames_keep_order && cost >= LONG_SEARCH && self.zipper.steps < until {
+                        self.try_to_leap(until, SEARCHES_PER_LEAP * cost, query, evaluator);
+                    }
+                    self.cycles = CycleFinder::new(&self.zipper);
+                }
+                Err(end) => return Some(end),
             }
-            evaluator.work += 1;
-            self.replay = self.cycles.observe(&self.zipper);
         }
         self.finish_replay(work)
     }

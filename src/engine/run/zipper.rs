@@ -36,6 +36,19 @@ pub struct Level {
     pub parent: Term,
 }
 
+/// Is told where refocusing goes.
+pub trait Observer {
+    /// A term has come into focus. Gives whether it has put another there.
+    fn arrive(&mut self, _: &mut Zipper) -> bool {
+        false
+    }
+
+    /// The focus is about to be put back in its frame.
+    fn leave(&mut self, _: &Zipper) {}
+}
+
+impl Observer for () {}
+
 impl Zipper {
     pub fn new(Goal { context, subject, state, .. }: Goal, rules: &RuleSet) -> Zipper {
         Zipper { registers: vec![context, subject, state], judgment: rules.stepper, ..Zipper::default() }
@@ -62,27 +75,51 @@ impl Zipper {
     }
 
     /// Moves the focus to where the next step is to be derived, and gives the program for that.
-    #[inline(always)]
+    #[inline(never)]
     pub fn refocus<'c>(&mut self, code: &'c Code, evaluator: &mut Evaluator) -> &'c Program {
-        let mut must_rise = self.innermost.head != Con::HOLE && self.innermost.head != self.focus().con();
+        self.refocus_with(code, evaluator, &mut ())
+    }
+
+    #[inline(always)]
+    pub fn refocus_with<'c>(
+        &mut self,
+        code: &'c Code,
+        ev: &mut Evaluator,
+        observer: &mut impl Observer,
+    ) -> &'c Program {
+        observer.arrive(self);
+        let mut must_rise = self.has_another_head();
         loop {
             if must_rise || self.focus().is(code.normal[self.judgment.0]) {
                 let is_item = !must_rise && self.focus().is(self.innermost.done);
                 must_rise = false;
-                if is_item && self.next_item(code) || self.rise(evaluator.signature) {
+                observer.leave(self);
+                if is_item && self.next_item(code) || self.rise(ev.signature) {
                     continue;
                 }
             }
             let program = code.program(self.judgment, self.focus());
-            if !matches!(program.descent, Descent::None) {
-                return self.descend(code, program, evaluator);
-            }
-            // A child that may end its frame, and has no frame of its own, is derived together with its parent.
-            must_rise = self.can_end() || program.is_empty() && self.has_no_rules(code);
-            if !must_rise {
-                return program;
-            }
+            must_rise = match program.descent {
+                // A child that may end its frame, and has no frame of its own, is derived together with its parent.
+                Descent::None if self.can_end() || program.is_empty() && self.has_no_rules(code) => true,
+                Descent::None => return program,
+                _ => match self.descend(code, program, ev, observer) {
+                    Some(program) => return program,
+                    None => self.has_another_head(),
+                },
+            };
         }
+    }
+
+    /// Whether the focus has lost the constructor that its frame rests on.
+    #[inline(always)]
+    fn has_another_head(&self) -> bool {
+        self.innermost.head != Con::HOLE && self.innermost.head != self.focus().con()
+    }
+
+    #[inline(always)]
+    pub fn innermost(&self) -> Frame {
+        self.innermost
     }
 
     #[inline(always)]
@@ -95,21 +132,28 @@ impl Zipper {
         self.frames.len() > 0 && code.rules.for_head(self.judgment, self.focus().con()).is_empty()
     }
 
+    /// `None` where the observer has changed the focus.
     #[inline(always)]
-    fn descend<'c>(&mut self, code: &'c Code, mut program: &'c Program, evaluator: &mut Evaluator) -> &'c Program {
+    fn descend<'c>(
+        &mut self,
+        code: &'c Code,
+        mut program: &'c Program,
+        evaluator: &mut Evaluator,
+        observer: &mut impl Observer,
+    ) -> Option<&'c Program> {
         loop {
             let (frame, goal) = match program.descent {
-                Descent::None => return program,
+                Descent::None => return Some(program),
                 Descent::Always(frame) => (frame, None),
                 _ => match self.find_frame(code, program, evaluator) {
                     Some(found) => found,
-                    None => return program,
+                    None => return Some(program),
                 },
             };
             let judgment = goal.as_ref().map_or(self.judgment, |(judgment, _)| *judgment);
             let inner = code.program(judgment, self.focus().kid(frame.hole as usize));
             if frame.can_end && matches!(inner.descent, Descent::None) {
-                return program;
+                return Some(program);
             }
             if let Some((judgment, context)) = goal {
                 let outer = std::mem::replace(&mut self.registers[CONTEXT], context);
@@ -118,6 +162,9 @@ impl Zipper {
             let kid = self.registers[SUBJECT].take_kid(frame.hole as usize);
             self.frames.push(Level { frame, parent: std::mem::replace(&mut self.registers[SUBJECT], kid) });
             (program, self.innermost) = (inner, frame);
+            if observer.arrive(self) {
+                return None;
+            }
         }
     }
 
@@ -236,6 +283,11 @@ impl Zipper {
     pub fn follow(&mut self, answer: Answer) {
         (self.registers[SUBJECT], self.registers[STATE]) = (answer.result, answer.state);
         (self.steps, self.kept) = (self.steps + 1, self.frames.len());
+    }
+
+    /// Goes to what the focus is known to become in so many steps.
+    pub fn skip_to(&mut self, result: Term, steps: u64) {
+        (self.registers[SUBJECT], self.steps, self.kept) = (result, self.steps + steps, self.frames.len());
     }
 
     /// Whether both hold one and the same configuration, with the focus at the same place.
