@@ -218,6 +218,10 @@ fn assertions_are_read_as_books_set_them() {
         ("{x = 2} p := 4 {p = x²}", "{x = 2} p := 4 {p = x ^ 2}"),
         ("{true} skip {(x + 1)ⁿ⁺¹ ≠ 2¹⁰ · y}", "{true} skip {(x + 1) ^ (n + 1) != 2 ^ 10 * y}"),
         ("{{ x = 0 }} {{ x := 1 }}; {{ x = 1 }}; skip {{ x > 0 }}", "{x = 0} x := 1; {x = 1}; skip {x > 0}"),
+        (
+            "{True} if False then skip else skip {x¹⁰⁰ = True or TRUE}",
+            "{true} if false then skip else skip {x ^ 100 = True or true}",
+        ),
         ("{∀x, ∃y, y > x} skip {true}", "{forall x. exists y. y > x} skip {true}"),
     ] {
         assert_eq!(claim(written), claim(meant));

@@ -34,6 +34,20 @@ fn sugar_is_read_as_the_core() {
         ("let fun f x = f x in f end", "let rec f x = f x in f"),
         ("let x = 1;; f x;; let y = 2 let z = 3;;", "let x = 1 in let _ = f x in let y = 2 in let z = 3 in z"),
         ("let rec f x = g x and g y = f y in g", "let rec f x = (let rec g y = f y in g x) in let rec g y = f y in g"),
+        ("let x = 1 and f y = 2 in f x", "let x = 1 in let f y = 2 in f x"),
+        ("let x = 1 and y = x in y", "let x' = 1 in let y = x in let x = x' in y"),
+        (
+            "let val x = 1 val y = x; fun f z = z and g z = z val h = fun z -> z in h end",
+            "let x = 1 in let y = x in let rec f z = z and g z = z in let h z = z in h",
+        ),
+        ("let a, b = 1, 2 in a", "let (a, b) = (1, 2) in a"),
+        ("if a then begin let x = 1 in b; c end; d", "(if a then (let x = 1 in b; c) else ()); d"),
+        ("begin let val x = 1 in x end; b end", "(let x = 1 in x); b"),
+        ("let x = 1\nlet y = x", "let x = 1 in let y = x in y"),
+        (
+            "fn g => let rec f x = g x and g y = y in f",
+            "fn g => let rec f x = (let rec g y = y in g x) in let rec g y = y in f",
+        ),
         ("for i = 1 to 2 do f i done", "let rec loop i = if i <= 2 then (f i; loop (i + 1)) else () in loop 1"),
     ] {
         assert_eq!(reading(written), reading(meant), "{written}");
@@ -73,6 +87,8 @@ fn what_had_a_meaning_keeps_it() {
         ("let rec f l = match l with nil => true | h::t => true and h t = 1 in f nil", "true"),
         ("while false do {a = 1}; 2", "2"),
         ("1;; 2", "2"),
+        ("let begin = 1 in let end = 2 in begin + end", "3"),
+        ("let y = 2 in let b = 1 < y and y = 2 in b", "true"),
     ] {
         assert_eq!(run(text, &[]).json()["term"], result, "{text}");
     }
@@ -94,6 +110,27 @@ fn slips_are_named() {
     }
     assert!(run("cons 1 empty", &[]).error.contains("`nil`"));
     assert!(run("(fn x:bool => x) (raise true)", &[]).error.contains("`(raise) e`"));
+}
+
+#[test]
+fn a_doubtful_reading_has_a_note() {
+    for (text, note) in [
+        ("let y = 2 in let x = 1 and y = 3 in x", "conjunction"),
+        ("let g x = x in let rec f x = x = 0 and g x = 1 in f 0", "conjunction"),
+        ("let done = 1 in while false do print 1 done", "ends no loop"),
+        ("let x = 1;; x + 1;; x + 2", "not shown"),
+        ("(raise) true", "`raise e`"),
+    ] {
+        assert!(run(text, &[]).error.contains(note), "{text}");
+    }
+    for text in [
+        "let y = 2 in let b = 1 < y and y = 2 in b",
+        "let r = new 0;; r := 4;; !r",
+        "let done = 1 in while false do print done",
+    ] {
+        assert_eq!(run(text, &[]).error, "", "{text}");
+    }
+    assert!(run("1", &["--names", "letters"]).error.contains("L1 does not use --names"));
 }
 
 #[test]

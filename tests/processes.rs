@@ -327,6 +327,9 @@ fn a_process_that_grows_without_end_is_noticed() {
     let verified = on("p.csp", &format!("{CHANNELS}{growing}"), "verify", &[]);
     assert_eq!(column(&verified, "verdict"), "invalid unknown");
     assert!(column(&verified, "reason").contains("keeps growing"), "{}", verified.out);
+    let spawning =
+        on("p.csp", &format!("{CHANNELS}P = a -> (P ||| b -> STOP)\nassert P :[deadlock free]"), "verify", &[]);
+    assert!(column(&spawning, "reason").contains("keeps growing"), "{}", spawning.out);
 }
 
 #[test]

@@ -125,7 +125,10 @@ impl<'a> Explorer<'a> {
         let work = self.engine.work() - work;
         // Without labels a step costs the same at any depth, and the limit on states comes soon enough.
         let is_watched = semantics.rules.is_labelled() && bounds.states.is_some();
-        if is_watched && let Some(depth) = self.growth.observe(|| from.term(signature), work) {
+        let states = &self.space.states;
+        let lineage = std::iter::successors(Some(state), |own| states[*own].parent.map(|(parent, _)| parent as usize));
+        let lineage = lineage.map(|own| states[own].configuration.term(signature));
+        if is_watched && let Some(depth) = self.growth.observe(lineage, work) {
             return Err(Limit::Nesting(depth));
         }
         match bounds.limits.out_of_memory(work * 4) {

@@ -93,7 +93,9 @@ impl Recipe {
             }
         };
         let state = state?;
-        let notes = contents.notes.into_iter().chain(arrow_in_a_comment(language, &source)).collect();
+        let is_idle = self.reading.names.is_some() && !contents.has_letters;
+        let idle = is_idle.then(|| Diagnostic::new(format!("{} does not use --names", language.title)).warning());
+        let notes = idle.into_iter().chain(contents.notes).chain(arrow_in_a_comment(language, &source)).collect();
         let (notes, claims): (Rc<[_]>, Rc<[_]>) = (notes, contents.claims.into());
         let semantics = contents.definitions.map_or(model.semantics.clone(), |map| model.semantics.in_context(map));
         let program = |term| Program {

@@ -1,7 +1,7 @@
 //! What rules ask of terms, whoever runs them: side conditions, equality and substitution.
 
 use crate::definition::{Condition, Connective, Expression, Language, Relation};
-use crate::syntax::Operation;
+use crate::syntax::{Callee, Operation};
 use crate::term::{Arithmetic, ArithmeticError, Clash, Con, Moment, Name, Signature, Substitution, Term, Unifier};
 use smallvec::SmallVec;
 
@@ -201,7 +201,27 @@ impl<'a> Evaluator<'a> {
         if holds { Ok(Term::default()) } else { Err(Unmet::False) }
     }
 
+    #[inline(always)]
     fn value(&mut self, expression: &Expression, build: &mut impl Build) -> Result<Term, Unmet> {
+        match expression {
+            Expression::Term(template) => Ok(build(self, template)),
+            Expression::Call(callee, arguments) if arguments.len() == 1 => {
+                let argument = build(self, &arguments[0]);
+                self.call(*callee, &[argument])
+            }
+            _ => self.compound_value(expression, build),
+        }
+    }
+
+    #[inline(always)]
+    fn call(&mut self, callee: Callee, arguments: &[Term]) -> Result<Term, Unmet> {
+        let result =
+            callee.call(&self.language.notation, arguments).map_err(|mistake| Unmet::Mistake(Name::new(&mistake)))?;
+        self.work += 8 + result.kids().len() as u64;
+        Ok(result)
+    }
+
+    fn compound_value(&mut self, expression: &Expression, build: &mut impl Build) -> Result<Term, Unmet> {
         match expression {
             Expression::Term(template) => Ok(build(self, template)),
             Expression::Lookup { map, key } => {
@@ -214,9 +234,7 @@ impl<'a> Evaluator<'a> {
             }
             Expression::Call(callee, arguments) => {
                 let arguments: SmallVec<[Term; 3]> = arguments.iter().map(|argument| build(self, argument)).collect();
-                let result = callee.call(&self.language.notation, &arguments);
-                self.work += 8 + result.as_ref().map_or(0, |result| result.kids().len() as u64);
-                result.map_err(|mistake| Unmet::Mistake(Name::new(&mistake)))
+                self.call(*callee, &arguments)
             }
             Expression::Length(list) => {
                 let list = build(self, list);

@@ -38,6 +38,8 @@ pub struct Contents {
     /// What the user should know about how it was read; and the same in a word, where it bears on every step.
     pub notes: Vec<Diagnostic>,
     pub dialect: Option<&'static str>,
+    /// Whether its language can read `xy` as two names.
+    pub has_letters: bool,
 }
 
 impl Request<'_> {

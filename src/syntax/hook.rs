@@ -85,8 +85,7 @@ impl Notation {
             HookAction::File { read, .. } => Some(read(&Request { notation: self, cons, source, reading })),
             _ => None,
         });
-        let plain = || Ok(Contents { programs: Parser::programs(self, source)?, ..Contents::default() });
-        let contents = hooked.unwrap_or_else(plain)?;
+        let contents = hooked.unwrap_or_else(|| Parser::programs(self, source))?;
         if contents.programs.is_empty() {
             let but = if source.text.trim().is_empty() { "" } else { " but for comments" };
             return Err(Diagnostic::new(format!("{} is empty{but}: there is no program to run", source.name)));

@@ -10,6 +10,10 @@ use crate::term::{Con, MAX_INTEGER_BITS, Name, Signature, Span, Term};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+
+/// A file with more doubtful places than this has them all for the same few reasons.
+const MAX_NOTES: usize = 3;
 
 /// A position in the tokens.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
@@ -79,6 +83,8 @@ pub struct Parser<'a> {
     bound: RefCell<FxHashMap<Name, u32>>,
     /// The same for the rebindable words.
     rebound: RefCell<FxHashMap<Keyword, u32>>,
+    /// What the user should know about how the text was read, by the token that each is about.
+    pub(super) notes: RefCell<BTreeMap<At, Diagnostic>>,
 }
 
 impl<'a> Parser<'a> {
@@ -118,20 +124,9 @@ impl<'a> Parser<'a> {
             end: Cell::new(At(usize::MAX)),
             bound: RefCell::default(),
             rebound,
+            notes: RefCell::default(),
             until,
         })
-    }
-
-    /// Cuts each word for which `parts` gives slices of it.
-    pub fn split_words(&mut self, parts: impl Fn(Span, &'a str) -> Option<Vec<&'a str>>) {
-        let source = self.source;
-        let split = |token: &Token| match parts(token.span, source.slice(token.span)) {
-            Some(parts) => {
-                parts.into_iter().map(|part| Token { keyword: None, span: source.span_of(part), ..*token }).collect()
-            }
-            None => vec![*token],
-        };
-        self.tokens = self.tokens.iter().flat_map(split).collect();
     }
 
     /// Puts tokens of these places and spellings in the place of each for which `parts` gives some. With no spelling,
@@ -214,6 +209,14 @@ impl<'a> Parser<'a> {
     pub(super) fn miss<T>(&self, at: At, expected: Expected) -> Parsed<T> {
         self.misses.borrow_mut().record(at, expected);
         Err(nom::Err::Error(Miss))
+    }
+
+    /// Tells the user how a token was read, where they may have meant something else.
+    pub fn note(&self, at: At, message: impl Into<String>, help: &str) {
+        let mut notes = self.notes.borrow_mut();
+        if notes.len() < MAX_NOTES {
+            notes.insert(at, self.source.error(self.span(at, at), message).help(help).note());
+        }
     }
 
     /// Stops the parse with a message of its own.

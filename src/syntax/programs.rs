@@ -1,11 +1,11 @@
 //! Reads the programs of a file, one after another.
 
-use super::{At, Diagnostic, HookAction, Mode, Notation, Parsed, Parser, Source};
+use super::{At, Contents, Diagnostic, HookAction, Mode, Notation, Parsed, Parser, Source};
 use crate::term::Term;
 
 impl Parser<'_> {
     /// The programs of a file that holds nothing else.
-    pub(super) fn programs(notation: &Notation, source: &Source) -> Result<Vec<Term>, Diagnostic> {
+    pub(super) fn programs(notation: &Notation, source: &Source) -> Result<Contents, Diagnostic> {
         let mut parser = Parser::new(notation, source, source.whole(), Mode::Program)?;
         for (hook, _) in &notation.hooks {
             if let HookAction::Respell(respell) = hook.action {
@@ -41,7 +41,7 @@ impl Parser<'_> {
             parser.forget();
             at = end;
         }
-        Ok(programs)
+        Ok(Contents { programs, notes: parser.notes.take().into_values().collect(), ..Contents::default() })
     }
 
     /// Format 1 takes a parenthesis for one of the outer sort. Only if that fails may it be one of an included sort.

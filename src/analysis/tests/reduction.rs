@@ -199,3 +199,35 @@ fn a_deep_redex_is_reached_through_frames() {
         assert_eq!(depth, Some(40), "{name}, {semantics}");
     }
 }
+
+/// Only a run for the outcome remembers reductions. A traced one takes every step.
+#[test]
+fn remembered_reductions_change_no_term_and_no_count() {
+    let factorial = |n| format!("snd ({n} (\\p. pair (succ (fst p)) (mul (succ (fst p)) (snd p))) (pair 0 1))");
+    let then_a_loop =
+        format!("iszero (sub ({}) 200) ((\\d. Y (\\f. d f)) ((\\x. x) (\\x. x) (\\x. x) (\\x. x))) 0", factorial(5));
+    for (semantics, text) in [
+        ("normal", factorial(6)),
+        ("call-by-name", format!("iszero (sub ({}) 200)", factorial(5))),
+        ("normal", then_a_loop),
+    ] {
+        let recipe = recipe(semantics, &text);
+        let program = recipe.programs_like(&recipe.model(language("lambda")).unwrap()).unwrap().remove(0);
+        let mut runs = [Purpose::Outcome, Purpose::Trace].map(|purpose| program.start(purpose));
+        for until in (1..).map(|round| round * 4_999) {
+            let [own, plain] = runs.each_mut().map(|run| {
+                let end = run.advance(until, u64::MAX, &program.chooser);
+                (
+                    end.map(|end| if let End::Loop { since } = end { since } else { 0 }),
+                    run.steps(),
+                    run.configuration().result,
+                )
+            });
+            assert_eq!(own, plain, "{text}");
+            if own.0.is_some() || until > 200_000 {
+                assert!(own.1 > 10_000, "{text} takes only {} steps", own.1);
+                break;
+            }
+        }
+    }
+}

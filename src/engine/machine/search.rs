@@ -8,7 +8,7 @@ use super::execute::Mode;
 use super::program::{Cut, DEAD_END, Line, Operation};
 use super::table::Table;
 use super::{Activation, Code, Counts, Keep, Options, Remember, Setback, Solution};
-use crate::definition::{Answer, Goal, Style, Unifies};
+use crate::definition::{Answer, Goal, RuleId, Style, Unifies};
 use crate::engine::{Derivation, Limit};
 use crate::matching::Evaluator;
 use crate::term::{Stack, Term};
@@ -103,6 +103,18 @@ impl Search {
             let top = Rc::make_mut(&mut self.top);
             top.execute(evaluator, Mode::Run)?;
             match top.program.lines.get(top.line).map(|line| &line.operation) {
+                // Where all the answers to a premise are found before one is used, concluding only adds to them.
+                Some(Operation::Conclude(own))
+                    if self.options.remember == Remember::Always && top.recording.is_some() =>
+                {
+                    let next = if own.cut == Cut::All { DEAD_END } else { top.program.lines[top.line].fail };
+                    let (rule, answer) = (own.rule, own.answer(&mut top.registers, evaluator));
+                    self.count_conclusion(evaluator);
+                    if let Some(recording) = &self.top.recording {
+                        recording.add(self.solution(code, rule, answer), self.counts.moves);
+                    }
+                    Rc::make_mut(&mut self.top).line = next;
+                }
                 Some(Operation::Conclude(_)) => return Ok(Next::Conclude),
                 Some(Operation::Call(call)) => {
                     if let Some((_, answers)) = top.invariant.as_ref().filter(|(line, _)| *line == top.line) {
@@ -231,20 +243,12 @@ impl Search {
     /// Concludes the innermost goal with that answer. If it is the first goal, this gives its solution.
     #[inline(always)]
     pub fn conclude(&mut self, code: &Code, answer: Answer, evaluator: &mut Evaluator) -> Option<Solution> {
-        self.counts = Counts { moves: self.counts.moves + 1, concluded: self.counts.concluded + 1 };
-        self.given_up = None;
-        evaluator.work += 1;
+        self.count_conclusion(evaluator);
         let top = &*self.top;
-        let Some(&Line { operation: Operation::Conclude(ref conclusion), fail, .. }) = top.current() else {
+        let Some(&Line { operation: Operation::Conclude(ref conclusion), .. }) = top.current() else {
             return None;
         };
-        let (solution, first_choice) = (self.solution(code, answer)?, top.choices);
-        if let (Remember::Always, Some(recording)) = (self.options.remember, &top.recording) {
-            recording.add(solution, self.counts.moves);
-            let next = if conclusion.cut == Cut::All { DEAD_END } else { fail };
-            Rc::make_mut(&mut self.top).line = next;
-            return None;
-        }
+        let (solution, first_choice) = (self.solution(code, conclusion.rule, answer), top.choices);
         let has_gone_back = self.went_back >= top.entered.moves.max(1);
         // A claim that seeks nothing is its own answer, so one proof of it is enough.
         let is_cut = self.is_cut(conclusion.cut, has_gone_back)
@@ -286,17 +290,24 @@ impl Search {
         None
     }
 
+    #[inline(always)]
+    fn count_conclusion(&mut self, evaluator: &mut Evaluator) {
+        self.counts = Counts { moves: self.counts.moves + 1, concluded: self.counts.concluded + 1 };
+        self.given_up = None;
+        evaluator.work += 1;
+    }
+
     /// Answers the premise that [`Search::next`] gave, without entering it.
     pub fn skip(&mut self, solution: Solution, evaluator: &mut Evaluator) {
         self.leave_choice(evaluator).receive(solution);
     }
 
-    /// What concluding the innermost goal with this answer gives.
+    /// What concluding the innermost goal by this rule gives.
     #[inline(always)]
-    pub fn solution(&self, code: &Code, answer: Answer) -> Option<Solution> {
-        let (rule, is_step) = (self.top.rule()?, code.rules.is_step(self.top.program.judgment));
+    pub fn solution(&self, code: &Code, rule: RuleId, answer: Answer) -> Solution {
+        let is_step = code.rules.is_step(self.top.program.judgment);
         let derivation = if self.options.keep >= Keep::Recent { self.derivation(code, &answer) } else { None };
-        Some(Solution { answer, rule, redex: self.top.redex.unwrap_or(rule), is_step, derivation })
+        Solution { answer, rule, redex: self.top.redex.unwrap_or(rule), is_step, derivation }
     }
 
     #[inline(never)]

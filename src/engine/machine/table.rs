@@ -14,6 +14,7 @@ use std::rc::Rc;
 const MAX_NEW: usize = 2_000;
 /// How many answers are kept of goals that a later search has asked again.
 const MAX_OLD: usize = 50_000;
+const USUAL_ANSWERS: usize = 16;
 
 /// A goal, and its subject's very node where places in the source matter.
 pub type Key = (Goal, Option<Identity>);
@@ -80,9 +81,11 @@ impl Table {
 }
 
 impl Recording {
+    #[inline(always)]
     pub fn add(&self, solution: Solution, now: u64) {
         let (answers, last) = &mut *self.answers.borrow_mut();
         if now > *last {
+            answers.reserve(if answers.is_empty() { USUAL_ANSWERS } else { 0 });
             answers.push(solution);
             *last = now;
         }

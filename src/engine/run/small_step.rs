@@ -143,12 +143,13 @@ impl SmallSteps {
         if needs_a_search {
             memo.interrupt();
         }
-        // The steps that were skipped may hold a shorter loop, so the loop is looked for again with every step taken.
-        match self.replay.take() {
-            Some(_) => self.cycles.move_landmark(&self.zipper),
-            None => self.memo = Some(memo),
+        if self.replay.take().is_none() {
+            self.memo = Some(memo);
+            return needs_a_search;
         }
-        needs_a_search
+        // The steps that were skipped may hold a shorter loop, so the loop is looked for again with every step taken.
+        self.cycles.move_landmark(&self.zipper);
+        self.contract(code, until, work, ev, &mut (), scratch)
     }
 
     /// [`SmallSteps::watch`], unless it takes a derivation to tell what the screen will show.

@@ -219,7 +219,8 @@ impl Typing {
             && let Some((_, seen @ Seen::Twice)) = self.seen.get_mut(&top.subject().identity())
         {
             let result = unifier.generalise(evaluator.signature, &answer.result, top.types);
-            *seen = self.search.solution(code, Answer { result, ..Answer::default() }).map_or(Seen::Twice, Seen::Typed);
+            let typed = |rule| Seen::Typed(self.search.solution(code, rule, Answer { result, ..Answer::default() }));
+            *seen = top.rule().map_or(Seen::Twice, typed);
         }
         self.result = self.search.conclude(code, answer, evaluator);
     }

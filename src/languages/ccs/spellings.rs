@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 /// Cuts `νaP` in two, and drops the full stop or comma that ends a displayed definition. Neither could be read otherwise.
 pub fn as_printed(parser: &mut Parser) {
     let mut cuts: FxHashMap<u32, Vec<&str>> = FxHashMap::default();
+    let source = parser.source;
     let places: Vec<At> = tokens_until(parser, None).skip(1).collect();
     for at in places {
         let (before, word) = (parser.text(At(at.0 - 1)), parser.text(at));
@@ -17,7 +18,8 @@ pub fn as_printed(parser: &mut Parser) {
         };
         cuts.extend(parts.map(|parts| (parser.span(at, at).start, parts)));
     }
-    parser.split_words(|span, _| cuts.get(&span.start).cloned());
+    let as_tokens = |parts: &Vec<&str>| parts.iter().map(|part| (source.span_of(part), None)).collect();
+    parser.respell(|parser, at| cuts.get(&parser.span(at, at).start).map(as_tokens));
 }
 
 /// `a` and `P` for `aP`.

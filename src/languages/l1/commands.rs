@@ -1,4 +1,4 @@
-//! Loops that end in `done` or stand in braces, `for`, and `if` with no `else`.
+//! Loops that end in `done` or stand in braces, `for`, `begin … end`, and `if` with no `else`.
 
 use super::functions::{omitted, unused};
 use crate::languages::forms::{Forms, needs};
@@ -11,6 +11,17 @@ use nom::combinator::{not, opt, success, verify};
 pub const WHILE: Hook = hook("l1-while", |parser, cons, at| Reader { parser, cons }.while_loop(at));
 pub const FOR: Hook = hook("l1-for", |parser, cons, at| Reader { parser, cons }.for_loop(at));
 pub const IF: Hook = hook("l1-if", |parser, cons, at| Reader { parser, cons }.conditional(at));
+pub const BLOCK: Hook = hook("l1-begin", |parser, cons, at| Reader { parser, cons }.block(at));
+
+/// This name is in scope between `begin` and `end`. No program can write it.
+const OPEN_BLOCK: &str = "begin … end";
+/// How many tokens are looked through for a `done` that was meant to end a loop.
+const LOOP_REACH: usize = 1_000;
+
+/// If so, an `end` is the block's, and not that of a `let`.
+pub fn is_in_a_block(parser: &Parser) -> bool {
+    Name::is_in_use(OPEN_BLOCK) && parser.is_in_scope(Name::new(OPEN_BLOCK))
+}
 
 const fn hook(name: &'static str, parse: fn(&Parser, &[Con], At) -> Parsed<Term>) -> Hook {
     Hook { name, needs: &NEEDS, action: HookAction::Form { parse, print: None } }
@@ -50,6 +61,12 @@ enum Form {
     Minus,
 }
 
+fn ends_an_operand(parser: &Parser, at: At) -> bool {
+    let word = parser.text(at);
+    matches!(word, ")" | "]" | "true" | "false")
+        || word.starts_with(char::is_alphanumeric) && parser.notation.keyword(word).is_none()
+}
+
 struct Reader<'a> {
     parser: &'a Parser<'a>,
     cons: &'a [Con],
@@ -81,9 +98,25 @@ impl Reader<'_> {
     /// Where the program binds `done`, or has none, a body is never read up to it.
     fn body_up_to_done(&self, at: At) -> Parsed<Term> {
         let (parser, done) = (self.parser, "done");
-        let rest = &parser.source.text[parser.span(at, at).start as usize..];
-        verify(success(()), |()| !parser.is_in_scope(Name::new(done)) && rest.contains(done)).parse(at)?;
+        let (rest, is_bound) =
+            (&parser.source.text[parser.span(at, at).start as usize..], parser.is_in_scope(Name::new(done)));
+        let ends_a_command = |at: &At| parser.text(at.next()) == done && ends_an_operand(parser, *at);
+        if let Some(last) = (at.0..at.0 + LOOP_REACH).map(At).take_while(|_| is_bound).find(ends_a_command) {
+            parser.note(
+                last.next(),
+                "this `done` is the variable of that name, and ends no loop",
+                "to end a loop with `done`, rename the variable",
+            );
+        }
+        verify(success(()), |()| !is_bound && rest.contains(done)).parse(at)?;
         self.closed_by(done, at)
+    }
+
+    fn block(&self, start: At) -> Parsed<Term> {
+        let (parser, open) = (self.parser, self.parser.signature().variable(Name::new(OPEN_BLOCK)));
+        let (at, body) = parser.within([&open].into_iter(), || self.expression(start.next()))?;
+        let (end, _) = (opt(parser.symbol(";")), parser.required("end", start)).parse(at)?;
+        Ok((end, body))
     }
 
     /// What can be read as a record is one.

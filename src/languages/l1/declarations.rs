@@ -1,10 +1,11 @@
-//! `let` as ML writes it: with parameters or a pattern, with `and` for mutual recursion, and with no `in` at the top level.
+//! `let` as ML writes it: with parameters or a pattern, with several bindings, and with no `in` at the top level.
 
+use super::bindings::{Kind, next_declaration, split};
+use super::commands::is_in_a_block;
 use super::functions::{NEEDS, Pattern, Shape, Sugar, omitted, unused};
-use crate::syntax::{At, Hook, HookAction, Parsed, is_word_start};
+use crate::syntax::{At, Hook, HookAction, Parsed};
 use crate::term::{Con, Name, Span, Substitution, Term, deep};
 use nom::Parser as _;
-use nom::combinator::opt;
 
 pub const LET: Hook = Hook {
     name: "l1-let",
@@ -12,13 +13,14 @@ pub const LET: Hook = Hook {
     action: HookAction::Form { parse: |parser, cons, at| Reader(Sugar::new(parser, cons)).form(at), print: None },
 };
 
-/// Each function holds a copy of those after it, so the term doubles with each.
-const MAX_MUTUAL: usize = 8;
+/// Each function of a `let rec` holds a copy of those after it, so the term doubles with each.
+const MAX_BINDINGS: usize = 8;
 
 struct Reader<'a>(Sugar<'a>);
 
 enum Declaration {
-    Plain(Pattern, Term),
+    /// None of the values sees any of the names.
+    Plain(Vec<(Pattern, Term)>),
     /// The name, the type and the function of each.
     Recursive(Vec<[Term; 3]>),
 }
@@ -26,7 +28,7 @@ enum Declaration {
 impl Declaration {
     fn names(&self) -> Vec<&Term> {
         match self {
-            Declaration::Plain(pattern, _) => pattern.names(),
+            Declaration::Plain(bindings) => bindings.iter().flat_map(|(pattern, _)| pattern.names()).collect(),
             Declaration::Recursive(functions) => functions.iter().map(|[name, ..]| name).collect(),
         }
     }
@@ -44,26 +46,46 @@ impl Reader<'_> {
 
     fn let_form(&self, start: At, is_at_the_top: bool, follows_another: bool) -> Parsed<Term> {
         let parser = self.0.parser;
-        let (at, declaration) = self.declaration(start)?;
-        // Where no `;;` says that these are declarations, the `in` has more likely been forgotten.
-        let is_whole = self.is(";;", at)
-            || parser.text(at).is_empty() && follows_another
-            || self.is("let", at) && (follows_another || parser.source.text.contains(";;"));
-        let (end, rest) = if is_at_the_top && is_whole {
+        let (at, (declaration, kind)) = self.declaration(start, parser.symbol("let")(start)?.0)?;
+        // Unless `;;` or the last `let` says that these are declarations, the `in` has more likely been forgotten.
+        let count = |word| {
+            (at.0..).map(|at| parser.text(At(at))).take_while(|own| !own.is_empty()).filter(|own| *own == word).count()
+        };
+        let is_whole = || {
+            self.is(";;", at)
+                || parser.text(at).is_empty() && follows_another
+                || self.is("let", at) && (follows_another || count(";;") > 0 || count("let") > count("in"))
+        };
+        let (end, rest) = if is_at_the_top && is_whole() {
             let last = declaration.names().pop().filter(|name| name.name() != Some(Name::new("_"))).cloned();
             match parser.within(declaration.names().into_iter(), || deep(|| self.top_level(at)))? {
                 (end, Some(rest)) => (end, rest),
                 (end, None) => match (last, declaration) {
                     (Some(last), declaration) => return Ok((end, self.scope(declaration, last, start, at))),
-                    (None, Declaration::Plain(_, value)) => return Ok((end, value)),
+                    (None, Declaration::Plain(mut bindings)) if bindings.len() == 1 => {
+                        return Ok((end, bindings.remove(0).1));
+                    }
                     (None, _) => return parser.refuse(parser.span(start, at), "this declares nothing"),
                 },
             }
         } else {
-            let (end, rest) = self.0.expression(declaration.names(), parser.required("in", start)(at)?.0)?;
-            (opt(parser.symbol("end")).parse(end)?.0, rest)
+            parser.within(declaration.names().into_iter(), || self.body(start, at, kind))?
         };
         Ok((end, self.scope(declaration, rest, start, end)))
+    }
+
+    /// What follows a declaration of the `let` at `opener`: `in e`, or in Standard ML more declarations first.
+    fn body(&self, opener: At, at: At, kind: Kind) -> Parsed<Term> {
+        let parser = self.0.parser;
+        if let Some(start) = next_declaration(parser, at).filter(|_| kind.is_standard_ml) {
+            let (at, (declaration, kind)) = self.declaration(opener, start)?;
+            let (end, rest) =
+                parser.within(declaration.names().into_iter(), || deep(|| self.body(opener, at, kind)))?;
+            return Ok((end, self.scope(declaration, rest, start, end)));
+        }
+        let (end, body) = self.0.expression([], parser.required("in", opener)(at)?.0)?;
+        let has_an_end = self.is("end", end) && (kind.is_standard_ml || !is_in_a_block(parser));
+        Ok((if has_an_end { end.next() } else { end }, body))
     }
 
     /// All that follows a declaration with no `in` is one program, so that its parts share their store.
@@ -79,41 +101,87 @@ impl Reader<'_> {
             if self.is("let", start) { self.let_form(start, true, true) } else { self.0.expression([], start) }?;
         let (end, rest) = if self.is(";;", at) { deep(|| self.top_level(at))? } else { (at, None) };
         let Some(rest) = rest else { return Ok((end, Some(first))) };
+        let is_a_command = (start.0..at.0).any(|at| ["print", "while", "for", ":="].contains(&parser.text(At(at))));
+        if !is_a_command && !self.is("let", start) {
+            let message = "this result is not shown: after a declaration, the rest of the file is one program";
+            parser.note(start, message, "`print e` shows a number on the way");
+        }
         let dropped = Pattern { start, shape: Shape::Name(unused(parser, "_", &[&rest])), annotation: omitted() };
-        Ok((end, Some(self.scope(Declaration::Plain(dropped, first), rest, start, end))))
+        Ok((end, Some(self.scope(Declaration::Plain(vec![(dropped, first)]), rest, start, end))))
     }
 
     fn scope(&self, declaration: Declaration, rest: Term, start: At, end: At) -> Term {
         let span = self.0.parser.span(start, end);
         match declaration {
-            Declaration::Plain(pattern, value) => self.0.binding(&pattern, value, rest, span, end),
+            Declaration::Plain(bindings) => self.simultaneous(bindings, rest, span, end),
             Declaration::Recursive(functions) => self.recursion(&functions, rest, span),
         }
     }
 
-    fn declaration(&self, start: At) -> Parsed<Declaration> {
+    /// A `let` for each binding. One whose name a later value uses waits under another name until those are evaluated.
+    fn simultaneous(&self, mut bindings: Vec<(Pattern, Term)>, rest: Term, span: Span, end: At) -> Term {
+        let count = bindings.len();
+        for index in 0..count {
+            let ((pattern, _), later) = (&bindings[index], &bindings[index + 1..count]);
+            let is_used = |name: Name| later.iter().any(|(_, value)| value.has_free(name));
+            if let Some(stem) = pattern.names().into_iter().filter_map(Term::name).find(|name| is_used(*name)) {
+                let all = bindings.iter().flat_map(|(pattern, value)| pattern.names().into_iter().chain([value]));
+                let waiting = unused(self.0.parser, &stem.text(), &all.chain([&rest]).collect::<Vec<_>>());
+                let held = Pattern { start: pattern.start, shape: Shape::Name(waiting.clone()), annotation: omitted() };
+                let pattern = std::mem::replace(&mut bindings[index].0, held);
+                bindings.push((pattern, waiting));
+            }
+        }
+        bindings.into_iter().rfold(rest, |rest, (pattern, value)| self.0.binding(&pattern, value, rest, span, end))
+    }
+
+    /// What stands from `start` on, after the `let` at `opener`.
+    fn declaration(&self, opener: At, start: At) -> Parsed<(Declaration, Kind)> {
         let (sugar, parser) = (&self.0, self.0.parser);
-        let (at, ()) = parser.symbol("let")(start)?;
         // `val` is a name in `let val = 1`.
         let past_val = |at: At| {
             let binds = || sugar.name(at.next()).is_ok() || self.is("rec", at.next()) || self.is_pair(at.next());
             if self.is("val", at) && binds() { at.next() } else { at }
         };
-        let at = if self.is("val", at) && self.is("rec", at.next()) { at.next() } else { at };
-        if self.is("rec", at) || parser.text(at) == "fun" {
-            return self.functions(start, past_val(at.next()));
+        let at = past_val(start);
+        let is_recursive = self.is("rec", at) || parser.text(at) == "fun";
+        let kind = Kind { is_recursive, is_standard_ml: at > start || parser.text(at) == "fun" };
+        let bindings = split(parser, if is_recursive { past_val(at.next()) } else { at }, kind);
+        if let Some((head, _)) = bindings.get(MAX_BINDINGS) {
+            return parser.refuse(parser.span(*head, *head), format!("`and` joins at most {MAX_BINDINGS} definitions"));
+        } else if is_recursive {
+            return self.functions(opener, &bindings).map(|(end, own)| (end, (Declaration::Recursive(own), kind)));
         }
-        let at = past_val(at);
-        if self.is("(", at) || self.is(",", at.next()) {
-            let (at, first) = sugar.pattern(at, 0)?;
-            let (at, pattern) = sugar.pair_with(first, at, 0)?;
-            let (at, annotation) = sugar.annotation(at)?;
-            let (at, pattern) = sugar.with_annotation(pattern, annotation, at)?;
-            let (end, value) = sugar.expression([], parser.required("=", start)(at)?.0)?;
-            return Ok((end, Declaration::Plain(pattern, value)));
+        let (end, plain) = self.each(&bindings, |head| self.plain(opener, head))?;
+        Ok((end, (Declaration::Plain(plain), kind)))
+    }
+
+    /// Reads each binding, up to where it must end.
+    fn each<T>(&self, bindings: &[(At, Option<At>)], read: impl Fn(At) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let (parser, mut all, mut at) = (self.0.parser, Vec::new(), At(0));
+        for &(head, boundary) in bindings {
+            let (end, own) = parser.up_to(boundary.unwrap_or(At(usize::MAX)), || read(head))?;
+            if boundary.is_some_and(|boundary| boundary != end) {
+                return parser.unexpected("`and` or `in`", end, None);
+            }
+            all.push(own);
+            at = end;
         }
-        let (end, [name, annotation, value]) = self.definition(start, at)?;
-        Ok((end, Declaration::Plain(Pattern { start: at, shape: Shape::Name(name), annotation }, value)))
+        Ok((at, all))
+    }
+
+    fn plain(&self, opener: At, start: At) -> Parsed<(Pattern, Term)> {
+        let (sugar, parser) = (&self.0, self.0.parser);
+        if !self.is("(", start) && !self.is(",", start.next()) {
+            let (end, [name, annotation, value]) = self.definition(opener, start)?;
+            return Ok((end, (Pattern { start, shape: Shape::Name(name), annotation }, value)));
+        }
+        let (at, first) = sugar.pattern(start, 0)?;
+        let (at, pattern) = sugar.pair_with(first, at, 0)?;
+        let (at, annotation) = sugar.annotation(at)?;
+        let (at, pattern) = sugar.with_annotation(pattern, annotation, at)?;
+        let (end, value) = sugar.bare_pair(parser.required("=", opener)(at)?.0)?;
+        Ok((end, (pattern, value)))
     }
 
     fn is_pair(&self, at: At) -> bool {
@@ -135,79 +203,20 @@ impl Reader<'_> {
         Ok((end, [name, annotation, sugar.curried(&parameters, body, end)]))
     }
 
-    /// The functions of a `let rec`, the first of which is named at `first`.
-    fn functions(&self, opener: At, first: At) -> Parsed<Declaration> {
+    /// The functions of a `let rec`.
+    fn functions(&self, opener: At, bindings: &[(At, Option<At>)]) -> Parsed<Vec<[Term; 3]>> {
         let (sugar, parser) = (&self.0, self.0.parser);
-        let heads: Vec<At> = [first].into_iter().chain(self.joints(first).into_iter().map(At::next)).collect();
-        if let Some(head) = heads.get(MAX_MUTUAL) {
-            return parser.refuse(parser.span(*head, *head), format!("a `let rec` has at most {MAX_MUTUAL} functions"));
+        let names = bindings.iter().map(|(head, _)| Ok(sugar.name(*head)?.1)).collect::<Result<Vec<Term>, _>>()?;
+        let place = |term: &Term| term.span().unwrap_or_default();
+        if let Some(again) = (0..names.len()).find(|index| names[..*index].contains(&names[*index])) {
+            return parser.refuse(place(&names[again]), "this `let rec` defines this name twice");
         }
-        let names = heads.iter().map(|head| Ok(sugar.name(*head)?.1)).collect::<Result<Vec<Term>, _>>()?;
-        let (mut functions, mut at) = (Vec::new(), first);
-        for (index, head) in heads.iter().enumerate() {
-            let joint = heads.get(index + 1).map(|next| At(next.0 - 1));
-            let read = || parser.within(names.iter(), || self.definition(opener, *head));
-            let (end, function) = parser.up_to(joint.unwrap_or(At(usize::MAX)), read)?;
-            let place = |term: &Term| term.span().unwrap_or_default();
-            if joint.is_some_and(|joint| joint != end) {
-                return parser.unexpected("`and` or `in`", end, None);
-            } else if names[..index].contains(&function[0]) {
-                return parser.refuse(place(&function[0]), "this `let rec` defines this name twice");
-            } else if ![sugar.function, Con::META, Con::WILDCARD].contains(&function[2].con()) {
-                return parser.refuse(place(&function[2]), "`let rec` defines a function, so this must be a `fn`");
+        self.each(bindings, |head| match parser.within(names.iter(), || self.definition(opener, head))? {
+            (_, [_, _, value]) if ![sugar.function, Con::META, Con::WILDCARD].contains(&value.con()) => {
+                parser.refuse(place(&value), "`let rec` defines a function, so this must be a `fn`")
             }
-            functions.push(function);
-            at = end;
-        }
-        Ok((at, Declaration::Recursive(functions)))
-    }
-
-    /// Each `and` that begins another function. It is a conjunction where the name after it already means something.
-    fn joints(&self, first: At) -> Vec<At> {
-        let parser = self.0.parser;
-        let (mut joints, mut depth, mut from) = (Vec::new(), 0, first);
-        for at in (first.0..).map(At).take_while(|_| parser.is_in_a_program()) {
-            match parser.text(at) {
-                "(" | "[" | "{" | "let" => depth += 1,
-                "" | ";;" => break,
-                ")" | "]" | "}" | "in" if depth == 0 => break,
-                ")" | "]" | "}" | "in" => depth -= 1,
-                "and" if depth == 0 && self.heads_a_function(at.next()) && !self.is_known(at.next(), first, from) => {
-                    joints.push(at);
-                    from = at.next();
-                }
-                _ => {}
-            }
-        }
-        joints
-    }
-
-    /// `f x … =` or `f = fn`, or the same with types.
-    fn heads_a_function(&self, at: At) -> bool {
-        let next = at.next();
-        let is_in_a_head =
-            |at: At| !["=", ":", "=>", "in", "and", "let", "then", "else"].into_iter().any(|word| self.is(word, at));
-        let is_part = |word: &str| word.starts_with(is_word_start) || matches!(word, "(" | ")" | ",");
-        let end = (next.0..).map(At).find(|at| !is_in_a_head(*at) || !is_part(self.0.parser.text(*at))).unwrap_or(next);
-        let is_function = |at: At| self.is("fn", at) || self.is("(", at) && self.is("fn", at.next());
-        self.0.parser.text(at).starts_with(is_word_start)
-            && (self.is(":", end) || self.0.parser.text(end) == "=" && (end > next || is_function(end.next())))
-    }
-
-    /// Whether the name at `at` is in scope there, or is a word of the language: `and not x = y`, `and hd l = 1`.
-    fn is_known(&self, at: At, first: At, head: At) -> bool {
-        let (parser, word) = (self.0.parser, self.0.parser.text(at));
-        let (mut is_binding, mut is_bound) = (true, false);
-        // Between the function's name and here: its parameters, and what its `fn`s and arms bind.
-        for at in (head.0..at.0).map(At) {
-            is_bound |= is_binding && parser.text(at) == word;
-            is_binding = ["fn", "let", "with", "|"].into_iter().any(|own| self.is(own, at))
-                || is_binding && !self.is("=", at) && !self.is("=>", at);
-        }
-        is_bound
-            || word == parser.text(first)
-            || parser.is_in_scope(Name::new(word))
-            || parser.notation.begins_a_form(word)
+            read => Ok(read),
+        })
     }
 
     /// By Bekić's lemma: each function defines those after it again, under its own parameter.

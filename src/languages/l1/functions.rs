@@ -1,6 +1,6 @@
 //! Functions with several parameters, and pairs as patterns: `fn (x:int) (y, z) => e`.
 
-use crate::syntax::{At, Hook, HookAction, Parsed, Parser};
+use crate::syntax::{At, Hook, HookAction, Parsed, Parser, Row};
 use crate::term::{Con, Name, Span, Term, deep};
 use nom::Parser as _;
 use nom::combinator::opt;
@@ -89,6 +89,17 @@ impl<'a> Sugar<'a> {
             notation.rows.iter().find(|row| row.keyword(0) == word && row.items.len() == 2)?.con()
         };
         Some([form("fst")?, form("snd")?]).filter(|_| self.parser.is_in_a_program())
+    }
+
+    /// An expression, or a pair of them with no parentheses.
+    pub fn bare_pair(&self, start: At) -> Parsed<Term> {
+        let (parser, notation) = (self.parser, self.parser.notation);
+        let (at, first) = self.expression([], start)?;
+        let is_pair = |row: &&Row| row.keyword(0) == notation.keyword("(") && row.keyword(2) == notation.keyword(",");
+        let pair = parser.symbol(",")(at).ok().and_then(|_| notation.rows.iter().find(is_pair)?.con());
+        let Some(pair) = pair else { return Ok((at, first)) };
+        let (end, second) = self.expression([], at.next())?;
+        Ok((end, parser.signature().node(pair, [first, second]).with_span(parser.span(start, end))))
     }
 
     /// `x`, `(x:T)`, `()` or `(p, p)`.

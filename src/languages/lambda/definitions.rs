@@ -102,6 +102,7 @@ impl<'a> File<'a> {
             programs,
             notes: self.notes,
             dialect: self.is_in_letters.then_some("in letters"),
+            has_letters: true,
             ..Contents::default()
         })
     }

@@ -1,4 +1,4 @@
-//! Assertions as books set them: `x²` for `x ^ 2`, and `{{ P }}` for `{ P }`.
+//! Assertions as books set them: `x²` for `x ^ 2`, `True` for `true`, and `{{ P }}` for `{ P }`.
 
 use crate::languages::r#while::commands::FIRST_WORDS;
 use crate::syntax::{At, Hook, HookAction, Parser};
@@ -8,15 +8,17 @@ use unicode_normalization::UnicodeNormalization;
 
 pub const SPELLING: Hook = Hook { name: "hoare-spelling", needs: &[], action: HookAction::Respell(respell) };
 
-/// What a superscript may stand for. A number of two digits is a slice of this too.
-const PLAIN: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ+-()\
-    101112131415161718192021222324252627282930313233343536373839404142434445464748495051525354555657585960616263646566676869707172737475767778798081828384858687888990919293949596979899";
+/// What a superscript may stand for.
+const PLAIN: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ+-()0123456789";
 
 fn respell(parser: &mut Parser) {
     let text = &parser.source.text;
     if text.contains("{{") {
         let doubled = doubled_braces(parser);
         parser.respell(|_, at| doubled.contains(&at).then(Vec::new));
+    }
+    if text.contains(['T', 'F']) {
+        parser.respell(|parser, at| Some(vec![(parser.span(at, at), Some(truth_value(parser, at)?))]));
     }
     if !text.is_ascii() && text.contains(is_raised) && has_assertions(parser) {
         let names = names(parser);
@@ -32,6 +34,16 @@ fn respell(parser: &mut Parser) {
                 .or_else(|| has_a_power(parser, at).then(|| with_powers(parser, at)))
         });
     }
+}
+
+/// `True` and `False` are names, but no name can be a whole condition.
+fn truth_value(parser: &Parser, at: At) -> Option<&'static str> {
+    let word = parser.text(at);
+    let value = ["true", "false"].into_iter().find(|value| word != *value && word.eq_ignore_ascii_case(value))?;
+    let is_any = |at: At, words: &[&'static str]| words.iter().any(|word| parser.symbol(word)(at).is_ok());
+    let is_bounded = |at: At, words| is_any(at, words) || is_any(at, &["and", "or", "=>"]);
+    let follows = is_bounded(At(at.0.checked_sub(1)?), &["{", "[", "if", "while", "not", "invariant", "assert"]);
+    (follows && is_bounded(at.next(), &["}", "]", "then", "do"])).then_some(value)
 }
 
 fn is_assigned(parser: &Parser, at: At) -> bool {
@@ -111,5 +123,8 @@ fn with_powers(parser: &Parser, at: At) -> Vec<(Span, Option<&'static str>)> {
 fn exponent(run: &str) -> Vec<Option<&'static str>> {
     let plain: Vec<char> = run.nfkc().map(|c| if c == '−' { '-' } else { c }).collect();
     let words = plain.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit()).map(String::from_iter);
-    words.map(|word| PLAIN.find(&word).map(|at| &PLAIN[at..at + word.len()])).collect()
+    let known = |word: &str| PLAIN.find(word).map(|at| &PLAIN[at..at + word.len()]);
+    // A token's spelling lasts as long as the program. Few exponents have several digits, so theirs is never freed.
+    let number = |word: String| word.starts_with(|c: char| c.is_ascii_digit()).then(|| &*word.leak());
+    words.map(|word| known(&word).or_else(|| number(word))).collect()
 }
