@@ -52,6 +52,12 @@ impl<'a> Query<'a> {
                         }
                     }
                 }
+                Next::Found(solution) => {
+                    self.found.push(solution);
+                    if enough(&self.found) {
+                        return Ok(());
+                    }
+                }
                 Next::Fail => return Ok(()),
             }
         }

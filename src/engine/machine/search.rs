@@ -28,6 +28,8 @@ const SHORT_SEARCH: u64 = 128;
 pub enum Next {
     Enter(Goal),
     Conclude,
+    /// With [`Remember::Always`]: the first goal has been concluded so, and the search will go on from there.
+    Found(Solution),
     /// No rule is left, and no choice point.
     Fail,
 }
@@ -105,15 +107,18 @@ impl Search {
             match top.program.lines.get(top.line).map(|line| &line.operation) {
                 // Where all the answers to a premise are found before one is used, concluding only adds to them.
                 Some(Operation::Conclude(own))
-                    if self.options.remember == Remember::Always && top.recording.is_some() =>
+                    if self.options.remember == Remember::Always =>
                 {
                     let next = if own.cut == Cut::All { DEAD_END } else { top.program.lines[top.line].fail };
                     let (rule, answer) = (own.rule, own.answer(&mut top.registers, evaluator));
                     self.count_conclusion(evaluator);
-                    if let Some(recording) = &self.top.recording {
-                        recording.add(self.solution(code, rule, answer), self.counts.moves);
+                    let solution = self.solution(code, rule, answer);
+                    let top = Rc::make_mut(&mut self.top);
+                    top.line = next;
+                    match &top.recording {
+                        Some(recording) => recording.add(solution, self.counts.moves),
+                        None => return Ok(Next::Found(solution)),
                     }
-                    Rc::make_mut(&mut self.top).line = next;
                 }
                 Some(Operation::Conclude(_)) => return Ok(Next::Conclude),
                 Some(Operation::Call(call)) => {

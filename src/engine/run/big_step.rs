@@ -135,7 +135,7 @@ impl BigSteps {
                 _ => {}
             }
             match self.search.next(&self.semantics.code, evaluator).map_err(End::Limit)? {
-                Next::Fail => self.fail(evaluator),
+                Next::Fail | Next::Found(_) => self.fail(evaluator),
                 _ if self.search.given_up.is_some() => {
                     let (subject, rule) = (self.search.top.subject().clone(), self.search.top.rule());
                     let setback = self.innermost().setback;

@@ -178,7 +178,7 @@ impl Typing {
         match self.search.next(code, evaluator) {
             Ok(Next::Enter(goal)) => self.enter(code, goal, evaluator),
             Ok(Next::Conclude) => self.conclude(code, evaluator),
-            Ok(Next::Fail) => match self.search.blamed.as_ref().map(|(_, number)| *number) {
+            Ok(Next::Fail | Next::Found(_)) => match self.search.blamed.as_ref().map(|(_, number)| *number) {
                 Some(earlier) if earlier < self.search.dead_ends => return Some(Err(earlier)),
                 _ => {
                     self.search.rise_to_blame(code);
