@@ -5,6 +5,7 @@ mod cli;
 mod debugger;
 mod definition;
 mod engine;
+mod homework;
 mod languages;
 mod lecture;
 mod matching;

@@ -6,7 +6,7 @@ mod modules;
 use modules::{Item, Modules};
 use std::collections::BTreeSet;
 
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "term",
     "syntax",
     "definition",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 12] = [
     "render",
     "languages",
     "lecture",
+    "homework",
     "tui",
     "cli",
 ];

@@ -3,12 +3,14 @@
 use super::progress::Progress;
 use crate::analysis::Bounds;
 use crate::debugger::{Input, Limits, Program, Recipe, Sample, open};
+use crate::homework::Topic;
 use crate::languages;
 use crate::lecture::{Lecture, Settings};
 use crate::syntax::{Diagnostic, Source};
 use crate::tui::Launch;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 const USAGE: &str = "semdbg [FILE] [OPTIONS]\n       semdbg COMMAND [FILE] [OPTIONS]";
@@ -106,6 +108,41 @@ pub enum Command {
         #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = from_one)]
         programs: u64,
     },
+    /// Mark written reductions and derivation trees
+    Grade {
+        /// The answers: one in a plain file, or one in each block of a .md file. A folder stands for its files
+        files: Vec<PathBuf>,
+        /// The questions that each file must answer
+        #[arg(long, value_name = "SHEET.md")]
+        sheet: Option<PathBuf>,
+        /// Show what the rules give in the place of each mistake
+        #[arg(long)]
+        reveal: bool,
+    },
+    /// Print a sheet of questions with its answers
+    Solve {
+        /// The sheet, or - for standard input
+        #[arg(value_name = "SHEET.md")]
+        sheet: PathBuf,
+    },
+    /// Print a sheet of random questions
+    Exercises {
+        /// A built-in language, or your own definition
+        #[arg(value_name = "LANG")]
+        language: Option<String>,
+        /// How many questions
+        #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..=500))]
+        count: u16,
+        /// What the questions ask for [default: the first of these that the language has]
+        #[arg(long, value_enum)]
+        kind: Option<Topic>,
+        /// How many steps or nodes an answer has, such as 4 or 3-6
+        #[arg(long, value_name = "N|N-M", default_value = "3-6", value_parser = range)]
+        length: RangeInclusive<usize>,
+        /// A rule that each answer must use
+        #[arg(long, value_name = "NAME")]
+        rule: Option<String>,
+    },
     /// Print a language's definition file, or list the languages and their semantics
     Rules {
         /// A built-in language, or your own definition
@@ -129,6 +166,7 @@ pub enum Format {
     Json,
     Latex,
     Dot,
+    Csv,
 }
 
 impl Format {
@@ -137,6 +175,8 @@ impl Format {
         match command {
             "trace" | "type" | "derive" | "verify" | "rules" => &[Format::Text, Format::Json, Format::Latex],
             "explore" => &[Format::Text, Format::Json, Format::Dot],
+            "grade" => &[Format::Text, Format::Json, Format::Csv],
+            "solve" => &[Format::Text, Format::Json, Format::Latex],
             "export" => &[Format::Text],
             _ => &[Format::Text, Format::Json],
         }
@@ -179,6 +219,14 @@ fn from_one(text: &str) -> Result<u64, &'static str> {
     text.parse().ok().filter(|number| *number > 0).ok_or("expected a whole number, from 1 up")
 }
 
+fn range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+    let (least, most) = text.split_once("..").or(text.split_once('-')).unwrap_or((text, text));
+    let range = least.trim().parse().ok().zip(most.trim().parse().ok()).map(|(least, most)| least..=most);
+    range
+        .filter(|range| !range.is_empty() && *range.end() <= 100)
+        .ok_or("expected a number up to 100, or two with a hyphen between")
+}
+
 /// To a command, an option that a lecture's block may set is one like any other.
 impl std::ops::Deref for Options {
     type Target = Settings;
@@ -208,7 +256,7 @@ impl Options {
         })
     }
 
-    fn input(&self, file: Option<&Path>) -> Result<Input, Diagnostic> {
+    pub fn input(&self, file: Option<&Path>) -> Result<Input, Diagnostic> {
         match (file, &self.text) {
             (Some(file), Some(_)) => Err(Diagnostic::new(format!("give either {} or -e, not both", file.display()))),
             (None, None) => {

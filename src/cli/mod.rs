@@ -8,17 +8,20 @@ mod compiling;
 mod completions;
 mod exploring;
 mod exporting;
+mod grading;
 mod json;
 mod lectures;
 mod manual;
 mod output;
 mod progress;
 mod running;
+mod sheets;
 mod trees;
 mod usage;
 mod verifying;
 mod watchdog;
 
+use crate::homework::Exercises;
 use crate::syntax::Diagnostic;
 use crate::tui;
 use arguments::{Arguments, Command, Format};
@@ -96,6 +99,15 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
         }
         Some(Command::Check { language, programs }) => {
             checking::check(&mut output, options, language.as_deref(), *programs)
+        }
+        Some(Command::Grade { files, sheet, reveal }) => {
+            grading::grade(&mut output, options, files, sheet.as_deref(), *reveal)
+        }
+        Some(Command::Solve { sheet }) => sheets::solve(&mut output, options, sheet),
+        Some(Command::Exercises { language, count, kind, length, rule }) => {
+            let (count, seed) = (usize::from(*count), options.seed.unwrap_or(0));
+            let wanted = Exercises { topic: *kind, count, seed, length: length.clone(), rule: rule.clone() };
+            sheets::exercises(&mut output, options, language.as_deref(), &wanted)
         }
         Some(Command::Rules { language }) => catalogue::rules(&mut output, options, language.as_deref()),
         Some(Command::Samples { name }) => catalogue::samples(&mut output, name.as_deref()),

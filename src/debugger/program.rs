@@ -111,7 +111,7 @@ impl Program {
     }
 
     /// With the term that its semantics begins with, unless that refuses it.
-    pub(super) fn begun(self) -> Result<Program, Diagnostic> {
+    pub fn begun(self) -> Result<Program, Diagnostic> {
         let (language, rules) = (self.semantics.language.clone(), self.semantics.rules.clone());
         if let Some((part, reason)) = rules.preamble.refusal(&self.written) {
             let word = language.notation.row_of(part.con()).and_then(|row| row.keyword(0));

@@ -32,6 +32,7 @@ mod renaming;
 mod rule;
 mod rule_set;
 mod schedule;
+mod statement;
 mod sugar;
 mod unreadable;
 
@@ -44,3 +45,4 @@ pub use overlap::{disjoint, needs_another_result, shape};
 pub use question::{Asked, Question};
 pub use rule::{Instruction, Origin, Premise, Rule, RuleId, metavariables};
 pub use rule_set::{RuleSet, Style, Unifies};
+pub use statement::{Configuration, Statement};

@@ -5,9 +5,11 @@ use super::judgment::empty;
 use super::read_claim::{Written, furthest};
 use super::read_rule::{Hypotheses, Reader, Scope};
 use super::rule_set::index;
-use super::{Answer, Goal, Judgment, JudgmentId, JudgmentKind, Language, RuleSet, Style, Unifies};
-use crate::syntax::{Diagnostic, Format, Operation, SortId, Source, list_of};
-use crate::term::{Con, Substitution, Term};
+use super::{
+    Answer, Configuration, Goal, Judgment, JudgmentId, JudgmentKind, Language, RuleSet, Statement, Style, Unifies,
+};
+use crate::syntax::{Diagnostic, Format, SortId, Source, list_of};
+use crate::term::{Con, Term};
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -131,45 +133,25 @@ impl Language {
         Some(self.ask(rules, Written { judgment, subject, result, ..Written::default() }, &Term::default(), text))
     }
 
-    fn is_call(&self, term: &Term) -> bool {
+    pub(super) fn is_call(&self, term: &Term) -> bool {
         self.notation.row_of(term.con()).is_some_and(|row| row.is_call)
     }
 
-    fn needs_work(&self, term: &Term) -> bool {
+    pub(super) fn needs_work(&self, term: &Term) -> bool {
         self.is_call(term) || matches!(term.con(), Con::SUBSTITUTE | Con::OPERATION)
     }
 
-    fn ask(&self, mut rules: RuleSet, written: Written, state: &Term, text: &Text) -> Result<Question, Diagnostic> {
-        let (signature, judgment) = (self.signature(), &rules.judgments[written.judgment.0]);
-        let mut plain = Plain { language: self, text, unknowns: 0 };
-        let subject = match &judgment.kind {
-            JudgmentKind::Function
-                if !self.is_call(&written.subject)
-                    || written.subject.subterms().skip(1).any(|part| self.needs_work(part)) =>
-            {
-                written.subject.clone()
-            }
-            JudgmentKind::Function => plain.within(&written.subject, &[])?,
-            JudgmentKind::Form { results, .. } => plain.within(&written.subject, results)?,
-            _ => plain.term(&written.subject)?,
-        };
-        let context =
-            written.context.or_else(|| empty(&self.notation, judgment.context.as_ref()?.1)).unwrap_or_default();
-        let parts = |written: &[Option<Term>], plain: &mut Plain, others: &dyn Fn(usize) -> Term| {
-            let parts = written
-                .iter()
-                .enumerate()
-                .map(|(index, own)| own.as_ref().map_or_else(|| Ok(others(index)), |own| plain.term(own)));
-            parts
-                .collect::<Result<Vec<_>, _>>()
-                .map(|parts| if parts.is_empty() { Term::default() } else { signature.node(Con::STATE, parts) })
-        };
-        let (context, state) =
-            (plain.term(&context)?, parts(&written.before, &mut plain, &|index| state.kid(index).clone())?);
-        let has_unknown_inputs = plain.unknowns > 0;
-        let (result, label) = (plain.term(&written.result)?, plain.term(&written.label)?);
-        let claimed = Answer { result, label, state: parts(&written.after, &mut plain, &|_| Term::default())? };
-        if has_unknown_inputs || rules.searching_rule(written.judgment).is_some() {
+    fn ask(&self, rules: RuleSet, written: Written, state: &Term, text: &Text) -> Result<Question, Diagnostic> {
+        let statement = self.stated(&rules, written, text)?;
+        Ok(self.question_of(rules, &statement, state))
+    }
+
+    /// `state` has the parts that the statement leaves out.
+    pub fn question_of(&self, mut rules: RuleSet, statement: &Statement, state: &Term) -> Question {
+        let (judgment, unknowns, signature) = (statement.judgment, statement.unknowns, self.signature());
+        let empty = || empty(&self.notation, rules.judgments[judgment.0].context.as_ref()?.1);
+        let goal = statement.goal(signature, &empty().unwrap_or_default(), state);
+        if statement.has_unknown_inputs || rules.searching_rule(judgment).is_some() {
             rules.unifies = Unifies::Everything;
         } else if rules.unifies == Unifies::Everything {
             rules.unifies = if rules.style == Style::Types { Unifies::Types } else { Unifies::Nothing };
@@ -177,76 +159,15 @@ impl Language {
         if rules.style == Style::Steps {
             rules.style = Style::Evaluates;
         }
-        rules.asked = Some(Asked { judgment: written.judgment, claimed, unknowns: plain.unknowns });
+        let Configuration { term: result, parts } = statement.after.clone();
+        let state = if parts.is_empty() {
+            Term::default()
+        } else {
+            signature.node(Con::STATE, parts.into_iter().map(Option::unwrap_or_default))
+        };
+        rules.asked =
+            Some(Asked { judgment, claimed: Answer { result, state, label: statement.label.clone() }, unknowns });
         (rules.index, rules.beginning) = (index(self, rules.judgments.len(), &rules.rules), None);
-        Ok(Question { rules: Rc::new(rules), goal: Goal { judgment: written.judgment, context, subject, state } })
-    }
-}
-
-/// Makes terms of what a question has written, and numbers its unknowns.
-struct Plain<'a> {
-    language: &'a Language,
-    text: &'a Text,
-    unknowns: usize,
-}
-
-impl Plain<'_> {
-    /// The children in `kept` are left as they are.
-    fn within(&mut self, term: &Term, kept: &[usize]) -> Result<Term, Diagnostic> {
-        let kid = |(index, kid): (usize, &Term)| if kept.contains(&index) { Ok(kid.clone()) } else { self.term(kid) };
-        let kids: Vec<Term> = crate::term::deep(|| term.kids().iter().enumerate().map(kid).collect::<Result<_, _>>())?;
-        Ok(if kids.is_empty() { term.clone() } else { self.language.signature().rebuild(term, kids) })
-    }
-
-    fn substituted(&mut self, mut term: &Term) -> Result<Term, Diagnostic> {
-        let (signature, mut pairs) = (self.language.signature(), Vec::new());
-        while let (Con::SUBSTITUTE, [value, name, body]) = (term.con(), term.kids()) {
-            pairs.extend(name.name().zip(Some(self.term(value)?)));
-            term = body;
-        }
-        let substitute = |name, value, body| Substitution::new(signature, name, value).apply(body);
-        Ok(signature.simultaneously(pairs, self.term(term)?, substitute))
-    }
-
-    fn term(&mut self, term: &Term) -> Result<Term, Diagnostic> {
-        let signature = self.language.signature();
-        if term.con() == Con::SUBSTITUTE && !term.contains(Con::SOUGHT) {
-            return self.substituted(term);
-        }
-        let term = self.within(term, &[])?;
-        let is_open = |kid: &Term| kid.map().is_some_and(|map| map.iter().any(|(_, value)| value.has_unknowns()));
-        if !term.con().is_built_in() && term.kids().iter().any(is_open) {
-            let place = term.span().unwrap_or(self.text.span);
-            return Err(self
-                .text
-                .source
-                .error(place, "a `?` cannot stand in a map within a term")
-                .help("ask for the whole map"));
-        }
-        Ok(match (term.con(), term.kids(), Operation::of(&term)) {
-            (Con::SOUGHT, ..) => {
-                self.unknowns += 1;
-                Term::unknown(self.unknowns - 1)
-            }
-            (Con::UPDATE | Con::BIND | Con::ASSUME, [map, key, value], _)
-                if map.con() == Con::MAP && !key.has_unknowns() =>
-            {
-                map.clone().with_entry(key.clone(), value.clone())
-            }
-            (.., Some((Operation::Group, [inner]))) => inner.clone(),
-            (.., Some((Operation::Set, [members]))) => signature.set(members.kids().iter().cloned()),
-            (.., Some((Operation::Insert, [set, member]))) if set.con() == Con::SET => {
-                signature.set(set.kids().iter().chain([member]).cloned())
-            }
-            (con, ..) if con.is_operation() || self.language.needs_work(&term) => {
-                let help = "ask for it alone, followed by `= ?`, and put the result here";
-                return Err(self
-                    .text
-                    .source
-                    .error(term.span().unwrap_or(self.text.span), "this cannot be worked out within a judgment")
-                    .help(help));
-            }
-            _ => term,
-        })
+        Question { rules: Rc::new(rules), goal }
     }
 }

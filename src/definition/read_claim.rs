@@ -30,38 +30,23 @@ impl Reader<'_> {
     /// A text as one of the judgments; or else how each reading of it failed, if it has the symbols of any.
     pub fn readings(&self, text: &Text) -> Result<Written, Vec<Diagnostic>> {
         let mut errors = Vec::new();
-        for (id, judgment) in self.judgments.iter().enumerate().map(|(index, own)| (JudgmentId(index), own)) {
-            let found = match &judgment.kind {
-                JudgmentKind::Infix => judgment
-                    .cut(text)
-                    .iter()
-                    .find_map(|sides| self.sides(id, sides).map_err(|error| errors.push(error)).ok()),
-                JudgmentKind::Form { row, con, results } => self.parts(*row, text, &mut errors).map(|mut parts| {
-                    let signature = self.language.signature();
-                    let mut found: Vec<Term> = results
-                        .iter()
-                        .map(|kid| std::mem::replace(&mut parts[*kid], Term::marker(Con::SOUGHT, 0)))
-                        .collect();
-                    let result = if found.len() > 1 {
-                        signature.node(Con::STATE, found)
-                    } else {
-                        found.pop().unwrap_or_default()
-                    };
-                    let subject = signature.node(*con, parts);
-                    Written {
-                        judgment: id,
-                        subject: if self.is_query { subject.with_span(text.span) } else { subject },
-                        result,
-                        ..Written::default()
-                    }
-                }),
-                JudgmentKind::Function | JudgmentKind::Hidden => None,
-            };
-            if let Some(found) = found {
-                return Ok(found);
-            }
-        }
-        Err(errors)
+        (0..self.judgments.len()).find_map(|id| self.reading(JudgmentId(id), text, &mut errors)).ok_or(errors)
+    }
+
+    /// A text as this judgment.
+    pub fn reading(&self, id: JudgmentId, text: &Text, errors: &mut Vec<Diagnostic>) -> Option<Written> {
+        let (judgment, signature) = (&self.judgments[id.0], self.language.signature());
+        let JudgmentKind::Form { row, con, results } = &judgment.kind else {
+            let cuts = if judgment.kind == JudgmentKind::Infix { judgment.cut(text) } else { Vec::new() };
+            return cuts.iter().find_map(|sides| self.sides(id, sides).map_err(|error| errors.push(error)).ok());
+        };
+        let mut parts = self.parts(*row, text, errors)?;
+        let mut found: Vec<Term> =
+            results.iter().map(|kid| std::mem::replace(&mut parts[*kid], Term::marker(Con::SOUGHT, 0))).collect();
+        let result = if found.len() > 1 { signature.node(Con::STATE, found) } else { found.pop().unwrap_or_default() };
+        let subject = signature.node(*con, parts);
+        let subject = if self.is_query { subject.with_span(text.span) } else { subject };
+        Some(Written { judgment: id, subject, result, ..Written::default() })
     }
 
     /// The terms in the holes of a form.
@@ -196,7 +181,7 @@ impl Reader<'_> {
     }
 
     /// `e, σ`, in `⟨ ⟩` or not. A result may be the state alone.
-    fn configuration(
+    pub fn configuration(
         &self,
         parser: &Parser,
         sort: SortId,

@@ -37,6 +37,11 @@ impl Derivation {
         Derivation { rule, goal, answer, bindings, premises, calls, size, focused: OnceCell::new() }
     }
 
+    /// A premise that is taken as given, since only its conclusion matters.
+    pub fn assumed(rules: &RuleSet, goal: Goal, answer: Answer) -> Rc<Derivation> {
+        Rc::new(Derivation::new(rules, Attempt::default(), goal, answer, Vec::new()))
+    }
+
     pub(super) fn is_a_call_of(&self, conclusion: &Goal, rules: &RuleSet) -> bool {
         rules.is_function(self.goal.judgment) && !rules.is_function(conclusion.judgment)
     }
@@ -155,7 +160,7 @@ impl Derivation {
     }
 
     /// A copy with each of its terms changed.
-    pub(super) fn map(&self, change: &mut dyn FnMut(&Term) -> Term) -> Rc<Derivation> {
+    pub fn map(&self, change: &mut dyn FnMut(&Term) -> Term) -> Rc<Derivation> {
         let mut all = |inner: &[Rc<Derivation>]| deep(|| inner.iter().map(|own| own.map(change)).collect());
         let (premises, calls, focused) = (all(&self.premises), all(&self.calls), OnceCell::new());
         let (goal, answer) = (self.goal.map(&mut *change), self.answer.map(&mut *change));

@@ -10,14 +10,11 @@ mod semantics;
 
 pub use derivation::Derivation;
 pub use machine::Setback;
-pub use reference::{Attempt, Failure, Refusal, Stuck};
+#[cfg(test)]
+pub use machine::{Code, Keep, Query, Remember};
+pub use reference::{Attempt, Failure, Flow, Found, Refusal, Stuck, apply, apply_rule};
 pub use run::{
     Ahead, BigSteps, Chooser, Configuration, End, Event, Growth, MAX_CHOICES, Machine, OpenGoal, Purpose, Retry,
     Successor, Successors, Tree, Typing, Verdict, View,
 };
 pub use semantics::{Limit, Semantics};
-#[cfg(test)]
-pub use {
-    machine::{Code, Keep, Query, Remember},
-    reference::apply,
-};

@@ -111,6 +111,11 @@ impl BuiltIn {
 
 pub const DEFINITION_EXTENSION: &str = "sem";
 
+/// The built-in language that has this name or extension.
+pub fn called(word: &str) -> Option<&'static BuiltIn> {
+    BUILT_IN.iter().find(|own| [own.name].iter().chain(own.extensions).any(|own| own.eq_ignore_ascii_case(word)))
+}
+
 /// What `--lang` names.
 pub fn named(name: &str) -> Result<Origin, Diagnostic> {
     Ok(built_in(name)?.map_or_else(|| defined_in(Input::File(name.into())), BuiltIn::origin))

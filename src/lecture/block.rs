@@ -9,7 +9,7 @@ use crate::syntax::Diagnostic;
 use std::path::Path;
 
 pub struct Block {
-    pub(super) fence: Fence,
+    pub fence: Fence,
     pub(super) language: Language,
 }
 

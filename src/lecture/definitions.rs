@@ -61,11 +61,8 @@ impl Definitions {
     }
 
     pub fn language(&self, name: &str) -> Option<Language> {
-        let is_called = |language: &&BuiltIn| {
-            [language.name].iter().chain(language.extensions).any(|own| own.eq_ignore_ascii_case(name))
-        };
         let own = self.find(name).map(|defined| Language::Own(defined.origin()));
-        own.or_else(|| BUILT_IN.iter().find(is_called).map(Language::BuiltIn))
+        own.or_else(|| languages::called(name).map(Language::BuiltIn))
     }
 }
 

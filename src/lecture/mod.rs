@@ -9,6 +9,7 @@ mod prose;
 mod settings;
 
 pub use block::{Block, Demo};
+pub use fence::Fence;
 pub use html::{escaped, html as prose_html};
 pub use prose::{Layout, lines as prose_lines};
 pub use settings::Settings;
@@ -33,6 +34,8 @@ pub struct Slide {
     /// The Markdown under the heading, less the blocks that are programs.
     pub prose: String,
     pub blocks: Vec<Block>,
+    /// All its fenced blocks but those that define a language, whatever their first word.
+    pub fences: Vec<Fence>,
     /// For each block whose first word is nearly a language.
     pub warnings: Vec<Diagnostic>,
     /// The languages that its `sem` blocks define.

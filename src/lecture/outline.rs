@@ -27,6 +27,7 @@ pub fn slides(source: &Source) -> Vec<Slide> {
             Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(_))) => {
                 let body = text_until(&mut events, TagEnd::CodeBlock);
                 let fence = Fence::new(source, range.start, lines.line_at(range.start), body);
+                slide.fences.extend((!fence.is_definition()).then(|| fence.clone()));
                 if fence.is_definition() {
                     slide.definitions.push(definitions.add(&fence));
                 } else if let Some(language) = definitions.language(fence.name()) {

@@ -39,7 +39,7 @@ pub struct Settings {
     /// In the λ-calculus: whether xy is one variable or two [default: decided by the text]
     #[arg(long, value_name = "HOW", global = true, value_enum)]
     names: Option<Spelling>,
-    /// Choose at random where several steps are possible, rather than by the first rule; for check, pick other programs
+    /// Choose at random where several steps are possible, rather than by the first rule; for check and exercises, pick other programs
     #[arg(long, value_name = "N", global = true)]
     pub seed: Option<u64>,
     /// Stop after this many steps; 0 is no limit [default: 10000000 for run, 10000 for trace and derive, 1000 for export]
@@ -83,6 +83,24 @@ impl Settings {
                 start: self.process.as_ref().map(|name| Source::new("--process", name)),
             },
         }
+    }
+
+    /// With those options of a student's block that say what its question is, unless these settings say otherwise. It can
+    /// name no file and lift no limit.
+    pub fn with_question_of(&self, fence: &Fence) -> Result<Settings, Diagnostic> {
+        let Settings { semantics, set, default, input, process, names, .. } =
+            Settings::default().with_options_of(fence)?;
+        let own = self.clone();
+        let or = |own: Vec<String>, other| if own.is_empty() { other } else { own };
+        Ok(Settings {
+            semantics: own.semantics.or(semantics),
+            set: or(own.set, set),
+            default: own.default.or(default),
+            input: or(own.input, input),
+            process: own.process.or(process),
+            names: own.names.or(names),
+            ..own
+        })
     }
 
     pub(super) fn with_options_of(mut self, fence: &Fence) -> Result<Settings, Diagnostic> {

@@ -20,6 +20,9 @@ pub struct Evaluator<'a> {
     pub names: Option<NamesInUse>,
     /// If present, it collects the binders that substitutions rename, old name first.
     pub renamed: Option<Vec<(Name, Name)>>,
+    /// What a written derivation has chosen where a rule leaves a choice: a location or a name, which is taken if it is
+    /// fresh; or a sequence of the type variables to generalise.
+    pub choice: Option<Term>,
 }
 
 /// Those that are free in the program, and as many as have been chosen fresh.
@@ -49,7 +52,7 @@ impl<F: FnMut(&mut Evaluator, &Term) -> Term> Build for F {}
 impl<'a> Evaluator<'a> {
     pub fn new(language: &'a Language, unifier: Option<&'a mut Unifier>) -> Self {
         let (signature, entered) = (language.signature(), Moment::default());
-        Evaluator { language, signature, unifier, entered, work: 0, turns: 0, names: None, renamed: None }
+        Evaluator { language, signature, unifier, entered, work: 0, turns: 0, names: None, renamed: None, choice: None }
     }
 
     #[inline]
@@ -187,14 +190,20 @@ impl<'a> Evaluator<'a> {
             Condition::Unlike { term, form } => build(self, term).head() & form.head.0 != form.head.1,
             Condition::Matches { value, .. } | Condition::Each { list: value, .. } => return self.value(value, build),
             Condition::Fresh { map, .. } => {
-                return Ok(self.signature.location(build(self, map).map().ok_or(Unmet::False)?.fresh_location()));
+                let map = build(self, map);
+                let map = map.map().ok_or(Unmet::False)?;
+                let chosen = self.choice.clone().filter(|own| own.con() == Con::LOCATION && map.get(own).is_none());
+                return Ok(chosen.unwrap_or_else(|| self.signature.location(map.fresh_location())));
             }
             Condition::Generalises { of, provided, .. } => {
                 let monomorphic = build(self, of);
                 let may = provided.as_ref().is_none_or(|(term, class, _)| build(self, term).is(*class));
-                return Ok(match self.unifier.as_mut().filter(|_| may) {
-                    Some(unifier) => unifier.generalise(self.signature, &monomorphic, self.entered),
-                    None => monomorphic,
+                return Ok(match (self.unifier.as_mut().filter(|_| may), &self.choice) {
+                    (Some(unifier), Some(chosen)) if chosen.con() == Con::SEQUENCE => self
+                        .signature
+                        .quantified(&unifier.resolve(self.signature, &monomorphic), |own| chosen.kids().contains(own)),
+                    (Some(unifier), _) => unifier.generalise(self.signature, &monomorphic, self.entered),
+                    (None, _) => monomorphic,
                 });
             }
         };

@@ -150,9 +150,20 @@ impl Evaluator<'_> {
         if self.language.notation[sort].kind.leaf() == Some(Con::LOCATION) {
             let first = avoided.iter().flat_map(maps).map(|map| map.fresh_location()).max().unwrap_or(1);
             let is_free = |own: &Term| avoided.iter().flat_map(maps).all(|map| map.get(own).is_none());
-            return (first..).map(|number| self.signature.location(number)).find(is_free).unwrap_or_default();
+            let chosen = self.choice.clone().filter(|own| own.con() == Con::LOCATION);
+            return chosen
+                .into_iter()
+                .chain((first..).map(|number| self.signature.location(number)))
+                .find(is_free)
+                .unwrap_or_default();
         }
         let free = self.names_in(avoided);
+        let is_fresh = |own: &Term| {
+            own.con() == Con::VARIABLE && own.name().is_some_and(|name| !self.is_taken(avoided, &free, name))
+        };
+        if let Some(chosen) = self.choice.clone().filter(is_fresh) {
+            return chosen;
+        }
         let numbered = |number: u64| {
             let digits = if number == 0 { String::new() } else { number.to_string() };
             self.language.notation.name(sort, &format!("{letter}{digits}"))

@@ -50,6 +50,14 @@ impl Handout<'_> {
         }
     }
 
+    pub fn heading(&mut self, text: &str) -> io::Result<()> {
+        match self.medium {
+            _ if text.is_empty() => Ok(()),
+            Medium::Text { .. } => self.lines(&[Line::plain(text)]),
+            Medium::Latex => write!(self.out, "{}", latex::heading(text)),
+        }
+    }
+
     pub fn gap(&mut self) -> io::Result<()> {
         self.lines(&[Line::default()])
     }

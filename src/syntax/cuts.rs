@@ -1,7 +1,7 @@
 //! Cuts a judgment at its words and symbols. The language may use the same ones, so there may be several ways.
 
 use super::lexer::{self, Token};
-use super::{Notation, Part, Row, Source};
+use super::{Diagnostic, Notation, Part, Row, Source};
 use crate::term::Span;
 
 /// So many ways are more than any real judgment has.
@@ -41,6 +41,14 @@ impl Notation {
         let mut cutter = Cutter { notation: self, source, row, tokens, end: span.end, parts, ways, tries: 0 };
         cutter.cut(0, 0);
         cutter.ways
+    }
+
+    /// The stretches between tokens that hold a comment.
+    pub fn comments_in(&self, source: &Source) -> Result<Vec<Span>, Diagnostic> {
+        let (tokens, whole) = (lexer::tokens(self, source, source.whole(), false)?, source.whole());
+        let starts = [0].into_iter().chain(tokens.iter().map(|token| token.span.end));
+        let gaps = starts.zip(tokens.iter().map(|token| token.span.start).chain([whole.end]));
+        Ok(gaps.map(|(start, end)| Span { start, end }).filter(|gap| !source.slice(*gap).trim().is_empty()).collect())
     }
 
     /// A text without the comments before it and after it.

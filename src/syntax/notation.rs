@@ -213,6 +213,18 @@ impl Notation {
         }
     }
 
+    /// Whether a word is `X`, `Y1` or `α'`, where a type is expected and the language has no names for types. It then stands
+    /// for one type of which nothing is known.
+    pub fn is_type_variable(&self, sort: SortId, word: &str) -> bool {
+        let mut letters = word.trim_end_matches(|c: char| c.is_numeric() || c == '\'').chars();
+        let is_one_letter =
+            letters.next().is_some_and(|c| c.is_uppercase() || ('α'..='ω').contains(&c)) && letters.next().is_none();
+        is_one_letter
+            && self.type_sort == Some(sort)
+            && !self.holds(sort, Con::LABEL)
+            && !self.holds(sort, Con::VARIABLE)
+    }
+
     /// Whether a term of one sort can have a term of the other in it, or be one.
     pub fn reaches(&self, outer: SortId, inner: SortId) -> bool {
         let (mut reached, mut next) = (vec![outer], 0);

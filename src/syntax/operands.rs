@@ -274,6 +274,22 @@ impl Parser<'_> {
         self.between(open, all, close, at)
     }
 
+    /// `∀X Y. T`, or `∀XY. T` as it is printed, in a context that the user has written.
+    fn scheme(&self, sort: SortId, at: At) -> Parsed<Term> {
+        if self.is_in_a_rule() || !matches!(self.text(at), "∀" | "forall") {
+            return MISS;
+        }
+        let words: Vec<&str> =
+            (at.0 + 1..).map(|at| self.text(At(at))).take_while(|word| !matches!(*word, "." | "")).collect();
+        let (end, body) = self.term(sort, At(at.0 + words.len() + 2))?;
+        let is_named = |name: &str| {
+            let ends_there =
+                |word: &str, at: usize| !word[at + name.len()..].starts_with(|c: char| c.is_numeric() || c == '\'');
+            words.iter().any(|word| word.match_indices(name).any(|(at, _)| ends_there(word, at)))
+        };
+        Ok((end, self.signature().quantified(&body, |label| label.name().is_some_and(|name| is_named(&name.text())))))
+    }
+
     fn entry(&self, map: &Term, [key, value]: [SortId; 2], start: At) -> Parsed<Term> {
         let key_first = || {
             let (at, key) = self.plain_operand(key, 0, start).ok()?;
@@ -283,7 +299,8 @@ impl Parser<'_> {
                 "↦" | "|->" | ":=" => Con::UPDATE,
                 _ => return None,
             };
-            self.term(value, at.next()).ok().map(|(end, value)| (end, con, key, value))
+            let found = self.term(value, at.next()).or_else(|_| self.scheme(value, at.next()));
+            found.ok().map(|(end, value)| (end, con, key, value))
         };
         let value_first = || {
             let (at, value) = self.plain_operand(value, 0, start).ok().filter(|(at, _)| self.text(*at) == "/")?;

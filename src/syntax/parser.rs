@@ -338,6 +338,9 @@ impl<'a> Parser<'a> {
                     None => return miss,
                 }
             }
+            (Mode::Query, SortKind::Forms) if token.keyword.is_none() && self.notation.is_type_variable(sort, text) => {
+                signature.label(Name::new(text))
+            }
             (_, SortKind::Name) if is_name => signature.variable(self.notation.name(sort, text)),
             (_, SortKind::Label) if token.kind == TokenKind::Word => signature.label(Name::new(text)),
             (_, SortKind::String) if token.kind == TokenKind::String => {

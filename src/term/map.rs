@@ -40,6 +40,10 @@ impl Map {
         self.entries.get(Key::of(key)).map(|entry| &entry.value)
     }
 
+    pub fn has_default(&self) -> bool {
+        self.default.is_some()
+    }
+
     /// [`Map::get`], or for a name that is no key, the default.
     pub fn read(&self, key: &Term) -> Option<&Term> {
         self.get(key).or(self.default.as_deref().filter(|_| key.con() == Con::VARIABLE))

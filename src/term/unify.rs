@@ -130,6 +130,7 @@ impl Unifier {
             (Con::UNKNOWN, Con::UNKNOWN) if a.number() < b.number() => self.assign(signature, b.number(), a),
             (Con::UNKNOWN, _) => self.assign(signature, a.number(), b),
             (_, Con::UNKNOWN) => self.assign(signature, b.number(), a),
+            (Con::GENERIC, Con::GENERIC) => (a.number() == b.number()).then_some(()).ok_or(Clash::Different),
             // A map does not say whether it holds an unknown.
             (Con::MAP, Con::MAP) if !signature.alpha_equal(&a, &b) => {
                 let (a, b) = a.map().zip(b.map()).filter(|(a, b)| a.len() == b.len()).ok_or(Clash::Different)?;
@@ -293,5 +294,18 @@ impl Unifier {
         let kids: Vec<Term> =
             deep(|| term.kids().iter().map(|kid| self.copy(signature, kid, everything, change, done)).collect());
         done.entry(term.identity()).or_insert(signature.node(term.con(), kids)).clone()
+    }
+}
+
+impl Signature {
+    /// The scheme that quantifies some of a type's labels, which a user has written for variables. They are numbered in the
+    /// order in which they occur, so their names do not matter.
+    pub fn quantified(&self, body: &Term, is_quantified: impl Fn(&Term) -> bool) -> Term {
+        let mut labels: Vec<&Term> = Vec::new();
+        for label in body.subterms().filter(|part| part.con() == Con::LABEL && is_quantified(part)) {
+            labels.extend(Some(label).filter(|label| !labels.contains(label)));
+        }
+        let mut generic = |part: Term| labels.iter().position(|label| **label == part).map_or(part, Term::generic);
+        if labels.is_empty() { body.clone() } else { self.node(Con::SCHEME, [self.rewrite(body, &mut generic)]) }
     }
 }

@@ -106,9 +106,7 @@ impl Search {
             top.execute(evaluator, Mode::Run)?;
             match top.program.lines.get(top.line).map(|line| &line.operation) {
                 // Where all the answers to a premise are found before one is used, concluding only adds to them.
-                Some(Operation::Conclude(own))
-                    if self.options.remember == Remember::Always =>
-                {
+                Some(Operation::Conclude(own)) if self.options.remember == Remember::Always => {
                     let next = if own.cut == Cut::All { DEAD_END } else { top.program.lines[top.line].fail };
                     let (rule, answer) = (own.rule, own.answer(&mut top.registers, evaluator));
                     self.count_conclusion(evaluator);

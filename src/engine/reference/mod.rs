@@ -11,6 +11,7 @@ use super::{Derivation, Limit};
 use crate::definition::{Answer, Condition, Goal, Instruction, Rule, RuleId, RuleSet};
 use crate::matching::{Bindings, Evaluator, Matcher, Mismatch, Range};
 use crate::term::{Clash, Con, Moment, Term, deep};
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 /// A rule, with what its metavariables stand for so far.
@@ -63,31 +64,40 @@ pub fn apply(evaluator: &mut Evaluator, rules: &RuleSet, goal: &Goal, prove: Pro
     let mut refusals = Vec::new();
     let subject = evaluator.unifier.as_ref().map_or(goal.subject.con(), |unifier| unifier.head(&goal.subject).con());
     for &id in rules.for_head(goal.judgment, subject) {
-        let (rule, entered) = (&rules[id], evaluator.now());
-        let (ranges, bindings) = (Range::of_rule(&evaluator.language.notation, rule), Bindings::new(rule));
-        let (premises, refusals) = (Vec::new(), &mut refusals);
-        let mut search = Search {
-            rules,
-            is_committed: false,
-            id,
-            rule,
-            ranges,
-            goal,
-            entered,
-            bindings,
-            premises,
-            prove,
-            found,
-            refusals,
-        };
-        if let Err(limit) = search.conclusion(evaluator) {
-            let _ = search.refuse(Failure::Limit(limit));
-            break;
-        } else if search.is_committed {
+        if apply_rule(evaluator, (rules, id), goal, prove, found, &mut refusals).is_break() {
             break;
         }
     }
     refusals
+}
+
+/// The same by one rule. It breaks if no later rule may be tried.
+pub fn apply_rule(
+    evaluator: &mut Evaluator,
+    (rules, id): (&RuleSet, RuleId),
+    goal: &Goal,
+    prove: Prove,
+    found: Found,
+    refusals: &mut Vec<Refusal>,
+) -> ControlFlow<()> {
+    let (rule, entered, premises) = (&rules[id], evaluator.now(), Vec::new());
+    let (ranges, bindings) = (Range::of_rule(&evaluator.language.notation, rule), Bindings::new(rule));
+    let mut search = Search {
+        rules,
+        is_committed: false,
+        id,
+        rule,
+        ranges,
+        goal,
+        entered,
+        bindings,
+        premises,
+        prove,
+        found,
+        refusals,
+    };
+    let has_met_a_limit = search.conclusion(evaluator).map_err(|limit| search.refuse(Failure::Limit(limit))).is_err();
+    if has_met_a_limit || search.is_committed { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
 
 /// One rule being tried on one goal.

@@ -2,7 +2,7 @@
 //!
 //! The reference tries the rules of that one goal, and the machine answers their premises.
 
-use super::{Attempt, Failure, Found, Refusal, apply};
+use super::{Failure, Found, Refusal, apply};
 use crate::definition::{Answer, Goal, Language, Origin, RuleSet, Style, metavariables};
 use crate::engine::machine::{Activation, Code, Keep, Query, Remember};
 use crate::engine::run::MAX_TYPING_MOVES;
@@ -11,7 +11,6 @@ use crate::matching::{Bindings, Evaluator, Matcher, Range};
 use crate::syntax::SortKind;
 use crate::term::{Classes, Con, Path, Span, Term};
 use std::cell::RefCell;
-use std::rc::Rc;
 
 /// Rules may send the search round in a circle, so it goes no further than this into premises that are no subterms.
 const MAX_DETOURS: usize = 64;
@@ -65,8 +64,7 @@ impl Refusal {
 pub(super) fn refusals(query: &mut Query, goal: &Goal, known: &[(Goal, Answer)], ev: &mut Evaluator) -> Vec<Refusal> {
     let (rules, query) = (&*query.code.rules, RefCell::new(query));
     let prove = |ev: &mut Evaluator, premise: &Goal, found: Found| {
-        // Only the conclusion of a premise matters here.
-        let leaf = |answer| Rc::new(Derivation::new(rules, Attempt::default(), premise.clone(), answer, Vec::new()));
+        let leaf = |answer| Derivation::assumed(rules, premise.clone(), answer);
         if let Some((_, answer)) = known.iter().find(|(own, _)| own == premise) {
             return found(ev, leaf(answer.clone()));
         }
