@@ -1,5 +1,5 @@
 //! Speed and memory, as ratios to other tools measured in the same run. `cargo bench -- WORD` runs the parts that
-//! WORD names: `steps`, `definitions`, `contexts`, `growth`, `church`, `states`, `rounds`, `frames`, `lectures` or `memory`.
+//! WORD names: `steps`, `definitions`, `contexts`, `growth`, `church`, `states`, `rounds`, `frames`, `lectures`, `homework` or `memory`.
 
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -350,6 +350,38 @@ fn lectures() {
     println!("export of 1,000 steps of fat: {} kB, in {:.2} s", page.len() / 1000, time.as_secs_f64());
 }
 
+fn homework() {
+    let folder = format!("{}/class", env!("CARGO_TARGET_TMPDIR"));
+    std::fs::create_dir_all(&folder).expect("the folder is writable");
+    let written =
+        |name: String, text: &str| std::fs::write(&name, text).map(|()| name).expect("the folder is writable");
+    let printed = |arguments: &[&str]| fastest(1, SEMDBG, arguments, "").expect("semdbg runs").1;
+    let questions = ["l1", "l1 --kind typings", "l1 --kind trees", "while", "lambda"].map(|kind| {
+        let arguments: Vec<&str> =
+            ["exercises", "--count", "2", "--length", "5-8"].into_iter().chain(kind.split(' ')).collect();
+        printed(&arguments).replace("## Exercise", &format!("## {kind}"))
+    });
+    let sheet = written(format!("{folder}.md"), &questions.concat());
+    let answers = printed(&["solve", &sheet]);
+    // Every other student has a wrong number wherever a line ends in a 1.
+    (0..300).for_each(|file| {
+        drop(written(format!("{folder}/{file}.md"), &answers.replace(" 1  ", [" 1  ", " 9  "][file % 2])))
+    });
+    let (time, marks) =
+        fastest(ROUNDS, SEMDBG, &["grade", &folder, "--sheet", &sheet, "--format", "json"], "").expect("semdbg runs");
+    let [all, wrong] = ["verdict", r#""wrong""#].map(|word| marks.matches(word).count());
+    println!("grade: {all} answers in 300 files, {wrong} of them wrong, in {:.2} s", time.as_secs_f64());
+    let [short, long] = [1_000, 10_000].map(|lines| {
+        let line = |count: usize| format!("⟨while x > 0 do x := x - 1, {{x ↦ {count}}}⟩\n--> ?");
+        let question = written(format!("{folder}.md"), &format!("```while\n{}\n```", line(lines / 3 - 1)));
+        let file = written(format!("{folder}-long.md"), &printed(&["solve", &question]));
+        let (time, mark) = fastest(ROUNDS, SEMDBG, &["grade", &file], "").expect("semdbg runs");
+        assert!(mark.ends_with("right\n"), "{mark}");
+        time.as_secs_f64()
+    });
+    println!("grade: an answer of 10,000 lines in {long:.2} s, {:.1}× one of 1,000", long / short);
+}
+
 /// The most memory that a running process has held, if the system says.
 fn peak(process: Option<u32>) -> Option<String> {
     let status = std::fs::read_to_string(format!("/proc/{}/status", process?)).ok()?;
@@ -402,7 +434,7 @@ fn cost(arguments: &[&str]) -> (f64, String) {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, fn()); 10] = [
+    let parts: [(&str, fn()); 11] = [
         ("steps", steps),
         ("definitions", definitions),
         ("contexts", contexts),
@@ -412,6 +444,7 @@ fn main() {
         ("rounds", rounds),
         ("frames", frames),
         ("lectures", lectures),
+        ("homework", homework),
         ("memory", memory),
     ];
     parts

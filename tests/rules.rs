@@ -210,3 +210,9 @@ fn a_type_error_is_found_after_many_rules_that_overlap() {
     let program = each(|n| format!("fn x{n} => ")) + &each(|n| format!("x{n} = x{n} and ")) + "1";
     assert_eq!(under(definition, "type", &["-e", &program]).code, Some(1));
 }
+
+#[test]
+fn a_second_big_step_is_not_sought_for_ever() {
+    let checked = semdbg(&[], &["check", "while", "--semantics", "natural", "--programs", "2000"]);
+    assert!(checked.out.contains("determinism: FAILS"), "{}{}", checked.out, checked.error);
+}

@@ -102,7 +102,16 @@ impl Tester {
 
     /// Programs start small and grow, and one in five is made with no regard for types. The rest come from running the
     /// typing rules backward, where that can be done, and from varying earlier programs, where that is not enough.
-    pub fn run(&mut self, programs: u64, seed: u64, mut progress: impl FnMut(u64, &Program)) {
+    pub fn run(&mut self, programs: u64, seed: u64, progress: impl FnMut(u64, &Program)) {
+        self.make_programs(programs, seed, true, progress);
+    }
+
+    /// The same kind of programs, for another use.
+    pub fn generate(mut self, programs: u64, seed: u64, mut take: impl FnMut(&Program)) {
+        self.make_programs(programs, seed, false, |_, program| take(program));
+    }
+
+    fn make_programs(&mut self, programs: u64, seed: u64, seeks_faults: bool, mut progress: impl FnMut(u64, &Program)) {
         let model = self.model.clone();
         let mut generator = Generator::new(model.language(), model.typing_rules(), seed);
         let (mut varier, mut questioner) = (Varier::new(&model, seed), Questioner::new(&model, seed));
@@ -112,7 +121,8 @@ impl Tester {
         for round in 0..programs.saturating_mul(8) {
             if halfway.take_if(|half| self.tried >= *half).is_some() {
                 // What a hook reads is more than its term, so the parts of one program mean nothing in another.
-                varies |= !model.language().notation.has_definitions() && !self.never_fired().is_empty();
+                varies |=
+                    seeks_faults && !model.language().notation.has_definitions() && !self.never_fired().is_empty();
             }
             let size = (2 + round % MAX_SIZE) as i32;
             let mut term = || match round % 5 {
@@ -128,7 +138,9 @@ impl Tester {
             };
             if let Some((recipe, program)) = read {
                 self.tried += 1;
-                for (step, fault) in self.test(&program) {
+                // Programs are varied by what their runs cover.
+                let faults = if seeks_faults || varies { self.test(&program) } else { Vec::new() };
+                for (step, fault) in faults.into_iter().filter(|_| seeks_faults) {
                     self.record(Counterexample { recipe: recipe.clone(), program: program.clone(), step, fault });
                 }
                 if varies && program.semantics.rules.asked.is_none() {

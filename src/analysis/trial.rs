@@ -11,8 +11,9 @@ use std::rc::Rc;
 /// How far one program is followed: most that go further loop or swell.
 const MAX_STEPS: u64 = 60;
 const MAX_PARTS: usize = 400;
-/// A big-step tree is searched for a second derivation only up to this size.
+/// A big-step tree is searched for a second derivation only up to this size, and for so long.
 const MAX_SEARCHED_RULES: u64 = 16;
+const MAX_SEARCHED_MOVES: u64 = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Property {
@@ -207,7 +208,8 @@ impl Trial<'_> {
         let is_typing = semantics.rules.style == Style::Types;
         self.coverage.note(if is_typing { Used::Type } else { Used::Step }, &tree);
         let can_be_searched = tree.size <= MAX_SEARCHED_RULES && semantics.rules.unifies == Unifies::Nothing;
-        let all = can_be_searched.then(|| semantics.derivations(&tree.goal, 2).ok()).flatten();
+        let all =
+            can_be_searched.then(|| semantics.derivations_within(&tree.goal, 2, MAX_SEARCHED_MOVES).ok()).flatten();
         // A closure has no typing rule, so a result that holds one cannot be judged.
         let is_closure = |part: &Term| part.con() == Con::MAP;
         let cells = tree

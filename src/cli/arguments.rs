@@ -3,7 +3,7 @@
 use super::progress::Progress;
 use crate::analysis::Bounds;
 use crate::debugger::{Input, Limits, Program, Recipe, Sample, open};
-use crate::homework::Topic;
+use crate::homework::{self, Topic};
 use crate::languages;
 use crate::lecture::{Lecture, Settings};
 use crate::syntax::{Diagnostic, Source};
@@ -322,7 +322,12 @@ impl Options {
     }
 
     pub fn launch(&self, file: Option<&Path>) -> Result<Launch, Diagnostic> {
-        let lecture = self.is_lecture(file).then(|| self.input(file)).transpose()?;
+        // A written answer is shown as a slide is. Where it is a program too, its steps are only comments.
+        let is_an_answer =
+            |recipe: Recipe| homework::review(&recipe, 1).is_ok_and(|own| own.is_some()) && recipe.load().is_err();
+        let is_slides = self.is_lecture(file)
+            || file.is_some_and(|file| file.is_file()) && self.recipe(file).is_ok_and(is_an_answer);
+        let lecture = is_slides.then(|| self.input(file)).transpose()?;
         let has_program = lecture.is_none() && (file.is_some() || self.text.is_some());
         Ok(Launch {
             recipe: has_program.then(|| self.recipe(file)).transpose()?,

@@ -64,8 +64,11 @@ impl Reader<'_> {
     /// Nothing at all is an empty map or set, as before the `⊢` of `⊢ t : T`.
     fn part(&self, sort: SortId, text: &Text) -> Result<Term, Diagnostic> {
         let may_be_blank = matches!(self.language.notation[sort].kind, SortKind::Map { .. } | SortKind::Set(_));
+        let is_a_list = |empty: &Term| self.language.signature()[empty.con()].stride.is_some();
         empty(&self.language.notation, sort)
-            .filter(|_| may_be_blank && text.str().is_empty())
+            .filter(|empty| {
+                may_be_blank && text.str().is_empty() || self.is_query && text.str() == "∅" && is_a_list(empty)
+            })
             .map_or_else(|| self.term(sort, text), Ok)
     }
 
@@ -174,10 +177,16 @@ impl Reader<'_> {
             }
             return Ok((term, state));
         }
-        let parser = self.parser(text)?;
-        parser
-            .whole(|at| self.configuration(&parser, sort, is_result, text.format, at))
-            .map_err(|error| furthest(errors).unwrap_or(error))
+        let (parser, notation) = (self.parser(text)?, &self.language.notation);
+        let by_the_table = parser.whole(|at| self.configuration(&parser, sort, is_result, text.format, at));
+        let is_a_state = by_the_table.as_ref().is_ok_and(|(term, _)| term.con() == Con::DONE);
+        let may_be_a_program = !is_a_state && notation.within(notation.program_sort()).any(|own| own == sort);
+        match self.programs.filter(|_| may_be_a_program).and_then(|read| read(text.str())) {
+            Some(own) if notation.holds(sort, own.term.con()) => {
+                Ok((own.term, own.parts.into_iter().take(state.len()).collect()))
+            }
+            _ => by_the_table.map_err(|error| furthest(errors).unwrap_or(error)),
+        }
     }
 
     /// `e, σ`, in `⟨ ⟩` or not. A result may be the state alone.

@@ -5,6 +5,7 @@ use super::document::Text;
 use super::drawing::Drawing;
 use super::read_claim::Written;
 use super::schedule::{Setting, schedule};
+use super::statement::ProgramReader;
 use super::{
     Answer, Claim, Condition, Goal, Judgment, JudgmentId, JudgmentKind, Language, Premise, Rule, congruences,
     metavariables,
@@ -27,6 +28,8 @@ pub(super) struct Reader<'a> {
     pub is_typing: bool,
     /// It reads what the user asks, which has names for metavariables.
     pub is_query: bool,
+    /// Reads a side as a file of the language would be read, which may take more than the table.
+    pub programs: Option<ProgramReader<'a>>,
     /// The family's word, and the spelling and keyword of the operator it stands for here.
     operator: Option<(&'a str, &'a str, Keyword)>,
     metas: RefCell<Vec<Meta>>,
@@ -42,7 +45,15 @@ pub(super) struct Hypotheses {
 impl<'a> Scope<'a> {
     pub fn reader(self) -> Reader<'a> {
         let Scope { language, judgments, is_typing } = self;
-        Reader { language, judgments, is_typing, is_query: false, operator: None, metas: RefCell::default() }
+        Reader {
+            language,
+            judgments,
+            is_typing,
+            is_query: false,
+            programs: None,
+            operator: None,
+            metas: RefCell::default(),
+        }
     }
 
     /// The rule, or one for each operator of the family that it mentions, or for each frame of its context.

@@ -14,6 +14,8 @@ pub struct Configuration {
     pub parts: Vec<Option<Term>>,
 }
 
+pub type ProgramReader<'a> = &'a dyn Fn(&str) -> Option<Configuration>;
+
 /// It has an unknown for each `?`.
 #[derive(Clone)]
 pub struct Statement {
@@ -69,8 +71,10 @@ impl Language {
         rules: &RuleSet,
         judgments: &[JudgmentId],
         source: &Source,
+        programs: ProgramReader,
     ) -> Result<Statement, Option<Diagnostic>> {
-        let ((reader, text), mut errors) = (self.reader_of(rules, source), Vec::new());
+        let ((mut reader, text), mut errors) = (self.reader_of(rules, source), Vec::new());
+        reader.programs = Some(programs).filter(|_| !self.notation.hooks.is_empty() && !rules.proves());
         let written = judgments.iter().find_map(|id| reader.reading(*id, &text, &mut errors));
         Ok(self.stated(rules, written.ok_or_else(|| furthest(errors))?, &text)?)
     }

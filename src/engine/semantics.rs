@@ -79,6 +79,13 @@ impl Semantics {
         Query::new(&self.code, Keep::Everything, Remember::WhenLong).derive(goal, most)
     }
 
+    /// The same, if they are found within so many moves. A second big step may be sought in a branch that never ends.
+    pub fn derivations_within(&self, goal: &Goal, most: usize, moves: u64) -> Result<Vec<Rc<Derivation>>, Limit> {
+        let mut query = Query::new(&self.code, Keep::Everything, Remember::WhenLong);
+        query.budget = moves;
+        query.derive(goal, most)
+    }
+
     /// The first answer of one of the judgments that say how runs begin and end.
     fn answer(&self, judgment: JudgmentId, subject: Term, state: Term) -> Option<Answer> {
         let mut query = Query::new(&self.code, Keep::Answer, Remember::WhenLong);

@@ -1,14 +1,14 @@
 //! Marks one answer, which is a reduction or a derivation tree.
 
 use super::arrow::Arrows;
-use super::mark::{Kind, Mark, Mistake};
+use super::mark::{Kind, Mark, Mistake, Verdict};
 use super::page::{Page, syntax};
 use super::question::{Question, Task};
 use super::{reduction, tree};
 use crate::debugger::{Limits, Program, Recipe};
 use crate::definition::{Language, RuleSet, Style};
 use crate::engine::Semantics;
-use crate::syntax::{Diagnostic, Reading, Source};
+use crate::syntax::{Diagnostic, Names, Reading, Source};
 use crate::term::Span;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -61,6 +61,24 @@ impl Course {
         })
     }
 
+    /// For answers about a program that is open.
+    pub fn about(program: &Program) -> Course {
+        let opened = Some(program.source.clone()).filter(|_| program.language().notation.has_definitions());
+        let (reading, others) = (Reading { opened, ..Reading::default() }, Rc::default());
+        let (model, stepping) =
+            (program.clone(), Some(program.clone()).filter(|own| own.semantics.rules.style == Style::Steps));
+        Course {
+            model,
+            stepping,
+            names_its_semantics: true,
+            reading,
+            limits: Limits::default(),
+            solver_seconds: 1,
+            opens_runs: false,
+            others,
+        }
+    }
+
     pub fn stepping(&self) -> Result<&Program, Diagnostic> {
         let message = || format!("{} has no small steps", super::writing::title(&self.model.semantics.rules));
         self.stepping.as_ref().ok_or_else(|| {
@@ -79,6 +97,12 @@ impl Course {
     /// The same, with later texts read in this way.
     pub(super) fn reading(&self, reading: &Reading) -> Course {
         Course { reading: reading.clone(), ..self.clone() }
+    }
+
+    /// How an answer is read, if its question was read so.
+    pub(super) fn reading_after(&self, question: Option<&Reading>) -> Reading {
+        let theirs = question.unwrap_or(&self.reading);
+        Reading { names: self.reading.names.or(theirs.names), ..theirs.clone() }
     }
 
     pub(super) fn arrows(&self) -> Arrows<'_> {
@@ -115,6 +139,21 @@ pub fn is_an_answer(course: &Course, source: &Source) -> bool {
 
 /// With a question, the answer must begin with it and do all that it asks.
 pub fn mark(course: &Course, source: &Source, question: Option<&Question>) -> Mark {
+    let (first, notation) = (mark_as_read(course, source, question), &course.model.language().notation);
+    // Whether `xy` is one name or two is only a guess, and no answer is wrong for that.
+    let has_letters = || notation.read(&Source::new("", "x"), &Reading::default()).is_ok_and(|own| own.has_letters);
+    let is_guessed = first.verdict() == Verdict::Wrong
+        && course.reading.names.is_none()
+        && notation.has_definitions()
+        && has_letters();
+    let spelled = |names| {
+        mark_as_read(&course.reading(&Reading { names: Some(names), ..course.reading.clone() }), source, question)
+    };
+    let others = [Names::Letters, Names::Words].into_iter().filter(|_| is_guessed).map(spelled);
+    others.fold(first, |best, other| if other.mistakes.len() < best.mistakes.len() { other } else { best })
+}
+
+fn mark_as_read(course: &Course, source: &Source, question: Option<&Question>) -> Mark {
     let page = match course.page(source) {
         Ok(page) => page,
         Err(error) => return unreadable(source, &error),

@@ -17,8 +17,8 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-const PROGRAMS: u64 = 4_000;
-const MAX_PROGRAMS: u64 = 40_000;
+const PROGRAMS: u64 = 2_000;
+const MAX_PROGRAMS: u64 = 30_000;
 /// A question has at most so many columns, and so many more for each line of its answer.
 const COLUMNS: usize = 40;
 const COLUMNS_PER_LINE: usize = 6;
@@ -100,10 +100,10 @@ impl Exercises {
         let wanted = self.rule.as_ref().map(|name| &rules[RuleNames::new(&rules).find(name)[0]].name);
         let (mut seen, mut candidates, mut tried) = (FxHashSet::default(), Vec::new(), 0);
         while tried == 0 || candidates.len() < 8 * self.count && tried < MAX_PROGRAMS {
-            Tester::new(recipe.clone(), language.clone())?.run(
+            Tester::new(recipe.clone(), language.clone())?.generate(
                 PROGRAMS,
                 self.seed.wrapping_mul(MAX_PROGRAMS).wrapping_add(tried),
-                |_, program| {
+                |program| {
                     let text = self.question(topic, program, &rules).filter(|text| seen.insert(text.clone()));
                     let candidate = text.and_then(|text| self.candidate(topic, &course, text));
                     candidates.extend(candidate.filter(|own| wanted.is_none_or(|name| own.rules.contains(name))));
@@ -115,7 +115,7 @@ impl Exercises {
         Ok(Set { topic, semantics: semantics.filter(|_| !is_the_default), questions: choose(candidates, self.count) })
     }
 
-    fn question(&self, topic: Topic, program: &Program, rules: &RuleSet) -> Option<String> {
+    pub(super) fn question(&self, topic: Topic, program: &Program, rules: &RuleSet) -> Option<String> {
         let (language, text) = (program.language(), program.source.text.trim());
         let is_well_typed =
             || program.typing(Purpose::Outcome).is_none_or(|mut typing| typing.finish().type_of().is_some());
@@ -153,7 +153,7 @@ impl Exercises {
         } else {
             language.signature().node(Con::STATE, program.state.kids().iter().map(store))
         };
-        let writer = Writer::exact(language);
+        let writer = Writer::for_answers(language);
         match topic {
             Topic::Typings => {
                 let goal =

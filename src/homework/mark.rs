@@ -135,7 +135,9 @@ impl Mistake {
             .collect();
         if let Some(correction) = self.fault.correction.as_ref().filter(|_| reveals) {
             lines.extend(
-                Line::faint("right:").padded(head.width()).hanging(Line::new(correction, Role::Good).wrapped(room, 2)),
+                Line::faint(if self.fault.kind == Kind::Premise { "needs:" } else { "right:" })
+                    .padded(head.width())
+                    .hanging(Line::new(correction, Role::Good).wrapped(room, 2)),
             );
         }
         lines.extend(

@@ -2,7 +2,7 @@
 
 use super::arrow::{Arrow, Arrows};
 use super::mark::{Fault, Kind, Mistake};
-use crate::syntax::{Diagnostic, Notation, Source, is_word_char};
+use crate::syntax::{Comment, Diagnostic, Notation, Source, is_word_char};
 use crate::term::Span;
 
 pub struct Page {
@@ -16,10 +16,22 @@ pub struct Page {
     pub abbreviations: Vec<[Span; 2]>,
 }
 
+impl Default for Page {
+    fn default() -> Page {
+        Page {
+            source: Source::new("", ""),
+            text: String::new(),
+            line_starts: vec![0],
+            body: Span::default(),
+            abbreviations: Vec::new(),
+        }
+    }
+}
+
 impl Page {
     pub fn new(source: &Source, notation: &Notation, arrows: Arrows) -> Result<Page, Diagnostic> {
         let mut bytes = source.text.as_bytes().to_vec();
-        for comment in notation.comments_in(&with_arrows_hidden(source, arrows))? {
+        for comment in notation.comments_in(&with_signs_hidden(source, notation, arrows))? {
             bytes[comment.range()].iter_mut().filter(|byte| !byte.is_ascii_whitespace()).for_each(|byte| *byte = b' ');
         }
         let text = String::from_utf8_lossy(&bytes).into_owned();
@@ -131,8 +143,8 @@ fn defined_name(text: &str) -> Option<(&str, &str)> {
     Some((name, body)).filter(|_| !body.starts_with('>'))
 }
 
-/// `--` begins a comment in many languages, and `*` in some.
-fn with_arrows_hidden(source: &Source, arrows: Arrows) -> Source {
+/// `--` begins a comment in many languages, and `*` in some. So may the sign before a number in a term that only a run makes.
+fn with_signs_hidden(source: &Source, notation: &Notation, arrows: Arrows) -> Source {
     let (mut bytes, mut next) = (source.text.as_bytes().to_vec(), 0);
     for (at, _) in source.text.char_indices().filter(|(_, c)| *c == '-' || !c.is_ascii()) {
         let Some((arrow, length)) = arrows.at(&source.text[at..]).filter(|_| at >= next) else { continue };
@@ -141,6 +153,15 @@ fn with_arrows_hidden(source: &Source, arrows: Arrows) -> Source {
         {
             bytes[at..at + length].fill(b'~');
             next = at + length;
+        }
+    }
+    for comment in &notation.comments {
+        let Comment::Line(marker) = comment else { continue };
+        let signs = source.text.match_indices(&**marker).filter(|_| notation.keyword(marker).is_some());
+        for (at, _) in signs.filter(|(at, _)| {
+            source.text[at + marker.len()..].trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+        }) {
+            bytes[at..at + marker.len()].fill(b'~');
         }
     }
     Source { name: source.name.clone(), text: String::from_utf8_lossy(&bytes).into() }

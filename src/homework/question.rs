@@ -5,6 +5,7 @@ use super::arrow::Arrow;
 use super::page::Page;
 use super::reader::Unread;
 use super::{reduction, tree};
+use crate::debugger::Program;
 use crate::syntax::{Diagnostic, Source};
 use crate::term::Span;
 
@@ -53,6 +54,23 @@ pub(super) fn task_of(course: &Course, page: &Page) -> Option<(Task, Span)> {
 }
 
 impl Question {
+    /// Asks for the steps of a program that is open.
+    pub fn about(program: Program) -> Question {
+        let course = Course::about(&program);
+        let beginning = reduction::Beginning {
+            shown: vec![false; program.language().state.len()],
+            programs: vec![program],
+            reading: course.reading.clone(),
+        };
+        Question {
+            course,
+            task: Task::Steps,
+            page: Page::default(),
+            given: Span::default(),
+            start: Start::Run(beginning),
+        }
+    }
+
     /// `None` if the text asks nothing.
     pub fn read(course: &Course, source: &Source) -> Result<Option<Question>, Diagnostic> {
         let page = course.page(source)?;

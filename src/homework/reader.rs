@@ -41,6 +41,8 @@ impl<'a> Reader<'a> {
             if model.semantics.rules.is_labelled() && reader.contents(&definition).is_ok() {
                 reader.define(&definition);
                 continue;
+            } else if model.semantics.rules.is_labelled() && reader.is_whole_by_itself(&definition) {
+                continue;
             }
             let is_a_name = reader.program(&name).is_ok_and(|term| term.con() == Con::VARIABLE);
             reader.names_a_term.push(is_a_name && reader.program(&text).is_ok());
@@ -73,6 +75,11 @@ impl<'a> Reader<'a> {
 
     pub fn contents(&self, text: &str) -> Result<Contents, Diagnostic> {
         self.language().notation.read(&Source::new("answer", text), &self.reading)
+    }
+
+    /// Whether a text can be read with no other definitions. One that cannot be read with them repeats those of a sheet.
+    pub fn is_whole_by_itself(&self, text: &str) -> bool {
+        self.language().notation.read(&Source::new("answer", text), &Reading::default()).is_ok()
     }
 
     fn program(&self, text: &str) -> Result<Term, Diagnostic> {
@@ -156,11 +163,6 @@ impl<'a> Reader<'a> {
         let with_a_program = self
             .spelled_out(text, |text| self.program_with_state(rules, text))
             .and_then(|own| self.finished(own, false));
-        let in_words = (self.reading.names.is_none() && language.notation.has_definitions()).then(|| {
-            let words = Reading { names: Some(Names::Words), ..self.reading.clone() };
-            let term = language.notation.read(&Source::new("answer", text), &words).ok()?.programs.pop()?;
-            self.finished(Configuration { term, parts: vec![None; language.state.len()] }, false).ok()
-        });
         let has_a_state = text.starts_with(['⟨', '<']) || text.contains('↦') || text.contains("|->");
         let (mut readings, mut errors) = (Vec::new(), Vec::new());
         for reading in [as_a_term, with_a_program, whole] {
@@ -170,7 +172,6 @@ impl<'a> Reader<'a> {
                 Err(error) => errors.push(error),
             }
         }
-        readings.extend(in_words.flatten());
         match errors.len() {
             3 if readings.is_empty() => {
                 Err(errors.swap_remove(if has_a_state && !language.state.is_empty() { 2 } else { 0 }))
@@ -206,27 +207,21 @@ impl<'a> Reader<'a> {
         let language = self.language();
         let others = (0..rules.judgments.len()).map(JudgmentId).filter(|id| !likely.contains(id));
         let judgments: Vec<JudgmentId> = likely.iter().copied().chain(others).collect();
-        let read = |text: &str| {
-            let source = Source::new("answer", text);
-            language.statement(rules, &judgments, &source).map(|statement| (statement, source))
+        let programs = |text: &str| {
+            let bare =
+                || self.program(text).map(|term| Configuration { term, parts: vec![None; language.state.len()] });
+            self.finished(bare().or_else(|_| self.program_with_state(rules, text)).ok()?, false).ok()
         };
+        let read = |text: &str| language.statement(rules, &judgments, &Source::new("answer", text), &programs);
         let advice = || {
             let help = language.advice_on_questions(rules).map(|help| help.replace(", with `?` for what you ask", ""));
             Diagnostic::new("expected a judgment").maybe_help(help)
         };
-        let (mut statement, source) = self.spelled_out(text, |text| {
+        let mut statement = self.spelled_out(text, |text| {
             read(text).or_else(|error| {
                 read(&spaced(rules, text)).map_err(|other| error.or(other.map(unplaced)).unwrap_or_else(advice))
             })
         })?;
-        // As a program, the subject has all that the language's own reader does for one.
-        let judgment = &rules.judgments[statement.judgment.0];
-        let is_a_program = judgment.kind == JudgmentKind::Infix
-            && judgment.subject == language.notation.program_sort()
-            && !judgment.is_term;
-        let span = statement.before.term.span().filter(|_| is_a_program && language.notation.revises_programs());
-        statement.before.term =
-            span.and_then(|span| self.program(source.slice(span)).ok()).unwrap_or(statement.before.term);
         // What the context declares is no definition.
         let declared = statement.context.as_ref().and_then(Term::map).into_iter().flat_map(|map| map.iter());
         let is_open = { declared }.any(|(key, _)| key.name().is_some_and(|name| self.meaning(name, true).is_some()));

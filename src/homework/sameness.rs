@@ -1,5 +1,6 @@
 //! Whether what was written is what the rules give: up to bound names, annotations left out, and the names of what is fresh.
 
+use crate::debugger::location;
 use crate::definition::{Answer, Condition, Configuration, Language, RuleSet};
 use crate::render::Writer;
 use crate::term::{Con, Identity, Map, Path, Signature, Term, deep};
@@ -37,7 +38,14 @@ pub fn completed(language: &Language, written: &Term, truth: &Term) -> Option<Te
     } else if let Some((own, theirs)) = written.map().zip(truth.map()) {
         let value =
             |key: &Term, value: &Term| theirs.get(key).and_then(|truth| deep(|| completed(language, value, truth)));
-        return Some(own.iter().fold(written.clone(), |all, (key, own)| {
+        // Where a store has both names and locations for keys, `l1` is read as a name.
+        let as_meant = |key: &Term| {
+            let cell =
+                key.name().filter(|_| theirs.get(key).is_none()).and_then(|name| location(language, &name.text()));
+            cell.filter(|cell| theirs.get(cell).is_some()).unwrap_or(key.clone())
+        };
+        let own = &own.iter().fold(Map::default(), |all, (key, value)| all.with(as_meant(key), value.clone()));
+        return Some(own.iter().fold(Term::from(own.clone()), |all, (key, own)| {
             all.with_entry(key.clone(), value(key, own).unwrap_or(own.clone()))
         }));
     } else if !look_alike(language, written, truth) || written.con() == Con::INTEGER && written != truth {
@@ -63,14 +71,16 @@ pub fn same(language: &Language, written: &Term, truth: &Term) -> Option<Term> {
     let signature = language.signature();
     if signature.alpha_equal(written, truth) {
         return Some(written.clone());
-    } else if let Some((own, theirs)) = written.map().zip(truth.map().filter(|map| map.has_default())) {
+    }
+    let whole = completed(language, written, truth)?;
+    if let Some((own, theirs)) = whole.map().zip(truth.map().filter(|map| map.has_default())) {
         // A variable that has not been set holds the default, whether that is written or not.
         let unset = theirs.overridden(&Map::default(), |_| true);
         let agrees = own.iter().all(|(key, value)| theirs.read(key) == Some(value))
             && theirs.iter().all(|(key, value)| own.get(key).or(unset.read(key)) == Some(value));
         return agrees.then(|| truth.clone());
     }
-    completed(language, written, truth).filter(|whole| signature.alpha_equal(whole, truth))
+    Some(whole).filter(|whole| signature.alpha_equal(whole, truth))
 }
 
 /// The first part of the state that is written and is not as in `state`. Nothing in `1·ε` says which queue it is.

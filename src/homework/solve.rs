@@ -86,7 +86,7 @@ pub fn written_premises<'d>(program: &Program, derivation: &'d Derivation) -> Ve
 
 /// For the judgments of a tree, whose environment is left out where it is never used.
 pub fn tree_writer(program: &Program) -> Writer<'_> {
-    let mut writer = Writer::exact(program.language());
+    let mut writer = Writer::for_answers(program.language());
     writer.hides_environment = program.semantics.rules.style != Style::Types && !program.uses_environment();
     writer
 }
@@ -135,7 +135,7 @@ impl Question {
         shows_store: bool,
         most: u64,
     ) -> Result<(Vec<WrittenLine>, Working), String> {
-        let (semantics, writer) = (&program.semantics, Writer::exact(program.language()));
+        let (semantics, writer) = (&program.semantics, Writer::for_answers(program.language()));
         let bare = |claim: Line| WrittenLine { claim, rules: Line::default() };
         let (mut here, mut lines, mut steps) =
             (Answer::unlabelled(program.term.clone(), program.state.clone()), Vec::new(), Vec::new());

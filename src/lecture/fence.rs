@@ -32,6 +32,11 @@ impl Fence {
         Fence { info: lecture.span_of(info), lecture: lecture.clone(), line, body }
     }
 
+    /// All of a file that is no Markdown.
+    pub fn around(source: &Source) -> Fence {
+        Fence { lecture: source.clone(), info: Span::default(), line: 0, body: source.text.to_string() }
+    }
+
     fn name_and_options(&self) -> (&str, &str) {
         let info = self.lecture.slice(self.info);
         info.split_at(info.find(char::is_whitespace).unwrap_or(info.len()))

@@ -52,6 +52,12 @@ impl Lecture {
         path.extension().and_then(|extension| extension.to_str()).is_some_and(Lecture::is_named)
     }
 
+    /// One slide, whose one block is all of a file in some language.
+    pub fn around(source: &Source, language: Origin) -> Lecture {
+        let block = Block { fence: Fence::around(source), language: definitions::Language::Own(language) };
+        Lecture { source: source.clone(), slides: vec![Slide { blocks: vec![block], ..Slide::default() }] }
+    }
+
     /// A mistake in a block is no error here: it waits for whoever asks for that block.
     pub fn read(source: &Source) -> Result<Lecture, Diagnostic> {
         let slides = outline::slides(source);

@@ -19,6 +19,8 @@ pub struct Writer<'a> {
     pub language: &'a Language,
     folding: Option<Folding>,
     parentheses: Parentheses,
+    /// Whether binders are renamed where the text would otherwise be misread.
+    reads_back: bool,
     unknowns: RefCell<TypeNames>,
     /// Present where types are written as propositions: the words of logic.
     pub logic: &'a [(String, String)],
@@ -35,6 +37,7 @@ impl<'a> Writer<'a> {
             language,
             folding: None,
             parentheses: Parentheses::Clear,
+            reads_back: false,
             unknowns: RefCell::default(),
             logic: &[],
             has_roles: true,
@@ -44,7 +47,12 @@ impl<'a> Writer<'a> {
 
     /// For programs to read.
     pub fn exact(language: &'a Language) -> Self {
-        Writer { parentheses: Parentheses::Needed, ..Writer::new(language) }
+        Writer { parentheses: Parentheses::Needed, ..Writer::for_answers(language) }
+    }
+
+    /// For both.
+    pub fn for_answers(language: &'a Language) -> Self {
+        Writer { reads_back: true, ..Writer::new(language) }
     }
 
     /// Folds functions to their names, telling apart those near `centre` in the first term, and those in the others.
@@ -202,7 +210,7 @@ impl<'a> Writer<'a> {
         if term.subterms().inspect(|part| may_shadow |= notation.may_shadow(part)).nth(most).is_none() {
             let renamed = may_shadow
                 .then(|| notation.unshadowed(term))
-                .or_else(|| (self.parentheses == Parentheses::Needed).then(|| notation.disambiguated(term))?);
+                .or_else(|| self.reads_back.then(|| notation.disambiguated(term))?);
             return (self.print(renamed.as_ref().unwrap_or(term)), false);
         }
         let parts = ABRIDGED_PARTS.min(most / 8);

@@ -129,11 +129,6 @@ impl Notation {
         })
     }
 
-    /// Whether a program may be read otherwise than the same text within a judgment.
-    pub fn revises_programs(&self) -> bool {
-        self.hooks.iter().any(|(hook, _)| matches!(hook.action, HookAction::Revise(_)))
-    }
-
     /// Whether a file gives names to terms, beside its programs.
     pub fn has_definitions(&self) -> bool {
         self.hooks.iter().any(|(hook, _)| matches!(hook.action, HookAction::File { .. }))

@@ -122,7 +122,7 @@ pub const GROUPS: &[Group] = {
         Group { title: "Teaching", bindings: &[
             bind(A::Semantics, &[letter('s')], "semantics", "change the semantics"),
             bind(A::Compare, &[letter('v')], "compare", "compare with another semantics"),
-            bind(A::Quiz, &[letter('x')], "quiz", "quiz: guess the redex and rule"),
+            bind(A::Quiz, &[letter('x')], "quiz", "quiz: the redex, term or tree"),
             bind(A::Counterexample, &[letter('X')], "run it", "run a proof's counterexample"),
             bind(A::Write, &[letter('w')], "write", "write the trace or tree to a file"),
             bind(A::Theme, &[letter('T')], "theme", "next theme"),

@@ -71,7 +71,7 @@ impl Judge<'_> {
                 Kind::Result.because("no number of steps leads from the line before to this. Take them one at a time.")
             }
         };
-        let (writer, rules) = (Writer::exact(self.model.language()), &self.model.semantics.rules);
+        let (writer, rules) = (Writer::for_answers(self.model.language()), &self.model.semantics.rules);
         let correction =
             ends().next().map(|end| format!("-->* {}", writing::configuration(&writer, rules, &end, false).text()));
         Finding::fails(line.term, Fault { correction, ..fault })
@@ -279,7 +279,7 @@ impl Case<'_> {
         let (rewritten, (spine, _)) = (step.rewritten(self.semantics()), step.spine(self.semantics()));
         let redex = spine.last().map(|own| self.judge.quoted(&own.goal.subject)).unwrap_or_default();
         let ungrouped =
-            |term: &Term| Writer::exact(language).source(term, writing::MAX_PARTS).0.replace(['(', ')', ' '], "");
+            |term: &Term| Writer::for_answers(language).source(term, writing::MAX_PARTS).0.replace(['(', ')', ' '], "");
         let is_untouched = written
             .at(&rewritten)
             .zip(self.from.result.at(&rewritten))

@@ -9,15 +9,15 @@ pub use diagnosis::without_renaming;
 
 use super::answer::Course;
 use super::arrow::Arrow;
-use super::mark::{Kind, Mark, Opening};
+use super::mark::{Kind, Mark, Mistake, Opening};
 use super::page::{Page, syntax};
 use super::question::{Question, Start, Task};
 use super::reader::{Reader, Unread};
 use super::sameness::{same, wrong_part};
 use crate::debugger::Program;
 use crate::definition::{Answer, Configuration};
-use crate::syntax::Reading;
-use crate::term::{Span, Term};
+use crate::syntax::{Diagnostic, Reading, Source};
+use crate::term::{Con, Span, Term};
 use lines::Step;
 use step::{Claim, Finding, Judge};
 
@@ -29,7 +29,7 @@ pub struct Beginning {
     /// By part of the state: whether it is written.
     pub shown: Vec<bool>,
     /// How the later lines are read.
-    reading: Reading,
+    pub reading: Reading,
 }
 
 pub fn begin(course: &Course, model: &Program, page: &Page, first: Span) -> Result<Beginning, Unread> {
@@ -37,7 +37,7 @@ pub fn begin(course: &Course, model: &Program, page: &Page, first: Span) -> Resu
     let readings = reader.configurations(&model.semantics.rules, page.at(first))?;
     let semantics =
         reader.begin_with(page.at(first)).map_or(model.semantics.clone(), |map| model.semantics.in_context(map));
-    let model = Program { semantics, ..model.clone() };
+    let model = Program { semantics, source: Source::new(&page.source.name, page.at(first)), ..model.clone() };
     let (mut programs, mut refusal) = (Vec::<Program>::new(), None);
     for written in &readings {
         match started(&model, written) {
@@ -57,10 +57,10 @@ pub fn begin(course: &Course, model: &Program, page: &Page, first: Span) -> Resu
 }
 
 /// A program is begun as its semantics says. What only a run makes is taken to be under way.
-fn started(model: &Program, written: &Configuration) -> Result<Program, crate::syntax::Diagnostic> {
+fn started(model: &Program, written: &Configuration) -> Result<Program, Diagnostic> {
     let (language, term) = (model.language(), written.term.clone());
     let is_internal = |part: &Term| {
-        part.con() == crate::term::Con::DONE || language.notation.row_of(part.con()).is_some_and(|row| row.is_internal)
+        part.con() == Con::DONE || language.notation.row_of(part.con()).is_some_and(|row| row.is_internal)
     };
     let has_parts =
         written.parts.iter().zip(&language.state).any(|(part, component)| part.is_some() && component.is_part);
@@ -75,10 +75,13 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
         Err(error) => return mark.mistakes.push(page.mistake(page.body, syntax(&error, page.body, false).1)),
     };
     let set = question.and_then(|question| if let Start::Run(own) = &question.start { Some(own) } else { None });
-    let reading = set.map_or(&course.reading, |set| &set.reading);
+    let reading = &course.reading_after(set.map(|set| &set.reading));
     let (first, steps) = lines::split(course, page, &Reader::new(model, reading, page));
-    let course = &course.reading(reading);
-    let own = match begin(course, model, page, first) {
+    // A copy of the question may repeat its definitions, which some languages refuse.
+    let as_a_copy = |unread| {
+        begin(course, model, page, first).map(|own| Beginning { reading: reading.clone(), ..own }).or(Err(unread))
+    };
+    let own = match begin(&course.reading(reading), model, page, first).or_else(as_a_copy) {
         Ok(own) => Some(own),
         // The question need not be copied.
         Err(_) if page.at(first).is_empty() && set.is_some() => set.cloned(),
@@ -172,7 +175,7 @@ impl Walk<'_> {
                 if let Some(from) = from.as_ref().filter(|_| mark.mistakes.is_empty()) {
                     mark.opening = Some(self.opening(from));
                 }
-                mark.mistakes.push(crate::homework::Mistake { line: page.line_of(step.whole.start), place, fault });
+                mark.mistakes.push(Mistake { line: page.line_of(step.whole.start), place, fault });
                 (reached, None)
             }
             Some(Finding::Doubt(why)) => {

@@ -130,7 +130,7 @@ impl<'a> Judge<'a> {
 
     /// Some configurations cannot be read back, as one with compiled code in it. They can still be copied from a trace.
     pub(super) fn is_printed_as(&self, truth: &Answer, text: &str) -> bool {
-        let (writer, rules) = (Writer::exact(self.model.language()), &self.model.semantics.rules);
+        let (writer, rules) = (Writer::for_answers(self.model.language()), &self.model.semantics.rules);
         let is_short = truth.result.subterms().nth(4 * text.len()).is_none();
         is_short
             && [true, false]
@@ -290,7 +290,7 @@ impl<'a> Judge<'a> {
     /// A true step, as a line of an answer.
     pub(super) fn correction(&self, step: &Derivation) -> String {
         crate::homework::solve::step_line(
-            &Writer::exact(self.model.language()),
+            &Writer::for_answers(self.model.language()),
             &self.model.semantics.rules,
             step,
             false,

@@ -61,13 +61,16 @@ fn past_definitions(reader: &mut Reader, page: &Page, text: Span) -> (Option<Ter
     let first_by = page.words(text, "by").next().map_or(text.end, |by| by.start);
     let start = page.lines(Span { end: first_by, ..text }).last().map_or(text.start, |line| line.start);
     let above = page.at(Span { end: start, ..text });
-    let are_definitions =
-        reader.language().notation.has_definitions() && !above.is_empty() && reader.contents(above).is_ok();
-    let opened = reader.reading.opened.as_ref().map(|opened| opened.text.to_string());
-    match (are_definitions, opened) {
-        (true, _) => (reader.begin_with(above), Span { start, ..text }),
-        (false, opened) => (opened.and_then(|opened| reader.contents(&opened).ok()?.definitions), text),
+    let may_define = reader.language().notation.has_definitions() && !above.is_empty();
+    if may_define && reader.contents(above).is_ok() {
+        return (reader.begin_with(above), Span { start, ..text });
     }
+    let given = reader
+        .reading
+        .opened
+        .as_ref()
+        .and_then(|opened| reader.language().notation.read(opened, &Reading::default()).ok()?.definitions);
+    (given, if may_define && reader.is_whole_by_itself(above) { Span { start, ..text } } else { text })
 }
 
 /// A question's judgment.
@@ -173,7 +176,7 @@ impl Root {
 
 pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mut Mark) {
     let set = question.and_then(|question| if let Start::Judgment(own) = &question.start { Some(own) } else { None });
-    let mut reader = Reader::new(&course.model, set.map_or(&course.reading, |set| &set.reading), page);
+    let mut reader = Reader::new(&course.model, &course.reading_after(set.map(|set| &set.reading)), page);
     let (definitions, body) = past_definitions(&mut reader, page, page.body);
     let is_a_judgment =
         |text: Span| rule_sets(course).any(|rules| reader.statement(&rules, &[], &one_line(page, text)).is_ok());
@@ -238,7 +241,10 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
         let asking = statements[index.unwrap_or(0)]
             .as_ref()
             .map(|own| root.program(&course.model, &own.asking(&root.rules), goal.as_ref()));
-        mark.opening = asking.map(|program| Opening { program, step: if index.is_some() { u64::MAX } else { 0 } });
+        mark.opening = asking.map(|program| Opening {
+            program: Program { term: program.language().signature().without_spans(&program.term), ..program },
+            step: if index.is_some() { u64::MAX } else { 0 },
+        });
     }
     if let Some(conclusion) =
         statements[0].as_ref().filter(|_| root.rules.proves() && mark.verdict() == super::Verdict::Right)

@@ -427,7 +427,7 @@ impl<'a> Checker<'a> {
     }
 
     fn line(&self, goal: &Goal, answer: Option<&Answer>) -> String {
-        let mut writer = Writer::exact(self.language());
+        let mut writer = Writer::for_answers(self.language());
         writer.hides_environment = self.rules.style != Style::Types;
         writing::judgment(&writer, self.rules, goal, answer).clipped(400).text()
     }

@@ -73,9 +73,8 @@ fn next_node<'p>(page: &'p Page, text: Span, is_a_judgment: &dyn Fn(Span) -> boo
             break;
         } else if let Some(by) = by {
             let after = page.at(Span { start: by.end, ..text }).trim_start_matches([' ', '\t']);
-            let (name, rest) = after.split_at(
-                after.find(|c: char| c.is_whitespace() || matches!(c, '{' | '}' | ';')).unwrap_or(after.len()),
-            );
+            let (name, rest) = after.split_at(after.find(['\n', '{', '}', ';']).unwrap_or(after.len()));
+            let name = name.trim_end();
             let rule = Some(page.span_of(name)).filter(|_| !matches!(name, "?" | ""));
             return (Node { judgment: page.trimmed(Span { end: by.start, ..text }), rule, premises: Vec::new() }, rest);
         }

@@ -182,6 +182,8 @@ pub fn footer(app: &App, width: usize) -> Line {
                 .then_some((Action::Step, "subterm"))
                 .into_iter()
                 .chain([(Action::Down, "rule"), (Action::Accept, "answer"), (Action::Quiz, "leave")])
+                .chain([(Action::NewTerm, "term"), (Action::Derivation, "tree")])
+                .chain(app.session().program.typing_rules().map(|_| (Action::Typing, "")))
                 .collect(),
         ),
         (_, _, _, Some(_)) => {
@@ -271,7 +273,6 @@ fn usual_hints(app: &App) -> Vec<Action> {
     let others = [Action::Semantics, Action::Rules, Action::Quiz, Action::Compare, Action::Play, Action::Samples];
     let has_other_semantics = app.session().program.language().semantics_names().len() > 1;
     let is_of_use = |action: &Action| match action {
-        Action::Quiz => !(is_labelled || app.needs[0].is_tree),
         Action::Semantics | Action::Compare => has_other_semantics,
         Action::Over => !app.needs[0].is_machine,
         _ => true,
@@ -300,6 +301,7 @@ fn wants_typing(app: &App) -> bool {
 /// What can be typed.
 pub fn advice(app: &App, question: &Question) -> Line {
     Line::faint(match question {
+        Question::NextTerm => "A term, and after `by` its rules if you like. Enter marks it, Esc pauses.".to_owned(),
         Question::Term => "A program to run in place of this one. Enter runs it, Esc cancels.".to_owned(),
         Question::Search => "A rule, or a term in which _ stands for anything.".to_owned(),
         Question::Input => match languages::environment(&app.session().program) {

@@ -1,6 +1,7 @@
 //! A slide's heading and prose, and how much of the screen they leave to the debugger.
 
 use super::canvas::Canvas;
+use crate::homework::{Mark, Verdict};
 use crate::lecture::Layout;
 use crate::render::{Line, counted};
 use crate::syntax::Role;
@@ -22,6 +23,10 @@ pub fn above_a_run(deck: &mut Deck, canvas: &mut Canvas, body: Rect, offers_more
     let area = text_area(Rect { height: most, ..body });
     let (slide, layout) = (&deck.lecture.slides[deck.place.slide], layout(canvas, area));
     let mut lines: Vec<Line> = heading(&slide.heading).into_iter().collect();
+    if let Some(mark) = deck.exhibit().and_then(|own| own.as_ref().ok()?.mark.as_ref()).filter(|_| !deck.has_typed_term)
+    {
+        lines = marking(lines.pop(), mark, area.width.into());
+    }
     let (prose, room) = (deck.prose.lines(&slide.prose, layout), usize::from(most).saturating_sub(lines.len()));
     // The empty lines are the first to go.
     let is_kept = |line: &&Line| prose.len() <= room || line.width() > 0;
@@ -61,6 +66,21 @@ pub fn scroll_note(deck: &Deck) -> Line {
         0 => Line::default(),
         below => Line::faint(format!("↓ {}", counted(below as u64, "more line"))),
     }
+}
+
+/// The verdict on a written answer, and its first mistake: the student's line above the true one.
+fn marking(heading: Option<Line>, mark: &Mark, width: usize) -> Vec<Line> {
+    let verdict =
+        Line::new(mark.verdict().word(), if mark.verdict() == Verdict::Right { Role::Good } else { Role::Bad });
+    let more = (mark.mistakes.len() > 1)
+        .then(|| Line::faint(format!(", and this is the first of {} mistakes", mark.mistakes.len())));
+    let title = Line::joined(heading.into_iter().chain([verdict]), &Line::faint(" · ")).and(more.unwrap_or_default());
+    let why = mark.reason().into_iter().flat_map(|reason| Line::plain(reason).wrapped(width, 0));
+    [title]
+        .into_iter()
+        .chain(why)
+        .chain(mark.mistakes.iter().take(1).flat_map(|own| own.lines(&mark.source, width, true, false)))
+        .collect()
 }
 
 fn heading(text: &str) -> Option<Line> {

@@ -2,11 +2,14 @@
 
 use super::Stamps;
 use crate::debugger::{Input, Program, Recipe};
+use crate::homework::Mark;
 use crate::languages;
 use crate::lecture::{Demo, Layout, Lecture, Settings, Slide, prose_lines};
 use crate::render::Line;
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Source};
 use rustc_hash::FxHashMap;
+use std::path::Path;
+use std::rc::Rc;
 
 pub struct Deck {
     pub input: Input,
@@ -38,6 +41,8 @@ pub struct Exhibit {
     pub index: usize,
     /// As `App` keeps them.
     pub breakpoints: Vec<String>,
+    /// Present if the block is a written answer. The program then shows its first mistake.
+    pub mark: Option<Rc<Mark>>,
 }
 
 /// A run whose last step is known, with the semantics, the input and the choices that led there.
@@ -73,12 +78,22 @@ impl Prose {
     }
 }
 
+/// A plain file that holds a written answer is shown as one slide.
+fn lecture(source: &Source, defaults: &Settings) -> Result<Lecture, Diagnostic> {
+    let path = Path::new(&*source.name);
+    let language = defaults.lang.as_deref().map_or_else(|| languages::of_program(path), languages::named);
+    match language.ok().filter(|_| !Lecture::is_at(path)) {
+        Some(language) => Ok(Lecture::around(source, language)),
+        None => Lecture::read(source),
+    }
+}
+
 impl Deck {
     /// With no slide loaded yet.
     pub fn new(input: Input, defaults: Settings) -> Result<Deck, Diagnostic> {
         Ok(Deck {
             stamps: Deck::stamps_of(&input),
-            lecture: Lecture::read(&input.source()?)?,
+            lecture: lecture(&input.source()?, &defaults)?,
             input,
             defaults,
             place: Place::default(),

@@ -3,6 +3,7 @@
 mod app;
 mod cursor;
 mod deck;
+mod exercise;
 pub mod graph;
 mod launch;
 mod menu;
@@ -19,6 +20,7 @@ mod view;
 pub use app::{App, Errand, Home, Player, Request, Scroll, Target, breakpoint};
 pub use cursor::Cursor;
 pub use deck::{Deck, Ending, Exhibit, Place, Prose};
+pub use exercise::{Exercise, Work};
 pub use launch::Launch;
 pub use menu::{Menu, MenuKind, rule_sets};
 pub use needs::{Needs, Pane};

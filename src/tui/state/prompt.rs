@@ -14,6 +14,8 @@ pub struct Prompt {
 #[derive(Clone, PartialEq, Eq)]
 pub enum Question {
     Term,
+    /// In the quiz.
+    NextTerm,
     Search,
     Breakpoint,
     Input,
@@ -31,6 +33,7 @@ impl Prompt {
     pub fn label(&self) -> &'static str {
         match self.question {
             Question::Term => "term: ",
+            Question::NextTerm => "next term: ",
             Question::Search => "search: ",
             Question::Breakpoint => "breakpoint: ",
             Question::Input => "input: ",

@@ -1,7 +1,7 @@
 //! The views that can take the place of the panes: trees, lists, the graph and the help.
 
 use super::graph::GraphView;
-use super::{Cursor, Menu, MenuKind, SampleList, TreeKind, TreeView};
+use super::{Cursor, Exercise, Menu, MenuKind, SampleList, TreeKind, TreeView};
 
 pub enum View {
     Help { first: usize },
@@ -10,6 +10,7 @@ pub enum View {
     Menu(Menu),
     Samples(SampleList),
     Graph(Box<GraphView>),
+    Exercise(Box<Exercise>),
 }
 
 impl View {
@@ -46,7 +47,7 @@ impl View {
                 cursor.at = row
             }
             View::Samples(list) => list.point_at(row),
-            View::Help { .. } | View::Graph(_) => {}
+            View::Help { .. } | View::Graph(_) | View::Exercise(_) => {}
         }
     }
 
@@ -55,6 +56,7 @@ impl View {
         match self {
             View::Tree(tree) => Some(if tree.kind == TreeKind::Typing { "typing" } else { "derivation" }),
             View::Menu(menu) if menu.kind == MenuKind::Rules => Some("rules"),
+            View::Exercise(_) => Some("answer"),
             _ => None,
         }
     }

@@ -293,7 +293,7 @@ fn the_quiz() {
         .lacks("Quiz");
     screen("(1 + 2) * (3 + 4)", "x Enter").shows("E-Op1 is used, but only to reach a redex further in.");
     screen("(1 + 2) * (3 + 4)", "x ← ↑ Enter").shows("E-Op+ fits 3 + 4, but it is not its turn: E-Op2 needs v to be a");
-    screen("1 + 2", "x d").shows("That would give the answer away.");
+    screen("1 + 2", "x H").shows("That would give the answer away.");
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod frames;
 mod fuzz;
 mod graph;
 mod hoare;
+mod homework;
 mod imperative;
 mod keys;
 mod lambda;

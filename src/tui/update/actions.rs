@@ -4,7 +4,7 @@ use super::files::{change_program, reload, set_comparison};
 use super::handout::suggested_file;
 use super::motions::{STRIDE, choose, go, look, moved, seek_breakpoint, seek_match, step, stop};
 use super::restart::restart;
-use super::{graph, lecture_keys, quiz, views};
+use super::{exercise, graph, lecture_keys, quiz, views};
 use crate::debugger::Watch;
 use crate::definition::Style;
 use crate::languages;
@@ -61,9 +61,8 @@ pub fn act(app: &mut App, action: Action) {
             app.prompt = Some(Prompt::new(Question::Input, ""))
         }
         Action::Send => app.say("Only a process of CSP or π can be sent a message."),
-        Action::Quiz if app.session().program.semantics.rules.is_labelled() => {
-            app.say("The quiz asks for the one redex, and here the choice is yours.")
-        }
+        // There is no one redex to ask for.
+        Action::Quiz if app.session().program.semantics.rules.is_labelled() => exercise::ask_for_steps(app),
         Action::NewTerm => app.prompt = Some(Prompt::new(Question::Term, "")),
         Action::Write => app.prompt = Some(Prompt::new(Question::File { overwrites: None }, &suggested_file(app))),
         Action::Derivation => toggle(app, View::Tree(TreeView::new(TreeKind::Step))),
@@ -85,8 +84,9 @@ pub fn act(app: &mut App, action: Action) {
             toggle(app, View::Samples(SampleList::new(Some(&source.name))))
         }
         Action::Help => toggle(app, View::Help { first: 0 }),
-        Action::Quiz if app.session().program.semantics.rules.style != Style::Steps || app.compare.is_some() => {
-            app.say("The quiz asks for a redex, so it needs one small-step semantics on screen.");
+        Action::Quiz if app.compare.is_some() => app.say("The quiz needs one semantics on screen."),
+        Action::Quiz if app.session().program.semantics.rules.style != Style::Steps => {
+            exercise::ask_for_a_derivation(app)
         }
         Action::Quiz => (app.quiz, app.view, app.is_zoomed) = (Some(Quiz::new(app.session(), app.folds)), None, false),
         Action::Counterexample => run_counterexample(app),

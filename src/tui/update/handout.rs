@@ -1,7 +1,9 @@
 //! Writes what is on the screen to a file.
 
 use crate::engine::Purpose;
-use crate::render::{Handout, Medium, Trace};
+use crate::languages;
+use crate::lecture::Lecture;
+use crate::render::{Handout, Line, Medium, Trace};
 use crate::tui::state::{App, Scene, TreeView, View};
 use std::io::{self, Write};
 use std::path::Path;
@@ -13,10 +15,11 @@ const WRITTEN_WIDTH: usize = 100;
 pub fn suggested_file(app: &App) -> String {
     let stem = Path::new(&*app.session().program.source.name).file_stem().map(|stem| stem.to_string_lossy());
     let kind = app.view.as_ref().and_then(View::handout_name).unwrap_or("trace");
-    format!("{}-{kind}.tex", stem.as_deref().map_or("term", |stem| stem.trim_start_matches('-')))
+    let extension = if matches!(app.view, Some(View::Exercise(_))) { "md" } else { "tex" };
+    format!("{}-{kind}.{extension}", stem.as_deref().map_or("term", |stem| stem.trim_start_matches('-')))
 }
 
-/// The open tree or rules, or else the trace; as a LaTeX document if the name ends in `.tex`.
+/// The quiz's answer, the open tree or rules, or else the trace; as a LaTeX document if the name ends in `.tex`.
 pub fn write_handout(app: &mut App, path: &Path, overwrites: bool) -> io::Result<()> {
     let is_latex = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tex"));
     let mut text = Vec::new();
@@ -30,6 +33,19 @@ pub fn write_handout(app: &mut App, path: &Path, overwrites: bool) -> io::Result
         Some(View::Tree(tree)) => {
             write_tree(tree, &Scene::new(session, app.folds, app.proving.verifier()), &mut handout)?
         }
+        Some(View::Exercise(exercise)) if Lecture::is_at(path) => {
+            let (language, rules) = (session.program.language(), &session.program.semantics.rules);
+            let name = languages::BUILT_IN.iter().find(|own| *language.source.name == format!("{}.sem", own.name));
+            let option =
+                Some(&rules.name).filter(|own| language.semantics_names().iter().skip(1).any(|other| other == own));
+            let fence = name.map_or(language.title.replace(' ', "-"), |own| own.name.to_owned())
+                + &option.map(|name| format!(" semantics={name}")).unwrap_or_default();
+            let heading =
+                app.deck.as_ref().map(|deck| &*deck.slide().heading).filter(|own| !own.is_empty()).unwrap_or("Answer");
+            handout.lines(&[format!("## {heading}"), String::new(), format!("```{fence}")].map(Line::plain))?;
+            handout.lines(&[exercise.lines(), vec![Line::plain("```")]].concat())?
+        }
+        Some(View::Exercise(exercise)) => handout.lines(&exercise.lines())?,
         Some(_) => handout.rules(session.program.language(), &session.program.semantics.rules)?,
         None => {
             let mut program = session.program.clone();

@@ -2,8 +2,10 @@
 
 mod actions;
 mod clock;
+mod cursor;
 mod editor;
 mod events;
+mod exercise;
 mod files;
 mod graph;
 mod handout;

@@ -40,6 +40,9 @@ pub fn on_key(app: &mut App, key: KeyEvent) {
         // A presenter's clicker has no Esc.
         KeyCode::PageUp if prompt.question == Question::Input => return step(app, false, 1),
         KeyCode::Enter => match answer(app, &mut prompt.question, prompt.input.value().trim()) {
+            Ok(()) if prompt.question == Question::NextTerm && !prompt.input.value().is_empty() => {
+                return super::exercise::ask_again(app, prompt);
+            }
             Ok(()) => return,
             Err(error) => prompt.error = Some(error),
         },
@@ -78,6 +81,7 @@ fn answer(app: &mut App, question: &mut Question, text: &str) -> Result<(), Diag
             recipe.reading.opened.get_or_insert_with(|| app.session().program.source.clone());
             open_instead(app, recipe)?
         }
+        Question::NextTerm => super::exercise::add_step(app, text),
         Question::Input => match languages::environment(&app.session().program) {
             Some(environment) => send(app, environment, text)?,
             None => give_input(app, text)?,

@@ -1,5 +1,6 @@
 //! What keys do in the quiz.
 
+use super::exercise;
 use super::motions::{choose, moved};
 use crate::debugger::quiz::{self, Judgement};
 use crate::tui::keys::Action;
@@ -12,7 +13,13 @@ pub fn act(app: &mut App, action: Action) -> bool {
         app.quiz = None;
         return true;
     }
-    let Some(place) = quiz.pointer().cloned() else { return false };
+    let Some(place) = quiz.pointer().cloned() else {
+        // A value has no step to ask about, but it has a type.
+        let asks_for_a_type =
+            action == Action::Typing && !quiz.is_answered() && session.program.typing_rules().is_some();
+        asks_for_a_type.then(|| exercise::ask_for_a_typing(app));
+        return asks_for_a_type;
+    };
     let (rules, places) = (quiz.rules(session), quiz.subterms.len());
     match action {
         Action::Step => (quiz.subterm, quiz.rule) = ((quiz.subterm + 1) % places, 0),
@@ -29,7 +36,10 @@ pub fn act(app: &mut App, action: Action) -> bool {
                 choose(app, choice);
             }
         }
-        Action::Derivation | Action::Calls | Action::History => app.say("That would give the answer away."),
+        Action::NewTerm => exercise::ask_for_steps(app),
+        Action::Derivation => exercise::ask_for_a_derivation(app),
+        Action::Typing if session.program.typing_rules().is_some() => exercise::ask_for_a_typing(app),
+        Action::Calls | Action::History => app.say("That would give the answer away."),
         Action::Fold => {
             app.folds = !app.folds;
             moved(app);

@@ -3,9 +3,11 @@
 use super::motions::{go, set_out, stop};
 use super::restart::{restart, tell_notes};
 use crate::debugger::{Input, Limits, Recipe, Session};
+use crate::homework;
 use crate::lecture::{Block, Settings, Slide};
 use crate::syntax::Diagnostic;
 use crate::tui::state::{App, Deck, Ending, Errand, Exhibit, Pane, Place, Prose, Proving, Scroll, Stamps, breakpoint};
+use std::rc::Rc;
 
 /// Which side a program is come to from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,12 +59,20 @@ fn exhibits(deck: &Deck, slide: usize) -> Vec<Result<Exhibit, Diagnostic>> {
 }
 
 fn load(block: &Block, defaults: &Settings) -> Result<Vec<Exhibit>, Diagnostic> {
-    let demo = block.demo(defaults)?;
+    let mut demo = block.demo(defaults)?;
+    if let Some(review) =
+        homework::review(&demo.recipe, demo.settings.max_seconds).map_err(|error| demo.locate(error))?
+    {
+        demo.settings.goto = Some(review.opening.step).filter(|step| *step > 0);
+        let (program, mark) = (review.opening.program, review.mark.map(Rc::new));
+        return Ok(vec![Exhibit { demo, program, index: 0, breakpoints: Vec::new(), mark }]);
+    }
     let programs = demo.load()?;
     let text = |spec: &String| demo.check_line(spec).and_then(|()| breakpoint(spec, &programs[0])).map(|own| own.text);
     let breakpoints: Result<Vec<String>, _> = demo.settings.breakpoints.iter().map(text).collect();
     let breakpoints = breakpoints.map_err(|error| demo.locate(error))?;
-    let exhibit = |(index, program)| Exhibit { demo: demo.clone(), program, index, breakpoints: breakpoints.clone() };
+    let exhibit =
+        |(index, program)| Exhibit { demo: demo.clone(), program, index, breakpoints: breakpoints.clone(), mark: None };
     Ok(programs.into_iter().enumerate().map(exhibit).collect())
 }
 
@@ -138,7 +148,7 @@ pub fn reread(app: &mut App, input: Input) -> Result<(), Diagnostic> {
     app.deck = Some(deck);
     match (before, now) {
         (Some(_), Some(Err(error))) => return Err(error),
-        (Some(before), Some(Ok(now))) => carry_on(app, &before, now),
+        (Some(before), Some(Ok(now))) if now.mark.is_none() => carry_on(app, &before, now),
         _ => show(app, Entry::AtStart),
     }
     Ok(())

@@ -1,8 +1,9 @@
 //! What keys do while a view is open.
 
+use super::cursor::move_cursor;
 use super::files::{open_sample, set_comparison, set_semantics};
-use super::graph;
 use super::motions::{go, toggle_breakpoint};
+use super::{exercise, graph};
 use crate::tui::keys::Action;
 use crate::tui::state::{App, Cursor, Errand, Menu, MenuKind, View};
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
@@ -21,6 +22,7 @@ pub fn act(app: &mut App, action: Action, times: u64) -> bool {
             app.view.take_if(|_| !is_taken && action != Action::Help);
             return is_taken;
         }
+        (Some(View::Exercise(_)), _) => return exercise::act(app, action, times),
         (Some(View::Graph(_)), _) => return graph::act(app, action, times),
         (Some(View::Tree(tree)), Action::Accept) => tree.fold(),
         (Some(View::Tree(tree)), _) => return move_cursor(&mut tree.cursor, action, times, false),
@@ -95,18 +97,4 @@ fn move_in_menu(menu: &mut Menu, action: Action, times: usize) -> bool {
     let is_taken = move_cursor(&mut menu.cursor, action, times, true);
     menu.cursor.at = menu.cursor.at.min(menu.names.len().saturating_sub(1));
     is_taken
-}
-
-/// Returns whether the action is one that moves in a list.
-fn move_cursor(cursor: &mut Cursor, action: Action, times: usize, pages: bool) -> bool {
-    cursor.at = match action {
-        Action::Up => cursor.at.saturating_sub(times),
-        Action::Down => cursor.at.saturating_add(times),
-        Action::Back if pages => cursor.at.saturating_sub(cursor.page),
-        Action::Step if pages => cursor.at.saturating_add(cursor.page),
-        Action::Start if pages => 0,
-        Action::End if pages => usize::MAX / 2,
-        _ => return false,
-    };
-    true
 }

@@ -1,6 +1,7 @@
 //! What each view shows, and the keys that the footer offers for it.
 
 mod diagram;
+mod exercise;
 mod graph;
 mod help;
 mod menu;
@@ -10,7 +11,7 @@ mod steps;
 mod tree;
 
 use crate::tui::keys::Action;
-use crate::tui::state::{App, MenuKind, Scene, View};
+use crate::tui::state::{App, MenuKind, Scene, View, Work};
 use page::Page;
 
 pub fn page(app: &mut App, width: usize, height: usize) -> Option<Page> {
@@ -27,6 +28,7 @@ pub fn page(app: &mut App, width: usize, height: usize) -> Option<Page> {
         View::Graph(graph) => {
             graph::page(graph, app.runs.leader(), app.runs.progress().is_some(), app.folds, width, height)
         }
+        View::Exercise(exercise) => exercise::page(exercise, width, height),
         View::Samples(list) => samples::page(list, width, height),
         View::Menu(menu) => menu::page(menu, app.runs.leader(), &app.breakpoints, &app.passed_over, width, height),
     })
@@ -49,6 +51,13 @@ pub fn hints(view: &View, has_calls: bool) -> Vec<(Action, &'static str)> {
         }
         View::Menu(menu) if menu.kind == MenuKind::Rules => {
             vec![scroll, (Action::Accept, "pass over"), (Action::Breakpoints, ""), (Action::Write, "")]
+        }
+        View::Exercise(own) if own.is_finished() => vec![(Action::Write, "save the answer")],
+        View::Exercise(own) if matches!(own.work, Work::Steps(_)) => {
+            vec![(Action::Accept, "next term"), (Action::Write, "save")]
+        }
+        View::Exercise(_) => {
+            vec![(Action::Down, "rule"), (Action::Step, "page"), (Action::Accept, "answer"), (Action::Write, "save")]
         }
         View::Samples(_) => vec![scroll, (Action::Accept, "open")],
         View::Menu(_) => vec![scroll, (Action::Accept, "")],
