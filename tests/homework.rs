@@ -172,7 +172,7 @@ fn an_answer_cannot_bring_its_own_rules_or_name_a_file() {
     assert_eq!(summary(&graded(&[("a.md", &renamed)], "")), "unknown");
     let sheet = "# A\n```ccs\nA = a.0;\nA\n--> ?\n```\n";
     let answer = "# a\n```ccs\nA = b.0;\nA\n--b--> 0\n```\n";
-    assert_eq!(summary(&graded(&[("a.md", answer), ("s.md", sheet)], "--sheet s.md")), "5 result");
+    assert_eq!(summary(&graded(&[("a.md", answer), ("s.md", sheet)], "--sheet s.md")), "3 question");
     let copy = sheet.replace("--> ?", "--a--> 0");
     assert_eq!(summary(&graded(&[("a.md", &copy), ("s.md", sheet)], "--sheet s.md")), "right");
 }

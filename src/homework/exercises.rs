@@ -7,17 +7,17 @@ use super::solve::{Working, tree_writer};
 use super::writing;
 use crate::analysis::Tester;
 use crate::debugger::{Limits, Program, Recipe};
-use crate::definition::{Answer, JudgmentId, Language, RuleSet, Style};
+use crate::definition::{Answer, JudgmentId, Language, Origin, RuleSet, Style};
 use crate::engine::{End, Purpose};
 use crate::render::Writer;
 use crate::syntax::{Diagnostic, Source};
-use crate::term::{Con, Map, Term};
+use crate::term::{Con, Map, Name, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-const PROGRAMS: u64 = 2_000;
+const PROGRAMS: u64 = 5_000;
 const MAX_PROGRAMS: u64 = 30_000;
 /// A question has at most so many columns, and so many more for each line of its answer.
 const COLUMNS: usize = 40;
@@ -55,7 +55,7 @@ pub struct Set {
 struct Candidate {
     text: String,
     rules: BTreeSet<String>,
-    /// How much of the text does nothing.
+    /// Less for one that is more natural.
     cost: f64,
 }
 
@@ -99,13 +99,15 @@ impl Exercises {
         let course = Course::new(&recipe, language.clone(), Limits::default(), 0)?;
         let wanted = self.rule.as_ref().map(|name| &rules[RuleNames::new(&rules).find(name)[0]].name);
         let (mut seen, mut candidates, mut tried) = (FxHashSet::default(), Vec::new(), 0);
-        while tried == 0 || candidates.len() < 8 * self.count && tried < MAX_PROGRAMS {
+        let mut rng = fastrand::Rng::with_seed(self.seed);
+        while tried == 0 || candidates.len() < 4 * self.count && tried < MAX_PROGRAMS {
             Tester::new(recipe.clone(), language.clone())?.generate(
                 PROGRAMS,
                 self.seed.wrapping_mul(MAX_PROGRAMS).wrapping_add(tried),
                 |program| {
-                    let text = self.question(topic, program, &rules).filter(|text| seen.insert(text.clone()));
-                    let candidate = text.and_then(|text| self.candidate(topic, &course, text));
+                    let Some(program) = self.with_other_numbers(topic, program, &mut rng) else { return };
+                    let text = self.question(topic, &program, &rules).filter(|text| seen.insert(text.clone()));
+                    let candidate = text.and_then(|text| self.candidate(topic, (&course, &rules), &program, text));
                     candidates.extend(candidate.filter(|own| wanted.is_none_or(|name| own.rules.contains(name))));
                 },
             );
@@ -113,6 +115,22 @@ impl Exercises {
         }
         let is_the_default = semantics.as_deref() == language.semantics_names().first().copied();
         Ok(Set { topic, semantics: semantics.filter(|_| !is_the_default), questions: choose(candidates, self.count) })
+    }
+
+    /// Random tests have few numbers, so that they meet often. `None` if the run is of another length than is wanted.
+    fn with_other_numbers(&self, topic: Topic, program: &Program, rng: &mut fastrand::Rng) -> Option<Program> {
+        let signature = program.language().signature();
+        let mut number = |part: Term| if part.small_integer().is_some_and(|own| own != 0) { signature.integer(rng.i32(1..10).into()) } else { part };
+        let program = match program.semantics.rules.asked {
+            Some(_) => program.clone(),
+            None => Program { written: signature.rewrite(&program.written, &mut number), ..program.clone() }.begun().ok()?,
+        };
+        if matches!(topic, Topic::Reductions | Topic::Stuck) {
+            let mut run = program.start(Purpose::Outcome);
+            run.advance(*self.length.end() as u64 + 1, u64::MAX, &program.chooser);
+            self.length.contains(&(run.steps() as usize)).then_some(())?;
+        }
+        Some(program)
     }
 
     pub(super) fn question(&self, topic: Topic, program: &Program, rules: &RuleSet) -> Option<String> {
@@ -167,7 +185,7 @@ impl Exercises {
             _ if rules.parts(language).next().is_some()
                 || !state.kids().iter().any(|part| part.map().is_some_and(|map| map.len() > 0)) =>
             {
-                Some(format!("{text}\n--> ?"))
+                Some(format!("{}\n--> ?", writer.long_line(&program.written, writing::MAX_PARTS).text()))
             }
             _ => Some(format!(
                 "{}\n--> ?",
@@ -177,7 +195,7 @@ impl Exercises {
         }
     }
 
-    fn candidate(&self, topic: Topic, course: &Course, text: String) -> Option<Candidate> {
+    fn candidate(&self, topic: Topic, (course, all): (&Course, &RuleSet), program: &Program, text: String) -> Option<Candidate> {
         let question = Question::read(course, &Source::new("exercise", &text)).ok()??;
         let solution = question.solve_within(*self.length.end() as u64).ok()?;
         let (length, rules): (usize, Vec<&str>) = match &solution.working {
@@ -191,7 +209,14 @@ impl Exercises {
             Working::Tree(program, whole) => (solution.lines.len(), used(&program.semantics.rules, whole)),
         };
         let rules: BTreeSet<String> = rules.into_iter().map(str::to_owned).collect();
-        let cost = text.chars().count() as f64 / (length + rules.len()) as f64;
+        // A definition begins with the core of its language, and a name that is bound should be used.
+        let lateness = |name: &String| all.rules.iter().position(|rule| rule.name == *name && rule.origin == Origin::Written).unwrap_or(0);
+        let lateness = rules.iter().map(lateness).max().unwrap_or(0) as f64 / all.rules.iter().filter(|rule| rule.origin == Origin::Written).count() as f64;
+        let signature = program.language().signature();
+        let is_idle = |part: &Term, name: &Name| part.kids().iter().filter(|kid| kid.has_free(*name)).count() < 2;
+        let bound = program.written.subterms().flat_map(|part| signature.bound_by(part).into_iter().map(move |name| is_idle(part, &name)));
+        let binding: f64 = bound.take(2).map(|is_idle| if is_idle { 1.5 } else { 0.7 }).product();
+        let cost = text.chars().count() as f64 / (length + rules.len()) as f64 * binding * (1.0 + 4.0 * lateness);
         self.length.contains(&length).then_some(Candidate { text, rules, cost })
     }
 }
