@@ -120,10 +120,18 @@ impl Exercises {
     /// Random tests have few numbers, so that they meet often. `None` if the run is of another length than is wanted.
     fn with_other_numbers(&self, topic: Topic, program: &Program, rng: &mut fastrand::Rng) -> Option<Program> {
         let signature = program.language().signature();
-        let mut number = |part: Term| if part.small_integer().is_some_and(|own| own != 0) { signature.integer(rng.i32(1..10).into()) } else { part };
+        let mut number = |part: Term| {
+            if part.small_integer().is_some_and(|own| own != 0) {
+                signature.integer(rng.i32(1..10).into())
+            } else {
+                part
+            }
+        };
         let program = match program.semantics.rules.asked {
             Some(_) => program.clone(),
-            None => Program { written: signature.rewrite(&program.written, &mut number), ..program.clone() }.begun().ok()?,
+            None => {
+                Program { written: signature.rewrite(&program.written, &mut number), ..program.clone() }.begun().ok()?
+            }
         };
         if matches!(topic, Topic::Reductions | Topic::Stuck) {
             let mut run = program.start(Purpose::Outcome);
@@ -195,7 +203,13 @@ impl Exercises {
         }
     }
 
-    fn candidate(&self, topic: Topic, (course, all): (&Course, &RuleSet), program: &Program, text: String) -> Option<Candidate> {
+    fn candidate(
+        &self,
+        topic: Topic,
+        (course, all): (&Course, &RuleSet),
+        program: &Program,
+        text: String,
+    ) -> Option<Candidate> {
         let question = Question::read(course, &Source::new("exercise", &text)).ok()??;
         let solution = question.solve_within(*self.length.end() as u64).ok()?;
         let (length, rules): (usize, Vec<&str>) = match &solution.working {
@@ -210,11 +224,17 @@ impl Exercises {
         };
         let rules: BTreeSet<String> = rules.into_iter().map(str::to_owned).collect();
         // A definition begins with the core of its language, and a name that is bound should be used.
-        let lateness = |name: &String| all.rules.iter().position(|rule| rule.name == *name && rule.origin == Origin::Written).unwrap_or(0);
-        let lateness = rules.iter().map(lateness).max().unwrap_or(0) as f64 / all.rules.iter().filter(|rule| rule.origin == Origin::Written).count() as f64;
+        let lateness = |name: &String| {
+            all.rules.iter().position(|rule| rule.name == *name && rule.origin == Origin::Written).unwrap_or(0)
+        };
+        let lateness = rules.iter().map(lateness).max().unwrap_or(0) as f64
+            / all.rules.iter().filter(|rule| rule.origin == Origin::Written).count() as f64;
         let signature = program.language().signature();
         let is_idle = |part: &Term, name: &Name| part.kids().iter().filter(|kid| kid.has_free(*name)).count() < 2;
-        let bound = program.written.subterms().flat_map(|part| signature.bound_by(part).into_iter().map(move |name| is_idle(part, &name)));
+        let bound = program
+            .written
+            .subterms()
+            .flat_map(|part| signature.bound_by(part).into_iter().map(move |name| is_idle(part, &name)));
         let binding: f64 = bound.take(2).map(|is_idle| if is_idle { 1.5 } else { 0.7 }).product();
         let cost = text.chars().count() as f64 / (length + rules.len()) as f64 * binding * (1.0 + 4.0 * lateness);
         self.length.contains(&length).then_some(Candidate { text, rules, cost })

@@ -143,7 +143,8 @@ fn defined_name(text: &str) -> Option<(&str, &str)> {
     Some((name, body)).filter(|_| !body.starts_with('>'))
 }
 
-/// `--` begins a comment in many languages, and `*` in some. So may the sign before a number in a term that only a run makes.
+/// `--` begins a comment in many languages, and `*` in some. So may the sign before a number in a term that only a run makes,
+/// which may also end the name of a rule.
 fn with_signs_hidden(source: &Source, notation: &Notation, arrows: Arrows) -> Source {
     let (mut bytes, mut next) = (source.text.as_bytes().to_vec(), 0);
     for (at, _) in source.text.char_indices().filter(|(_, c)| *c == '-' || !c.is_ascii()) {
@@ -159,7 +160,9 @@ fn with_signs_hidden(source: &Source, notation: &Notation, arrows: Arrows) -> So
         let Comment::Line(marker) = comment else { continue };
         let signs = source.text.match_indices(&**marker).filter(|_| notation.keyword(marker).is_some());
         for (at, _) in signs.filter(|(at, _)| {
+            let line = source.text[..*at].rsplit('\n').next().unwrap_or_default();
             source.text[at + marker.len()..].trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+                || line.ends_with(char::is_uppercase) && occurrences(line, "by").next().is_some()
         }) {
             bytes[at..at + marker.len()].fill(b'~');
         }

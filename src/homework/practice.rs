@@ -141,7 +141,8 @@ impl Proof {
                 .try_for_each(|own| found(evaluator, own))
         };
         let mut keep = |_: &mut Evaluator, own: Rc<Derivation>| {
-            Ok(way = way.take().or(Some(own).filter(|own| own.answer == node.answer)))
+            way = way.take().or(Some(own).filter(|own| own.answer == node.answer));
+            Ok(())
         };
         let _ = apply_rule(
             &mut Evaluator::new(&semantics.language, None),

@@ -16,8 +16,14 @@ const MAX_ABBREVIATIONS: usize = 500;
 
 pub enum Unread {
     /// With whether its place is one in the text as it was written.
-    Syntax(Diagnostic, bool),
+    Syntax(Box<Diagnostic>, bool),
     TooLarge,
+}
+
+impl Unread {
+    pub fn has_no_place(&self) -> bool {
+        matches!(self, Unread::Syntax(error, _) if error.place.is_none())
+    }
 }
 
 pub struct Reader<'a> {
@@ -91,7 +97,7 @@ impl<'a> Reader<'a> {
     /// Tries `read` on the text with its abbreviations put in, in one way after another.
     fn spelled_out<T>(&self, text: &str, read: impl Fn(&str) -> Result<T, Diagnostic>) -> Result<T, Unread> {
         if !self.abbreviations.iter().any(|own| mentions(text, own)) {
-            return read(text).map_err(|error| Unread::Syntax(error, true));
+            return read(text).map_err(|error| Unread::Syntax(error.into(), true));
         }
         let all: Vec<&Abbreviation> = self.abbreviations.iter().collect();
         let others: Vec<_> =
@@ -101,7 +107,7 @@ impl<'a> Reader<'a> {
             let whole = expanded(text, some, in_parentheses).ok_or(Unread::TooLarge)?;
             match read(&whole) {
                 Ok(found) => return Ok(found),
-                Err(error) => _ = first_error.get_or_insert(Unread::Syntax(error, whole == text)),
+                Err(error) => _ = first_error.get_or_insert(Unread::Syntax(error.into(), whole == text)),
             }
         }
         Err(first_error.unwrap_or(Unread::TooLarge))

@@ -30,6 +30,10 @@ fn look_alike(language: &Language, written: &Term, truth: &Term) -> bool {
             || is_internal() && language.notation.row_of(written.con()).is_some() && printed(written) == printed(truth))
 }
 
+fn is_its_label(written: &Term, truth: &Term) -> bool {
+    truth.con() == Con::LABEL && written.name().map(|name| name.text()) == truth.name().map(|name| name.text())
+}
+
 /// `written`, with what it could not say or has left out taken from `truth`. `None` if they differ in more than their
 /// leaves. It costs no more than the size of `written`.
 pub fn completed(language: &Language, written: &Term, truth: &Term) -> Option<Term> {
@@ -38,11 +42,12 @@ pub fn completed(language: &Language, written: &Term, truth: &Term) -> Option<Te
     } else if let Some((own, theirs)) = written.map().zip(truth.map()) {
         let value =
             |key: &Term, value: &Term| theirs.get(key).and_then(|truth| deep(|| completed(language, value, truth)));
-        // Where a store has both names and locations for keys, `l1` is read as a name.
+        // Where a map has keys of several sorts, `l1` and the name of a procedure are read as variables.
         let as_meant = |key: &Term| {
-            let cell =
-                key.name().filter(|_| theirs.get(key).is_none()).and_then(|name| location(language, &name.text()));
-            cell.filter(|cell| theirs.get(cell).is_some()).unwrap_or(key.clone())
+            let Some(name) = key.name().filter(|_| theirs.get(key).is_none()) else { return key.clone() };
+            let cell = location(language, &name.text()).filter(|cell| theirs.get(cell).is_some());
+            let label = || theirs.iter().map(|(key, _)| key).find(|own| is_its_label(key, own)).cloned();
+            cell.or_else(label).unwrap_or(key.clone())
         };
         let own = &own.iter().fold(Map::default(), |all, (key, value)| all.with(as_meant(key), value.clone()));
         return Some(own.iter().fold(Term::from(own.clone()), |all, (key, own)| {

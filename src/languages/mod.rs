@@ -133,6 +133,11 @@ fn built_in(name: &str) -> Result<Option<&'static BuiltIn>, Diagnostic> {
     Err(Diagnostic::new(message).maybe_help(did_you_mean(name, names())))
 }
 
+/// The language that Elsa's `.lc` files are about.
+pub fn of_elsa() -> Result<Origin, Diagnostic> {
+    named("lambda")
+}
+
 /// The language of a definition, which may extend a built-in one and name its hooks.
 pub fn defined_in(definition: Input) -> Origin {
     Origin { definition, library: &Shelf }

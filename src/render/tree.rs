@@ -121,6 +121,9 @@ impl<'a> TreeWriter<'a> {
                     term(result, Share::Result)
                 }
                 after if result.con() == Con::DONE && !after.spans.is_empty() => after.split(", ".len()).1,
+                _ if result.con() == Con::DONE && self.writer.reads_back => {
+                    term(state.kids().iter().find(|part| part.map().is_some()).unwrap_or(result), Share::Aside)
+                }
                 _ if self.rules.ends_in_state && *state == goal.state => term(result, Share::Result),
                 after => term(&self.resolved(result), Share::Result).and(after),
             }

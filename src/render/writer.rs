@@ -20,7 +20,7 @@ pub struct Writer<'a> {
     folding: Option<Folding>,
     parentheses: Parentheses,
     /// Whether binders are renamed where the text would otherwise be misread.
-    reads_back: bool,
+    pub(super) reads_back: bool,
     unknowns: RefCell<TypeNames>,
     /// Present where types are written as propositions: the words of logic.
     pub logic: &'a [(String, String)],

@@ -54,7 +54,7 @@ impl Strategy {
 
 impl Calculus {
     pub fn new() -> Result<Calculus, Diagnostic> {
-        let language = languages::named("lambda")?.load()?;
+        let language = languages::of_elsa()?.load()?;
         let sample = language.notation.read(&Source::new("", "λx. x x"), &Reading::default())?.programs.remove(0);
         let load = |name| language.semantics(Some(name)).map(|rules| Semantics::new(language.clone(), rules));
         let semantics =

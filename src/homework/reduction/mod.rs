@@ -47,7 +47,7 @@ pub fn begin(course: &Course, model: &Program, page: &Page, first: Span) -> Resu
         }
     }
     match refusal.filter(|_| programs.is_empty()) {
-        Some(error) => Err(Unread::Syntax(error, false)),
+        Some(error) => Err(Unread::Syntax(error.into(), false)),
         None => Ok(Beginning {
             programs,
             shown: readings[0].parts.iter().map(Option::is_some).collect(),

@@ -16,7 +16,7 @@ use crate::engine::{Purpose, Semantics};
 use crate::languages::{self, ProofTree};
 use crate::matching::Evaluator;
 use crate::render::Writer;
-use crate::syntax::{Diagnostic, Reading};
+use crate::syntax::Reading;
 use crate::term::{Span, Term, Unifier};
 use node::{Checker, Outcome};
 use std::rc::Rc;
@@ -110,10 +110,7 @@ fn conclusion(
                 first = first.or(Some(root));
             }
             // An error with a place comes from rules that have the judgment's symbols.
-            Err(new)
-                if matches!(&error, None | Some(Unread::Syntax(Diagnostic { place: None, .. }, _)))
-                    && (error.is_none() || !matches!(new, Unread::Syntax(Diagnostic { place: None, .. }, _))) =>
-            {
+            Err(new) if error.as_ref().is_none_or(|old: &Unread| old.has_no_place() && !new.has_no_place()) => {
                 error = Some(new)
             }
             Err(_) => {}

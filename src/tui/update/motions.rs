@@ -137,7 +137,7 @@ pub fn arrive(app: &mut App) {
                 grouped(STRIDE)
             ));
         }
-        Errand::Replay(step) if app.runs.step() < step => {
+        Errand::Replay(step) if app.runs.step() < step && step < u64::MAX => {
             app.say(format!("The run ends at step {}, short of step {}.", grouped(app.runs.step()), grouped(step)));
         }
         _ => {}
