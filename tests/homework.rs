@@ -64,6 +64,12 @@ fn each_kind_of_slip_in_a_reduction_is_told_apart() {
         ("while", "⟨x := 1; y := 2, {}⟩\n-->* {x ↦ 1}", "2 state"),
         ("ccs", "a.b.0 | c.0\n--c--> b.0 | c.0", "2 result"),
         ("lam", "Y g\n-->* g", "unknown"),
+        ("l1", "(1 + 2) * 3\n--> 3 * 3\n-- > 10", "3 result"),
+        ("l1", "⟨l1 := 5, {l1 ↦ 0}⟩\n--> ⟨(), {l1 ↦ 0, l1 ↦ 5}⟩", "2 syntax"),
+        ("arith", "pred (succ (pred 0))\n--> pred 0", "2 order"),
+        ("lam", "(λx. λy. x y) y\n=α (λx. λx. x x) y", "2 result"),
+        ("lam", "(λx. x) y\n--> y  (apl1)", "2 rule"),
+        ("ccs", "a.b.0 + c.0\n--a--> b.0 + c.0", "2 result"),
     ]);
 }
 
@@ -87,6 +93,15 @@ fn a_right_reduction_is_right_however_it_is_written() {
         ("lam", "two = λf x. f (f x)\ntwo g a\n→β (λx. g (g x)) a\n→ g (g a)", "right"),
         ("lam", "(λxy.xy) z\n--> λy.zy", "right"),
         ("lam", "succ 1\n-->* 2", "right"),
+        ("lam", "(λx·x) y\n↦ y  (β)", "right"),
+        ("lam", "(λx → x) ((λx → x) y) → (λx → x) y → y", "right"),
+        ("lam", "(λx. λy. x y) y\n→α (λx. λz. x z) y\n→β λz. y z", "right"),
+        ("lam", "(λx. x) y z --> y z by beta", "right"),
+        ("l1", "(1 + 2) * 3 -->* 9 by E-Op+", "right"),
+        ("l1", "(fn x => x + x) 3\n--> {3/x}(x + x)\n= 3 + 3\n--> 6", "right"),
+        ("l1", "1 + 2\n= 3\n--> 3\n= 3\n--> true", "right"),
+        ("l1", "new 1 --> <l0, {l0 |-> 1}>", "right"),
+        ("while", "⟨y := 2, [x ↦ 1]⟩\n→ [x ↦ 1; y ↦ 2]", "right"),
         ("ccs", "A = a.b.A;\nA | 'a.0\n--τ--> b.A | 0    by com3\n--b--> A | 0", "right"),
         ("csp", "channel a, b\nP = a -> b\n -> P\nP\n--a--> b -> P\n--b--> P", "right"),
     ]);
@@ -175,6 +190,16 @@ fn an_answer_cannot_bring_its_own_rules_or_name_a_file() {
     assert_eq!(summary(&graded(&[("a.md", answer), ("s.md", sheet)], "--sheet s.md")), "3 question");
     let copy = sheet.replace("--> ?", "--a--> 0");
     assert_eq!(summary(&graded(&[("a.md", &copy), ("s.md", sheet)], "--sheet s.md")), "right");
+}
+
+#[test]
+fn an_answer_is_held_to_the_annotations_of_its_question() {
+    let sheet = "# A\n```l1\n⊢ fn x:int => x : ?    by ?\n```\n";
+    for (kind, wanted) in [("int", "right"), ("bool", "3 premise")] {
+        let answer =
+            format!("# A\n```text\n⊢ fn x => x : {kind} -> {kind} by T-Fn\n  x:{kind} ⊢ x : {kind} by T-Var\n```\n");
+        assert_eq!(summary(&graded(&[("a.md", &answer), ("s.md", sheet)], "--sheet s.md")), wanted);
+    }
 }
 
 #[test]

@@ -118,14 +118,21 @@ impl Course {
     }
 }
 
-/// A tree names a rule before any line begins with an arrow, unless it is one line that names several.
+/// A tree names a rule before any line begins with an arrow. A step on one line is a reduction, whose rules need no premises.
 fn is_a_tree(course: &Course, page: &Page) -> bool {
     let first_step = page.lines(page.body).find(|line| course.arrows().at(page.at(*line)).is_some());
-    let Some(by) = page.words(page.body, "by").next() else { return false };
-    let rest = page.at(Span { start: by.end, ..page.body });
-    let names_several = !rest.contains(['\n', '{']) && rest.contains([',', '›']);
+    let has_a_sign = |text: &str| text.contains(['⊢', '⇓']) || text.contains("|- ");
+    let Some(by) = page.words(page.body, "by").next() else {
+        return first_step.is_none() && has_a_sign(page.at(page.body));
+    };
+    let (claim, rest) = (page.at(Span { end: by.start, ..page.body }), page.at(Span { start: by.end, ..page.body }));
+    let is_a_step = course.stepping.is_some()
+        && !has_a_sign(claim)
+        && rest.trim() != "?"
+        && claim.split_whitespace().any(|word| word != "->" && course.arrows().at(word).is_some());
+    let is_one_line = !rest.contains(['\n', '{']) && (is_a_step || rest.contains([',', '›']));
     let goes_on = |step: Span| step.start < by.start || page.line_of(step.start) == page.line_of(by.start) + 1;
-    !first_step.is_some_and(goes_on) && !names_several
+    !first_step.is_some_and(goes_on) && !is_one_line
 }
 
 /// Whether a text has steps or names rules, and so is no program.

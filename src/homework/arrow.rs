@@ -8,11 +8,13 @@ pub enum Arrow {
     Step(Option<Range<usize>>),
     Steps,
     NoStep,
+    /// No step, but the same term written otherwise.
+    Same,
 }
 
 const NO_STEP: [&str; 8] = ["--/-->", "--/->", "-/-->", "-/->", "-/>", "↛", "⇸", "⟶\u{338}"];
 /// The last is what Word makes of `-->`.
-const STEP: [&str; 5] = ["⟶", "→", "➔", "➜", "\u{f0e0}"];
+const STEP: [&str; 8] = ["⟶", "→", "↦", "⟼", "-- >", "➔", "➜", "\u{f0e0}"];
 const MANY: [&str; 6] = ["^{*}", "^*", "*", "⋆", "＊", ">"];
 
 /// What a semantics adds to the usual arrows.
@@ -29,6 +31,11 @@ impl Arrows<'_> {
             return Some((Arrow::NoStep, own.len()));
         } else if text.starts_with('↠') {
             return Some((Arrow::Steps, '↠'.len_utf8()));
+        }
+        let sign = self.plain(text).or_else(|| ["=", "≡"].into_iter().find(|own| text.starts_with(own)).map(str::len));
+        let renaming = |sign: usize| ["α ", "_α "].into_iter().find(|own| text[sign..].starts_with(own));
+        if let Some((sign, letter)) = sign.and_then(|sign| Some((sign, renaming(sign)?))) {
+            return Some((Arrow::Same, sign + letter.trim_end().len()));
         }
         let Some(length) = self.plain(text) else { return self.labelled(text) };
         Some(match MANY.iter().find(|own| text[length..].starts_with(**own)) {
@@ -56,7 +63,7 @@ impl Arrows<'_> {
     }
 }
 
-/// Whether an arrow is one that a language may well have for its own, as for functions.
+/// Whether an arrow is one that a language may well have for its own, as for functions or maps.
 pub fn is_short(arrow: &str) -> bool {
-    matches!(arrow, "->" | "→")
+    matches!(arrow, "->" | "→" | "↦")
 }

@@ -146,7 +146,10 @@ fn by_sheet(sheet: &Sheet, page: &Lecture) -> Vec<Marked> {
         let (course, mut slides) =
             (&entry.question.course, page.slides.iter().zip(&keys).filter(|(_, own)| **own == entry.key.0).peekable());
         if slides.peek().is_none() {
-            return Mark::missing(format!("there is no heading `{}`.", sheet.lecture.slides[entry.slide].heading));
+            return Mark::missing(format!(
+                "there is no heading `{}`, with `#` and a space before it.",
+                sheet.lecture.slides[entry.slide].heading
+            ));
         }
         let is_of_a_language = |name: &str| {
             name.is_empty() || name.eq_ignore_ascii_case(entry.fence.name()) || languages::called(name).is_some()
@@ -159,9 +162,16 @@ fn by_sheet(sheet: &Sheet, page: &Lecture) -> Vec<Marked> {
             };
             sheet.lecture.slides[entry.slide].fences.iter().any(is_it)
         };
-        let blocks: Vec<Source> = slides
+        let fences: Vec<&Fence> = slides
             .flat_map(|(slide, _)| &slide.fences)
-            .filter(|own| is_of_a_language(own.name()) && !is_an_example(own))
+            .filter(|own| own.name() != "sem" && !is_an_example(own))
+            .collect();
+        // A block may well be called `text`, to please an editor.
+        let has_a_named_one =
+            fences.iter().any(|own| is_of_a_language(own.name()) && !is_a_question(course, &own.source()));
+        let blocks: Vec<Source> = fences
+            .into_iter()
+            .filter(|own| !has_a_named_one || is_of_a_language(own.name()))
             .map(Fence::source)
             .collect();
         let asked = sheet.questions.iter().filter(|own| own.key.0 == entry.key.0).count();

@@ -2,8 +2,8 @@
 
 use super::abbreviations::{Abbreviation, expanded, mentions};
 use super::page::{Page, nesting};
-use super::sameness::with_maps_changed;
-use crate::debugger::{Program, location};
+use super::sameness::{with_maps_changed, written_location};
+use crate::debugger::Program;
 use crate::definition::{Configuration, JudgmentId, JudgmentKind, Language, RuleSet, Statement};
 use crate::syntax::{Contents, Diagnostic, Names, Reading, Source};
 use crate::term::{Con, Name, Term};
@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
             self.abbreviations.iter().zip(&self.names_a_term).find(|(own, is_a_term)| **is_a_term && own.name == *word);
         if own.is_none() && !(is_unresolved && language.notation.has_definitions()) {
             let has_locations = language.notation.holds(language.notation.program_sort(), Con::LOCATION);
-            return location(language, &word).filter(|_| has_locations);
+            return written_location(language, &word).filter(|_| has_locations);
         } else if let Some(known) = self.meanings.borrow().get(&name) {
             return known.clone();
         }

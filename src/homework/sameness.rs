@@ -30,6 +30,11 @@ fn look_alike(language: &Language, written: &Term, truth: &Term) -> bool {
             || is_internal() && language.notation.row_of(written.con()).is_some() && printed(written) == printed(truth))
 }
 
+/// `l0` is another way to write `l`.
+pub fn written_location(language: &Language, name: &str) -> Option<Term> {
+    location(language, if name == "l0" { "l" } else { name })
+}
+
 fn is_its_label(written: &Term, truth: &Term) -> bool {
     truth.con() == Con::LABEL && written.name().map(|name| name.text()) == truth.name().map(|name| name.text())
 }
@@ -45,7 +50,7 @@ pub fn completed(language: &Language, written: &Term, truth: &Term) -> Option<Te
         // Where a map has keys of several sorts, `l1` and the name of a procedure are read as variables.
         let as_meant = |key: &Term| {
             let Some(name) = key.name().filter(|_| theirs.get(key).is_none()) else { return key.clone() };
-            let cell = location(language, &name.text()).filter(|cell| theirs.get(cell).is_some());
+            let cell = written_location(language, &name.text()).filter(|cell| theirs.get(cell).is_some());
             let label = || theirs.iter().map(|(key, _)| key).find(|own| is_its_label(key, own)).cloned();
             cell.or_else(label).unwrap_or(key.clone())
         };

@@ -264,10 +264,16 @@ impl Parser<'_> {
     }
 
     fn entries(&self, map: &Term, parts: [SortId; 2], [open, close]: [&str; 2], at: At) -> Parsed<Term> {
-        let all = |at| {
-            let (mut at, mut map) = self.entry(map, parts, at)?;
-            while self.text(at) == "," {
-                (at, map) = self.entry(&map, parts, at.next())?;
+        let all = |first| {
+            let (mut at, mut map) = self.entry(map, parts, first)?;
+            let mut keys = rustc_hash::FxHashSet::from_iter([self.text(first)]);
+            while self.text(at) == "," || self.text(at) == ";" && !self.is_in_a_rule() {
+                let (key, is_one_word) = (at.next(), matches!(self.text(at.next().next()), "↦" | "|->"));
+                (at, map) = self.entry(&map, parts, key)?;
+                if is_one_word && !self.is_in_a_rule() && !keys.insert(self.text(key)) {
+                    return self
+                        .refuse(self.span(key, at), format!("`{}` has a value already in this map", self.text(key)));
+                }
             }
             Ok((at, map))
         };

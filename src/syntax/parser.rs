@@ -347,7 +347,7 @@ impl<'a> Parser<'a> {
                 signature.string(&super::string::unquote(text).map(|(string, _)| string).unwrap_or_default())
             }
             (_, SortKind::Location) if self.notation.reads_locations || matches!(self.mode, Mode::Query) => {
-                match location_number(text) {
+                match location_number(text).or((text == "l0" && matches!(self.mode, Mode::Query)).then_some(0)) {
                     Some(number) => signature.location(number),
                     None => return miss,
                 }

@@ -4,11 +4,12 @@ use super::lines::Step;
 use super::step::{Finding, Judge};
 use crate::analysis::StateSpace;
 use crate::definition::{Answer, Configuration, Goal, JudgmentId, Style};
-use crate::engine::{Derivation, End, Refusal, Semantics};
+use crate::engine::{Derivation, End, Refusal, Semantics, apply_rule};
 use crate::homework::mark::{Fault, Kind};
 use crate::homework::page::within;
 use crate::homework::sameness::{difference, same, wrong_part};
 use crate::homework::writing::{self, refusal, title};
+use crate::matching::Evaluator;
 use crate::render::{Explainer, Replacement, Writer, counted, renamings};
 use crate::term::{Con, Name, Path, Span, Term};
 use std::rc::Rc;
@@ -18,6 +19,8 @@ const NEAR_STATES: usize = 200;
 const MAX_SUBTERMS: usize = 200;
 /// Of many possible steps, only the first are held against the line.
 const MAX_COMPARED: usize = 50;
+
+const ENDS_IN_A_STORE: &str = "by these rules a run ends in its store alone, with no term beside it.";
 
 /// A line that is no step from the one before.
 struct Case<'a> {
@@ -38,8 +41,13 @@ impl Judge<'_> {
         is_cheap: bool,
     ) -> Finding {
         let case = Case { judge: self, from, steps: &steps[..steps.len().min(MAX_COMPARED)], line, readings };
-        let closer_look =
-            || case.state().or_else(|| case.capture()).or_else(|| case.order()).or_else(|| case.skipped());
+        let closer_look = || {
+            case.state()
+                .or_else(|| case.capture())
+                .or_else(|| case.order())
+                .or_else(|| case.skipped())
+                .or_else(|| case.not_ready())
+        };
         let (place, fault) = match steps.first() {
             None => (line.whole, case.stuck()),
             Some(_) if is_cheap => (line.term, Kind::Result.because("no step leads to this.")),
@@ -66,6 +74,9 @@ impl Judge<'_> {
             _ if space.states[0].successors.is_empty() => {
                 Case { judge: self, from, steps: &[], line, readings }.stuck()
             }
+            false if ends().any(|end| is_the_last_store(self, &readings[0], &end)) => {
+                Kind::Result.because(format!("the store is right, but {ENDS_IN_A_STORE}"))
+            }
             true => Kind::State.because("steps lead to this term, but not with this store."),
             false => {
                 Kind::Result.because("no number of steps leads from the line before to this. Take them one at a time.")
@@ -76,6 +87,13 @@ impl Judge<'_> {
             ends().next().map(|end| format!("-->* {}", writing::configuration(&writer, rules, &end, false).text()));
         Finding::fails(line.term, Fault { correction, ..fault })
     }
+}
+
+/// `⟨skip, σ⟩`, as many books have it, where the rules give `σ`.
+fn is_the_last_store(judge: &Judge, written: &Configuration, truth: &Answer) -> bool {
+    truth.result.con() == Con::DONE
+        && written.term.kids().is_empty()
+        && wrong_part(judge.model.language(), &written.parts, &truth.state).is_none()
 }
 
 /// If a step renames a binder: its name, what the step would give without that, and the place of the redex.
@@ -222,7 +240,14 @@ impl Case<'_> {
             None => format!("no rule steps in that part of {}", self.judge.quoted(outer)),
         };
         let redex = step.spine(self.semantics()).0.last().map(|own| self.judge.quoted(&own.goal.subject))?;
-        Some((self.place_of(&path), Kind::Order.because(format!("{redex} is a redex, but it is not its turn: {why}."))))
+        let fault = match rules.is_labelled() {
+            true => Kind::Result.because(format!(
+                "{redex} takes that step by itself, but no rule lets {} take it and keep all the rest.",
+                self.judge.quoted(outer)
+            )),
+            false => Kind::Order.because(format!("{redex} is a redex, but it is not its turn: {why}.")),
+        };
+        Some((self.place_of(&path), fault))
     }
 
     /// As when a function is called by name under call by value.
@@ -256,6 +281,34 @@ impl Case<'_> {
         })
     }
 
+    /// An axiom gives the line, if its metavariables may stand for any term: `pred (succ t)`, where it has `nv`.
+    fn not_ready(&self) -> Option<(Span, Fault)> {
+        let (language, rules, whole) = (self.judge.model.language(), &self.semantics().rules, &self.from.result);
+        let changed = difference(language, whole, &self.readings[0].term);
+        (0..=changed.len()).rev().take(MAX_SUBTERMS).find_map(|length| {
+            let path = &changed[..length];
+            let goal = self.semantics().goal(whole.at(path)?.clone(), self.from.state.clone());
+            let gives_it = |own: &Refusal| {
+                let (id, mut is_it) = (own.attempt.rule, false);
+                if !rules[id].premises.is_empty() || rules[id].metas.iter().all(|meta| meta.class.is_none()) {
+                    return false;
+                }
+                let mut lenient = (**rules).clone();
+                lenient.rules[id.0 as usize].metas.iter_mut().for_each(|meta| meta.class = None);
+                let mut compare = |_: &mut Evaluator, step: Rc<Derivation>| {
+                    is_it |= self.is_written(&language.signature().replace(whole, path, step.answer.result.clone()));
+                    Ok(())
+                };
+                let (evaluator, refusals) = (&mut Evaluator::new(language, None), &mut Vec::new());
+                let _ = apply_rule(evaluator, (&lenient, id), &goal, &|_, _, _| Ok(()), &mut compare, refusals);
+                is_it
+            };
+            let why = refusal(self.judge.model, rules, &self.semantics().refusals(&goal).into_iter().find(gives_it)?);
+            let reason = format!("{} is not ready to step: {why}.", self.judge.quoted(&goal.subject));
+            Some((self.place_of(path), Kind::Order.because(reason)))
+        })
+    }
+
     fn skipped(&self) -> Option<(Span, Fault)> {
         let search = self.judge.search(self.from, self.readings, self.judge.page.at(self.line.term), NEAR_STATES);
         let fault = match search.space.path(search.found?.0).len() as u64 {
@@ -285,6 +338,7 @@ impl Case<'_> {
             .zip(self.from.result.at(&rewritten))
             .is_some_and(|(own, old)| same(language, own, old).is_some());
         let reason = match () {
+            _ if is_the_last_store(self.judge, &self.readings[0], &step.answer) => ENDS_IN_A_STORE.to_owned(),
             _ if ungrouped(written) == ungrouped(&step.answer.result) => {
                 "the parts are right, but they are grouped otherwise than the step leaves them. Mind the parentheses."
                     .to_owned()

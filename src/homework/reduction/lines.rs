@@ -21,28 +21,40 @@ pub struct Step {
 pub fn split(course: &Course, page: &Page, reader: &Reader) -> (Span, Vec<Step>) {
     let (rules, notation) = (&*reader.model.semantics.rules, &reader.language().notation);
     let (names, text) = (RuleNames::new(rules), page.at(page.body));
-    let (mut arrows, mut start, mut depth, mut misses) = (Vec::new(), page.body.start, 0, 0);
+    let (mut arrows, mut start, mut depth, mut misses) = (Vec::new(), page.body.start, 0, [0, 0]);
     for (at, c) in text.char_indices() {
         depth += nesting(c);
         let here = page.body.start + at as u32;
         let may_begin = here >= start && !c.is_whitespace() && (at == 0 || text[..at].ends_with(char::is_whitespace));
-        let Some((arrow, length)) = may_begin.then(|| course.arrows().at(&text[at..])).flatten() else { continue };
+        let equation = || (text[at..].starts_with("= ") && page.begins_a_line(here)).then_some((Arrow::Same, 1));
+        let Some((arrow, length)) = may_begin.then(|| course.arrows().at(&text[at..]).or_else(equation)).flatten()
+        else {
+            continue;
+        };
         let spelling = &text[at..at + length];
         let is_the_languages = notation.keyword(spelling).is_some_and(|own| !notation[own].is_internal);
-        let ends_a_term = || {
-            let (term, _) = with_rules(page, reader, &names, page.trimmed(Span { start, end: here }));
-            reader.configurations(rules, page.at(term)).is_ok()
+        let is_a_term = |end: u32| {
+            let (term, _) = with_rules(page, reader, &names, page.trimmed(Span { start, end }));
+            reader.configurations(rules, &page.at(term).replace('\n', " ")).is_ok()
+        };
+        let mut ends_a_term = |is_common: bool| {
+            let misses = &mut misses[usize::from(is_common)];
+            // What a language has much use for is a step only if it cannot be read in any other way.
+            let may_go_on = || {
+                let is_a_substitution = spelling == "=" && reader.term(page.at(Span { start, end: here })).is_err();
+                let line = text[at..].lines().next().unwrap_or_default();
+                is_common && is_a_term(page.span_of(line).end) && !is_a_substitution
+            };
+            depth == 0 && *misses < MAX_FALSE_ARROWS && (is_a_term(here) && !may_go_on() || (*misses += 1, false).1)
         };
         let is_an_arrow = match (page.begins_a_line(here), is_the_languages) {
+            _ if spelling == "=" => ends_a_term(true),
+            (begins, _) if spelling == "↦" => depth == 0 && (begins || notation.keyword(spelling).is_none()),
             // A process goes on in the next line with `-> P`, and its steps have labels.
-            (true, _) => !(is_the_languages && is_short(spelling) && rules.is_labelled()),
+            (_, true) if is_short(spelling) && rules.is_labelled() => false,
+            (true, _) => true,
             (false, false) => depth == 0,
-            (false, true) => {
-                depth == 0
-                    && !is_short(spelling)
-                    && misses < MAX_FALSE_ARROWS
-                    && (ends_a_term() || (misses += 1, false).1)
-            }
+            (false, true) => ends_a_term(is_short(spelling)),
         };
         if is_an_arrow {
             (start, depth) = (here + length as u32, 0);
@@ -71,7 +83,9 @@ pub fn split(course: &Course, page: &Page, reader: &Reader) -> (Span, Vec<Step>)
 
 /// The term, and the names after its `by`. Where the language has that word too, they must all be rules.
 fn with_rules(page: &Page, reader: &Reader, names: &RuleNames, text: Span) -> (Span, Vec<Span>) {
-    let Some(by) = page.words(text, "by").last() else { return (text, Vec::new()) };
+    let Some(by) = page.words(text, "by").last() else {
+        return with_enclosed_rule(page, reader, names, text).unwrap_or((text, Vec::new()));
+    };
     let (term, list) = (page.at(Span { end: by.start, ..text }).trim_end(), page.at(Span { start: by.end, ..text }));
     // `(by E-If)`
     let (term, list) = term.strip_suffix('(').zip(list.strip_suffix(')')).unwrap_or((term, list));
@@ -90,4 +104,14 @@ fn with_rules(page: &Page, reader: &Reader, names: &RuleNames, text: Span) -> (S
         page.trimmed(page.span_of(term)),
         words.into_iter().filter(|word| *word != "?").map(|word| page.span_of(word)).collect(),
     )
+}
+
+/// `y  (β)`, as books have it. A word of the first line is a variable, and no rule.
+fn with_enclosed_rule(page: &Page, reader: &Reader, names: &RuleNames, text: Span) -> Option<(Span, Vec<Span>)> {
+    let (term, name) = page.at(text).strip_suffix(')')?.rsplit_once(" (")?;
+    let is_a_rule = !names.find(name).is_empty()
+        && page.words(page.lines(page.body).next()?, name).all(|word| word.start > text.start)
+        && text.start > page.body.start
+        && reader.configurations(&reader.model.semantics.rules, &term.replace('\n', " ")).is_ok();
+    is_a_rule.then(|| (page.trimmed(page.span_of(term)), vec![page.span_of(name)]))
 }

@@ -135,9 +135,9 @@ fn is_the_question(own: &Beginning, set: &Beginning) -> bool {
 fn note(mark: &mut Mark, page: &Page, place: Span, unread: Unread) {
     match unread {
         Unread::TooLarge => mark.doubt(page.line_of(place.start), "its term is too large."),
-        Unread::Syntax(..) if page.at(place).is_empty() => {
-            mark.mistakes.push(page.mistake(place, Kind::Syntax.because("a term is missing here.")))
-        }
+        Unread::Syntax(..) if page.at(place).is_empty() => mark
+            .mistakes
+            .push(page.mistake(place, Kind::Syntax.because("the term that the steps begin with is missing here."))),
         Unread::Syntax(error, is_as_written) => {
             let (place, fault) = syntax(&error, place, is_as_written);
             mark.mistakes.push(page.mistake(place, fault));
@@ -168,7 +168,7 @@ impl Walk<'_> {
             .next()
             .map(|first| if first.holds() { first } else { findings.find(Finding::holds).unwrap_or(first) });
         let from = self.here.first().cloned();
-        self.visited.extend(from.clone());
+        self.visited.extend(from.clone().filter(|_| step.arrow != Arrow::Same));
         let (reached, choice) = match finding {
             Some(Finding::Holds(reached, choice)) => (reached, choice),
             Some(Finding::Fails { place, fault, reached }) => {

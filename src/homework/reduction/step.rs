@@ -150,6 +150,8 @@ impl<'a> Judge<'a> {
             };
         } else if step.arrow == Arrow::Steps {
             return self.leap(from, claim, needs_every_step);
+        } else if step.arrow == Arrow::Same {
+            return self.rewriting(from, claim);
         }
         let steps = match self.steps(from) {
             Ok(steps) => steps,
@@ -157,7 +159,7 @@ impl<'a> Judge<'a> {
         };
         if step.arrow == Arrow::NoStep {
             let Some(first) = steps.first() else { return Finding::Holds(vec![from.clone()], None) };
-            let fault = Kind::Stuck.because("the term before this does take a step. A part of it may still step, though the whole will not end in a value.");
+            let fault = Kind::Stuck.because("the term before this does take a step.");
             return Finding::fails(step.whole, fault.corrected(self.correction(first)));
         }
         let fitting = self.fitting(from, &steps, claim);
@@ -172,6 +174,26 @@ impl<'a> Judge<'a> {
             };
         }
         self.details(from, &steps, fitting, claim)
+    }
+
+    /// A line that renames a bound variable, or carries out a substitution that the line before has written.
+    fn rewriting(&self, from: &Answer, claim: &mut Claim) -> Finding {
+        let step = claim.step;
+        match claim.readings(self) {
+            Ok(readings) => match readings.iter().find_map(|written| self.as_written(written, from, from)) {
+                Some(reached) => Finding::Holds(vec![reached], None),
+                None => Finding::fails(
+                    step.term,
+                    Kind::Result.because(
+                        "this is not the line before, up to bound names and substitutions. A step is written `-->`.",
+                    ),
+                ),
+            },
+            Err(Unread::TooLarge) => Finding::Doubt("its term is too large.".to_owned()),
+            Err(Unread::Syntax(error, is_as_written)) => {
+                self.unreadable(step, syntax(error, step.term, *is_as_written))
+            }
+        }
     }
 
     pub(super) fn unreadable(&self, step: &Step, (place, fault): (Span, Fault)) -> Finding {
@@ -241,9 +263,13 @@ impl<'a> Judge<'a> {
                 used(rules, &steps[*index]).iter().any(|own| meant.iter().any(|id| rules[*id].name == *own))
             };
             if !fitting.iter().any(uses_it) {
-                let (true_step, meant) = (&steps[fitting[0].0], &rules[meant[0]].name);
-                let spine = true_step.spine(&self.model.semantics).0;
-                let mut refusals = spine.iter().rev().take(8).flat_map(|own| self.model.semantics.refusals(&own.goal));
+                let (true_step, is_an_axiom) = (&steps[fitting[0].0], rules[meant[0]].premises.is_empty());
+                let (mut spine, meant) = (true_step.spine(&self.model.semantics).0, &rules[meant[0]].name);
+                // An axiom was meant for the redex, and any other rule for a term around it.
+                if is_an_axiom {
+                    spine.reverse();
+                }
+                let mut refusals = spine.iter().take(8).flat_map(|own| self.model.semantics.refusals(&own.goal));
                 let why = refusals.find(|own| rules[own.attempt.rule].name == *meant);
                 let why = why.map_or(format!("{meant} has no part in this step"), |own| {
                     writing::refusal(self.model, rules, &own)

@@ -9,6 +9,7 @@ use super::page::{Page, syntax};
 use super::question::{Question, Start};
 use super::reader::{Reader, Unread};
 use super::rule_names::RuleNames;
+use super::sameness::same;
 use crate::analysis::Validity;
 use crate::debugger::Program;
 use crate::definition::{Goal, JudgmentId, RuleSet, Statement, Style};
@@ -185,7 +186,10 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
     let note = |mark: &mut Mark, place: Span, unread: Unread| match unread {
         Unread::TooLarge => mark.doubt(page.line_of(place.start), "its terms are too large."),
         Unread::Syntax(error, is_as_written) => {
-            let (place, fault) = syntax(&error, place, is_as_written);
+            let (place, mut fault) = syntax(&error, place, is_as_written);
+            if page.words(page.body, "by").next().is_none() {
+                fault.reason += " In a tree, each judgment is followed by `by` and its rule.";
+            }
             mark.mistakes.push(page.mistake(place, fault));
         }
     };
@@ -203,7 +207,12 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
             .map_err(|unread| note(mark, node.judgment, unread))
             .ok()
     };
-    let statements: Vec<Option<Statement>> = nodes.iter().map(read).collect();
+    let mut statements: Vec<Option<Statement>> = nodes.iter().map(read).collect();
+    // An annotation of the question holds, though the answer leaves it out.
+    if let Some((set, own)) = set.zip(statements[0].as_mut()) {
+        let whole = same(course.model.language(), &own.before.term, &set.statement.before.term);
+        own.before.term = whole.unwrap_or(own.before.term.clone());
+    }
     if set.zip(statements[0].as_ref()).is_some_and(|(set, own)| !set.is_answered_by(course, own)) {
         mark.mistakes.push(
             page.mistake(

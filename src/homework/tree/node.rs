@@ -482,7 +482,9 @@ impl<'a> Checker<'a> {
                     (Some((line, own)), _) if wrong_part(language, &own.before.parts, &goal.state).is_some() => {
                         format!("line {line} does not begin with the store that the rule hands it")
                     }
-                    (Some((line, _)), _) => format!("line {line} does not have the context that the rule gives it"),
+                    (Some((line, _)), _) => format!(
+                        "line {line} does not have the context that the rule gives it. Check each name and annotation"
+                    ),
                     (None, Some((line, _))) => format!("line {line} is about something else"),
                     (None, None) => "it is missing".to_owned(),
                 };

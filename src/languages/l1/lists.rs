@@ -19,13 +19,20 @@ fn parse(parser: &Parser, cons: &[Con], start: At) -> Parsed<Term> {
     // `[1; 2]` has two items, so an item stops at `;`.
     let power = parser.notation.row_of(cons[2]).and_then(|row| row.left_power()).map_or(0, |power| power + 1);
     let (mut at, ()) = parser.symbol("[")(start)?;
-    let mut items = Vec::new();
+    let (mut items, mut separator) = (Vec::new(), None);
     while parser.symbol("]")(at).is_err() {
         let (end, item) = parser.term_above(sort, power, at)?;
         items.push((at, item));
         at = end;
         match alt((parser.symbol(","), parser.symbol(";"))).parse(at) {
-            Ok((next, ())) => at = next,
+            Ok((next, ())) => {
+                if *separator.get_or_insert(parser.text(at)) != parser.text(at) {
+                    let message = "`,` and `;` both part the items of a list, so no pair is read here";
+                    parser.note(at, message, "a pair in a list has its parentheses, as in `[(1, 2); (3, 4)]`");
+                    separator = None;
+                }
+                at = next
+            }
             Err(_) => break,
         }
     }
