@@ -66,6 +66,11 @@ fn each_kind_of_slip_in_a_reduction_is_told_apart() {
         ("lam", "Y g\n-->* g", "unknown"),
         ("l1", "(1 + 2) * 3\n--> 3 * 3\n-- > 10", "3 result"),
         ("l1", "⟨l1 := 5, {l1 ↦ 0}⟩\n--> ⟨(), {l1 ↦ 0, l1 ↦ 5}⟩", "2 syntax"),
+        ("l1", "⟨l1 := !l1 + 41, {l1 ↦ 1}⟩\n-->* ()", "2 state"),
+        ("l1", "1 + 2\n--> 7\nwhere 7 = 3", "3 syntax"),
+        ("l1", "1 + 2\n--> 3\nwhere a = 1\n--> 10", "4 syntax"),
+        ("l1", "1 + 2\n--> 3\n-/->\n3 + 9", "3 syntax"),
+        ("lam", "(λx. x x) (λx. x x)\n-->* (λx. x x) (λx. x x) by β", "unknown"),
         ("arith", "pred (succ (pred 0))\n--> pred 0", "2 order"),
         ("lam", "(λx. λy. x y) y\n=α (λx. λx. x x) y", "2 result"),
         ("lam", "(λx. x) y\n--> y  (apl1)", "2 rule"),
@@ -103,6 +108,7 @@ fn a_right_reduction_is_right_however_it_is_written() {
         ("l1", "new 1 --> <l0, {l0 |-> 1}>", "right"),
         ("while", "⟨y := 2, [x ↦ 1]⟩\n→ [x ↦ 1; y ↦ 2]", "right"),
         ("ccs", "A = a.b.A;\nA | 'a.0\n--τ--> b.A | 0    by com3\n--b--> A | 0", "right"),
+        ("ccs", "A\n--a--> B\n--b--> A\nwhere A = a.B\nB = b.A", "right"),
         ("csp", "channel a, b\nP = a -> b\n -> P\nP\n--a--> b -> P\n--b--> P", "right"),
     ]);
 }
@@ -122,6 +128,8 @@ fn a_node_is_right_if_it_is_an_instance_of_its_rule() {
         (BIG, "new 1, {l4 ↦ 0} ⇓ l4, {l4 ↦ 1} by BS-New\n  1 ⇓ 1 by BS-Num", "1 condition"),
         ("l1", "(1 + 2) * 3 --> 3 * 3 by E-Op1\n  1 + 2 --> 3 by E-Op+", "right"),
         ("l1", "⊢ fn x => x : X -> X by T-Fn\n  y:X ⊢ y : X by T-Var", "right"),
+        ("l1", "⊢ 1 : _ by T-Int", "unfinished"),
+        ("l1", "⊢ fn x => x : _ by T-Fn\n  x:_ ⊢ x : int by T-Var", "unfinished"),
         ("l1", "⊢ fn x => x : X -> Y by T-Fn\n  x:X ⊢ x : Y by T-Var", "2 condition"),
         ("l1", "⊢ fn x:bool => 1 : int -> int by T-Fn\n  x:int ⊢ 1 : int by T-Int", "1 premise"),
         (
@@ -199,6 +207,20 @@ fn an_answer_is_held_to_the_annotations_of_its_question() {
         let answer =
             format!("# A\n```text\n⊢ fn x => x : {kind} -> {kind} by T-Fn\n  x:{kind} ⊢ x : {kind} by T-Var\n```\n");
         assert_eq!(summary(&graded(&[("a.md", &answer), ("s.md", sheet)], "--sheet s.md")), wanted);
+    }
+}
+
+#[test]
+fn an_answer_may_repeat_the_definitions_of_its_question_or_add_to_them() {
+    for (language, question) in [("ccs", "P = a.b.0;\nP"), ("csp", "channel a, b\nP = a -> b -> STOP\nP")] {
+        let sheet = format!("# A\n```{language}\n{question}\n--> ?\n```\n");
+        let solved = semdbg(&[("s.md", sheet.as_bytes())], &["solve", "s.md"]).out;
+        let (rest, end) = if language == "ccs" { ("b.0", "0") } else { ("b -> STOP", "STOP") };
+        let own = format!("# A\n```\nP\n```\n```\nP\n--a--> Q\n--b--> {end}\nwhere Q = {rest}\n```\n");
+        for answer in [solved, own] {
+            let marks = graded(&[("a.md", &answer), ("s.md", &sheet)], "--sheet s.md");
+            assert_eq!(summary(&marks), "right", "{answer}{}", marks.out);
+        }
     }
 }
 

@@ -29,7 +29,7 @@ pub struct Counterexample {
 
 pub struct Tester {
     /// A program with the store and the input that every test starts from.
-    recipe: Recipe,
+    pub(super) recipe: Recipe,
     model: Program,
     pub tried: u64,
     pub well_typed: u64,
@@ -165,7 +165,7 @@ impl Tester {
     }
 
     /// The term as a user would have to write it, read back. A counterexample is then always one that opens.
-    fn written(&self, recipe: &Recipe, term: &Term) -> Option<(Recipe, Program)> {
+    pub(super) fn written(&self, recipe: &Recipe, term: &Term) -> Option<(Recipe, Program)> {
         let notation = &self.model.language().notation;
         if notation.has_format_two() && repeats_a_label(notation, term) {
             return None;

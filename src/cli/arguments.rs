@@ -71,15 +71,15 @@ pub enum Command {
         #[arg(long, alias = "minimise")]
         minimize: bool,
     },
-    /// Compare two processes of a file
-    #[command(override_usage = "semdbg equiv FILE P Q [OPTIONS]")]
+    /// Compare two λ-terms, two While programs, or two processes of a file
+    #[command(override_usage = "semdbg equiv FILE1 FILE2 [OPTIONS]\n       semdbg equiv FILE P Q [OPTIONS]")]
     Equiv {
-        /// The file, unless -e gives its text, and the two processes
-        #[arg(value_name = "FILE P Q", num_args = 1..=3, required = true)]
+        /// Two programs, each a file or an -e; or a file and two of its processes
+        #[arg(value_name = "FILE P Q", num_args = 1..=3)]
         words: Vec<OsString>,
-        /// Strong or weak bisimilarity, or equality of traces with or without the silent steps
-        #[arg(long, value_enum, default_value_t = Sameness::Strong)]
-        by: Sameness,
+        /// For processes: strong (the default) or weak bisimilarity, or equal traces. For λ-terms: alpha, beta (the default) or beta-eta
+        #[arg(long, value_enum)]
+        by: Option<Sameness>,
     },
     /// Prove or refute the file's claims
     Verify {
@@ -99,7 +99,7 @@ pub enum Command {
         #[arg(short = 'o', long = "output", value_name = "PAGE.html")]
         page: Option<PathBuf>,
     },
-    /// Test a definition on random programs: determinism, progress and preservation
+    /// Test a definition on random programs: determinism, progress and preservation, or agreement with --compare
     Check {
         /// A built-in language, or your own definition
         #[arg(value_name = "LANG")]
@@ -183,19 +183,22 @@ impl Format {
     }
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Sameness {
     Strong,
     Weak,
     Traces,
     WeakTraces,
+    Alpha,
+    Beta,
+    BetaEta,
 }
 
 #[derive(Args, Clone)]
 pub struct Options {
     /// The program itself, in place of a file
     #[arg(short = 'e', value_name = "TEXT", global = true, allow_hyphen_values = true)]
-    pub text: Option<String>,
+    pub text: Vec<String>,
     #[command(flatten)]
     pub settings: Settings,
     /// Stop at this much memory; 0 is no limit
@@ -257,7 +260,10 @@ impl Options {
     }
 
     pub fn input(&self, file: Option<&Path>) -> Result<Input, Diagnostic> {
-        match (file, &self.text) {
+        match (file, self.text.first()) {
+            _ if self.text.len() > 1 => {
+                Err(Diagnostic::new("-e is given more than once").help("only `equiv` takes two programs"))
+            }
             (Some(file), Some(_)) => Err(Diagnostic::new(format!("give either {} or -e, not both", file.display()))),
             (None, None) => {
                 Err(Diagnostic::new("there is no program").help("name a file, `-` for standard input, or `-e TEXT`"))
@@ -328,7 +334,7 @@ impl Options {
         let is_slides = self.is_lecture(file)
             || file.is_some_and(|file| file.is_file()) && self.recipe(file).is_ok_and(is_an_answer);
         let lecture = is_slides.then(|| self.input(file)).transpose()?;
-        let has_program = lecture.is_none() && (file.is_some() || self.text.is_some());
+        let has_program = lecture.is_none() && (file.is_some() || !self.text.is_empty());
         Ok(Launch {
             recipe: has_program.then(|| self.recipe(file)).transpose()?,
             lecture,

@@ -4,12 +4,12 @@ use super::Status;
 use super::arguments::{Format, Options};
 use super::output::Output;
 use super::progress::Progress;
-use crate::analysis::{Counterexample, Fault, HiddenRule, Property, Tester, Untestable};
-use crate::debugger::{Input, Recipe};
+use crate::analysis::{Counterexample, Fault, HiddenRule, Property, Tester, TheoremTest, Untestable};
+use crate::debugger::{Input, Program, Recipe};
 use crate::engine::{End, Verdict};
 use crate::languages;
 use crate::render::{Explainer, Line, Writer, counted, grouped};
-use crate::syntax::{Diagnostic, Source};
+use crate::syntax::{Diagnostic, Source, list_of};
 use serde_json::json;
 
 const TERM_COLUMNS: usize = 60;
@@ -30,7 +30,12 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
     };
     let language = language.or(options.lang.as_deref()).ok_or_else(missing)?;
     let recipe = options.recipe_for(languages::named(language)?, Input::Text(Source::new("-e", "")));
-    let mut tester = Tester::new(Recipe { seed: None, ..recipe.clone() }, recipe.language.load()?)?;
+    let recipe = Recipe { seed: None, ..recipe };
+    if let Some(other) = &options.compare {
+        return super::agreement::check(output, options, (language, &recipe), other, programs);
+    }
+    let loaded = recipe.language.load()?;
+    let (theorems, mut tester) = (loaded.theorems()?, Tester::new(recipe.clone(), loaded.clone())?);
     let mut progress = Progress::new("programs");
     tester.run(programs, options.seed.unwrap_or(0), |count, _| progress.show(count));
     drop(progress);
@@ -55,7 +60,7 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
             Status::Yes
         });
         if output.format == Format::Json {
-            let describe = |found: &&Counterexample| json!({"counterexample": &*found.program.source.text, "reason": reason(found).text(), "command": command(language, found)});
+            let describe = |found: &&Counterexample| json!({"counterexample": &*found.program.source.text, "reason": reason(found).text(), "command": opening(language, found)});
             let first = found.first().map(describe).unwrap_or_default();
             let mut line = json!({
                 "property": name(property),
@@ -88,8 +93,12 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
         for found in found {
             lines.push(Line::plain(&*found.program.source.text).indented(2));
             lines.extend(reason(found).indented(4).wrapped(super::output::width(), 4));
-            lines.push(Line::plain(format!("    $ {}", command(language, found))));
+            lines.push(Line::plain(format!("    $ {}", opening(language, found))));
         }
+    }
+    for theorem in theorems.iter().filter(|_| tester.endless.is_none()) {
+        let test = TheoremTest::new(theorem, &recipe, loaded.clone(), (programs, options.seed.unwrap_or(0)))?;
+        status = status.max(report_theorem(output, &mut lines, (language, &theorem.name), &test)?);
     }
     if output.format == Format::Text && tester.endless.is_some() {
         output.section()?.lines(&lines)?;
@@ -106,6 +115,53 @@ pub fn check(output: &mut Output, options: &Options, language: Option<&str>, pro
         output.section()?.lines(&lines)?;
     }
     Ok(status)
+}
+
+/// Prints its JSON, or adds its text to `lines`.
+fn report_theorem(
+    output: &mut Output,
+    lines: &mut Vec<Line>,
+    (language, name): (&str, &str),
+    test: &TheoremTest,
+) -> anyhow::Result<Status> {
+    let found = test.counterexample.as_ref().map(|found| {
+        let writer = Writer::new(found.program.language());
+        let value = |(name, term): &(String, _)| format!("{name} is `{}`", writer.line(term, TERM_COLUMNS).text());
+        let values = list_of(found.values.iter().map(value), "and");
+        let reason = format!("The premises hold and the conclusions do not, where {values}.");
+        (&*found.program.source.text, reason, command(language, &found.recipe, &found.program, ("", None)))
+    });
+    let holds = if found.is_some() { Some(false) } else { (test.met > 0).then_some(true) };
+    if output.format == Format::Json {
+        output.json(&json!({
+            "property": name,
+            "holds": holds,
+            "counterexample": found.as_ref().map(|own| own.0),
+            "reason": found.as_ref().map(|own| &own.1),
+            "command": found.as_ref().map(|own| &own.2),
+            "programs": test.met,
+            "undecided": test.undecided,
+        }))?;
+    }
+    let verdict = match (holds, test.undecided) {
+        (Some(false), _) => "FAILS".to_owned(),
+        (None, 0) => "not tested, since no case met its premises".to_owned(),
+        (None, more) => format!("not tested, since none of {} could be decided", counted(more, "case")),
+        (_, 0) => format!("no counterexample in {} that met its premises", counted(test.met, "case")),
+        (_, more) => format!(
+            "no counterexample in {} that met its premises; {} more could not be decided",
+            counted(test.met, "case"),
+            grouped(more)
+        ),
+    };
+    lines.push(Line::default());
+    lines.extend(Line::plain(format!("{name}: {verdict}")).wrapped(super::output::width(), 2));
+    if let Some((program, reason, command)) = found {
+        lines.push(Line::plain(program).indented(2));
+        lines.extend(Line::plain(reason).indented(4).wrapped(super::output::width(), 4));
+        lines.push(Line::plain(format!("    $ {command}")));
+    }
+    Ok(holds.map_or(Status::Undecided, |holds| if holds { Status::Yes } else { Status::No }))
 }
 
 fn excuse(why: Untestable) -> &'static str {
@@ -172,14 +228,18 @@ fn reason(found: &Counterexample) -> Line {
 }
 
 /// The command that opens a counterexample in the debugger, at the step where it goes wrong.
-fn command(language: &str, found: &Counterexample) -> String {
-    let Counterexample { recipe, program, step, .. } = found;
-    let (queue, step) = (recipe.queue.join(","), step.to_string());
+fn opening(language: &str, Counterexample { recipe, program, step, .. }: &Counterexample) -> String {
+    command(language, recipe, program, ("--goto", Some(&*step.to_string()).filter(|step| *step != "0")))
+}
+
+/// The command that opens a random program in the debugger, with one more option.
+pub fn command(language: &str, recipe: &Recipe, program: &Program, more: (&str, Option<&str>)) -> String {
+    let queue = recipe.queue.join(",");
     let options = [
         ("--lang", Some(language)),
         ("--semantics", recipe.semantics.as_deref()),
         ("--input", Some(&*queue).filter(|queue| !queue.is_empty())),
-        ("--goto", Some(&*step).filter(|step| *step != "0")),
+        more,
     ];
     let options = options
         .into_iter()

@@ -1,5 +1,6 @@
 //! The command line: its arguments, its commands and their exit codes.
 
+mod agreement;
 mod arguments;
 mod catalogue;
 mod checking;
@@ -61,7 +62,7 @@ fn dispatch(arguments: &Arguments) -> anyhow::Result<Status> {
     // JSON is for programs, whose names must come through whole.
     crate::render::set_ascii(options.ascii && options.format == Format::Text);
     options.limits(0).mebibytes.into_iter().for_each(|most| watchdog::start(most, options.format == Format::Json));
-    let is_bare = arguments.file.is_none() && options.text.is_none();
+    let is_bare = arguments.file.is_none() && options.text.is_empty();
     if arguments.command.is_none() && io::stdout().is_terminal() && options.format == Format::Text {
         if tui::can_draw() {
             tui::run(options.launch(arguments.file.as_deref())?)?;

@@ -42,17 +42,16 @@ impl Program {
     /// The same program under another semantics of its language.
     pub fn under(&self, semantics: &str) -> Result<Program, Diagnostic> {
         let language = self.semantics.language.clone();
-        let (rules, definitions) = (language.semantics(Some(semantics))?, self.semantics.context.clone());
+        self.under_compiled(Semantics::new(language.clone(), language.semantics(Some(semantics))?))
+    }
+
+    pub fn under_compiled(&self, semantics: Rc<Semantics>) -> Result<Program, Diagnostic> {
         if self.semantics.rules.asked.is_some() {
-            return Program { semantics: Semantics::new(language, rules), ..self.clone() }.asked(
-                &self.source,
-                &self.state,
-                None,
-            );
+            return Program { semantics, ..self.clone() }.asked(&self.source, &self.state, None);
         }
-        let keeps_definitions = language.notation.has_definitions() && rules.main().context.is_some();
-        let semantics = Semantics::new(language, rules);
-        let semantics = if keeps_definitions { semantics.in_context(definitions) } else { semantics };
+        let keeps_definitions = self.language().notation.has_definitions() && semantics.rules.main().context.is_some();
+        let semantics =
+            if keeps_definitions { semantics.in_context(self.semantics.context.clone()) } else { semantics };
         Program { semantics, ..self.clone() }.begun()
     }
 

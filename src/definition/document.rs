@@ -30,9 +30,10 @@ pub enum Kind {
     /// A judgment that every semantics and the typing rules share, with its rules.
     Relation,
     Judgment,
+    Theorems,
 }
 
-const KINDS: [(&str, Kind); 15] = [
+const KINDS: [(&str, Kind); 16] = [
     ("language", Kind::Language),
     ("metavariables", Kind::Metavariables),
     ("state", Kind::State),
@@ -48,6 +49,7 @@ const KINDS: [(&str, Kind); 15] = [
     ("function", Kind::Function),
     ("relation", Kind::Relation),
     ("judgment", Kind::Judgment),
+    ("theorems", Kind::Theorems),
 ];
 
 #[derive(Clone)]

@@ -101,8 +101,9 @@ impl Language {
             semantics.first().ok_or_else(|| only.error(format!("there is no semantics `{}`", only.str())))?;
         }
         // Typing rules, relations and functions are enough for a language whose programs are judgments.
-        let first_alone =
-            sections.iter().find(|section| section.kind >= Kind::Typing && section.kind != Kind::Contexts);
+        let first_alone = sections
+            .iter()
+            .find(|section| section.kind >= Kind::Typing && !matches!(section.kind, Kind::Contexts | Kind::Theorems));
         if let Some(head) = first_alone
             .map(|section| section.head.clone())
             .filter(|head| semantics.is_empty() && head.format == Format::Two)

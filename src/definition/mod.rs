@@ -34,6 +34,7 @@ mod rule_set;
 mod schedule;
 mod statement;
 mod sugar;
+mod theorem;
 mod unreadable;
 
 pub use condition::{Condition, Connective, Expression, Relation};
@@ -46,3 +47,4 @@ pub use question::{Asked, Question};
 pub use rule::{Instruction, Origin, Premise, Rule, RuleId, metavariables};
 pub use rule_set::{RuleSet, Style, Unifies};
 pub use statement::{Configuration, Statement};
+pub use theorem::{Meaning, Theorem};

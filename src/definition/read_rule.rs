@@ -38,8 +38,8 @@ pub(super) struct Reader<'a> {
 /// A rule's premises and conditions, each with its text.
 #[derive(Default)]
 pub(super) struct Hypotheses {
-    premises: Vec<(Written, bool, Text)>,
-    conditions: Vec<(Condition, Text)>,
+    pub premises: Vec<(Written, bool, Text)>,
+    pub conditions: Vec<(Condition, Text)>,
 }
 
 impl<'a> Scope<'a> {
@@ -251,7 +251,12 @@ impl Reader<'_> {
         sorts.find_map(|sort| read(sort).ok()).map_or_else(|| read(self.language.notation.program_sort()), Ok)
     }
 
-    fn hidden(&self, sort: SortId) -> Term {
+    /// For another rule that has the metavariables read so far, under the same numbers.
+    pub fn fork(&self) -> Self {
+        Reader { metas: self.metas.clone(), ..*self }
+    }
+
+    pub fn hidden(&self, sort: SortId) -> Term {
         let mut metas = self.metas.borrow_mut();
         metas.push(Meta { name: "".into(), sort, class: None, leaf: None, is_hidden: true, stands_for: None });
         Term::marker(Con::META, metas.len() - 1)

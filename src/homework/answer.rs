@@ -4,6 +4,7 @@ use super::arrow::Arrows;
 use super::mark::{Kind, Mark, Mistake, Verdict};
 use super::page::{Page, syntax};
 use super::question::{Question, Task};
+use super::reader::MAX_ABBREVIATIONS;
 use super::{reduction, tree};
 use crate::debugger::{Limits, Program, Recipe};
 use crate::definition::{Language, RuleSet, Style};
@@ -168,6 +169,8 @@ fn mark_as_read(course: &Course, source: &Source, question: Option<&Question>) -
     let mut mark = Mark::new(source);
     if page.at(page.body).is_empty() {
         return Mark::missing("the answer is empty.");
+    } else if page.abbreviations.len() > MAX_ABBREVIATIONS {
+        mark.doubt(page.line_of(page.body.end), format!("there are over {MAX_ABBREVIATIONS} abbreviations."));
     } else if question.map_or_else(|| is_a_tree(course, &page), |question| question.task == Task::Tree) {
         tree::mark(course, &page, question, &mut mark);
     } else {

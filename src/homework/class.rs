@@ -176,7 +176,9 @@ fn by_sheet(sheet: &Sheet, page: &Lecture) -> Vec<Marked> {
             .collect();
         let asked = sheet.questions.iter().filter(|own| own.key.0 == entry.key.0).count();
         // An answer may stand under a copy of its question, or in its place.
-        let is_answer = |source: &&Source| blocks.len() <= asked || !is_a_question(course, source);
+        let is_its_term = |source: &Source| entry.question.page.at(entry.question.given).ends_with(source.text.trim());
+        let is_answer =
+            |source: &&Source| blocks.len() <= asked || !is_a_question(course, source) && !is_its_term(source);
         match blocks.iter().filter(is_answer).nth(entry.key.1) {
             Some(source) if is_a_question(course, source) => Mark::missing("the question is there, with no answer."),
             Some(source) => mark(course, source, Some(&entry.question)),

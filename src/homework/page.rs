@@ -1,6 +1,6 @@
 //! The text of one answer: without its comments, and with its abbreviations set apart.
 
-use super::arrow::{Arrow, Arrows};
+use super::arrow::{Arrow, Arrows, is_short};
 use super::mark::{Fault, Kind, Mistake};
 use crate::syntax::{Comment, Diagnostic, Notation, Source, is_word_char};
 use crate::term::Span;
@@ -44,8 +44,27 @@ impl Page {
         };
         let start = page.words(page.body, "where").find(begins).map_or(page.body.end, |word| word.start);
         page.abbreviations = page.abbreviations_in(Span { start, ..page.body });
+        page.check_abbreviations(Span { start, ..page.body }, notation, arrows)?;
         page.body = page.trimmed(Span { start: 0, end: start });
         Ok(page)
+    }
+
+    fn check_abbreviations(&self, section: Span, notation: &Notation, arrows: Arrows) -> Result<(), Diagnostic> {
+        let is_a_step = |line: &Span| {
+            arrows.at(self.at(*line)).is_some_and(|(_, length)| !is_short(&self.at(*line)[..length]))
+                || notation.keyword("by").is_none() && self.words(*line, "by").next().is_some()
+        };
+        let is_taken = |name: &Span| {
+            notation.keyword(self.at(*name)).is_some_and(|own| !notation[own].is_internal)
+                || self.at(*name).starts_with(|c: char| c.is_ascii_digit()) && !notation.has_definitions()
+        };
+        if let Some(line) = self.lines(section).find(is_a_step) {
+            Err(self.source.error(line, "this line stands after `where`, which comes last"))
+        } else if let Some(name) = self.abbreviations.iter().map(|[name, _]| *name).find(is_taken) {
+            Err(self.source.error(name, format!("`{}` has a meaning already, so it is no abbreviation", self.at(name))))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn at(&self, span: Span) -> &str {

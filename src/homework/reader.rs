@@ -1,7 +1,7 @@
 //! Reads the terms, configurations and judgments of an answer. A text that can be read in several ways gives them all.
 
 use super::abbreviations::{Abbreviation, expanded, mentions};
-use super::page::{Page, nesting};
+use super::page::{Page, nesting, occurrences};
 use super::sameness::{with_maps_changed, written_location};
 use crate::debugger::Program;
 use crate::definition::{Configuration, JudgmentId, JudgmentKind, Language, RuleSet, Statement};
@@ -12,7 +12,7 @@ use std::cell::RefCell;
 
 /// Definitions and abbreviations can make a short line a vast term.
 const MAX_PARTS: usize = 1_000_000;
-const MAX_ABBREVIATIONS: usize = 500;
+pub const MAX_ABBREVIATIONS: usize = 500;
 
 pub enum Unread {
     /// With whether its place is one in the text as it was written.
@@ -40,16 +40,24 @@ impl<'a> Reader<'a> {
     pub fn new(model: &'a Program, reading: &Reading, page: &Page) -> Reader<'a> {
         let (abbreviations, names_a_term, meanings) = Default::default();
         let mut reader = Reader { model, reading: reading.clone(), abbreviations, names_a_term, meanings };
-        for [name, text] in page.abbreviations.iter().take(MAX_ABBREVIATIONS) {
-            let [name, text] = [name, text].map(|span| page.at(*span).replace('\n', " "));
-            // A process may be defined in terms of itself, so it is left to the language.
-            let definition = format!("{name} = {text}");
-            if model.semantics.rules.is_labelled() && reader.contents(&definition).is_ok() {
-                reader.define(&definition);
-                continue;
-            } else if model.semantics.rules.is_labelled() && reader.is_whole_by_itself(&definition) {
-                continue;
-            }
+        let entries = page.abbreviations.iter().take(MAX_ABBREVIATIONS);
+        let entries = entries.map(|spans| spans.map(|span| page.at(span).replace('\n', " ")));
+        // A process that the first term may come to use is a constant, which is left to the language.
+        let first = page.at(page.body).split("--").flat_map(|part| part.split(['─', '⟶'])).next();
+        let users = || page.abbreviations.iter().map(|[_, text]| page.at(*text)).chain(first);
+        let (constants, mut others): (Vec<_>, Vec<_>) = entries.partition(|[name, _]| {
+            model.semantics.rules.is_labelled() && users().any(|user| occurrences(user, name).next().is_some())
+        });
+        let definitions: String = constants.iter().map(|[name, text]| format!("{name} = {text}\n")).collect();
+        if !constants.is_empty() && reader.contents(&definitions).is_ok() {
+            // What is open may end with its process, and no definition can follow that.
+            let later = reader.reading.opened.take();
+            reader.define(&definitions);
+            later.inspect(|later| reader.define(&later.text));
+        } else if !constants.is_empty() && !reader.is_whole_by_itself(&definitions) {
+            others.extend(constants);
+        }
+        for [name, text] in others {
             let is_a_name = reader.program(&name).is_ok_and(|term| term.con() == Con::VARIABLE);
             reader.names_a_term.push(is_a_name && reader.program(&text).is_ok());
             reader.abbreviations.push(Abbreviation { name, text });

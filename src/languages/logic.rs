@@ -1,7 +1,7 @@
 //! What the commands and the screen ask of a program logic: to verify a proof, and to check assertions in a run.
 
 use super::claim::TermText;
-use crate::analysis::Validity;
+use crate::analysis::{Outcome, Validity};
 use crate::debugger::{Monitor, Program, Session};
 use crate::engine::Tree;
 use crate::render::{Handout, Line, Writer};
@@ -20,6 +20,16 @@ pub struct ProgramLogic {
     pub verifier: fn(&Program, u32) -> Box<dyn Verifier>,
     /// `None` if the program has none, or if its run is their proof.
     pub assertions: fn(&Program) -> Option<Rc<dyn Assertions>>,
+    /// Whether two programs end alike from every store. The solver has so many seconds for each question.
+    pub equivalence: fn(&[Program; 2], u32) -> Equivalence,
+}
+
+pub enum Equivalence {
+    Proved,
+    /// Their runs from a store that tells them apart.
+    Refuted(Box<[Outcome; 2]>),
+    /// How far it looked, and why that is no proof.
+    Unknown(String),
 }
 
 /// The assertions of a program as it runs.

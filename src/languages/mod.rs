@@ -15,7 +15,7 @@ mod r#while;
 
 pub use claim::claims;
 pub use environment::{Delivery, Environment};
-pub use logic::{Assertions, ProgramLogic, ProofTree, Verifier};
+pub use logic::{Assertions, Equivalence, ProgramLogic, ProofTree, Verifier};
 
 use crate::debugger::{Input, Origin, Program, Recipe, Sample, open};
 use crate::definition::Library;

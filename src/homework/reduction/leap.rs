@@ -109,6 +109,7 @@ impl Judge<'_> {
         let (step, text) = (claim.step, self.page.at(claim.step.term));
         let readings = claim.readings(self);
         let known = readings.as_deref().unwrap_or_default();
+        let text = &self.as_printed(known, text);
         let Search { space, found, is_out_of_time } =
             self.search(from, known, text, if known.is_empty() { MAX_PRINTED } else { MAX_STATES });
         let is_cut_short = is_out_of_time || space.cut_short.is_some();
@@ -146,11 +147,18 @@ impl Judge<'_> {
             });
             if !steps.any(|own| used(rules, &own).contains(&rules[meant[0]].name.as_str())) {
                 let reason = format!("none of these steps is by {}.", rules[meant[0]].name);
-                return match path.is_none() || space.states.iter().any(|state| state.successors.len() > 1) {
+                return match path.is_none()
+                    || self.comes_back(&reached)
+                    || space.states.iter().any(|state| state.successors.len() > 1)
+                {
                     true => Finding::Doubt(format!("there may be several ways there, and on the shortest {reason}")),
                     false => Finding::Fails { place: *name, fault: Kind::Rule.because(reason), reached: vec![reached] },
                 };
             }
+        }
+        if claim.leaves_out_a_change(from, &reached) {
+            let fault = Kind::State.because("these steps change the store, and the line leaves it out.");
+            return Finding::Fails { place: step.term, fault, reached: vec![reached] };
         }
         Finding::Holds(vec![reached], None)
     }

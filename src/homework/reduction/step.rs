@@ -80,6 +80,19 @@ impl<'s> Claim<'s> {
         self.readings.take()?.err()
     }
 
+    /// Whether a store that an earlier line has written is changed, and not written here.
+    pub fn leaves_out_a_change(&self, from: &Answer, reached: &Answer) -> bool {
+        let is_left_out = |index: usize| {
+            let (before, after) = (from.state.kid(index), reached.state.kid(index));
+            self.shown[index]
+                && after.map().is_some()
+                && before != after
+                && self.written_parts().all(|own| own != index)
+        };
+        let is_read = matches!(&self.readings, Some(Ok(all)) if all.iter().all(|own| own.parts.iter().all(Option::is_none)) || all.len() == 1);
+        is_read && (0..self.shown.len()).any(is_left_out)
+    }
+
     pub fn written_parts(&self) -> impl Iterator<Item = usize> {
         let first = self.readings.iter().flatten().flatten().take(1);
         first.flat_map(|own| (0..own.parts.len()).filter(|index| own.parts[*index].is_some()))
@@ -138,6 +151,13 @@ impl<'a> Judge<'a> {
                 .any(|store| reads_alike(&writing::configuration(&writer, rules, truth, store).text(), text))
     }
 
+    /// A line that is a term alone, as a trace would have it. A run may make a term that is printed as this one is.
+    pub(super) fn as_printed(&self, readings: &[Configuration], text: &str) -> String {
+        let writer = Writer::for_answers(self.model.language());
+        let alone = readings.first().filter(|_| self.model.language().state.is_empty());
+        alone.map_or(text.to_owned(), |own| writer.long_line(&own.term, writing::MAX_PARTS).text())
+    }
+
     pub fn judge(&self, from: &Answer, claim: &mut Claim, needs_every_step: bool, is_cheap: bool) -> Finding {
         let step = claim.step;
         if let Some(unknown) = step.rules.iter().find(|name| self.names.find(self.page.at(**name)).is_empty()) {
@@ -158,6 +178,15 @@ impl<'a> Judge<'a> {
             Err(limit) => return Finding::Doubt(limit_text(limit)),
         };
         if step.arrow == Arrow::NoStep {
+            // A word such as `stuck` is only a remark.
+            if !self.page.at(step.term).is_empty()
+                && claim.readings(self).as_ref().is_ok_and(|all| all[0].term.name().is_none())
+            {
+                return Finding::fails(
+                    step.term,
+                    Kind::Syntax.because("`-/->` says that there is no step, so no term follows it."),
+                );
+            }
             let Some(first) = steps.first() else { return Finding::Holds(vec![from.clone()], None) };
             let fault = Kind::Stuck.because("the term before this does take a step.");
             return Finding::fails(step.whole, fault.corrected(self.correction(first)));
@@ -223,7 +252,11 @@ impl<'a> Judge<'a> {
             }
         }
         let found = claim.readings(self).as_ref().map_or(Vec::new(), |readings| by(readings));
-        if found.is_empty() { all(&|truth| self.is_printed_as(truth, text).then(|| truth.clone())) } else { found }
+        if !found.is_empty() {
+            return found;
+        }
+        let text = self.as_printed(claim.readings(self).as_deref().unwrap_or_default(), text);
+        all(&|truth| self.is_printed_as(truth, &text).then(|| truth.clone()))
     }
 
     /// The label, the rules and the store, of a line whose term is right.
@@ -280,15 +313,7 @@ impl<'a> Judge<'a> {
             }
             fitting.retain(uses_it);
         }
-        let is_left_out = |index: usize, own: &Answer| {
-            let (before, after) = (from.state.kid(index), own.state.kid(index));
-            claim.shown[index]
-                && after.map().is_some()
-                && before != after
-                && claim.written_parts().all(|written| written != index)
-        };
-        let is_read = matches!(&claim.readings, Some(Ok(all)) if all.len() == 1);
-        if is_read && fitting.iter().all(|(_, own)| (0..claim.shown.len()).any(|index| is_left_out(index, own))) {
+        if fitting.iter().all(|(_, own)| claim.leaves_out_a_change(from, own)) {
             return fails(
                 step.term,
                 Kind::State.because("this step changes the store, and the line leaves it out."),

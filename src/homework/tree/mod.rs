@@ -18,7 +18,7 @@ use crate::languages::{self, ProofTree};
 use crate::matching::Evaluator;
 use crate::render::Writer;
 use crate::syntax::Reading;
-use crate::term::{Span, Term, Unifier};
+use crate::term::{Con, Span, Term, Unifier};
 use node::{Checker, Outcome};
 use std::rc::Rc;
 
@@ -208,6 +208,12 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
             .ok()
     };
     let mut statements: Vec<Option<Statement>> = nodes.iter().map(read).collect();
+    // A type that is written `_` is as open as one that is written `?`.
+    for own in statements.iter_mut().flatten().filter(|_| root.rules.style == Style::Types) {
+        let maps = own.context.iter().chain(own.before.term.kids()).filter_map(Term::map);
+        let mut types = maps.flat_map(|map| map.iter().map(|(_, own)| own)).chain([&own.after.term]);
+        own.unknowns += usize::from(types.any(|own| own.subterms().any(|part| part.con() == Con::OMITTED)));
+    }
     // An annotation of the question holds, though the answer leaves it out.
     if let Some((set, own)) = set.zip(statements[0].as_mut()) {
         let whole = same(course.model.language(), &own.before.term, &set.statement.before.term);

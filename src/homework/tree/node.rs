@@ -176,6 +176,7 @@ impl<'a> Checker<'a> {
         let answer = statement.map_or_else(Answer::default, |own| {
             let completed =
                 derived.as_ref().and_then(|derived| same(self.language(), &own.after.term, &derived.result));
+            let completed = completed.filter(|whole| !whole.has_unknowns());
             let is_as_derived = wrong_part(self.language(), &own.after.parts, state).is_none();
             let state = if goal.state.kids().is_empty() {
                 Term::default()
@@ -397,7 +398,8 @@ impl<'a> Checker<'a> {
                 inputs.filter(|_| wrong_part(language, &own.before.parts, &wanted.state).is_none())
             {
                 tried.push(text);
-                let subject = if self.rules.proves() { written.subject } else { subject };
+                // An unknown means something only to the attempt that has made it.
+                let subject = if self.rules.proves() || subject.has_unknowns() { written.subject } else { subject };
                 let Visit { answer, .. } = self
                     .visit(premise, Goal { judgment: wanted.judgment, context, subject, state: wanted.state.clone() });
                 used.borrow_mut()[place] = true;

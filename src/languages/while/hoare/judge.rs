@@ -94,6 +94,16 @@ impl Judge {
         else {
             return false;
         };
+        self.work_on(vocabulary, formula, wait)
+    }
+
+    /// Waits for as long as the solver takes.
+    pub fn decide(&mut self, vocabulary: Vocabulary, formula: &Term) -> Finding {
+        while !self.work_on(vocabulary, formula, Duration::from_millis(50)) {}
+        self.findings[formula].clone()
+    }
+
+    fn work_on(&mut self, vocabulary: Vocabulary, formula: &Term, wait: Duration) -> bool {
         let finding = match self.asked.take().filter(|(asked, _)| asked == formula) {
             None => self.begin(vocabulary, formula),
             Some((asked, solver)) => match solver.reply(wait) {

@@ -4,6 +4,7 @@ mod annotated;
 mod annotations;
 mod assertions;
 mod edges;
+mod equivalence;
 mod judge;
 mod lapse;
 mod obligations;
@@ -55,4 +56,5 @@ pub const HOARE_LOGIC: ProgramLogic = ProgramLogic {
     },
     verifier: |program, seconds| Box::new(TripleVerifier::new(program, seconds)),
     assertions: |program| Some(Rc::new(Annotated::of(program)?)),
+    equivalence: equivalence::equivalence,
 };

@@ -6,7 +6,7 @@
 use super::{Form, Vocabulary};
 use crate::definition::Relation;
 use crate::syntax::Unfit;
-use crate::term::{Arithmetic, Con, Name, Signature, Span, Term, deep};
+use crate::term::{Con, Name, Signature, Span, Term, deep};
 use rustc_hash::FxHashSet;
 
 const SHORT: usize = 7;
@@ -84,22 +84,6 @@ fn named(assertion: &Term, letter: &str) -> Term {
 }
 
 impl Preparer<'_> {
-    /// That no divisor in a term is zero, the inner ones first.
-    fn divisors(&self, term: &Term) -> Vec<Term> {
-        let (vocabulary, zero) = (self.vocabulary, self.vocabulary.signature.integer(0.into()));
-        let divides = |part: &&Term| {
-            matches!(vocabulary.form(part), Some(Form::Calculate(Arithmetic::Divide | Arithmetic::Remainder)))
-        };
-        let mut divisors: Vec<&Term> = term.subterms().filter(divides).map(|division| division.kid(1)).collect();
-        divisors.retain(|divisor| divisor.con() != Con::INTEGER || **divisor == zero);
-        divisors.dedup();
-        divisors
-            .into_iter()
-            .rev()
-            .map(|divisor| vocabulary.node(Form::Compare(Relation::UNEQUAL), [divisor.clone(), zero.clone()]))
-            .collect()
-    }
-
     fn command(&mut self, command: &Term) -> Result<Term, Unfit> {
         let (vocabulary, span) = (self.vocabulary, command.span().unwrap_or_default());
         let mut inner = |kid: &Term| deep(|| self.command(kid));
@@ -137,7 +121,7 @@ impl Preparer<'_> {
             }
             _ => return Ok(command.clone()),
         };
-        let needs = vocabulary.conjunction(self.divisors(evaluated));
+        let needs = vocabulary.conjunction(vocabulary.divisors(evaluated));
         Ok(needs
             .into_iter()
             .fold(prepared, |prepared, needs| vocabulary.node(Form::Needing, [prepared, needs]).with_span(span)))
@@ -147,7 +131,7 @@ impl Preparer<'_> {
         let (vocabulary, span, kids) = (self.vocabulary, command.span().unwrap_or_default(), command.kids());
         let (outer, carried) = (std::mem::take(&mut self.outer), self.carried.len());
         self.carried.extend(outer.iter().map(|variant| variant.carried(vocabulary, span)));
-        let parts = [kids[1].clone()].into_iter().chain(self.divisors(&kids[0])).chain(self.carried.clone());
+        let parts = [kids[1].clone()].into_iter().chain(vocabulary.divisors(&kids[0])).chain(self.carried.clone());
         let mut prepared: Vec<Term> = [kids[0].clone()]
             .into_iter()
             .chain(vocabulary.conjunction(parts).map(|invariant| named(&invariant, "I")))

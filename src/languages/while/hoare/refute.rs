@@ -34,7 +34,7 @@ pub fn started_from(program: &Program, state: &State) -> Option<Program> {
     program.under(program.language().semantics_names().first()?).ok().map(|run| with_store(&run, state))
 }
 
-fn with_store(program: &Program, state: &State) -> Program {
+pub fn with_store(program: &Program, state: &State) -> Program {
     let (signature, mut program) = (program.language().signature(), program.clone());
     let value = |name| (signature.variable(name), signature.integer(state.get(&name).cloned().unwrap_or_default()));
     let store = program

@@ -18,6 +18,7 @@ pub enum Form {
     While,
     PartialLoop,
     TotalLoop,
+    Repeat,
     Assert,
     Needing,
     Truth(bool),
@@ -33,7 +34,7 @@ pub enum Form {
     Power,
 }
 
-const FORMS: [(&str, Form); 33] = [
+const FORMS: [(&str, Form); 34] = [
     ("{P} c {Q}", Form::Triple { is_total: false }),
     ("[P] c [Q]", Form::Triple { is_total: true }),
     ("⊨ P", Form::Condition),
@@ -44,6 +45,7 @@ const FORMS: [(&str, Form); 33] = [
     ("while b do c", Form::While),
     ("while b invariant I do c", Form::PartialLoop),
     ("while b invariant I variant a as x do c", Form::TotalLoop),
+    ("repeat c until b", Form::Repeat),
     ("assert P", Form::Assert),
     ("c needing P", Form::Needing),
     ("true", Form::Truth(true)),
@@ -97,6 +99,18 @@ impl<'a> Vocabulary<'a> {
             }
         }
         found
+    }
+
+    /// That no divisor in a term is zero, the inner ones first.
+    pub fn divisors(self, term: &Term) -> Vec<Term> {
+        let zero = self.signature.integer(0.into());
+        let divides =
+            |part: &&Term| matches!(self.form(part), Some(Form::Calculate(Arithmetic::Divide | Arithmetic::Remainder)));
+        let mut divisors: Vec<&Term> = term.subterms().filter(divides).map(|division| division.kid(1)).collect();
+        divisors.retain(|divisor| divisor.con() != Con::INTEGER || **divisor == zero);
+        divisors.dedup();
+        let is_not_zero = |divisor: &Term| self.node(Form::Compare(Relation::UNEQUAL), [divisor.clone(), zero.clone()]);
+        divisors.into_iter().rev().map(is_not_zero).collect()
     }
 
     pub fn conjunction(self, parts: impl IntoIterator<Item = Term>) -> Option<Term> {

@@ -1,11 +1,10 @@
-//! `equiv`.
+//! `equiv` for two processes.
 
-use super::Status;
-use super::arguments::{Format, Options, Sameness};
-use super::output::{self, Output};
+use super::{Verdict, wrong_sameness};
 use crate::analysis::StateSpace;
 use crate::analysis::lts::{Difference, Equivalence, Lts, compare};
-use crate::render::{Line, Writer, counted, limit_text};
+use crate::cli::arguments::{Options, Sameness};
+use crate::render::{Writer, counted, limit_text};
 use crate::syntax::{Diagnostic, Source};
 use serde_json::json;
 use std::ffi::OsString;
@@ -13,17 +12,12 @@ use std::path::Path;
 
 const FORMULA_BYTES: usize = 100_000;
 
-pub fn equiv(output: &mut Output, options: &Options, words: &[OsString], by: Sameness) -> anyhow::Result<Status> {
-    output.allow("equiv")?;
-    let (file, names) = match (words, &options.text) {
-        ([file, p, q], _) => (Some(Path::new(file)), [p, q]),
-        ([p, q], Some(_)) => (None, [p, q]),
-        _ => {
-            return Err(Diagnostic::new("`equiv` takes a file and two processes")
-                .help("as in `semdbg equiv buffer.ccs Buffer Spec`")
-                .into());
-        }
-    };
+pub fn verdict(
+    options: &Options,
+    file: Option<&Path>,
+    names: [&OsString; 2],
+    by: Option<Sameness>,
+) -> Result<Verdict, Diagnostic> {
     let (mut recipe, names) =
         (options.recipe(file)?, names.map(|name| Source::new("process", &name.to_string_lossy())));
     let (model, mut programs) = (recipe.model(recipe.language.load()?)?, Vec::new());
@@ -32,17 +26,18 @@ pub fn equiv(output: &mut Output, options: &Options, words: &[OsString], by: Sam
             "`equiv` does not cover {}: its processes differ by their frames and by what they might be sent",
             model.language().title
         );
-        return Err(Diagnostic::new(message).help("it compares processes of CCS and CSP").into());
+        return Err(Diagnostic::new(message).help("it compares processes of CCS and CSP"));
     }
     for name in &names {
         recipe.reading.start = Some(name.clone());
         programs.append(&mut recipe.programs_like(&model)?);
     }
-    let (by, same, title) = match by {
+    let (by, same, title) = match by.unwrap_or(Sameness::Strong) {
         Sameness::Strong => (Equivalence::Strong, "strongly bisimilar", "strong"),
         Sameness::Weak => (Equivalence::Weak, "weakly bisimilar", "weak"),
         Sameness::Traces => (Equivalence::Traces, "trace equivalent", "traces"),
         Sameness::WeakTraces => (Equivalence::WeakTraces, "weakly trace equivalent", "weak-traces"),
+        _ => return Err(wrong_sameness("processes", "strong, weak, traces or weak-traces")),
     };
     let (notation, writer) = (&model.language().notation, Writer::exact(model.language()));
     let compared = options.bounded(|bounds| {
@@ -55,13 +50,10 @@ pub fn equiv(output: &mut Output, options: &Options, words: &[OsString], by: Sam
         Ok((compare(&lts, by, bounds)?, lts))
     });
     let [p, q] = names.each_ref().map(|name| name.text.trim());
-    let (mut line, status, sentence) = match &compared {
-        Err(limit) => {
-            (json!({"equivalent": null, "reason": limit_text(*limit)}), Status::Undecided, "Undecided:".to_owned())
-        }
+    let (mut line, sentence) = match &compared {
+        Err(limit) => (json!({"equivalent": null, "reason": limit_text(*limit)}), "Undecided:".to_owned()),
         Ok((None, lts)) => (
             json!({"equivalent": true, "reason": null}),
-            Status::Yes,
             format!("{p} and {q} are {same} ({} in all).", counted(lts.graph.len() as u64, "state")),
         ),
         Ok((Some(difference), lts)) => {
@@ -79,20 +71,12 @@ pub fn equiv(output: &mut Output, options: &Options, words: &[OsString], by: Sam
                     json!({"equivalent": false, "reason": reason, "trace": trace, "only": able})
                 }
             };
-            (line, Status::No, format!("{p} and {q} are not {same}."))
+            (line, format!("{p} and {q} are not {same}."))
         }
     };
     line["by"] = title.into();
-    if output.format == Format::Json {
-        output.json(&line)?;
-    } else {
-        let key = line.get("formula").map(|_| key_to_formulas(by));
-        let paragraphs = [Some(&*sentence), line["reason"].as_str(), key].into_iter().flatten();
-        output
-            .section()?
-            .lines(&paragraphs.flat_map(|text| Line::plain(text).wrapped(output::width(), 2)).collect::<Vec<_>>())?;
-    }
-    Ok(status)
+    let notes = line.get("formula").map(|_| key_to_formulas(by).to_owned()).into_iter().collect();
+    Ok(Verdict { line, sentence, notes, commands: Vec::new() })
 }
 
 fn key_to_formulas(by: Equivalence) -> &'static str {
