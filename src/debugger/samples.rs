@@ -164,7 +164,13 @@ const OWN_RULES: &[Sample] = samples![
     "own-rules/ranks.sem",
     "own-rules/right-to-left.sem",
     "own-rules/tally.sem",
+    "own-rules/theorems.sem",
     "own-rules/unsound.sem";
+];
+
+/// The sheet and the answers of the manual. They are not listed either.
+const HOMEWORK: &[Sample] = samples![
+    Tour: "homework/sheet.md", "homework/right.md", "homework/slips.md", "homework/elsa.lc";
 ];
 
 /// A file. The manual's `samples/…` are built in, so that its commands work in any folder.
@@ -182,7 +188,7 @@ impl Sample {
     /// The one that a path of the manual means, where there is no such file.
     pub fn standing_in_for(path: &Path) -> Option<&'static Sample> {
         let name = path.strip_prefix("samples").ok().filter(|_| !path.exists())?;
-        SAMPLES.iter().chain(OWN_RULES).chain(LECTURES).find(|sample| Path::new(sample.name) == name)
+        SAMPLES.iter().chain(OWN_RULES).chain(LECTURES).chain(HOMEWORK).find(|sample| Path::new(sample.name) == name)
     }
 
     /// By its name, with the extension or without.
