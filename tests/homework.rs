@@ -71,6 +71,9 @@ fn each_kind_of_slip_in_a_reduction_is_told_apart() {
         ("l1", "1 + 2\n--> 3\nwhere a = 1\n--> 10", "4 syntax"),
         ("l1", "1 + 2\n--> 3\n-/->\n3 + 9", "3 syntax"),
         ("lam", "(λx. x x) (λx. x x)\n-->* (λx. x x) (λx. x x) by β", "unknown"),
+        ("l1", "1 + 2 + 3\n--> 3 + 3\n--E-Op+--> 7", "3 result"),
+        ("lam", "(λx. x) y\n--> z; y", "2 syntax"),
+        ("l1", "(fn a => 2) (ref 1)\n-->* 2\n-->* ⟨2, {l7 ↦ 1}⟩", "unknown"),
         ("arith", "pred (succ (pred 0))\n--> pred 0", "2 order"),
         ("lam", "(λx. λy. x y) y\n=α (λx. λx. x x) y", "2 result"),
         ("lam", "(λx. x) y\n--> y  (apl1)", "2 rule"),
@@ -98,6 +101,7 @@ fn a_right_reduction_is_right_however_it_is_written() {
         ("lam", "two = λf x. f (f x)\ntwo g a\n→β (λx. g (g x)) a\n→ g (g a)", "right"),
         ("lam", "(λxy.xy) z\n--> λy.zy", "right"),
         ("lam", "succ 1\n-->* 2", "right"),
+        ("lam", "(λx. x) y\n--β--> y\n-/-> is normal", "right"),
         ("lam", "(λx·x) y\n↦ y  (β)", "right"),
         ("lam", "(λx → x) ((λx → x) y) → (λx → x) y → y", "right"),
         ("lam", "(λx. λy. x y) y\n→α (λx. λz. x z) y\n→β λz. y z", "right"),
@@ -151,12 +155,14 @@ fn a_node_is_right_if_it_is_an_instance_of_its_rule() {
         ),
         ("peano", "Z plus Z is Z by P-Zero {", "1 syntax"),
         ("ccs", "A = a.A;\nA + 0 --a--> A by sum1\n  A --a--> A by con\n    a.A --a--> A by act", "right"),
-        ("while", "{y + 1 = 2} x := y + 1 {x = 2} by atr", if has_z3() { "right" } else { "unknown" }),
         (
             "while",
-            "{y = 2} x := y + 1 {x = 2} by cons\n  {y + 1 = 2} x := y + 1 {x = 2} by atr",
-            if has_z3() { "1 condition" } else { "unknown" },
+            "{x = 1} x := x + 1; y := x {y = 2} by seq\n  {x = 1} x := x + 1 {x = 99} by cons\n    {x + 1 = 99} x := x + 1 {x = 99} by atr\n  {x = 99} y := x {y = 2} by cons\n    {x = 2} y := x {y = 2} by atr",
+            "2 condition, 4 condition",
         ),
+        ("peano", "S(Z) plus Z is S(Z) by P-Succ\n{\n  Z plus Z is Z by P-Zero {}\n}", "right"),
+        ("while", "{y + 1 = 2} x := y + 1 {x = 2} by atr", if has_z3() { "right" } else { "unknown" }),
+        ("while", "{y = 2} x := y + 1 {x = 2} by cons\n  {y + 1 = 2} x := y + 1 {x = 2} by atr", "1 condition"),
     ]);
 }
 
@@ -221,6 +227,21 @@ fn an_answer_may_repeat_the_definitions_of_its_question_or_add_to_them() {
             let marks = graded(&[("a.md", &answer), ("s.md", &sheet)], "--sheet s.md");
             assert_eq!(summary(&marks), "right", "{answer}{}", marks.out);
         }
+    }
+}
+
+#[test]
+fn a_sheet_decides_what_its_names_mean_and_where_a_run_ends() {
+    for (block, question, answer, wanted) in [
+        ("l1", "f 1\n--> ?\nwhere f = fn x => x + 1", "f 1\n--> 1 + 1\n--> 2", "right"),
+        ("l1", "Γ ⊢ x : ? by ?\nwhere Γ = x:int", "Γ ⊢ x : int by T-Var", "right"),
+        ("lambda", "and true false\n-->* ?", "-->* true\nwhere true = λa. λb. b", "4 question"),
+        ("lambda", "and true true\n-->* ?", "-->* true\nwhere true = λa. λb. a", "right"),
+        ("ccs", "P = a.P + b.c.0;\nP\n--> ?", "-->* P", "unfinished"),
+        ("ccs", "P = a.P + b.c.0;\nP\n-->* ?", "-->* P", "unfinished"),
+    ] {
+        let [sheet, page] = [question, answer].map(|text| format!("# A\n```{block}\n{text}\n```\n"));
+        assert_eq!(summary(&graded(&[("a.md", &page), ("s.md", &sheet)], "--sheet s.md")), wanted, "{answer}");
     }
 }
 

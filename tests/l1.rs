@@ -34,6 +34,10 @@ fn sugar_is_read_as_the_core() {
         ("let fun f x = f x in f end", "let rec f x = f x in f"),
         ("let x = 1;; f x;; let y = 2 let z = 3;;", "let x = 1 in let _ = f x in let y = 2 in let z = 3 in z"),
         ("let rec f x = g x and g y = f y in g", "let rec f x = (let rec g y = f y in g x) in let rec g y = f y in g"),
+        ("fn x => let b = true and x mod x = 0 in b", "fn x => let b = true && x mod x = 0 in b"),
+        ("fn p => let b = true and p or p = p in b", "fn p => let b = true && p or p = p in b"),
+        ("fn p => let b = try true and p with p = p in b", "fn p => let b = try true && p with p = p in b"),
+        ("fn f => let b = true and f l1 = 5 in b", "fn f => let b = true && f l1 = 5 in b"),
         ("let x = 1 and f y = 2 in f x", "let x = 1 in let f y = 2 in f x"),
         ("let x = 1 and y = x in y", "let x' = 1 in let y = x in let x = x' in y"),
         (

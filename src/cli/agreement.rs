@@ -2,7 +2,7 @@
 
 use super::Status;
 use super::arguments::{Format, Options};
-use super::checking::command;
+use super::invocation::command;
 use super::output::{self, Output};
 use super::progress::Progress;
 use crate::analysis::{Comparison, Outcome};

@@ -2,10 +2,11 @@
 
 use super::Status;
 use super::arguments::{Format, Options};
+use super::invocation::command;
 use super::output::Output;
 use super::progress::Progress;
 use crate::analysis::{Counterexample, Fault, HiddenRule, Property, Tester, TheoremTest, Untestable};
-use crate::debugger::{Input, Program, Recipe};
+use crate::debugger::{Input, Recipe};
 use crate::engine::{End, Verdict};
 use crate::languages;
 use crate::render::{Explainer, Line, Writer, counted, grouped};
@@ -230,20 +231,4 @@ fn reason(found: &Counterexample) -> Line {
 /// The command that opens a counterexample in the debugger, at the step where it goes wrong.
 fn opening(language: &str, Counterexample { recipe, program, step, .. }: &Counterexample) -> String {
     command(language, recipe, program, ("--goto", Some(&*step.to_string()).filter(|step| *step != "0")))
-}
-
-/// The command that opens a random program in the debugger, with one more option.
-pub fn command(language: &str, recipe: &Recipe, program: &Program, more: (&str, Option<&str>)) -> String {
-    let queue = recipe.queue.join(",");
-    let options = [
-        ("--lang", Some(language)),
-        ("--semantics", recipe.semantics.as_deref()),
-        ("--input", Some(&*queue).filter(|queue| !queue.is_empty())),
-        more,
-    ];
-    let options = options
-        .into_iter()
-        .filter_map(|(flag, value)| Some([flag, value?]))
-        .chain(recipe.cells.iter().map(|cell| ["--set", cell]));
-    shell_words::join(["semdbg"].into_iter().chain(options.flatten()).chain(["-e", &program.source.text]))
 }

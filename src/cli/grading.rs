@@ -69,18 +69,19 @@ pub fn grade(
     Ok(if unread == files.len() { Status::BadInput } else { verdicts().map(status).max().unwrap_or_default() })
 }
 
-/// A file, or those of a folder in the order of their names. The sheet may be among them, and is no answer.
+/// A file, or those of a folder and its subfolders in the order of their names. The sheet may be among them, and is no answer.
 fn files_at(path: &Path, sheet: Option<&Path>) -> Vec<PathBuf> {
     let Ok(entries) = std::fs::read_dir(path) else { return vec![path.to_owned()] };
     let is_the_sheet = |file: &Path| sheet.is_some_and(|sheet| sheet.canonicalize().ok() == file.canonicalize().ok());
     // A link in an archive of answers could point at any file.
     let is_an_answer = |entry: &std::fs::DirEntry| {
-        entry.file_type().is_ok_and(|kind| kind.is_file()) && !entry.file_name().to_string_lossy().starts_with('.')
+        entry.file_type().is_ok_and(|kind| kind.is_file() || kind.is_dir())
+            && !entry.file_name().to_string_lossy().starts_with('.')
     };
     let mut files: Vec<PathBuf> =
         entries.flatten().filter(is_an_answer).map(|entry| entry.path()).filter(|file| !is_the_sheet(file)).collect();
     files.sort();
-    if files.is_empty() { vec![path.to_owned()] } else { files }
+    if files.is_empty() { vec![path.to_owned()] } else { files.iter().flat_map(|own| files_at(own, sheet)).collect() }
 }
 
 /// For a file of a class that could not be read.

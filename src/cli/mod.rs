@@ -10,6 +10,7 @@ mod completions;
 mod exploring;
 mod exporting;
 mod grading;
+mod invocation;
 mod json;
 mod lectures;
 mod manual;

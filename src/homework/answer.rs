@@ -163,7 +163,7 @@ pub fn mark(course: &Course, source: &Source, question: Option<&Question>) -> Ma
 
 fn mark_as_read(course: &Course, source: &Source, question: Option<&Question>) -> Mark {
     let page = match course.page(source) {
-        Ok(page) => page,
+        Ok(page) => page.under(question.map(|question| &question.page)),
         Err(error) => return unreadable(source, &error),
     };
     let mut mark = Mark::new(source);

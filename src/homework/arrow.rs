@@ -55,8 +55,10 @@ impl Arrows<'_> {
     fn labelled(self, text: &str) -> Option<(Arrow, usize)> {
         const MAX_LABEL: usize = 400;
         let start = text.char_indices().take(4).find(|(_, c)| !matches!(c, '-' | '─'))?.0;
-        let places =
-            text.char_indices().take(MAX_LABEL).take_while(|(_, c)| *c != '\n' && self.has_labels && start > 0);
+        // Where steps have no labels it is the name of a rule, and a comment may begin as it does.
+        let may_go_on =
+            |c: char| if self.has_labels { start > 0 && c != '\n' } else { start > 1 && !c.is_whitespace() };
+        let places = text.char_indices().take(MAX_LABEL).take_while(|(_, c)| may_go_on(*c));
         let (end, length) =
             places.filter(|(at, _)| *at > start).find_map(|(at, _)| Some((at, self.plain(&text[at..])?)))?;
         Some((Arrow::Step(Some(start..end)), end + length))

@@ -14,6 +14,8 @@ pub struct Page {
     pub body: Span,
     /// Each name after `where`, with what it stands for.
     pub abbreviations: Vec<[Span; 2]>,
+    /// Those of the question, which hold whatever the answer says.
+    pub inherited: Vec<[String; 2]>,
 }
 
 impl Default for Page {
@@ -24,6 +26,7 @@ impl Default for Page {
             line_starts: vec![0],
             body: Span::default(),
             abbreviations: Vec::new(),
+            inherited: Vec::new(),
         }
     }
 }
@@ -36,8 +39,7 @@ impl Page {
         }
         let text = String::from_utf8_lossy(&bytes).into_owned();
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        let mut page =
-            Page { source: source.clone(), text, line_starts, body: source.whole(), abbreviations: Vec::new() };
+        let mut page = Page { source: source.clone(), text, line_starts, body: source.whole(), ..Page::default() };
         let is_free = notation.keyword("where").is_none();
         let begins = |word: &Span| {
             (is_free || page.begins_a_line(word.start)) && defined_name(&page.text[word.end as usize..]).is_some()
@@ -65,6 +67,21 @@ impl Page {
         } else {
             Ok(())
         }
+    }
+
+    pub fn under(self, question: Option<&Page>) -> Page {
+        Page { inherited: question.map(Page::all_abbreviations).unwrap_or_default(), ..self }
+    }
+
+    /// Each name with its text, on one line.
+    pub fn all_abbreviations(&self) -> Vec<[String; 2]> {
+        let own = self.abbreviations.iter().map(|spans| spans.map(|span| self.at(span).replace('\n', " ")));
+        let own = own.filter(|[name, _]| self.inherited.iter().all(|[given, _]| given != name));
+        self.inherited.iter().cloned().chain(own).collect()
+    }
+
+    pub fn has_abbreviations(&self) -> bool {
+        !self.abbreviations.is_empty() || !self.inherited.is_empty()
     }
 
     pub fn at(&self, span: Span) -> &str {

@@ -40,14 +40,14 @@ impl<'a> Reader<'a> {
     pub fn new(model: &'a Program, reading: &Reading, page: &Page) -> Reader<'a> {
         let (abbreviations, names_a_term, meanings) = Default::default();
         let mut reader = Reader { model, reading: reading.clone(), abbreviations, names_a_term, meanings };
-        let entries = page.abbreviations.iter().take(MAX_ABBREVIATIONS);
-        let entries = entries.map(|spans| spans.map(|span| page.at(span).replace('\n', " ")));
+        let entries = page.all_abbreviations();
         // A process that the first term may come to use is a constant, which is left to the language.
         let first = page.at(page.body).split("--").flat_map(|part| part.split(['─', '⟶'])).next();
-        let users = || page.abbreviations.iter().map(|[_, text]| page.at(*text)).chain(first);
-        let (constants, mut others): (Vec<_>, Vec<_>) = entries.partition(|[name, _]| {
-            model.semantics.rules.is_labelled() && users().any(|user| occurrences(user, name).next().is_some())
-        });
+        let users = || entries.iter().map(|[_, text]| text.as_str()).chain(first);
+        let (constants, mut others): (Vec<_>, Vec<_>) =
+            entries.iter().take(MAX_ABBREVIATIONS).cloned().partition(|[name, _]| {
+                model.semantics.rules.is_labelled() && users().any(|user| occurrences(user, name).next().is_some())
+            });
         let definitions: String = constants.iter().map(|[name, text]| format!("{name} = {text}\n")).collect();
         if !constants.is_empty() && reader.contents(&definitions).is_ok() {
             // What is open may end with its process, and no definition can follow that.
@@ -98,7 +98,7 @@ impl<'a> Reader<'a> {
 
     fn program(&self, text: &str) -> Result<Term, Diagnostic> {
         let mut programs = self.contents(text)?.programs;
-        let is_alone = programs.len() == 1 || self.language().notation.has_definitions();
+        let is_alone = programs.len() == 1 || self.model.semantics.rules.is_labelled();
         programs.pop().filter(|_| is_alone).ok_or_else(|| Diagnostic::new("this is more than one term"))
     }
 

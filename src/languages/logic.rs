@@ -20,6 +20,8 @@ pub struct ProgramLogic {
     pub verifier: fn(&Program, u32) -> Box<dyn Verifier>,
     /// `None` if the program has none, or if its run is their proof.
     pub assertions: fn(&Program) -> Option<Rc<dyn Assertions>>,
+    /// Decides one of the conditions that a proof of the program states, with so many seconds for the solver.
+    pub decide: fn(&Program, &Term, u32) -> Validity,
     /// Whether two programs end alike from every store. The solver has so many seconds for each question.
     pub equivalence: fn(&[Program; 2], u32) -> Equivalence,
 }

@@ -30,6 +30,8 @@ pub struct Calculus {
     semantics: [Rc<Semantics>; 5],
     definitions: FxHashMap<Name, Term>,
     fuel: Cell<u64>,
+    /// For all the normal forms of one answer.
+    steps_left: Cell<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -65,6 +67,7 @@ impl Calculus {
             semantics,
             definitions: FxHashMap::default(),
             fuel: Cell::new(0),
+            steps_left: Cell::new(0),
         })
     }
 
@@ -78,6 +81,7 @@ impl Calculus {
 
     pub fn begin_an_answer(&self) {
         self.fuel.set(FUEL);
+        self.steps_left.set(MAX_RUN_STEPS);
     }
 
     fn expanded(&self, term: &Term) -> Term {
@@ -165,7 +169,9 @@ impl Calculus {
     fn normal_form(&self, term: &Term) -> Option<Option<Term>> {
         let mut run = self.semantics[Strategy::Normal as usize].start(term.clone(), Term::default(), Purpose::Outcome);
         let memory = crate::debugger::mebibytes_in_use().map_or(0, |used| used + 512);
-        match Limits::new(MAX_RUN_STEPS, memory).run(&mut *run, &Chooser::default(), |_| {}) {
+        let end = Limits::new(self.steps_left.get().max(1), memory).run(&mut *run, &Chooser::default(), |_| {});
+        self.steps_left.set(self.steps_left.get().saturating_sub(run.steps()));
+        match end {
             End::Limit(_) => None,
             End::Loop { .. } => Some(None),
             _ => Some(Some(run.configuration().result)),

@@ -116,7 +116,7 @@ impl Case<'_> {
     fn place_of(&self, path: &[usize]) -> Span {
         let term = &self.readings[0].term;
         let span = (0..=path.len()).rev().find_map(|length| term.at(&path[..length])?.span());
-        within(self.line.term, span.filter(|_| self.judge.page.abbreviations.is_empty()))
+        within(self.line.term, span.filter(|_| !self.judge.page.has_abbreviations()))
     }
 
     fn is_written(&self, term: &Term) -> bool {
@@ -174,7 +174,7 @@ impl Case<'_> {
             .term
             .span()
             .map(|term| self.line.term.start + term.end)
-            .filter(|_| self.judge.page.abbreviations.is_empty());
+            .filter(|_| !self.judge.page.has_abbreviations());
         let rest = after_term
             .map(|start| self.judge.page.at(Span { start, ..self.line.term }).trim_matches([',', ' ', '⟩', '>', ')']));
         let place = rest.filter(|rest| !rest.is_empty()).map_or(self.line.term, |rest| self.judge.page.span_of(rest));

@@ -65,8 +65,8 @@ impl Judge<'_> {
         };
         let bounds = &mut Bounds { states: Some(most), limits: self.limits(), progress: &mut |_| {} };
         let space = StateSpace::surveyed(&self.program_at(from), bounds, &mut seeker);
-        // Only what is long counts, so that no number of short searches adds up to a limit.
-        self.spent.set(self.spent.get() + began.elapsed().saturating_sub(MAX_TIME / 100));
+        // A search of a few states does not count, so that a long answer does not add up to a limit.
+        self.spent.set(self.spent.get() + began.elapsed().saturating_sub(MAX_TIME / 5_000));
         Search { space, found: seeker.found, is_out_of_time: seeker.is_out_of_time }
     }
 
@@ -87,6 +87,14 @@ impl Judge<'_> {
     pub(super) fn comes_back(&self, from: &Answer) -> bool {
         let Search { space, .. } = self.survey(from, MAX_STATES / 10, &|_, _| None);
         space.states.iter().flat_map(|state| &state.successors).any(|step| step.target == 0)
+    }
+
+    /// Whether steps lead from a configuration to one that takes none.
+    pub(super) fn can_end(&self, from: &Answer) -> bool {
+        let (Search { space, .. }, signature) =
+            (self.survey(from, MAX_STATES / 10, &|_, _| None), self.model.language().signature());
+        let mut last = space.states.iter().filter(|state| state.successors.is_empty()).take(MAX_PRINTED);
+        last.any(|state| self.steps(&state.whole(signature)).is_ok_and(|steps| steps.is_empty()))
     }
 
     /// Where the run ends that always takes the first step, if that is what the line has.

@@ -76,6 +76,9 @@ pub fn split(course: &Course, page: &Page, reader: &Reader) -> (Span, Vec<Step>)
         } else {
             None
         };
+        let is_labelled = reader.model.semantics.rules.is_labelled();
+        rules.extend(label.filter(|_| !is_labelled));
+        let label = label.filter(|_| is_labelled);
         Step { arrow: arrow.clone(), whole: page.trimmed(Span { end, ..*sign }), label, term, rules }
     };
     (first, arrows.iter().zip(ends.skip(1)).map(step).collect())

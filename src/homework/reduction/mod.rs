@@ -77,6 +77,10 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
     let set = question.and_then(|question| if let Start::Run(own) = &question.start { Some(own) } else { None });
     let reading = &course.reading_after(set.map(|set| &set.reading));
     let (first, steps) = lines::split(course, page, &Reader::new(model, reading, page));
+    if let Some(name) = question.zip(set).and_then(|(question, set)| redefined(page, question, set)) {
+        let reason = format!("the sheet has another meaning for `{}`.", page.at(name));
+        return mark.mistakes.push(page.mistake(name, Kind::Question.because(reason)));
+    }
     // A copy of the question may repeat its definitions, which some languages refuse.
     let as_a_copy = |unread| {
         begin(course, model, page, first).map(|own| Beginning { reading: reading.clone(), ..own }).or(Err(unread))
@@ -111,6 +115,7 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
             .collect(),
         shown: beginning.as_ref().map_or(vec![false; model.language().state.len()], |own| own.shown.clone()),
         visited: Vec::new(),
+        is_store_guessed: false,
         choices: Some(Vec::new()).filter(|_| beginning.as_ref().is_some_and(|own| own.programs.len() == 1)),
     };
     mark.opening = beginning.as_ref().map(|_| Opening { program: model.clone(), step: 0 });
@@ -120,6 +125,20 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
     } else if steps.is_empty() {
         mark.remainder = Some("there is no step yet. A line that begins with `-->` gives one.".to_owned());
     }
+}
+
+/// An abbreviation whose name the question uses for another term.
+fn redefined(page: &Page, question: &Question, set: &Beginning) -> Option<Span> {
+    let (model, asked) = (&set.programs[0], &question.page);
+    let differs = |name: &Span| {
+        let [theirs, own] = [asked, page].map(|page_read| Reader::new(model, &set.reading, page_read));
+        let text = page.abbreviations.iter().find(|[own, _]| own == name).map_or("", |[_, text]| page.at(*text));
+        let both = theirs.term(page.at(*name)).ok().zip(own.term(&text.replace('\n', " ")).ok());
+        both.is_some_and(|(theirs, own)| same(model.language(), &own.term, &theirs.term).is_none())
+    };
+    let is_used = |name: &Span| asked.words(asked.body, page.at(*name)).next().is_some();
+    let names = page.abbreviations.iter().map(|[name, _]| *name).filter(|_| !model.semantics.rules.is_labelled());
+    names.filter(is_used).find(differs)
 }
 
 fn is_the_question(own: &Beginning, set: &Beginning) -> bool {
@@ -153,6 +172,8 @@ struct Walk<'a> {
     /// By part of the state: whether some line has written it.
     shown: Vec<bool>,
     visited: Vec<Answer>,
+    /// Whether the store of `here` is only one of those that the lines so far may mean.
+    is_store_guessed: bool,
     /// Which step each line has taken, for as long as that is known.
     choices: Option<Vec<usize>>,
 }
@@ -168,9 +189,16 @@ impl Walk<'_> {
             .next()
             .map(|first| if first.holds() { first } else { findings.find(Finding::holds).unwrap_or(first) });
         let from = self.here.first().cloned();
-        self.visited.extend(from.clone().filter(|_| step.arrow != Arrow::Same));
+        let moves = matches!(step.arrow, Arrow::Step(_)) || step.arrow == Arrow::Steps && !self.needs_every_step;
+        self.visited.extend(from.clone().filter(|_| moves));
+        let is_in_doubt = matches!(finding, Some(Finding::Doubt(_)));
         let (reached, choice) = match finding {
             Some(Finding::Holds(reached, choice)) => (reached, choice),
+            Some(Finding::Fails { fault, .. }) if self.is_store_guessed && fault.kind != Kind::Syntax => {
+                let why = format!("an earlier `-->*` leaves out the store. With the likeliest one, {}", fault.reason);
+                mark.doubt(page.line_of(step.whole.start), why);
+                (Vec::new(), None)
+            }
             Some(Finding::Fails { place, fault, reached }) => {
                 if let Some(from) = from.as_ref().filter(|_| mark.mistakes.is_empty()) {
                     mark.opening = Some(self.opening(from));
@@ -201,6 +229,11 @@ impl Walk<'_> {
             }
         }
         claim.written_parts().for_each(|index| self.shown[index] = true);
+        let has_a_store = |is_it: &dyn Fn(usize) -> bool| {
+            self.here.iter().flat_map(|own| own.state.kids()).filter_map(Term::map).any(|store| is_it(store.len()))
+        };
+        let leaves_it_open = step.arrow == Arrow::Steps && has_a_store(&|cells| cells > 0 || is_in_doubt);
+        self.is_store_guessed = claim.written_parts().next().is_none() && (self.is_store_guessed || leaves_it_open);
     }
 
     /// The run up to a configuration, by the student's own choices where those are known.
@@ -218,13 +251,15 @@ impl Walk<'_> {
         Opening { program, step: self.choices.as_ref().map_or(0, |choices| choices.len() as u64) }
     }
 
-    /// A run that has come back to where it was has shown all that it does.
+    /// A run that has come back to where it was has shown all that it does, unless the end is asked for and there is one.
     fn demand_the_end(&self, last: &Answer, line: usize, mark: &mut Mark) {
         let signature = self.judge.model.language().signature();
         let is_last = |own: &Answer| {
             signature.alpha_equal(&own.result, &last.result) && signature.alpha_equal(&own.state, &last.state)
         };
-        let came_back = self.visited.iter().any(is_last) && self.judge.comes_back(last);
+        let came_back = self.visited.iter().any(is_last)
+            && self.judge.comes_back(last)
+            && (self.needs_every_step || !self.judge.can_end(last));
         match self.judge.steps(last) {
             Ok(steps) if steps.is_empty() || came_back => {}
             Ok(_) => {

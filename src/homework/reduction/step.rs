@@ -178,9 +178,9 @@ impl<'a> Judge<'a> {
             Err(limit) => return Finding::Doubt(limit_text(limit)),
         };
         if step.arrow == Arrow::NoStep {
-            // A word such as `stuck` is only a remark.
+            // Words such as `is stuck` are only a remark.
             if !self.page.at(step.term).is_empty()
-                && claim.readings(self).as_ref().is_ok_and(|all| all[0].term.name().is_none())
+                && claim.readings(self).as_ref().is_ok_and(|all| all[0].term.free_names().is_empty())
             {
                 return Finding::fails(
                     step.term,

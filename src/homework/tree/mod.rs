@@ -233,7 +233,7 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
         0,
         &Goal { state: if start.state.kids().is_empty() { course.model.state.clone() } else { start.state }, ..start },
     );
-    let mut first = None;
+    let (mut first, conditions) = (None, checker.conditions.take());
     for (index, (node, visit)) in nodes.iter().zip(checker.visits()).enumerate() {
         let line = page.line_of(node.judgment.start);
         match visit.map(|visit| (visit.goal, visit.outcome)) {
@@ -261,12 +261,29 @@ pub fn mark(course: &Course, page: &Page, question: Option<&Question>, mark: &mu
     if let Some(conclusion) =
         statements[0].as_ref().filter(|_| root.rules.proves() && mark.verdict() == super::Verdict::Right)
     {
-        decide_conditions(course, root.program(&course.model, conclusion, None), (page, nodes[0].judgment), mark);
+        let program = root.program(&course.model, conclusion, None);
+        for (index, condition) in conditions {
+            let (place, text) = (nodes[index].judgment, super::writing::quoted(program.language(), &condition));
+            match languages::logic(&program).map(|logic| (logic.decide)(&program, &condition, course.solver_seconds)) {
+                Some(Validity::Valid) => {}
+                Some(Validity::Invalid) => {
+                    let fault = Kind::Condition.because(format!("its rule needs {text}, which does not hold."));
+                    mark.mistakes.push(page.mistake(place, fault))
+                }
+                _ => {
+                    return mark
+                        .doubt(page.line_of(place.start), format!("its rule needs {text}, which z3 has not decided."));
+                }
+            }
+        }
+        if mark.mistakes.is_empty() {
+            verify_the_claim(course, program, (page, nodes[0].judgment), mark);
+        }
     }
 }
 
-/// A proof's rules state conditions without deciding them.
-fn decide_conditions(course: &Course, program: Program, (page, place): (&Page, Span), mark: &mut Mark) {
+/// A written proof leaves out what the program needs in order to run, as that no divisor is zero.
+fn verify_the_claim(course: &Course, program: Program, (page, place): (&Page, Span), mark: &mut Mark) {
     let mut run = program.start(Purpose::Tree);
     course.limits.with_steps(1_000_000).run(&mut *run, &program.chooser, |_| {});
     let Some((logic, tree)) = languages::logic(&program).zip(run.view(0).tree) else {

@@ -54,6 +54,8 @@ pub struct Checker<'a> {
     /// The last of each node.
     visits: RefCell<Vec<Option<Visit>>>,
     fuel: Cell<u64>,
+    /// What the rules of a proof take for granted, each with its node.
+    pub conditions: RefCell<Vec<(usize, Term)>>,
 }
 
 /// How far one attempt at a rule came, the furthest last.
@@ -112,7 +114,7 @@ impl<'a> Checker<'a> {
     ) -> Self {
         let (visits, fuel) =
             (RefCell::new(vec![None; nodes.len()]), Cell::new(FUEL * 20 + FUEL / 100 * nodes.len() as u64));
-        Checker { model, rules, names, page, nodes, statements, visits, fuel }
+        Checker { model, rules, names, page, nodes, statements, visits, fuel, conditions: RefCell::default() }
     }
 
     pub fn visits(self) -> Vec<Option<Visit>> {
@@ -358,7 +360,12 @@ impl<'a> Checker<'a> {
             evaluator.undo(before);
             let progress = match unused().first() {
                 Some(extra) => Progress::Extra(*extra),
-                None if is_as_claimed => Progress::Holds(answer),
+                None if is_as_claimed => {
+                    let goals = derivation.premises.iter().map(|own| &own.goal).chain([&goal]);
+                    let granted = goals.filter(|own| self.is_a_condition(own));
+                    self.conditions.borrow_mut().extend(granted.map(|own| (index, own.subject.clone())));
+                    Progress::Holds(answer)
+                }
                 None => Progress::Gives(answer, id),
             };
             best = Some(best.take().filter(|best| best.rank() >= progress.rank()).unwrap_or(progress));
@@ -408,13 +415,15 @@ impl<'a> Checker<'a> {
             }
             evaluator.undo(before);
         }
-        let is_a_condition =
-            self.rules.proves() && language.notation.row_of(wanted.subject.con()).is_some_and(|row| row.is_internal);
-        if tried.is_empty() && (self.rules.is_function(wanted.judgment) || is_a_condition) {
+        if tried.is_empty() && (self.rules.is_function(wanted.judgment) || self.is_a_condition(wanted)) {
             self.work_out(evaluator, wanted, found)
         } else {
             Ok(())
         }
+    }
+
+    fn is_a_condition(&self, goal: &Goal) -> bool {
+        self.rules.proves() && self.language().notation.row_of(goal.subject.con()).is_some_and(|row| row.is_internal)
     }
 
     /// A call of a function, or a condition of a proof, which is no more written than a side condition is.

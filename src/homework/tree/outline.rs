@@ -53,7 +53,8 @@ pub fn nodes(page: &Page, body: Span, is_a_judgment: &dyn Fn(Span) -> bool) -> R
             None => {}
         }
         nodes.push(node);
-        rest = after.trim_start_matches([' ', '\t']);
+        let has_a_brace_alone = after.trim_start().lines().next().is_some_and(|line| line.trim_end() == "{");
+        rest = if has_a_brace_alone { after.trim_start() } else { after.trim_start_matches([' ', '\t']) };
         if let Some(inside) = rest.strip_prefix('{') {
             parents.push(Parent::Braces { node: number, opening: page.span_of(&rest[..1]) });
             rest = inside;

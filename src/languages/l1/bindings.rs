@@ -62,7 +62,9 @@ pub fn next_declaration(parser: &Parser, at: At) -> Option<At> {
 
 /// The names of `f x (y, z)`, and the token after them.
 fn head<'a>(parser: &Parser<'a>, start: At) -> (Vec<&'a str>, At) {
-    let is_name = |word: &str| word.starts_with(is_word_start) && !["in", "and", "let", "then", "else"].contains(&word);
+    // A word such as `mod` or `with` goes on with an expression, and is no parameter.
+    let goes_on = |word: &str| parser.notation.keyword(word).is_some() && !parser.notation.begins_a_form(word);
+    let is_name = |word: &str| word.starts_with(is_word_start) && word != "let" && !goes_on(word);
     let words = (start.0..).map(|at| parser.text(At(at)));
     let mut parts: Vec<&str> = words.take_while(|word| is_name(word) || matches!(*word, "(" | ")" | ",")).collect();
     let end = At(start.0 + parts.len());
@@ -105,7 +107,11 @@ impl<'a> Binding<'a> {
         let is_own = |word: &str| self.names.contains(word) || word == parser.text(first);
         let is_known =
             |word: &&str| is_own(word) || parser.is_in_scope(Name::new(word)) || parser.notation.begins_a_form(word);
-        if !names.iter().all(is_known) {
+        // The store may have such a cell.
+        let is_a_location = |word: &&str| {
+            *word != name && word.strip_prefix('l').is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
+        };
+        if !names.iter().all(|word| is_known(word) || is_a_location(word)) {
             return true;
         } else if !is_own(name) && (kind.is_recursive || !self.has_a_condition) {
             let message = format!("this `and` is read as a conjunction, since `{name}` is already defined");

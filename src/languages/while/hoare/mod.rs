@@ -25,6 +25,7 @@ mod writer;
 
 pub use vocabulary::Vocabulary;
 
+use crate::analysis::Validity;
 use crate::languages::logic::ProgramLogic;
 use crate::syntax::{Hook, HookAction};
 use annotated::Annotated;
@@ -56,5 +57,9 @@ pub const HOARE_LOGIC: ProgramLogic = ProgramLogic {
     },
     verifier: |program, seconds| Box::new(TripleVerifier::new(program, seconds)),
     assertions: |program| Some(Rc::new(Annotated::of(program)?)),
+    decide: |program, condition, seconds| {
+        let vocabulary = Vocabulary::of(&program.language().notation).filter(|own| own.is(condition, Form::Condition));
+        vocabulary.map_or(Validity::Unknown, |own| Judge::new(seconds).decide(own, condition.kid(0)).validity())
+    },
     equivalence: equivalence::equivalence,
 };
