@@ -233,6 +233,7 @@ impl Calculus {
             (None, _) => Finding::Doubt,
             (Some(false), _) => fails(Kind::Result, otherwise),
             (_, None) => Finding::Holds,
+            (_, Some("s" | "h")) if self.steps(Strategy::Normal, &whole_to).is_none() => Finding::Doubt,
             (_, Some("s")) if has_step(Strategy::Normal) => {
                 fails(Kind::Condition, "the step holds, but this is no normal form.")
             }
