@@ -358,15 +358,22 @@ fn homework() {
     let printed = |arguments: &[&str]| fastest(1, SEMDBG, arguments, "").expect("semdbg runs").1;
     let questions = ["l1", "l1 --kind typings", "l1 --kind trees", "while", "lambda"].map(|kind| {
         let arguments: Vec<&str> =
-            ["exercises", "--count", "2", "--length", "5-8"].into_iter().chain(kind.split(' ')).collect();
+            ["exercises", "--count", "2", "--length", if kind == "lambda" { "3-8" } else { "5-8" }]
+                .into_iter()
+                .chain(kind.split(' '))
+                .collect();
         printed(&arguments).replace("## Exercise", &format!("## {kind}"))
     });
     let sheet = written(format!("{folder}.md"), &questions.concat());
     let answers = printed(&["solve", &sheet]);
-    // Every other student has a wrong number wherever a line ends in a 1.
-    (0..300).for_each(|file| {
-        drop(written(format!("{folder}/{file}.md"), &answers.replace(" 1  ", [" 1  ", " 9  "][file % 2])))
-    });
+    // Every other student leaves out each fourth line that names a rule.
+    let mut count = 0;
+    let is_kept = |line: &&str| {
+        count += usize::from(line.contains(" by "));
+        !line.contains(" by ") || count % 4 != 2
+    };
+    let slips: String = answers.split_inclusive('\n').filter(is_kept).collect();
+    (0..300).for_each(|file| drop(written(format!("{folder}/{file}.md"), [&answers, &slips][file % 2])));
     let (time, marks) =
         fastest(ROUNDS, SEMDBG, &["grade", &folder, "--sheet", &sheet, "--format", "json"], "").expect("semdbg runs");
     let [all, wrong] = ["verdict", r#""wrong""#].map(|word| marks.matches(word).count());
