@@ -31,7 +31,7 @@ impl Comparison {
         (programs, seed): (u64, u64),
         mut progress: impl FnMut(u64),
     ) -> Result<Comparison, Diagnostic> {
-        let tester = Tester::new(recipe.clone(), language.clone())?;
+        let mut tester = Tester::new(recipe.clone(), language.clone())?;
         let other = Semantics::new(language.clone(), language.semantics(Some(other))?);
         for rules in [&tester.model().semantics.rules, &other.rules] {
             if !rules.takes_programs(&language.notation) || rules.proves() || rules.is_labelled() {
@@ -42,7 +42,7 @@ impl Comparison {
             }
         }
         let (mut this, mut first) = (Comparison::default(), None::<[Outcome; 2]>);
-        Tester::new(recipe.clone(), language.clone())?.generate(programs, seed, |program| {
+        tester.generate(programs, seed, |program| {
             this.tried += 1;
             progress(this.tried);
             let Some(both) = outcomes(program, &other) else { return };

@@ -107,7 +107,7 @@ impl Tester {
     }
 
     /// The same kind of programs, for another use.
-    pub fn generate(mut self, programs: u64, seed: u64, mut take: impl FnMut(&Program)) {
+    pub fn generate(&mut self, programs: u64, seed: u64, mut take: impl FnMut(&Program)) {
         self.make_programs(programs, seed, false, |_, program| take(program));
     }
 

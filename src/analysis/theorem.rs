@@ -54,7 +54,8 @@ impl TheoremTest {
         language: Rc<Language>,
         (programs, seed): (u64, u64),
     ) -> Result<TheoremTest, Diagnostic> {
-        let (tester, mut this) = (Tester::new(recipe.clone(), language.clone())?, TheoremTest::default());
+        let (mut tester, mut this) = (Tester::new(recipe.clone(), language.clone())?, TheoremTest::default());
+        let recipe = tester.recipe.clone();
         let compiled = |(_, rules, id): &(_, Rc<crate::definition::RuleSet>, _)| {
             Semantics::new(
                 language.clone(),
@@ -64,13 +65,13 @@ impl TheoremTest {
         let (semantics, model) = (theorem.meanings.iter().map(compiled).collect(), tester.model().clone());
         let (mut prover, mut count) =
             (Prover { theorem, semantics, model, is_in_doubt: Cell::new(false), kept: Vec::new() }, 0);
-        Tester::new(recipe.clone(), language.clone())?.generate(programs, seed, |program| {
+        tester.generate(programs, seed, |program| {
             count += 1;
             if this.counterexample.is_none() && program.semantics.rules.asked.is_none() {
                 prover.kept.extend(program.written.subterms().take(MAX_KEPT - prover.kept.len()).cloned());
                 let values = prover.refuted(program, count, &mut this);
                 this.counterexample = values.map(|values| Instance {
-                    recipe: tester.recipe.clone(),
+                    recipe: recipe.clone(),
                     program: program.clone(),
                     values,
                     seed: count,

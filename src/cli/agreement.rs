@@ -65,7 +65,7 @@ pub fn check(
         lines.extend([Line::default(), Line::plain("These are tests, not proofs. --seed and --programs try others.")]);
         output.section()?.lines(&lines)?;
     }
-    Ok(holds.map_or(Status::Undecided, |holds| if holds { Status::Yes } else { Status::No }))
+    Ok(Status::of_answer(holds))
 }
 
 /// `gives 3`, `ends in {x ↦ 1}` or `gets stuck`.

@@ -162,7 +162,7 @@ fn report_theorem(
         lines.extend(Line::plain(reason).indented(4).wrapped(super::output::width(), 4));
         lines.push(Line::plain(format!("    $ {command}")));
     }
-    Ok(holds.map_or(Status::Undecided, |holds| if holds { Status::Yes } else { Status::No }))
+    Ok(Status::of_answer(holds))
 }
 
 fn excuse(why: Untestable) -> &'static str {

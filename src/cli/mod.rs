@@ -41,6 +41,13 @@ enum Status {
     Undecided = 3,
 }
 
+impl Status {
+    /// `None` is no answer.
+    fn of_answer(holds: Option<bool>) -> Status {
+        holds.map_or(Status::Undecided, |holds| if holds { Status::Yes } else { Status::No })
+    }
+}
+
 pub fn main() -> ExitCode {
     if let Some(slip) = usage::mistyped_command() {
         report(&slip);

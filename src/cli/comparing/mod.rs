@@ -43,7 +43,7 @@ pub fn equiv(
         let commands = commands.iter().map(|command| Line::plain(format!("  $ {command}")));
         output.section()?.lines(&lines.chain(commands).collect::<Vec<_>>())?;
     }
-    Ok(line["equivalent"].as_bool().map_or(Status::Undecided, |holds| if holds { Status::Yes } else { Status::No }))
+    Ok(Status::of_answer(line["equivalent"].as_bool()))
 }
 
 fn usage() -> Diagnostic {

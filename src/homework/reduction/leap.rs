@@ -6,8 +6,6 @@ use crate::debugger::{Limits, Program, mebibytes_in_use};
 use crate::definition::{Answer, Configuration};
 use crate::engine::{End, Limit, Purpose};
 use crate::homework::mark::Kind;
-use crate::homework::page::syntax;
-use crate::homework::reader::Unread;
 use crate::homework::rule_names::used;
 use crate::render::{counted, limit_text};
 use std::time::{Duration, Instant};
@@ -126,10 +124,7 @@ impl Judge<'_> {
             found.map(|(_, answer)| answer).or_else(|| is_cut_short.then(|| self.end_as_written(from, known, text))?);
         let Some(reached) = reached else {
             return match readings {
-                Err(Unread::TooLarge) => Finding::Doubt("its term is too large.".to_owned()),
-                Err(Unread::Syntax(error, is_as_written)) => {
-                    self.unreadable(step, syntax(error, step.term, *is_as_written))
-                }
+                Err(unread) => self.unreadable(step, unread),
                 Ok(_) if is_cut_short => Finding::Doubt(match space.cut_short {
                     Some(limit) if !matches!(limit, Limit::States(_) | Limit::Memory { .. }) => limit_text(limit),
                     _ => format!(

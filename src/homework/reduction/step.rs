@@ -194,11 +194,10 @@ impl<'a> Judge<'a> {
         let fitting = self.fitting(from, &steps, claim);
         if fitting.is_empty() {
             return match claim.readings(self) {
-                Err(Unread::TooLarge) => Finding::Doubt("its term is too large.".to_owned()),
-                _ if steps.len() == MAX_STEPS => Finding::Doubt(limit_text(Limit::Search)),
-                Err(Unread::Syntax(error, is_as_written)) => {
-                    self.unreadable(step, syntax(error, step.term, *is_as_written))
+                Ok(_) | Err(Unread::Syntax(..)) if steps.len() == MAX_STEPS => {
+                    Finding::Doubt(limit_text(Limit::Search))
                 }
+                Err(unread) => self.unreadable(step, unread),
                 Ok(readings) => self.diagnose(from, &steps, step, readings, is_cheap),
             };
         }
@@ -218,17 +217,20 @@ impl<'a> Judge<'a> {
                     ),
                 ),
             },
-            Err(Unread::TooLarge) => Finding::Doubt("its term is too large.".to_owned()),
-            Err(Unread::Syntax(error, is_as_written)) => {
-                self.unreadable(step, syntax(error, step.term, *is_as_written))
-            }
+            Err(unread) => self.unreadable(step, unread),
         }
     }
 
-    pub(super) fn unreadable(&self, step: &Step, (place, fault): (Span, Fault)) -> Finding {
-        match self.page.at(step.term) {
-            "" => Finding::fails(step.whole, Kind::Syntax.because("a term is missing after this arrow.")),
-            _ => Finding::fails(place, fault),
+    pub(super) fn unreadable(&self, step: &Step, unread: &Unread) -> Finding {
+        match unread {
+            Unread::TooLarge => Finding::Doubt("its term is too large.".to_owned()),
+            Unread::Syntax(..) if self.page.at(step.term).is_empty() => {
+                Finding::fails(step.whole, Kind::Syntax.because("a term is missing after this arrow."))
+            }
+            Unread::Syntax(error, is_as_written) => {
+                let (place, fault) = syntax(error, step.term, *is_as_written);
+                Finding::fails(place, fault)
+            }
         }
     }
 
